@@ -1,0 +1,18 @@
+#pragma once
+#include <stddef.h>
+typedef struct __stream FILE;
+#define stdout ((FILE *)1)
+#define EOF (-1)
+int putchar(int);
+int putc(int, FILE *);
+int fputc(int, FILE *);
+int puts(const char *);
+int fputs(const char *, FILE *);
+int fflush(FILE *);
+int printf(const char *, ...);
+int fprintf(FILE *, const char *, ...);
+int sprintf(char *, const char *, ...);
+int snprintf(char *, size_t, const char *, ...);
+int vprintf(const char *, int *);
+int vsprintf(char *, const char *, int *);
+int vsnprintf(char *, size_t, const char *, int *);

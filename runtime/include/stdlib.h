@@ -1,0 +1,13 @@
+#pragma once
+#include <stddef.h>
+#define EXIT_SUCCESS 0
+#define EXIT_FAILURE 1
+void *malloc(size_t);
+void *calloc(size_t, size_t);
+void *realloc(void *, size_t);
+void free(void *);
+void exit(int);
+void abort(void);
+int abs(int);
+int atoi(const char *);
+void qsort(void *, size_t, size_t, int (*)(const void *, const void *));

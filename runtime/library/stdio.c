@@ -1,0 +1,18 @@
+// Unformatted output. The machine has one stream.
+
+int putchar(int c) { return (unsigned char)__printc(c); }
+int fputc(int c, void *stream) { return putchar(c); }
+int putc(int c, void *stream) { return putchar(c); }
+int fflush(void *stream) { return 0; }
+
+int fputs(const char *text, void *stream) {
+  while (*text) __printc(*text++);
+  return 1;
+}
+
+int puts(const char *text) {
+  int length = 0;
+  while (text[length]) __printc(text[length++]);
+  __printc('\n');
+  return length + 1;
+}

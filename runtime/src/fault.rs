@@ -1,0 +1,64 @@
+//! The ways in which a run can go wrong. Both engines report them alike.
+
+use std::fmt;
+
+/// What went wrong at run time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// `DIV` or `MOD` by 0.
+    DivisionByZero,
+    /// `LDI` or `STI` at this address, which lies outside the memory.
+    BadAddress(i32),
+    /// Any other read or write past the end of the memory.
+    StackOverflow,
+    /// Any other read or write below word 0.
+    StackUnderflow,
+    /// `pc` left the code, or the code ends inside an instruction.
+    BadJump,
+    /// This word was reached and is no opcode.
+    UnknownInstruction(i32),
+    /// `CALL` or `TCALL` has a negative argument count.
+    BadOperand,
+    /// The run used up its steps.
+    StepLimit,
+}
+
+impl FaultKind {
+    /// Returns the words that start the fault's message, such as `"bad address"`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::DivisionByZero => "division by zero",
+            Self::BadAddress(_) => "bad address",
+            Self::StackOverflow => "stack overflow",
+            Self::StackUnderflow => "stack underflow",
+            Self::BadJump => "bad jump",
+            Self::UnknownInstruction(_) => "unknown instruction",
+            Self::BadOperand => "bad operand",
+            Self::StepLimit => "step limit",
+        }
+    }
+}
+
+/// A run-time fault and the instruction that caused it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// What went wrong.
+    pub kind: FaultKind,
+    /// The instruction's address in the code.
+    pub pc: u32,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at address {}", self.kind.name(), self.pc)?;
+        match self.kind {
+            FaultKind::BadAddress(-1) => write!(f, ": null (-1) is outside the memory"),
+            FaultKind::BadAddress(address) => write!(f, ": {address} is outside the memory"),
+            FaultKind::UnknownInstruction(word) => write!(f, ": {word} is no opcode"),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Fault {}

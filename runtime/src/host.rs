@@ -1,0 +1,196 @@
+//! Runs native code on a stack of its own, and provides the functions that it calls.
+//!
+//! Native code runs as a coroutine. That gives it a stack deep enough for millions of frames, and
+//! a way out from any depth: it suspends and is never resumed. It also suspends when the output is
+//! due, so that the user's sink always runs on the ordinary stack.
+
+#![allow(unsafe_code)]
+
+use crate::{Memory, Output, residents::Residents};
+use corosensei::{Coroutine, CoroutineResult, Yielder, stack::DefaultStack};
+use std::{cell::Cell, io, mem::ManuallyDrop, ptr};
+
+/// Stack bytes for the functions of this module, on top of what native code needs.
+const HEADROOM: usize = 256 << 10;
+
+/// Why native code ended.
+#[derive(Clone, Copy, Debug)]
+pub struct Departure {
+    /// The cause and the place, in the JIT's own encoding.
+    pub exit: u32,
+    /// The top word, or the address that was refused.
+    pub word: i32,
+}
+
+/// The functions that native code calls. All take `i32`s, return nothing and use the C ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Service {
+    /// `(value)`: prints it in decimal.
+    PrintInt,
+    /// `(value)`: prints its low byte.
+    PrintChar,
+    /// `(start, end)`: these words now live in memory.
+    Expose,
+    /// `(start, end)`: they no longer do.
+    Hide,
+    /// `(exit, address)`: returns if the address lives in memory, and leaves otherwise.
+    Admit,
+    /// `(exit, word)`: ends the run.
+    Leave,
+}
+
+impl Service {
+    /// Every service, in the order of declaration.
+    pub const ALL: [Self; 6] = [Self::PrintInt, Self::PrintChar, Self::Expose, Self::Hide, Self::Admit, Self::Leave];
+
+    /// Returns the number of parameters.
+    pub fn arity(self) -> usize {
+        if matches!(self, Self::PrintInt | Self::PrintChar) { 1 } else { 2 }
+    }
+
+    /// Returns the address to call.
+    pub fn address(self) -> *const u8 {
+        match self {
+            Self::PrintInt => print_int as _,
+            Self::PrintChar => print_char as _,
+            Self::Expose => expose as _,
+            Self::Hide => hide as _,
+            Self::Admit => admit as _,
+            Self::Leave => leave as _,
+        }
+    }
+}
+
+/// The memory, tags and stack of one native run.
+pub struct Host {
+    memory: Memory,
+    residents: Residents,
+    stack: DefaultStack,
+}
+
+impl Host {
+    /// Reserves a memory of `words` words and a native stack of `stack_bytes`.
+    pub fn new(words: usize, stack_bytes: usize) -> io::Result<Self> {
+        let stack = DefaultStack::new(stack_bytes + HEADROOM)?;
+        Ok(Self { memory: Memory::new(words)?, residents: Residents::new(words)?, stack })
+    }
+
+    /// Returns the machine's memory.
+    pub fn memory(&mut self) -> &mut [i32] {
+        self.memory.words()
+    }
+
+    /// Returns the address of the tag of word 0. Each word has one byte.
+    pub fn tags(&mut self) -> *mut u8 {
+        self.residents.tags()
+    }
+
+    /// Calls `entry` and serves it until it leaves.
+    ///
+    /// # Safety
+    ///
+    /// `entry` must be a C function without parameters that touches nothing but this host's memory
+    /// and tags, fits its stack, calls only [`Service`]s and ends through one of them.
+    pub unsafe fn run(mut self, entry: *const u8, output: &mut Output<'_>) -> io::Result<Departure> {
+        // SAFETY: the caller vouches for the signature.
+        let entry: extern "C" fn() = unsafe { std::mem::transmute(entry) };
+        let output: *mut Output<'static> = ptr::from_mut(output).cast();
+        let residents = &raw mut self.residents;
+        let coroutine = Coroutine::with_stack(self.stack, move |yielder: &Yielder<(), Request>, ()| {
+            let running = Running { output, residents, yielder };
+            RUNNING.set(&raw const running);
+            entry();
+        });
+        // Dropping a suspended coroutine would unwind through native frames, which have no tables.
+        let mut coroutine = ManuallyDrop::new(coroutine);
+        let result = loop {
+            match coroutine.resume(()) {
+                CoroutineResult::Yield(Request::Leave(departure)) => break Ok(departure),
+                CoroutineResult::Yield(Request::Flush) => {
+                    // The sink may itself run native code on this thread.
+                    let running = RUNNING.get();
+                    // SAFETY: the coroutine is suspended and holds no reference to the output.
+                    if let Err(error) = unsafe { &mut *output }.flush_if_due() {
+                        break Err(error);
+                    }
+                    RUNNING.set(running);
+                }
+                CoroutineResult::Return(()) => unreachable!("native code ends through a service"),
+            }
+        };
+        // SAFETY: no frame on the coroutine's stack has a destructor.
+        unsafe { coroutine.force_reset() };
+        drop(ManuallyDrop::into_inner(coroutine));
+        result
+    }
+}
+
+enum Request {
+    Flush,
+    Leave(Departure),
+}
+
+/// What the services need. The pointers are valid while [`Host::run`] resumes the coroutine.
+#[derive(Clone, Copy)]
+struct Running {
+    output: *mut Output<'static>,
+    residents: *mut Residents,
+    yielder: *const Yielder<(), Request>,
+}
+
+thread_local! {
+    static RUNNING: Cell<*const Running> = const { Cell::new(ptr::null()) };
+}
+
+fn running() -> Running {
+    // SAFETY: only services get here, and only native code under `Host::run` calls them.
+    unsafe { *RUNNING.get() }
+}
+
+#[cold]
+fn request(request: Request) {
+    // SAFETY: see `Running`; this code runs on that yielder's coroutine.
+    unsafe { &*running().yielder }.suspend(request);
+}
+
+fn with_residents<T>(action: impl FnOnce(&mut Residents) -> T) -> T {
+    // SAFETY: see `Running`; no other reference exists while a service runs.
+    action(unsafe { &mut *running().residents })
+}
+
+#[inline]
+fn print(push: impl FnOnce(&mut Output<'_>)) {
+    // SAFETY: see `Running`; the reference is dead before the coroutine suspends.
+    let output = unsafe { &mut *running().output };
+    push(output);
+    if output.is_due() {
+        request(Request::Flush);
+    }
+}
+
+extern "C" fn print_int(value: i32) {
+    print(|output| output.push_int(value));
+}
+
+extern "C" fn print_char(value: i32) {
+    print(|output| output.push_byte(value as u8));
+}
+
+extern "C" fn expose(start: u32, end: u32) {
+    with_residents(|residents| residents.expose(start as usize..end as usize));
+}
+
+extern "C" fn hide(start: u32, end: u32) {
+    with_residents(|residents| residents.hide(start as usize..end as usize));
+}
+
+extern "C" fn admit(exit: u32, address: i32) {
+    if !with_residents(|residents| residents.admit(address as u32 as usize)) {
+        leave(exit, address);
+    }
+}
+
+extern "C" fn leave(exit: u32, word: i32) {
+    request(Request::Leave(Departure { exit, word }));
+    unreachable!("a run that has left is never resumed");
+}

@@ -1,0 +1,15 @@
+//! What mcjit's two engines share at run time: the machine's memory, buffered output, faults,
+//! the functions that native code calls, and the source of the library routines.
+//!
+//! This crate is a part of `mcjit` and has no stable interface of its own.
+
+mod fault;
+pub mod host;
+pub mod library;
+mod memory;
+mod output;
+mod residents;
+
+pub use fault::{Fault, FaultKind};
+pub use memory::Memory;
+pub use output::Output;

@@ -1,0 +1,78 @@
+//! Knows which words really live in memory while native code runs.
+//!
+//! Native code keeps most words in registers, so a pointer of unknown origin may only touch a word
+//! whose tag byte is set. Native code tags small objects itself. It registers large ones here, and
+//! their words are tagged on first use, so that declaring a large array takes constant time.
+
+use crate::memory::zeroed_pages;
+use memmap2::MmapMut;
+use std::{io, ops::Range};
+
+/// How many words around a miss are tagged at once.
+const CHUNK: usize = 256;
+
+pub(crate) struct Residents {
+    tags: MmapMut,
+    /// Ordered by first word.
+    objects: Vec<Object>,
+}
+
+struct Object {
+    words: Range<usize>,
+    /// Covers every word tagged on this object's behalf.
+    tagged: Option<Range<usize>>,
+}
+
+impl Residents {
+    pub fn new(memory_words: usize) -> io::Result<Self> {
+        Ok(Self { tags: zeroed_pages(memory_words)?, objects: Vec::new() })
+    }
+
+    pub fn tags(&mut self) -> *mut u8 {
+        self.tags.as_mut_ptr()
+    }
+
+    pub fn expose(&mut self, words: Range<usize>) {
+        let place = self.objects.partition_point(|object| object.words.start <= words.start);
+        self.objects.insert(place, Object { words, tagged: None });
+    }
+
+    pub fn hide(&mut self, words: Range<usize>) {
+        if let Some(place) = self.objects.iter().rposition(|object| object.words == words)
+            && let Some(tagged) = self.objects.remove(place).tagged
+        {
+            self.tags[tagged].fill(0);
+        }
+    }
+
+    /// Tags `address` and returns true if it lies in a registered object.
+    pub fn admit(&mut self, address: usize) -> bool {
+        let after = self.objects.partition_point(|object| object.words.start <= address);
+        let Some(object) = self.objects[..after].last_mut() else { return false };
+        if !object.words.contains(&address) {
+            return false;
+        }
+        let chunk = address - address % CHUNK;
+        let new = chunk.max(object.words.start)..(chunk + CHUNK).min(object.words.end);
+        let old = object.tagged.take().unwrap_or(new.clone());
+        object.tagged = Some(old.start.min(new.start)..old.end.max(new.end));
+        self.tags[new].fill(1);
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_words_of_live_objects_are_tagged() {
+        let mut residents = Residents::new(2000).unwrap();
+        residents.expose(10..1000);
+        assert_eq!([9, 10, 999, 1000].map(|word| residents.admit(word)), [false, true, true, false]);
+        assert_eq!([9, 10, 999, 1000].map(|word| residents.tags[word]), [0, 1, 1, 0]);
+        residents.hide(10..1000);
+        assert!(!residents.admit(10));
+        assert!(residents.tags.iter().all(|&tag| tag == 0));
+    }
+}

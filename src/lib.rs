@@ -1,0 +1,7 @@
+//! x
+#![allow(dead_code)]
+mod code;
+mod compiler;
+mod diagnostic;
+mod interp;
+mod text;
