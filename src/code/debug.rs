@@ -1,0 +1,92 @@
+//! What the compiler knows about its code: places in the source, and the names of things.
+//! It travels beside the code, for messages and pictures. No engine looks at it.
+
+use super::Pc;
+use crate::{diagnostic::Span, text::Source};
+
+/// An index into [`DebugInfo::variables`].
+pub type VariableId = u32;
+
+/// Where an instruction came from.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Origin {
+    pub span: Option<Span>,
+    /// The latest variable in the frame.
+    pub scope: Option<VariableId>,
+    /// The instruction is a `RET` that has no value to return.
+    pub returns_junk: bool,
+}
+
+#[derive(Debug)]
+pub struct Variable {
+    pub name: String,
+    /// The first word, counted from `bp`; for a global, its address.
+    pub offset: i32,
+    /// The number of elements, if the variable is an array. Its pointer word follows them.
+    pub elements: Option<i32>,
+    pub is_pointer: bool,
+    /// The variable below this one in the frame.
+    pub previous: Option<VariableId>,
+}
+
+impl Variable {
+    /// Returns the word that the variable's name stands for.
+    pub fn word(&self) -> i32 {
+        self.offset + self.elements.unwrap_or(0)
+    }
+}
+
+#[derive(Debug)]
+pub struct FunctionInfo {
+    pub name: String,
+    pub entry: Pc,
+    pub params: Vec<String>,
+}
+
+#[derive(Debug, Default)]
+pub struct DebugInfo {
+    /// The user's file comes first.
+    pub sources: Vec<Source>,
+    /// Each instruction's address and origin, in order.
+    pub origins: Vec<(Pc, Origin)>,
+    pub variables: Vec<Variable>,
+    /// The latest global.
+    pub globals: Option<VariableId>,
+    /// Ordered by entry.
+    pub functions: Vec<FunctionInfo>,
+    /// The source is C, where no object lives at address 0.
+    pub null_is_zero: bool,
+}
+
+impl DebugInfo {
+    pub fn origin(&self, pc: Pc) -> Origin {
+        self.origins.binary_search_by_key(&pc, |&(at, _)| at).map(|index| self.origins[index].1).unwrap_or_default()
+    }
+
+    /// Returns the file and line of the instruction at `pc`.
+    pub fn line(&self, pc: Pc) -> Option<(&Source, usize)> {
+        let span = self.origin(pc).span?;
+        let source = &self.sources[span.file as usize];
+        Some((source, source.line_of(span.start as usize)))
+    }
+
+    /// Returns `file:line` for the instruction at `pc`, or its address.
+    pub fn place(&self, pc: Pc) -> String {
+        self.line(pc).map_or_else(|| format!("address {pc}"), |(source, line)| format!("{}:{line}", source.name))
+    }
+
+    /// Returns the variables of a scope, from the top of the frame down.
+    pub fn variables(&self, scope: Option<VariableId>) -> impl Iterator<Item = &Variable> {
+        let variable = |id: Option<VariableId>| Some(&self.variables[id? as usize]);
+        std::iter::successors(variable(scope), move |latest| variable(latest.previous))
+    }
+
+    pub fn function(&self, entry: Pc) -> Option<&FunctionInfo> {
+        self.functions.binary_search_by_key(&entry, |function| function.entry).ok().map(|index| &self.functions[index])
+    }
+
+    /// Returns the name of the function at `entry`, or makes one from the address.
+    pub fn function_name(&self, entry: Pc) -> String {
+        self.function(entry).map_or_else(|| format!("F{entry}"), |function| function.name.clone())
+    }
+}

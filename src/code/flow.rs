@@ -1,0 +1,193 @@
+//! Finds the functions of numeric code, and the stack depth at each instruction.
+//!
+//! Each target of `CALL` or `TCALL` is a function, once for each number of arguments that it is
+//! called with. So is the top level, whose frame holds the globals. Depths count from `bp`, and at
+//! the top level from word 0. Where code breaks the rules of a fixed depth, the edge that does so
+//! is marked, and the rest of the function is still analysed.
+
+use super::{Code, Instr, Pc};
+use rustc_hash::FxHashMap;
+
+/// No frame can be deeper than the largest memory.
+const MAX_DEPTH: i64 = mcjit_runtime::Memory::MAX_WORDS as i64;
+
+/// An index into [`Flow::functions`].
+pub type FuncId = usize;
+/// An index into [`Function::nodes`].
+pub type NodeId = usize;
+
+/// The first function is the top level.
+pub const TOP_LEVEL: FuncId = 0;
+
+pub struct Flow {
+    pub functions: Vec<Function>,
+}
+
+pub struct Function {
+    pub entry: Pc,
+    pub params: i32,
+    /// The way in; it leads to node 0 unless the first instruction is irregular.
+    pub start: Edge,
+    pub nodes: Vec<Node>,
+}
+
+/// One reachable instruction.
+pub struct Node {
+    pub pc: Pc,
+    pub instr: Instr,
+    /// The number of words in the frame before the instruction.
+    pub depth: i32,
+    /// Where control goes without a jump. The first `STOP` of a 2002 program has this edge too.
+    pub next: Option<Edge>,
+    pub jump: Option<Edge>,
+    pub callee: Option<FuncId>,
+    /// The node from which this one was first reached.
+    pub parent: Option<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edge {
+    To(NodeId),
+    /// The instruction at `pc` would be reached with `depth` words, which it cannot take.
+    Irregular {
+        pc: Pc,
+        depth: i64,
+        cause: Irregularity,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Irregularity {
+    /// That node has another depth.
+    Disagrees(NodeId),
+    /// The instruction takes more words than the frame holds.
+    Underflow,
+    /// `RET` or `TCALL` does not match the frame, or stands at the top level.
+    WrongFrame,
+    /// The address lies outside the code, or the word there cannot run.
+    Invalid,
+    /// The frame outgrows any memory.
+    TooDeep,
+}
+
+impl Node {
+    /// Returns the nodes that can follow this one in the same function.
+    pub fn successors(&self) -> impl Iterator<Item = NodeId> + use<> {
+        [self.next, self.jump].into_iter().filter_map(|edge| match edge? {
+            Edge::To(node) => Some(node),
+            Edge::Irregular { .. } => None,
+        })
+    }
+}
+
+impl Flow {
+    /// Analyses `code` for a run with `args` arguments. Functions that share their instructions can
+    /// make the result far larger than the code; then there is none.
+    pub fn of(code: &Code, args: usize) -> Option<Self> {
+        let mut finder = Finder { code, args, entries: vec![(code.start(), 0)], ids: FxHashMap::default() };
+        let mut budget = 4 * code.words().len() + 10_000;
+        let mut functions = Vec::new();
+        while functions.len() < finder.entries.len() {
+            let function = finder.walk(functions.len());
+            budget = budget.checked_sub(function.nodes.len())?;
+            functions.push(function);
+        }
+        Some(Self { functions })
+    }
+}
+
+struct Finder<'a> {
+    code: &'a Code,
+    args: usize,
+    entries: Vec<(Pc, i32)>,
+    ids: FxHashMap<(Pc, i32), FuncId>,
+}
+
+/// A place to go on from. `booting` holds until a 2002 program has passed its first `STOP`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Place {
+    pc: Pc,
+    booting: bool,
+}
+
+struct Walk<'a> {
+    code: &'a Code,
+    top_level: bool,
+    nodes: Vec<Node>,
+    ids: FxHashMap<Place, NodeId>,
+    pending: Vec<(NodeId, Place)>,
+}
+
+impl Finder<'_> {
+    fn walk(&mut self, id: FuncId) -> Function {
+        let (entry, params) = self.entries[id];
+        let top_level = id == TOP_LEVEL;
+        let mut walk =
+            Walk { code: self.code, top_level, nodes: Vec::new(), ids: FxHashMap::default(), pending: Vec::new() };
+        let booting = top_level && self.code.entry().is_some();
+        let start = walk.reach(Place { pc: entry, booting }, params.into(), None);
+        while let Some((id, place)) = walk.pending.pop() {
+            let Node { instr, depth, .. } = walk.nodes[id];
+            let (pops, pushes) = instr.stack_effect(self.args);
+            let depth = i64::from(depth) - pops + pushes;
+            match instr {
+                Instr::Call(m, to) | Instr::TCall(m, _, to) => walk.nodes[id].callee = Some(self.function(to as Pc, m)),
+                Instr::Goto(to) | Instr::IfZero(to) | Instr::IfNzro(to) => {
+                    walk.nodes[id].jump = Some(walk.reach(Place { pc: to as Pc, ..place }, depth, Some(id)));
+                }
+                _ => {}
+            }
+            if instr.falls_through() {
+                let pc = place.pc + instr.size() as Pc;
+                walk.nodes[id].next = Some(walk.reach(Place { pc, ..place }, depth, Some(id)));
+            } else if let (Instr::Stop, true, Some(pc)) = (instr, place.booting, self.code.entry()) {
+                walk.nodes[id].next =
+                    Some(walk.reach(Place { pc, booting: false }, depth + self.args as i64, Some(id)));
+            }
+        }
+        Function { entry, params, start, nodes: walk.nodes }
+    }
+
+    fn function(&mut self, entry: Pc, params: i32) -> FuncId {
+        *self.ids.entry((entry, params)).or_insert_with(|| {
+            self.entries.push((entry, params));
+            self.entries.len() - 1
+        })
+    }
+}
+
+impl Walk<'_> {
+    fn reach(&mut self, place: Place, depth: i64, parent: Option<NodeId>) -> Edge {
+        let irregular = |cause| Edge::Irregular { pc: place.pc, depth, cause };
+        if let Some(&node) = self.ids.get(&place) {
+            let agrees = i64::from(self.nodes[node].depth) == depth;
+            return if agrees { Edge::To(node) } else { irregular(Irregularity::Disagrees(node)) };
+        }
+        let Some(instr) = self.code.at(place.pc).filter(Instr::is_valid) else {
+            return irregular(Irregularity::Invalid);
+        };
+        let (pops, _) = instr.stack_effect(0);
+        match instr {
+            _ if depth > MAX_DEPTH => return irregular(Irregularity::TooDeep),
+            Instr::Ret(_) | Instr::TCall(..) if self.top_level || pops != depth => {
+                return irregular(Irregularity::WrongFrame);
+            }
+            Instr::TCall(_, ..0, _) => return irregular(Irregularity::WrongFrame),
+            _ if pops > depth => return irregular(Irregularity::Underflow),
+            _ => {}
+        }
+        let id = self.nodes.len();
+        self.nodes.push(Node {
+            pc: place.pc,
+            instr,
+            depth: depth as i32,
+            next: None,
+            jump: None,
+            callee: None,
+            parent,
+        });
+        self.ids.insert(place, id);
+        self.pending.push((id, place));
+        Edge::To(id)
+    }
+}

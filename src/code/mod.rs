@@ -1,0 +1,106 @@
+//! Stack code: its instructions, dialects and control flow, and the files that hold it.
+
+pub mod convert;
+pub mod debug;
+mod detect;
+mod dialect;
+pub mod flow;
+mod instr;
+pub mod read;
+pub mod routine;
+pub mod symbolic;
+
+pub use dialect::Dialect;
+pub use instr::Instr;
+
+use std::fmt;
+
+/// An address in the code, counted in words.
+pub type Pc = u32;
+
+/// Numeric code, decoded at every word, so that a jump into an operand needs no special case.
+#[derive(Debug)]
+pub struct Code {
+    words: Vec<i32>,
+    instrs: Vec<Instr>,
+    dialect: Dialect,
+}
+
+impl Code {
+    /// Decodes `words` in `dialect`, or in the dialect that they fit best.
+    pub fn new(words: Vec<i32>, dialect: Option<Dialect>) -> Self {
+        let dialect = dialect.unwrap_or_else(|| detect::dialect_of(&words));
+        let instrs = (0..words.len()).map(|pc| dialect.decode(&words[pc..])).collect();
+        Self { words, instrs, dialect }
+    }
+
+    pub fn words(&self) -> &[i32] {
+        &self.words
+    }
+
+    /// Returns the instruction that starts at each address.
+    pub fn instrs(&self) -> &[Instr] {
+        &self.instrs
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// Returns the instruction at `pc`, unless that lies outside the code.
+    pub fn at(&self, pc: Pc) -> Option<Instr> {
+        self.instrs.get(pc as usize).copied()
+    }
+
+    /// Returns the address at which the machine starts.
+    pub fn start(&self) -> Pc {
+        self.dialect.has_entry_word().into()
+    }
+
+    /// Returns where a 2002 program goes on after its first `STOP`.
+    pub fn entry(&self) -> Option<Pc> {
+        self.words.first().filter(|_| self.dialect.has_entry_word()).map(|&word| word as Pc)
+    }
+
+    /// Returns the instructions that follow one another in the code from `pc` on.
+    pub fn sequence(&self, pc: Pc) -> impl Iterator<Item = (Pc, Instr)> {
+        let located = |pc| Some((pc, self.at(pc)?));
+        std::iter::successors(located(pc), move |&(pc, instr)| located(pc + instr.size() as Pc))
+    }
+
+    /// Returns how many arguments the program asks for, where its code says so.
+    pub fn arity(&self) -> Option<Arity> {
+        let call_at = |pc| match self.at(pc)? {
+            Instr::Call(m @ 0.., _) => Some(Arity::Main(m as usize)),
+            _ => None,
+        };
+        if let Some(entry) = self.entry() {
+            return call_at(entry);
+        }
+        // The initialisers of globals may call and branch before the arguments are loaded.
+        let mut prologue = self.sequence(0).take_while(|(_, i)| i.falls_through() || matches!(i, Instr::Goto(_)));
+        prologue.find_map(|(pc, instr)| match instr {
+            Instr::LdArgs => Some(call_at(pc + 1)),
+            Instr::LdArgsN(count) => Some(Some(Arity::Exactly(count))),
+            _ => None,
+        })?
+    }
+}
+
+/// The number of arguments that a program asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arity {
+    /// `LDARGS; CALL m`: more arguments do no harm.
+    Main(usize),
+    /// `LDARGS n`.
+    Exactly(i32),
+}
+
+/// Writes the numbers as the book's compiler does: single spaces, no final newline.
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut words = self.words.iter();
+        words.next().map_or(Ok(()), |first| write!(f, "{first}"))?;
+        words.try_for_each(|word| write!(f, " {word}"))
+    }
+}

@@ -1,0 +1,292 @@
+//! Reads symbolic code. One grammar covers listings, the F# and SML lists and Jones's notation:
+//!
+//! ```text
+//! file    = [ "val" … "=" ] ( "(" NUMBER "," items ")" | items )
+//! items   = { "[" | "]" | separator | [ NUMBER [":"] ] item | NUMBER }
+//! item    = NAME ":" | "Label" operand | NAME "=" NUMBER | directive | MNEMONIC operands
+//! operand = NUMBER | NAME | QUOTED | "Lab" operand | "(" operand { "," operand } ")"
+//! ```
+
+use super::mnemonic::{self, Meaning};
+use super::token::{Kind, Token, Tokens};
+use super::{Result, unexpected};
+use crate::code::{Code, Dialect, Instr, symbolic};
+use crate::diagnostic::{Diagnostic, Report, Span};
+use crate::text::{excerpt, nearest};
+use rustc_hash::FxHashMap;
+
+/// An instruction whose operands may still be names.
+struct Line<'a> {
+    kind: Instr,
+    operands: Vec<Token<'a>>,
+    span: Span,
+    /// The number written before the instruction: its address or its opcode.
+    lead: Option<(i32, Span)>,
+    /// The instruction was written as just a number.
+    is_bare: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Definition {
+    /// The label stands before this line.
+    Label(usize),
+    Constant(i32),
+}
+
+struct Reader<'a> {
+    tokens: Tokens<'a>,
+    lines: Vec<Line<'a>>,
+    names: FxHashMap<&'a str, (Definition, Span)>,
+    declared: Option<Dialect>,
+    /// The number of globals in the SML pair `(n, [ … ])`.
+    globals: Option<i32>,
+}
+
+pub fn read(text: &str, dialect: Option<Dialect>, report: &mut Report) -> Result<Code> {
+    let mut reader = Reader {
+        tokens: Tokens::new(text),
+        lines: Vec::new(),
+        names: FxHashMap::default(),
+        declared: None,
+        globals: None,
+    };
+    reader.file()?;
+    reader.assemble(dialect, report)
+}
+
+/// Skips `val it: Machine.instr list =`.
+pub fn skip_binding(tokens: &mut Tokens<'_>) {
+    tokens.skip_separators();
+    let mut ahead = *tokens;
+    if matches!(ahead.take().text, "val" | "let") && ahead.peek().kind == Kind::Word {
+        while !matches!(ahead.peek().kind, Kind::Mark(b'=') | Kind::End) {
+            ahead.take();
+        }
+        if ahead.eat(Kind::Mark(b'=')) {
+            ahead.skip_separators();
+            *tokens = ahead;
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn file(&mut self) -> Result<()> {
+        skip_binding(&mut self.tokens);
+        if self.tokens.eat(Kind::Mark(b'(')) {
+            let count = self.tokens.take();
+            let Kind::Number(globals @ 0..) = count.kind else {
+                return Err(unexpected(count, "the number of globals"));
+            };
+            self.globals = Some(globals);
+        }
+        let mut closed = false;
+        loop {
+            let token = self.tokens.take();
+            match token.kind {
+                Kind::Separator | Kind::Mark(b'[') => {}
+                Kind::Mark(b']') => closed = true,
+                Kind::Mark(b')') if closed && self.globals.is_some() => {}
+                // SML prints the type after the value.
+                Kind::Mark(b':') if closed => return Ok(()),
+                Kind::End if self.lines.is_empty() => return Err(unexpected(token, "an instruction")),
+                Kind::End => return Ok(()),
+                Kind::Number(number) => self.numbered(token, number)?,
+                Kind::Word | Kind::Quoted => self.item(token, None)?,
+                _ => return Err(unexpected(token, "an instruction")),
+            }
+        }
+    }
+
+    /// Reads what starts with a number: a constant, or an item after its address.
+    fn numbered(&mut self, token: Token<'a>, number: i32) -> Result<()> {
+        let has_colon = self.tokens.eat(Kind::Mark(b':'));
+        let next = self.tokens.peek();
+        if next.kind == Kind::Word {
+            self.tokens.take();
+            return self.item(next, Some((number, token.span)));
+        }
+        if !has_colon {
+            self.lines.push(Line {
+                kind: Instr::Csti(0),
+                operands: vec![token],
+                span: token.span,
+                lead: None,
+                is_bare: true,
+            });
+        } else if let Kind::Number(_) = next.kind {
+            self.tokens.take();
+            self.lines.push(Line {
+                kind: Instr::Csti(0),
+                operands: vec![next],
+                span: next.span,
+                lead: Some((number, token.span)),
+                is_bare: true,
+            });
+        }
+        self.end_of_item()
+    }
+
+    fn item(&mut self, mut word: Token<'a>, lead: Option<(i32, Span)>) -> Result<()> {
+        while self.tokens.eat(Kind::Mark(b':')) {
+            self.define(word, Definition::Label(self.lines.len()))?;
+            if lead.is_none() || self.tokens.peek().kind != Kind::Word {
+                return Ok(());
+            }
+            word = self.tokens.take();
+        }
+        if self.tokens.eat(Kind::Mark(b'=')) {
+            let value = self.tokens.take();
+            let Kind::Number(value) = value.kind else { return Err(unexpected(value, "a number")) };
+            self.define(word, Definition::Constant(value))?;
+        } else if word.text.eq_ignore_ascii_case("label") {
+            let name = self.operands(1)?[0];
+            self.tokens.eat(Kind::Mark(b':'));
+            return self.define(name, Definition::Label(self.lines.len()));
+        } else if word.text.eq_ignore_ascii_case(".dialect") {
+            let name = self.tokens.take();
+            self.declared = Some(name.text.parse().map_err(|_| unexpected(name, "classic, 2026 or 2002"))?);
+        } else if word.text.eq_ignore_ascii_case(".word") {
+            self.instruction(word, Meaning::Plain(Instr::Unknown(0)), lead)?;
+        } else {
+            let meaning = mnemonic::meaning(word.text).ok_or_else(|| {
+                let near = nearest(word.text, mnemonic::all().map(|(name, _)| name));
+                Diagnostic::error(word.span, format!("`{}` is no instruction", excerpt(word.text)))
+                    .help(near.map(|name| format!("did you mean `{name}`?")))
+            })?;
+            self.instruction(word, meaning, lead)?;
+        }
+        self.end_of_item()
+    }
+
+    fn instruction(&mut self, word: Token<'a>, meaning: Meaning, mut lead: Option<(i32, Span)>) -> Result<()> {
+        let has_operand = matches!(self.tokens.peek().kind, Kind::Number(_) | Kind::Mark(b'('));
+        let (kinds, is_sequence) = match meaning {
+            Meaning::Plain(Instr::LdArgs) if has_operand => (vec![Instr::LdArgsN(0)], false),
+            Meaning::Plain(kind) => (vec![kind], false),
+            Meaning::Sequence(kinds) => (kinds.to_vec(), true),
+        };
+        for kind in kinds {
+            let operands = match kind {
+                Instr::IncSp(m) if is_sequence => vec![Token { kind: Kind::Number(m), ..word }],
+                Instr::Unknown(_) => self.operands(1)?,
+                _ => self.operands(kind.size() - 1)?,
+            };
+            self.lines.push(Line { kind, operands, span: word.span, lead: lead.take(), is_bare: false });
+        }
+        Ok(())
+    }
+
+    fn operands(&mut self, count: usize) -> Result<Vec<Token<'a>>> {
+        let (mut operands, mut open) = (Vec::with_capacity(count), 0);
+        while operands.len() < count || open > 0 {
+            let token = self.tokens.take();
+            match token.kind {
+                Kind::Mark(b'(') => open += 1,
+                Kind::Mark(b')') if open > 0 => open -= 1,
+                Kind::Separator if open > 0 || (token.text == "," && !operands.is_empty()) => {}
+                _ if operands.len() == count => return Err(unexpected(token, "`)`")),
+                Kind::Word if token.text == "Lab" && self.tokens.peek().kind == Kind::Quoted => {}
+                Kind::Number(_) | Kind::Word | Kind::Quoted => operands.push(token),
+                _ => return Err(unexpected(token, "an operand")),
+            }
+        }
+        Ok(operands)
+    }
+
+    fn end_of_item(&mut self) -> Result<()> {
+        let next = self.tokens.peek();
+        let ends = matches!(next.kind, Kind::Separator | Kind::Mark(b']') | Kind::End);
+        if ends { Ok(()) } else { Err(unexpected(next, "the end of the instruction")) }
+    }
+
+    fn define(&mut self, name: Token<'a>, definition: Definition) -> Result<()> {
+        let text = name.text.trim_matches('"');
+        match self.names.insert(text, (definition, name.span)) {
+            Some((_, first)) => Err(Diagnostic::error(name.span, format!("`{}` is defined twice", excerpt(text)))
+                .related(first, "first defined here")),
+            None => Ok(()),
+        }
+    }
+
+    /// Tells whether a first bare number points just past the first `STOP`, at more code.
+    fn starts_with_entry(&self) -> bool {
+        let [first @ Line { is_bare: true, .. }, rest @ ..] = &self.lines[..] else { return false };
+        let Some(stop) = rest.iter().position(|line| line.kind == Instr::Stop) else { return false };
+        let entry = 1 + rest[..=stop].iter().map(|line| line.kind.size()).sum::<usize>();
+        first.operands[0].kind == Kind::Number(entry as i32) && stop + 1 < rest.len()
+    }
+
+    /// Returns the dialect that the text declares or implies.
+    fn own_dialect(&self) -> Option<Dialect> {
+        let only_2026 = |line: &Line<'_>| matches!(line.kind, Instr::PrintNl | Instr::LdArgsN(_));
+        let is_2002 = self.globals.is_some() || self.starts_with_entry();
+        self.declared.or(is_2002.then_some(Dialect::Y2002)).or(self
+            .lines
+            .iter()
+            .any(only_2026)
+            .then_some(Dialect::Y2026))
+    }
+
+    fn assemble(mut self, forced: Option<Dialect>, report: &mut Report) -> Result<Code> {
+        let dialect = forced.or(self.own_dialect()).unwrap_or_default();
+        let mut words = match self.globals {
+            Some(0) => vec![2, 24],
+            Some(globals) => vec![4, 15, globals, 24],
+            None => Vec::new(),
+        };
+        if dialect.has_entry_word() && words.is_empty() && self.lines[0].is_bare {
+            self.lines[0].kind = Instr::Unknown(0);
+        }
+        if dialect == Dialect::Y2026 {
+            self.count_arguments();
+        }
+        let mut addresses = vec![words.len() as i32];
+        for line in &self.lines {
+            addresses.push(addresses[addresses.len() - 1] + line.kind.size() as i32);
+        }
+        for (line, &address) in self.lines.iter().zip(&addresses) {
+            let mut operands = [0; 3];
+            for (operand, &token) in operands.iter_mut().zip(&line.operands) {
+                *operand = self.value(token, &addresses)?;
+            }
+            let instr = if let Instr::Unknown(_) = line.kind {
+                Instr::Unknown(operands[0])
+            } else {
+                line.kind.with_operands(operands)
+            };
+            symbolic::encode(instr, dialect, &mut words).map_err(|message| Diagnostic::error(line.span, message))?;
+            if let Some((number, span)) =
+                line.lead.filter(|&(number, _)| number != address && number != words[address as usize])
+            {
+                let message = format!("{number} is neither this instruction's address, {address}, nor its opcode");
+                report.add(Diagnostic::warning(span, message).hint("the mnemonic decides"));
+            }
+        }
+        Ok(Code::new(words, Some(dialect)))
+    }
+
+    /// Gives a bare `LDARGS`, as the 2026 tools print it, the count of the call that follows.
+    fn count_arguments(&mut self) {
+        for index in 1..self.lines.len() {
+            if self.lines[index - 1].kind == Instr::LdArgs && matches!(self.lines[index].kind, Instr::Call(..)) {
+                self.lines[index - 1].kind = Instr::LdArgsN(0);
+                self.lines[index - 1].operands = vec![self.lines[index].operands[0]];
+            }
+        }
+    }
+
+    fn value(&self, token: Token<'a>, addresses: &[i32]) -> Result<i32> {
+        if let Kind::Number(number) = token.kind {
+            return Ok(number);
+        }
+        let name = token.text.trim_matches('"');
+        match self.names.get(name) {
+            Some(&(Definition::Label(line), _)) => Ok(addresses[line]),
+            Some(&(Definition::Constant(value), _)) => Ok(value),
+            None => {
+                let near = nearest(name, self.names.keys().copied()).map(|name| format!("did you mean `{name}`?"));
+                Err(Diagnostic::error(token.span, format!("the label `{}` is not defined", excerpt(name))).help(near))
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Reads code files in every notation that people keep them in.
+
+mod listing;
+mod mnemonic;
+mod sniff;
+mod token;
+
+pub use sniff::{binary_kind, looks_like_source};
+
+use super::{Code, Dialect, detect};
+use crate::diagnostic::{Diagnostic, Report};
+use crate::text::{Source, excerpt};
+use token::{Kind, Token, Tokens};
+
+type Result<T> = std::result::Result<T, Box<Diagnostic>>;
+
+/// Reads `source` as code. Warnings go to `report`.
+pub fn read(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> Result<Code> {
+    let (words, stray) = leading_numbers(&source.text);
+    if stray.kind == Kind::End {
+        if words.is_empty() {
+            return Err(Diagnostic::error(None, format!("{} is empty: it holds no code", source.name)));
+        }
+        return Ok(Code::new(words, dialect));
+    }
+    // Numbers may also be the addresses or constants that start a listing.
+    let mut listing_report = Report::default();
+    let listing = listing::read(&source.text, dialect, &mut listing_report);
+    let numbers = Code::new(words, dialect);
+    let reading = detect::read(numbers.words(), numbers.dialect());
+    let stands_alone = !numbers.words().is_empty() && !reading.leaves_code && stray.kind != Kind::HugeNumber;
+    match listing {
+        Ok(code) if !(stands_alone && reading.is_whole_program() && !is_listed(source, stray)) => {
+            *report = listing_report;
+            Ok(code)
+        }
+        _ if stands_alone
+            && (reading.is_whole_program() || starts_line(source, stray) && numbers.words().len() > 2) =>
+        {
+            let line = source.line_of(stray.span.start as usize);
+            let warning = Diagnostic::warning(stray.span, format!("the text from line {line} on is ignored"));
+            report.add(
+                warning
+                    .label("the numbers end here")
+                    .hint("every reachable instruction lies within the numbers before it"),
+            );
+            Ok(numbers)
+        }
+        Ok(code) => Ok(code),
+        Err(_) if numbers.words().len() > 2 && !mnemonic::is_known(stray.text) => Err(sniff::explain(
+            source,
+            unexpected(stray, "a number").hint("the code before this place is not a whole program"),
+        )),
+        Err(error) => Err(sniff::explain(source, error)),
+    }
+}
+
+/// Returns the numbers that the text starts with, and the token that ends them.
+fn leading_numbers(text: &str) -> (Vec<i32>, Token<'_>) {
+    let mut tokens = Tokens::new(text);
+    listing::skip_binding(&mut tokens);
+    let mut words = Vec::new();
+    let mut bracket = None;
+    loop {
+        let token = tokens.take();
+        match token.kind {
+            // `0:` starts a pasted listing.
+            Kind::Number(_) if text[token.span.end as usize..].starts_with(':') => return (words, token),
+            Kind::Number(word) => words.push(word),
+            Kind::Mark(b'[') => bracket = Some(token).filter(|_| !words.is_empty()),
+            Kind::Separator | Kind::Mark(b']') => {}
+            Kind::End => return (words, token),
+            _ => return (words, bracket.unwrap_or(token)),
+        }
+        bracket = bracket.filter(|_| !matches!(token.kind, Kind::Number(_)));
+    }
+}
+
+/// Tells whether `token` goes on a line of numbers as an instruction, as in `25; PRINT`.
+fn is_listed(source: &Source, token: Token<'_>) -> bool {
+    mnemonic::is_known(token.text) && !starts_line(source, token)
+}
+
+fn starts_line(source: &Source, token: Token<'_>) -> bool {
+    let start = token.span.start as usize;
+    source.text[source.line_start(source.line_of(start))..start].trim().is_empty()
+}
+
+/// Makes the error for finding `token` in place of what is `expected`.
+fn unexpected(token: Token<'_>, expected: &str) -> Box<Diagnostic> {
+    let error = |message: String| Diagnostic::error(token.span, message);
+    match token.kind {
+        Kind::HugeNumber => error(format!("the number {} does not fit in 32 bits", excerpt(token.text))),
+        Kind::Ellipsis => error("the list was cut short with `...`".to_owned())
+            .hint("F# Interactive shortens long lists; set `fsi.PrintLength <- 100000` and print it again"),
+        Kind::UnclosedComment => error("this comment is never closed".to_owned()),
+        Kind::End => error(format!("expected {expected}, found the end of the file")),
+        _ if token.text == "\n" => error(format!("expected {expected}, found the end of the line")),
+        _ => error(format!("expected {expected}, found `{}`", excerpt(token.text))),
+    }
+}

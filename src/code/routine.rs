@@ -1,0 +1,56 @@
+//! Operations that the machine lacks. The compiler links a routine for each one that it uses, and
+//! the JIT recognises that routine by its code.
+
+use super::{Code, Instr, Pc};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Operation {
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+    UnsignedShr,
+    UnsignedDiv,
+    UnsignedRem,
+}
+
+impl Operation {
+    /// In the order of their routines in the library.
+    pub const ALL: [Self; 8] =
+        [Self::And, Self::Or, Self::Xor, Self::Shl, Self::Shr, Self::UnsignedShr, Self::UnsignedDiv, Self::UnsignedRem];
+
+    /// Returns the result, unless it is a division by zero. Shift counts are taken modulo 32.
+    pub fn apply(self, a: i32, b: i32) -> Option<i32> {
+        Some(match self {
+            Self::And => a & b,
+            Self::Or => a | b,
+            Self::Xor => a ^ b,
+            Self::Shl => a.wrapping_shl(b as u32),
+            Self::Shr => a.wrapping_shr(b as u32),
+            Self::UnsignedShr => (a as u32).wrapping_shr(b as u32) as i32,
+            Self::UnsignedDiv => (a as u32).checked_div(b as u32)? as i32,
+            Self::UnsignedRem => (a as u32).checked_rem(b as u32)? as i32,
+        })
+    }
+}
+
+/// A function of two parameters that computes an operation.
+///
+/// It leaves its result in words 0 and 2 of its frame, and 0 in every other word that it used.
+/// If it can fault, it does so at its first `DIV` or `MOD`.
+#[derive(Debug)]
+pub struct Routine {
+    pub operation: Operation,
+    pub name: String,
+    /// Targets count from the first instruction.
+    pub instrs: Vec<Instr>,
+}
+
+impl Routine {
+    /// Tells whether this routine stands at `entry`.
+    pub fn is_at(&self, code: &Code, entry: Pc) -> bool {
+        let found = code.sequence(entry).map(|(_, instr)| instr.map_target(|to| to.wrapping_sub(entry as i32)));
+        found.take(self.instrs.len()).eq(self.instrs.iter().copied())
+    }
+}

@@ -1,0 +1,148 @@
+//! Turns the bytes of a file into text, however it was saved, and finds places in that text.
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::{self, Read};
+
+/// The largest file that is read.
+pub const MAX_FILE_BYTES: usize = 64 << 20;
+
+/// Reads everything, but refuses more than [`MAX_FILE_BYTES`].
+pub fn read_limited(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > MAX_FILE_BYTES {
+        return Err(io::Error::other(format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    Ok(bytes)
+}
+
+/// Decodes UTF-8, UTF-16 or Latin-1, and makes every line end in `\n`.
+pub fn decode(bytes: &[u8]) -> String {
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
+    let text = match (marked.or_else(|| unmarked_utf16(bytes)), str::from_utf8(bytes)) {
+        (Some(encoding), _) => encoding.decode(bytes).0,
+        (None, Ok(text)) => text.into(),
+        (None, Err(_)) => WINDOWS_1252.decode(bytes).0,
+    };
+    // DOS editors end a file with Ctrl-Z.
+    let text = text.trim_end_matches('\x1a');
+    if !text.contains('\r') {
+        return text.to_owned();
+    }
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Recognises UTF-16 without a byte-order mark by the zero bytes of its ASCII characters.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let sample = &bytes[..bytes.len().min(4096)];
+    let zeros = |parity| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let dominates = |many: usize, few: usize| many * 4 > sample.len() && few * 8 < many;
+    match (zeros(0), zeros(1)) {
+        (even, odd) if dominates(odd, even) => Some(UTF_16LE),
+        (even, odd) if dominates(even, odd) => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// Tells whether `c` separates tokens. Pasted and joined files hold invisible marks too.
+pub fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
+}
+
+/// Returns the length of the `/* */` comment that starts `text`, counting those nested in it.
+pub fn nested_comment_len(text: &str) -> Option<usize> {
+    let (mut open, mut at) = (0, 0);
+    loop {
+        let pair = text.as_bytes().get(at..at + 2)?;
+        let change = i32::from(pair == b"/*") - i32::from(pair == b"*/");
+        open += change;
+        at += if change == 0 { 1 } else { 2 };
+        if open == 0 {
+            return Some(at);
+        }
+    }
+}
+
+/// Returns the start of `text`, made safe and short enough for a message.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let shown = text.chars().take(LONGEST).map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c });
+    shown.chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
+}
+
+/// Returns "1 argument" or "2 arguments".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Returns the candidate that `name` is most likely a misspelling of.
+pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    if name.len() > 64 {
+        return None;
+    }
+    let (lower, tolerance) = (name.to_lowercase(), name.len() / 3);
+    let close = candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance);
+    let distances = close.map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate));
+    distances.filter(|&(distance, _)| distance <= tolerance).min().map(|(_, candidate)| candidate)
+}
+
+/// A named text with an index of its lines.
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    line_starts: Vec<u32>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: String) -> Self {
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
+        Self { name: name.into(), text, line_starts }
+    }
+
+    /// Returns the number, from 1, of the line that holds the byte at `offset`.
+    pub fn line_of(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|&start| start as usize <= offset)
+    }
+
+    /// Returns the offset at which line `number` starts.
+    pub fn line_start(&self, number: usize) -> usize {
+        self.line_starts[number - 1] as usize
+    }
+
+    /// Returns line `number` without its line end.
+    pub fn line(&self, number: usize) -> &str {
+        let end = self.line_starts.get(number).map_or(self.text.len(), |&next| next as usize - 1);
+        &self.text[self.line_start(number)..end]
+    }
+
+    /// Returns `name:line:column` for the byte at `offset`.
+    pub fn place(&self, offset: usize) -> String {
+        let line = self.line_of(offset);
+        let column = self.text[self.line_start(line)..offset].chars().count() + 1;
+        format!("{}:{line}:{column}", self.name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        let text = "// tæller\n0 1\n";
+        for end in ["\n", "\r\n", "\r"] {
+            let saved = text.replace('\n', end);
+            let marked = format!("\u{feff}{saved}");
+            let mut files = vec![saved.chars().map(|c| c as u8).collect::<Vec<u8>>()];
+            for form in [&saved, &marked] {
+                files.push(form.clone().into_bytes());
+                files.push(form.encode_utf16().flat_map(u16::to_le_bytes).collect());
+                files.push(form.encode_utf16().flat_map(u16::to_be_bytes).collect());
+            }
+            for bytes in files {
+                assert_eq!(decode(&bytes), text, "{bytes:?}");
+            }
+        }
+    }
+}
