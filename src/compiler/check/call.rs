@@ -1,0 +1,165 @@
+//! Checks calls.
+
+use super::types::{Shape, Signature, Type};
+use super::{Checker, Meaning, Operand, Symbol, already_reported};
+use crate::compiler::ast::{self, ExprKind, Name};
+use crate::compiler::tree::{E, FuncId, Kind, Op};
+use crate::compiler::{Result, USE_C};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::text::count;
+use mcjit_runtime::library;
+
+/// A record passed beyond the fixed arguments goes word by word, and may have this many.
+const MAX_VARIADIC_WORDS: i32 = 1024;
+
+enum Callee<'a> {
+    Direct(FuncId, Span),
+    Pointer(E<'a>),
+}
+
+impl<'a> Checker<'a, '_> {
+    pub(super) fn call(
+        &mut self,
+        callee: &'a ast::Expr<'a>,
+        args: &[&'a ast::Expr<'a>],
+        span: Span,
+    ) -> Result<Operand<'a>> {
+        let build = self.at(span);
+        self.frame.calls += 1;
+        if let (ExprKind::Name(name @ ("__printc" | "__stop")), [arg], true) =
+            (callee.kind, args, self.language.is_hosted())
+        {
+            let value = self.converted(arg, Type::int())?;
+            let (ty, kind) = if name == "__stop" {
+                (Type::void(), Kind::Stop(value))
+            } else {
+                (Type::int(), Kind::PrintChar(value))
+            };
+            return Ok(Operand::value(ty, build.node(kind), span));
+        }
+        let (target, signature) = self.callee(callee)?;
+        if let Some(params) = signature
+            .params
+            .filter(|params| args.len() < params.len() || (args.len() > params.len() && !signature.is_variadic))
+        {
+            let name =
+                if let ExprKind::Name(name) = callee.kind { format!("`{name}`") } else { "this function".to_owned() };
+            let error = Diagnostic::error(
+                span,
+                format!("{name} takes {}, but is given {}", count(params.len(), "argument"), args.len()),
+            );
+            return Err(if let Callee::Direct(_, declared) = target {
+                error.related(declared, "declared here")
+            } else {
+                error
+            });
+        }
+        let result = signature.result;
+        let (mut words, mut steps) = (Vec::new(), Vec::new());
+        if result.is_record() {
+            let size = result
+                .size()
+                .ok_or_else(|| Diagnostic::error(span, format!("the result is {result}, which has no size")))?;
+            words.push(build.read(self.frame.temporary(Some(size), span)));
+        }
+        let params = signature.params.unwrap_or(&[]);
+        let fixed = words.len() + params.len();
+        let mut first_type = None;
+        for (index, &arg) in args.iter().enumerate() {
+            let operand = match params.get(index) {
+                Some(&param) => self.value_for(arg, param)?,
+                None => self.value(arg)?,
+            };
+            first_type.get_or_insert(operand.ty);
+            match (params.get(index), operand.ty.layout()) {
+                (Some(&param), _) => words.push(self.convert(operand, param)?),
+                (None, Some(layout)) if signature.is_variadic => {
+                    if layout.size > MAX_VARIADIC_WORDS {
+                        return Err(Diagnostic::error(
+                            arg.span,
+                            format!("a variadic argument may take at most {MAX_VARIADIC_WORDS} words"),
+                        ));
+                    }
+                    let address = self.keep_address(operand.expr, &mut steps);
+                    words.extend(
+                        (0..layout.size).map(|offset| build.load(build.with_constant(Op::Add, address, offset))),
+                    );
+                }
+                (None, _) => words.push(operand.expr),
+            }
+        }
+        let kind = match target {
+            Callee::Direct(id, _) => {
+                let id = self.specialised(id, first_type, span);
+                self.use_function(id, callee.span);
+                self.uses.calls.push((id, words.len(), span));
+                Kind::Call(id, self.arena.alloc_slice_copy(&words))
+            }
+            Callee::Pointer(number) => {
+                words.insert(0, number);
+                Kind::Dispatch(self.arena.alloc_slice_copy(&words), signature.is_variadic.then_some(fixed as u32))
+            }
+        };
+        let is_final = matches!(callee.kind, ExprKind::Name("exit" | "abort")) && self.language.is_hosted();
+        self.frame.is_reachable &= !is_final;
+        Ok(Operand::value(result, self.after(steps, build.node(kind)), span))
+    }
+
+    /// `memset` on integers wider than a character must put its byte in every position.
+    fn specialised(&mut self, id: FuncId, first: Option<Type<'a>>, span: Span) -> FuncId {
+        let element = first.and_then(Type::pointee).map(|pointee| pointee.innermost().shape);
+        let is_library = self.unit.linked.get("memset").is_some_and(|linked| linked.definition.is_none());
+        let is_wide = matches!(element, Some(Shape::Int(int)) if int.bits() > 8);
+        if is_wide && is_library && self.language.is_hosted() && self.program.functions[id].name == "memset" {
+            self.helper("__memset_wide", span)
+        } else {
+            id
+        }
+    }
+
+    fn callee(&mut self, callee: &'a ast::Expr<'a>) -> Result<(Callee<'a>, &'a Signature<'a>)> {
+        if let ExprKind::Name(text) = callee.kind
+            && let Some(Symbol { meaning: Meaning::Function(id, ty), span }) =
+                self.named_function(Name { text, span: callee.span })?
+            && let Some(signature) = ty.signature()
+        {
+            return Ok((Callee::Direct(id, span), signature));
+        }
+        let pointer = self.value(callee)?;
+        let signature = pointer.ty.pointee().and_then(Type::signature).filter(|_| self.language.is_typed());
+        let signature =
+            signature.ok_or_else(|| Diagnostic::error(callee.span, format!("{} cannot be called", pointer.ty)))?;
+        Ok((Callee::Pointer(pointer.expr), signature))
+    }
+
+    fn named_function(&mut self, name: Name<'a>) -> Result<Option<Symbol<'a>>> {
+        if let Some(&span) = self.uses.broken.get(name.text) {
+            return Err(already_reported(span));
+        }
+        let linked = self.unit.linked.get(name.text).map(|linked| linked.symbol);
+        if self.language.sees_ahead() {
+            return linked.map(Some).ok_or_else(|| self.unknown_function(name));
+        }
+        if let Some(symbol) = self.unit.names.get(name.text) {
+            return Ok(Some(symbol));
+        }
+        // An old-style call declares its function.
+        if !linked.is_some_and(|symbol| matches!(symbol.meaning, Meaning::Function(..))) {
+            let implicit = self.arena.alloc(Signature { result: Type::int(), params: None, is_variadic: false });
+            self.declare_function(name, Type::of(Shape::Function(implicit)), None, false)?;
+        }
+        Ok(self.unit.linked.get(name.text).map(|linked| linked.symbol))
+    }
+
+    fn unknown_function(&mut self, name: Name<'a>) -> Box<Diagnostic> {
+        self.uses.broken.insert(name.text, name.span);
+        let error = Diagnostic::error(name.span, format!("the function `{}` is not defined", name.text));
+        match self.unit.names.get(name.text) {
+            Some(variable) => error.related(variable.span, "this is a variable"),
+            None if library::unit_defining(name.text).is_some() || self.language.leaves_to_c(name.text) => {
+                error.help(self.near_function(name.text).or(Some(USE_C.to_owned())))
+            }
+            None => error.help(self.near_function(name.text)),
+        }
+    }
+}

@@ -1,0 +1,273 @@
+//! Checks declarations of variables, types and prototypes, and joins those that share a name.
+
+use super::typename::too_large;
+use super::types::{Shape, Type};
+use super::{Checker, Linked, Meaning, Symbol};
+use crate::compiler::ast::{Declaration, Declarator, Initializer, Layer, Name, Params, Storage};
+use crate::compiler::tree::{FuncId, Function, Global, Object, Stmt, StmtKind, Variable};
+use crate::compiler::{MAX_OBJECT_WORDS, Result};
+use crate::diagnostic::{Diagnostic, Span};
+
+impl<'a> Checker<'a, '_> {
+    /// Checks a declaration, and appends to `code` what it does when it runs.
+    pub(super) fn declaration(&mut self, declaration: &Declaration<'a>, code: &mut Vec<Stmt<'a>>) {
+        let (specifiers, declarators) = match *declaration {
+            Declaration::Names(specifiers, declarators) => (specifiers, declarators),
+            Declaration::StaticAssert(condition) => {
+                let value = self.integer_constant(condition);
+                if self.noted(value) == Some(0) {
+                    self.report.add(Diagnostic::error(condition.span, "the static assertion fails"));
+                }
+                return;
+            }
+        };
+        let base = self.base_type(&specifiers, declarators.is_empty());
+        if let Err(error) = &base {
+            self.report.add(error.clone());
+        }
+        for (declarator, initializer) in declarators {
+            let Some(name) = declarator.name else { continue };
+            let result = base.clone().and_then(|base| {
+                self.declarator(name, specifiers.storage, base, declarator, initializer.as_ref(), code)
+            });
+            if let Err(error) = result {
+                if self.unit.names.get_here(name.text).is_none() {
+                    self.unit.names.bind(
+                        name.text,
+                        Symbol { meaning: Meaning::Broken(error.span().unwrap_or(name.span)), span: name.span },
+                    );
+                }
+                self.report.add(error);
+            }
+        }
+    }
+
+    fn declarator(
+        &mut self,
+        name: Name<'a>,
+        storage: Option<Storage>,
+        base: Type<'a>,
+        declarator: &Declarator<'a>,
+        initializer: Option<&'a Initializer<'a>>,
+        code: &mut Vec<Stmt<'a>>,
+    ) -> Result<()> {
+        let ty = self.declared_type(base, declarator)?;
+        let error = |message: &str| Err(Diagnostic::error(name.span, message));
+        let at_top = self.unit.names.is_outermost();
+        match storage {
+            Some(Storage::Typedef) if initializer.is_some() => error("a type cannot be initialised"),
+            Some(Storage::Typedef) => self.bind(name, Meaning::Typedef(ty)),
+            Some(Storage::Auto) if at_top => error("only a local variable can be `auto` or `register`"),
+            _ if ty.signature().is_some() => match declarator.layers {
+                _ if initializer.is_some() => error("a function cannot be initialised"),
+                _ if storage == Some(Storage::Static) && !at_top => {
+                    error("a function declared in a block cannot be `static`")
+                }
+                [Layer::Function(Params::Names([_, ..])), ..] => error("the parameters of a prototype need types"),
+                _ => self.declare_function(name, ty, storage, false).map(drop),
+            },
+            _ if ty.is_void() => error("a variable cannot be `void`"),
+            Some(Storage::Extern) if !at_top && initializer.is_some() => {
+                error("an `extern` variable in a block cannot be initialised")
+            }
+            _ if !self.language.is_typed()
+                && matches!(ty.shape, Shape::Array(element, _) if element.is_aggregate()) =>
+            {
+                Err(Diagnostic::error(declarator.span, "micro-C has no arrays of arrays").hint(crate::compiler::USE_C))
+            }
+            _ if at_top && self.language.sees_ahead() => self.declare_own_global(name, ty, initializer),
+            _ if at_top || storage == Some(Storage::Extern) => {
+                self.declare_linked_global(name, ty, storage, initializer)
+            }
+            Some(Storage::Static) => self.declare_own_global(name, ty, initializer),
+            _ => self.declare_local(name, ty, initializer, code),
+        }
+    }
+
+    /// Describes the words of a variable whose type is complete.
+    pub(super) fn object(&self, name: Name<'a>, ty: Type<'a>) -> Result<Object<'a>> {
+        let elements = match ty.shape {
+            Shape::Array(_, len) if !self.language.is_typed() => len,
+            _ => {
+                let no_size =
+                    || Diagnostic::error(name.span, format!("`{}` cannot be {ty}, which has no size", name.text));
+                Some(ty.size().ok_or_else(no_size)?).filter(|_| ty.is_aggregate())
+            }
+        };
+        let inner = ty.innermost();
+        let is_pointer = inner.pointee().is_some() || (elements.is_none() && ty.is_aggregate());
+        Ok(Object { name: name.text, elements, is_pointer, span: name.span })
+    }
+
+    pub(super) fn new_global(&mut self, object: Object<'a>, is_defined: bool) -> usize {
+        self.program.globals.push(Global { object, image: Vec::new(), is_defined });
+        self.program.globals.len() - 1
+    }
+
+    /// Declares a global that no other declaration can name: a `static` local, or any in micro-C.
+    fn declare_own_global(
+        &mut self,
+        name: Name<'a>,
+        ty: Type<'a>,
+        initializer: Option<&'a Initializer<'a>>,
+    ) -> Result<()> {
+        let id = self.new_global(placeholder(name), true);
+        self.bind(name, Meaning::Variable(Variable::Global(id), ty))?;
+        let ty = match initializer {
+            // It may use anything in the file, so it waits until all has been declared.
+            Some(initializer) if self.language.sees_ahead() => {
+                self.uses.initializers.push((id, ty, initializer));
+                ty
+            }
+            Some(initializer) => self.initialize_global(id, ty, initializer)?,
+            None => ty,
+        };
+        self.program.globals[id].object = self.object(name, ty)?;
+        self.bind(name, Meaning::Variable(Variable::Global(id), ty))
+    }
+
+    fn declare_linked_global(
+        &mut self,
+        name: Name<'a>,
+        ty: Type<'a>,
+        storage: Option<Storage>,
+        initializer: Option<&'a Initializer<'a>>,
+    ) -> Result<()> {
+        let earlier = self.earlier_declaration(name, ty, storage, initializer.is_some())?;
+        let (id, mut ty) = match earlier.map(|earlier| earlier.symbol.meaning) {
+            Some(Meaning::Variable(Variable::Global(id), known)) => (id, known.composite(ty)),
+            _ => (self.new_global(placeholder(name), false), ty),
+        };
+        self.bind(name, Meaning::Variable(Variable::Global(id), ty))?;
+        if let Some(initializer) = initializer {
+            ty = self.initialize_global(id, ty, initializer)?;
+        }
+        self.program.globals[id].is_defined |= initializer.is_some() || storage != Some(Storage::Extern);
+        let meaning = Meaning::Variable(Variable::Global(id), ty);
+        self.link_name(name, meaning, earlier, storage, initializer.is_some());
+        self.bind(name, meaning)
+    }
+
+    pub(super) fn declare_function(
+        &mut self,
+        name: Name<'a>,
+        ty: Type<'a>,
+        storage: Option<Storage>,
+        defines: bool,
+    ) -> Result<FuncId> {
+        let earlier = self.earlier_declaration(name, ty, storage, defines)?;
+        let (id, ty) = match earlier.map(|earlier| earlier.symbol.meaning) {
+            Some(Meaning::Function(id, known)) => (id, known.composite(ty)),
+            _ => (self.new_function(name.text), ty),
+        };
+        self.link_name(name, Meaning::Function(id, ty), earlier, storage, defines);
+        if !self.language.sees_ahead() {
+            self.bind(name, Meaning::Function(id, ty))?;
+        }
+        Ok(id)
+    }
+
+    pub(super) fn new_function(&mut self, name: &'a str) -> FuncId {
+        self.program.functions.push(Function { name, alias: None, is_address_taken: false, body: None });
+        self.program.functions.len() - 1
+    }
+
+    /// Returns the declaration that this one repeats, having checked that the two agree.
+    fn earlier_declaration(
+        &self,
+        name: Name<'a>,
+        ty: Type<'a>,
+        storage: Option<Storage>,
+        defines: bool,
+    ) -> Result<Option<Linked<'a>>> {
+        let Some(&earlier) = self.unit.linked.get(name.text) else { return Ok(None) };
+        let (Meaning::Variable(_, known) | Meaning::Function(_, known)) = earlier.symbol.meaning else {
+            return Ok(None);
+        };
+        let conflict = |problem: &str, span: Span| {
+            Err(Diagnostic::error(name.span, format!("`{}` {problem}", name.text)).related(span, "the other is here"))
+        };
+        let arity = |ty: Type<'a>| ty.signature().and_then(|signature| signature.params).map(<[_]>::len);
+        let is_visible = matches!(
+            self.unit.names.get(name.text),
+            Some(Symbol { meaning: Meaning::Function(..) | Meaning::Variable(Variable::Global(_), _), .. })
+        );
+        let inherits = (storage == Some(Storage::Extern) || ty.signature().is_some()) && is_visible;
+        match earlier.definition {
+            Some(span) if defines => conflict("is defined twice", span),
+            _ if !self.language.is_typed() && arity(known) == arity(ty) => Ok(Some(earlier)),
+            _ if !known.matches(ty) => conflict("is declared with two different types", earlier.symbol.span),
+            _ if earlier.is_static != (storage == Some(Storage::Static)) && !(earlier.is_static && inherits) => {
+                conflict("is declared both with and without `static`", earlier.symbol.span)
+            }
+            _ => Ok(Some(earlier)),
+        }
+    }
+
+    fn link_name(
+        &mut self,
+        name: Name<'a>,
+        meaning: Meaning<'a>,
+        earlier: Option<Linked<'a>>,
+        storage: Option<Storage>,
+        defines: bool,
+    ) {
+        let is_static = earlier.map_or(storage == Some(Storage::Static), |earlier| earlier.is_static);
+        let definition = defines.then_some(name.span).or(earlier.and_then(|earlier| earlier.definition));
+        self.unit
+            .linked
+            .insert(name.text, Linked { symbol: Symbol { meaning, span: name.span }, is_static, definition });
+    }
+
+    fn declare_local(
+        &mut self,
+        name: Name<'a>,
+        mut ty: Type<'a>,
+        initializer: Option<&'a Initializer<'a>>,
+        code: &mut Vec<Stmt<'a>>,
+    ) -> Result<()> {
+        let id = self.frame.add_local(placeholder(name));
+        let variable = Variable::Local(id);
+        self.bind(name, Meaning::Variable(variable, ty))?;
+        if ty.is_scalar() {
+            self.frame.unset.declare(id);
+        }
+        let contents = initializer.map(|initializer| self.contents(ty, initializer));
+        if let Some(contents) = &contents {
+            self.frame.unset.set(id);
+            ty = contents.as_ref().map_err(Clone::clone)?.ty;
+            self.bind(name, Meaning::Variable(variable, ty))?;
+        }
+        self.frame.locals[id] = self.object(name, ty)?;
+        let (contents, build) = (contents.transpose()?, self.at(name.span));
+        // A first value is simply pushed, unless it needs the variable to exist.
+        let pushed = contents
+            .as_ref()
+            .and_then(|contents| contents.scalar())
+            .filter(|value| !self.frame.hoists && !value.mentions(variable));
+        code.extend(self.allocate(id, name.span)?.then(|| build.stmt(StmtKind::Declare(id, pushed))));
+        if let Some(contents) = contents.filter(|_| pushed.is_none()) {
+            code.extend(self.fill(variable, contents, name.span).into_iter().map(|step| build.effect(step)));
+        }
+        Ok(())
+    }
+
+    /// Finds room for a local. Returns false if it gets it on entry to the function, not here.
+    pub(super) fn allocate(&mut self, id: usize, span: Span) -> Result<bool> {
+        let words = self.frame.locals[id].words();
+        if i64::from(self.frame.words) + self.frame.hoisted_words + i64::from(words) > MAX_OBJECT_WORDS.into() {
+            return Err(too_large(span));
+        }
+        if self.frame.hoists {
+            self.frame.hoist(id);
+        } else {
+            self.frame.words += words;
+        }
+        Ok(!self.frame.hoists)
+    }
+}
+
+/// Stands for a variable until its type is complete.
+pub(super) fn placeholder(name: Name<'_>) -> Object<'_> {
+    Object { name: name.text, elements: None, is_pointer: false, span: name.span }
+}

@@ -1,0 +1,106 @@
+//! Checks `switch`. Its value is kept in a nameless local, so it is evaluated once.
+
+use super::Checker;
+use super::convert::wide_literal;
+use super::declare::placeholder;
+use super::types::Type;
+use crate::code::symbolic::Label;
+use crate::compiler::Result;
+use crate::compiler::ast::{self, Name, StmtKind as Syntax};
+use crate::compiler::tree::{Stmt, StmtKind, Variable};
+use crate::diagnostic::{Diagnostic, Span};
+use std::collections::BTreeMap;
+
+/// The cases found so far in a `switch`. `default` has no value.
+pub struct Switch<'a> {
+    ty: Type<'a>,
+    cases: BTreeMap<Option<i32>, (Label, Span)>,
+}
+
+impl<'a> Checker<'a, '_> {
+    pub(super) fn switch(&mut self, value: &'a ast::Expr<'a>, body: &'a ast::Stmt<'a>, span: Span) -> Result<Stmt<'a>> {
+        let build = self.at(span);
+        let value = self.value(value)?;
+        self.require_integer(value)?;
+        let local = self.frame.add_local(placeholder(Name { text: "", span }));
+        let mut code = vec![match self.allocate(local, span)? {
+            true => build.stmt(StmtKind::Declare(local, Some(value.expr))),
+            false => build.effect(build.store(build.address(Variable::Local(local)), value.expr)),
+        }];
+        let done = self.exit();
+        self.frame.breaks.push(done);
+        self.frame.switches.push(Switch { ty: value.ty, cases: BTreeMap::new() });
+        let before = std::mem::take(&mut self.frame.is_reachable);
+        let body = if self.language.falls_through() { Ok(self.falling_cases(body)) } else { self.separate_cases(body) };
+        let breaks = self.frame.breaks.pop().is_some_and(|exit| exit.is_used);
+        let mut cases = self.frame.switches.pop().map(|switch| switch.cases).unwrap_or_default();
+        let default = cases.remove(&None).map(|(label, _)| label);
+        self.frame.is_reachable |= breaks || (before && default.is_none());
+        let cases =
+            self.arena.alloc_slice_fill_iter(cases.into_iter().map(|(value, (label, _))| (value.unwrap_or(0), label)));
+        let value = build.read(Variable::Local(local));
+        code.extend([
+            build.stmt(StmtKind::Switch { value, cases, default: default.unwrap_or(done.label) }),
+            body?,
+            build.stmt(StmtKind::Label(done.label)),
+        ]);
+        Ok(build.block(&code))
+    }
+
+    /// In C, a case is a label anywhere in the body.
+    fn falling_cases(&mut self, body: &'a ast::Stmt<'a>) -> Stmt<'a> {
+        let outer = std::mem::replace(&mut self.frame.hoists, true);
+        let body = self.stmt(body);
+        self.frame.hoists = outer;
+        body
+    }
+
+    /// In micro-C, each case is a block of its own, which ends with a `break`.
+    fn separate_cases(&mut self, body: &'a ast::Stmt<'a>) -> Result<Stmt<'a>> {
+        let is_case = |item: &ast::Stmt<'a>| matches!(item.kind, Syntax::Case(_));
+        let Syntax::Block(items, end) = body.kind else {
+            return Err(Diagnostic::error(body.span, "expected `{` and the cases"));
+        };
+        let mut code = Vec::new();
+        let mut arms = items.chunk_by(|_, next| !is_case(next)).peekable();
+        while let Some([label, stmts @ ..]) = arms.next() {
+            let Syntax::Case(value) = label.kind else {
+                return Err(Diagnostic::error(label.span, "expected `case` or `default`"));
+            };
+            if stmts.is_empty() && arms.peek().is_some() {
+                let warning =
+                    Diagnostic::warning(label.span, "this case does nothing: cases do not fall through in micro-C");
+                self.report.add(warning.hint("repeat the statements, or write `break;` if nothing is meant"));
+            }
+            let entry = self.add_case(value, label.span);
+            code.extend(self.noted(entry));
+            code.extend([self.block(stmts, label.span), self.leave(true, end)?]);
+        }
+        Ok(self.at(end).sequence(&code))
+    }
+
+    pub(super) fn case(&mut self, value: Option<&'a ast::Expr<'a>>, span: Span) -> Result<Stmt<'a>> {
+        if !self.language.falls_through() {
+            return Err(Diagnostic::error(span, "a case must stand directly in a `switch`"));
+        }
+        self.add_case(value, span)
+    }
+
+    fn add_case(&mut self, value: Option<&'a ast::Expr<'a>>, span: Span) -> Result<Stmt<'a>> {
+        let ty =
+            self.frame.switches.last().ok_or_else(|| Diagnostic::error(span, "a case must stand in a `switch`"))?.ty;
+        let key = match value {
+            Some(value) if wide_literal(value).is_some() => self.value_for(value, ty.promoted())?.expr.constant(),
+            Some(value) => Some(self.integer_constant(value)?),
+            None => None,
+        };
+        let (label, span) = (self.label(), value.map_or(span, |value| value.span));
+        self.frame.is_reachable = true;
+        match self.frame.switches.last_mut().and_then(|switch| switch.cases.insert(key, (label, span))) {
+            Some((_, first)) => {
+                Err(Diagnostic::error(span, "this case is in the `switch` twice").related(first, "first here"))
+            }
+            None => Ok(self.at(span).stmt(StmtKind::Label(label))),
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Splits source into tokens. It never fails: what makes no sense becomes a token that the parser
+//! rejects, unless the preprocessor skips it first.
+
+use super::Language;
+use crate::{diagnostic::Span, text::is_blank};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A name or a keyword.
+    Word,
+    Number,
+    Char,
+    String,
+    Punctuation,
+    UnclosedComment,
+    UnclosedQuote,
+    Stray,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub span: Span,
+    /// The token is the first of its line.
+    pub starts_line: bool,
+    /// White space or a comment stands before the token.
+    pub spaced: bool,
+}
+
+/// The longest first.
+const OPERATORS: [&str; 23] = [
+    "<<=", ">>=", "...", "==", "!=", "<=", ">=", "&&", "||", "++", "--", "+=", "-=", "*=", "/=", "%=", "&=", "|=",
+    "^=", "<<", ">>", "->", "##",
+];
+
+/// Returns the tokens of file number `file`. The last is [`Kind::End`].
+pub fn tokens(text: &str, file: u32, language: Language) -> Vec<Token<'_>> {
+    let mut tokens = Vec::new();
+    let (mut at, mut starts_line, mut spaced) = (0, true, false);
+    while let Some(first) = text[at..].chars().next() {
+        let rest = &text[at..];
+        if let Some(len) = gap(rest, first, language) {
+            starts_line |= first == '\n';
+            spaced = true;
+            at += len;
+            continue;
+        }
+        let (kind, len) = classify(rest, first);
+        tokens.push(Token { kind, text: &rest[..len], span: Span::new(file, at..at + len), starts_line, spaced });
+        (starts_line, spaced) = (false, false);
+        at = if kind == Kind::UnclosedComment { text.len() } else { at + len };
+    }
+    let span = tokens.last().map_or(Span::new(file, 0..0), |last| last.span.after());
+    tokens.push(Token { kind: Kind::End, text: "", span, starts_line: true, spaced });
+    tokens
+}
+
+/// Tells whether `text` has a preprocessor line, however its comments are read.
+pub fn has_directive(text: &str) -> bool {
+    let finds = |language| {
+        let is_evidence = |token: &Token<'_>| {
+            (token.text == "#" && token.starts_line)
+                || (token.kind == Kind::UnclosedComment && language == Language::Micro)
+        };
+        tokens(text, 0, language).iter().any(is_evidence)
+    };
+    text.contains('#') && finds(Language::C) && finds(Language::Micro)
+}
+
+/// Returns the length of the white space or comment that `rest` starts with.
+fn gap(rest: &str, first: char, language: Language) -> Option<usize> {
+    let joins_lines = !language.has_book_comments();
+    match rest.as_bytes() {
+        _ if is_blank(first) => Some(first.len_utf8()),
+        [b'\\', ..] if joins_lines => {
+            let after = rest[1..].trim_start_matches([' ', '\t']).strip_prefix('\n')?;
+            Some(rest.len() - after.len())
+        }
+        [b'/', b'/', ..] => {
+            let mut ends = rest.match_indices('\n').map(|(end, _)| end);
+            Some(ends.find(|&end| !(joins_lines && rest[..end].ends_with('\\'))).unwrap_or(rest.len()))
+        }
+        [b'/', b'*', ..] if language.has_book_comments() => crate::text::nested_comment_len(rest),
+        [b'/', b'*', ..] => rest[2..].find("*/").map(|end| end + 4),
+        _ => None,
+    }
+}
+
+fn classify(rest: &str, first: char) -> (Kind, usize) {
+    let run = |also: u8| {
+        rest.bytes().position(|b| !(b.is_ascii_alphanumeric() || b == b'_' || b == also)).unwrap_or(rest.len())
+    };
+    match rest.as_bytes() {
+        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (Kind::Word, run(b'_')),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Kind::Number, run(b'.')),
+        [b'/', b'*', ..] => (Kind::UnclosedComment, 2),
+        [b'\'', ..] => quoted(rest, Kind::Char),
+        [b'"', ..] => quoted(rest, Kind::String),
+        _ if "+-*/%=<>!&|^~?:;,.()[]{}#".contains(first) => {
+            let operator = OPERATORS.iter().find(|&operator| rest.starts_with(operator));
+            (Kind::Punctuation, operator.map_or(1, |operator| operator.len()))
+        }
+        _ => (Kind::Stray, first.len_utf8()),
+    }
+}
+
+fn quoted(rest: &str, kind: Kind) -> (Kind, usize) {
+    let mut bytes = rest.bytes().enumerate().skip(1);
+    while let Some((at, byte)) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'\n' => return (Kind::UnclosedQuote, at),
+            _ if byte == rest.as_bytes()[0] => return (kind, at + 1),
+            _ => {}
+        }
+    }
+    (Kind::UnclosedQuote, rest.len())
+}

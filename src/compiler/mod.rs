@@ -1,0 +1,178 @@
+//! Compiles micro-C and C to stack code.
+//!
+//! ```text
+//! source ─ lex ─ preprocess ─ parse ─▶ syntax tree ─ check ─▶ lowered tree
+//!        ─ generate ─ optimise ─▶ symbolic code ─ assemble ─▶ numeric code
+//! ```
+
+mod ast;
+mod build;
+mod check;
+mod generate;
+mod language;
+mod lex;
+mod literal;
+mod optimise;
+mod parse;
+mod preprocess;
+pub mod routines;
+mod show;
+mod tree;
+
+pub use language::Language;
+
+use crate::code::debug::{DebugInfo, FunctionInfo};
+use crate::code::symbolic::{self, Item, Label};
+use crate::code::{Code, Dialect, Instr, Pc, convert};
+use crate::diagnostic::{Diagnostic, Messages, Report};
+use crate::text::Source;
+use bumpalo::Bump;
+use generate::Generated;
+
+/// How deep brackets, blocks, prefix operators and macro calls may nest.
+const MAX_NESTING: usize = 10_000;
+/// How many operators or `else if`s one statement may have.
+const MAX_CHAIN: usize = 250_000;
+/// How many words the globals, or the locals of one function, may take.
+const MAX_OBJECT_WORDS: i32 = 1_000_000_000;
+
+pub const DEFAULT_HEAP_WORDS: u32 = 1 << 23;
+
+const USE_C: &str = "that is C, not micro-C: pass `--lang c`, or start the file with an `#include`";
+
+type Result<T> = std::result::Result<T, Box<Diagnostic>>;
+
+/// Runs one step of a recursion whose depth the source decides, with enough stack for it.
+fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 8 << 20, step)
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    /// Without one, a preprocessor line chooses C.
+    pub language: Option<Language>,
+    pub dialect: Dialect,
+    pub optimise: bool,
+    pub heap_words: Option<u32>,
+}
+
+pub struct Compiled {
+    pub code: Code,
+    pub debug: DebugInfo,
+    pub language: Language,
+    pub warnings: Messages,
+}
+
+/// A stage of the compiler whose result can be shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Tokens,
+    Ast,
+    Dag,
+}
+
+pub fn compile(source: Source, settings: &Settings) -> std::result::Result<Compiled, Messages> {
+    let arena = Bump::new();
+    let mut session = Session::new(&arena, source, settings);
+    let assembled = session.lowered().and_then(|program| {
+        let mut generated = generate::program(&arena, &program, settings.optimise);
+        if settings.optimise {
+            generated.items = optimise::code(generated.items, generated.labels);
+        }
+        routines::link(&mut generated);
+        assemble(generated, settings.dialect).map_err(|error| session.report.add(error)).ok()
+    });
+    let Session { sources, report, language, .. } = session;
+    let messages = report.render(&sources);
+    let Some((code, debug)) = assembled else { return Err(messages) };
+    Ok(Compiled {
+        code,
+        debug: DebugInfo { sources, null_is_zero: language.is_hosted(), ..debug },
+        language,
+        warnings: messages,
+    })
+}
+
+/// Compiles as far as `stage`, and returns its result as text.
+pub fn show(source: Source, settings: &Settings, stage: Stage) -> std::result::Result<String, Messages> {
+    let arena = Bump::new();
+    let mut session = Session::new(&arena, source, settings);
+    let text = match stage {
+        Stage::Tokens => session.tokens().map(|tokens| show::tokens(&tokens, &session.sources, session.language)),
+        Stage::Ast => session.syntax().map(show::syntax),
+        Stage::Dag => session.lowered().map(|program| show::dags(&arena, &program, &session.sources)),
+    };
+    text.ok_or_else(|| session.report.render(&session.sources))
+}
+
+/// The front end at work on one program. A phase that returns nothing has reported why.
+struct Session<'a> {
+    arena: &'a Bump,
+    settings: Settings,
+    language: Language,
+    sources: Vec<Source>,
+    report: Report,
+}
+
+impl<'a> Session<'a> {
+    fn new(arena: &'a Bump, source: Source, settings: &Settings) -> Self {
+        let language = settings
+            .language
+            .unwrap_or_else(|| if lex::has_directive(&source.text) { Language::C } else { Language::Micro });
+        Self { arena, settings: *settings, language, sources: vec![source], report: Report::default() }
+    }
+
+    fn tokens(&mut self) -> Option<Vec<lex::Token<'a>>> {
+        match self.language {
+            Language::Micro => Some(lex::tokens(self.arena.alloc_str(&self.sources[0].text), 0, Language::Micro)),
+            Language::C => {
+                preprocess::run(self.arena, &mut self.sources, 0, "").map_err(|error| self.report.add(error)).ok()
+            }
+        }
+    }
+
+    fn syntax(&mut self) -> Option<&'a [ast::Item<'a>]> {
+        let tokens = self.tokens()?;
+        let items = parse::program(self.arena, &tokens, self.language, &mut self.report);
+        // Checking what is left of a broken file would only report consequences.
+        (!self.report.has_errors()).then_some(items)
+    }
+
+    fn lowered(&mut self) -> Option<tree::Program<'a>> {
+        let (items, arena) = (self.syntax()?, self.arena);
+        let heap = format!("#define __HEAP_WORDS {}\n", self.settings.heap_words.unwrap_or(DEFAULT_HEAP_WORDS));
+        let mut load = |name: &str, text: &str| {
+            let file = self.sources.len() as u32;
+            self.sources.push(Source::new(format!("<{name}>"), text.to_owned()));
+            let tokens = preprocess::run(arena, &mut self.sources, file, &heap)?;
+            Ok(parse::program(arena, &tokens, Language::C, &mut Report::default()))
+        };
+        let program = check::program(arena, items, self.language, self.settings.optimise, &mut load, &mut self.report);
+        (!self.report.has_errors()).then_some(program)
+    }
+}
+
+fn assemble(generated: Generated, dialect: Dialect) -> Result<(Code, DebugInfo)> {
+    let Generated { items, entries, variables, globals, labels, .. } = generated;
+    // Where the dialect fails, it is for a `PRINTC`.
+    let culprit = items.windows(2).find_map(|pair| match pair {
+        [Item::Instr(Instr::Csti(10), _), _] => None,
+        [_, Item::Instr(Instr::PrintC, note)] => note.origin.span,
+        _ => None,
+    });
+    let error = |message| Diagnostic::error(culprit, message);
+    let items = convert::adapt(items, dialect, Label(labels)).map_err(error)?;
+    let code = symbolic::assemble(&items, dialect).map_err(error)?;
+    let (mut origins, mut addresses) = (Vec::new(), rustc_hash::FxHashMap::<Label, Pc>::default());
+    for (pc, item) in symbolic::located(&items) {
+        match item {
+            Item::Instr(_, note) => origins.push((pc, note.origin)),
+            Item::Label(label) => _ = addresses.insert(*label, pc),
+            Item::Address(_) => {}
+        }
+    }
+    let functions = entries
+        .into_iter()
+        .filter_map(|(name, label, params)| Some(FunctionInfo { name, entry: *addresses.get(&label)?, params }));
+    Ok((code, DebugInfo { origins, variables, globals, functions: functions.collect(), ..DebugInfo::default() }))
+}

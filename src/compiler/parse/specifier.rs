@@ -1,0 +1,181 @@
+//! Parses the words that start a declaration: storage class, qualifiers and type.
+
+use super::Parser;
+use crate::compiler::Result;
+use crate::compiler::ast::{Base, IntType, Member, Name, Specifiers, Storage};
+use crate::compiler::lex::Kind;
+use crate::diagnostic::Diagnostic;
+use crate::text::{excerpt, nearest};
+
+/// The keywords that combine into a basic type, in the order in which [`basic_type`] expects them.
+const BASIC: [&str; 8] = ["signed", "unsigned", "short", "char", "int", "void", "bool", "_Bool"];
+const IGNORED: [&str; 4] = ["volatile", "restrict", "inline", "_Noreturn"];
+const UNSUPPORTED: [&str; 7] = ["long", "float", "double", "_Complex", "_Atomic", "_Alignas", "_Thread_local"];
+
+fn storage(word: &str) -> Option<Storage> {
+    Some(match word {
+        "typedef" => Storage::Typedef,
+        "extern" => Storage::Extern,
+        "static" => Storage::Static,
+        "auto" | "register" => Storage::Auto,
+        _ => return None,
+    })
+}
+
+fn basic_type<'a>(words: &[&str]) -> Option<Base<'a>> {
+    Some(Base::Integer(match words {
+        [] => return Some(Base::ImplicitInt),
+        ["void"] => return Some(Base::Void),
+        ["_Bool"] => IntType::Bool,
+        ["char"] => IntType::Char,
+        ["signed", "char"] => IntType::SignedChar,
+        ["unsigned", "char"] => IntType::UnsignedChar,
+        ["short"] | ["short", "int"] | ["signed", "short"] | ["signed", "short", "int"] => IntType::Short,
+        ["unsigned", "short"] | ["unsigned", "short", "int"] => IntType::UnsignedShort,
+        ["int" | "signed" | "bool"] | ["signed", "int"] => IntType::Int,
+        ["unsigned"] | ["unsigned", "int"] => IntType::Unsigned,
+        _ => return None,
+    }))
+}
+
+impl<'a> Parser<'a, '_> {
+    pub(super) fn is_typedef_name(&self, name: &str) -> bool {
+        self.language.has_c_syntax() && self.scopes.iter().rev().find_map(|scope| scope.get(name)) == Some(&true)
+    }
+
+    /// Tells whether the token `count` places ahead can start a type.
+    pub(super) fn starts_type(&self, count: usize) -> bool {
+        let token = self.ahead(count);
+        let word = token.text;
+        let is_specifier = BASIC.contains(&word)
+            || IGNORED.contains(&word)
+            || UNSUPPORTED.contains(&word)
+            || matches!(word, "const" | "struct" | "union" | "enum")
+            || storage(word).is_some();
+        token.kind == Kind::Word && ((is_specifier && self.language.is_keyword(word)) || self.is_typedef_name(word))
+    }
+
+    pub(super) fn starts_declaration(&self) -> bool {
+        self.starts_type(0) || (self.language.has_c_syntax() && self.sees("_Static_assert"))
+    }
+
+    /// Makes the error for two names in a row, of which the first was meant as a type or a keyword.
+    pub(super) fn unknown_type(&self) -> Option<Box<Diagnostic>> {
+        let (first, second) = (self.peek(), self.ahead(1));
+        let is_operator = self.has_printc && first.text == "printc";
+        if !self.is_name(first) || is_operator || second.kind != Kind::Word || second.starts_line {
+            return None;
+        }
+        if self.language.leaves_to_c(first.text) {
+            return Some(self.only_in_c(first.span, &format!("`{}`", first.text)));
+        }
+        if matches!(first.text, "int64_t" | "uint64_t") {
+            return Some(Diagnostic::error(first.span, format!("`{}` is not supported: it is a `long`", first.text)));
+        }
+        let keywords = ["int", "char", "void", "return", "print", "else", "struct", "unsigned"].into_iter();
+        let known = keywords.filter(|word| self.language.is_keyword(word));
+        let types = self.scopes.iter().flatten().filter(|&(_, &is_type)| is_type).map(|(&name, _)| name);
+        let near = nearest(first.text, known.chain(types)).map(|word| format!("did you mean `{word}`?"));
+        Some(Diagnostic::error(first.span, format!("`{}` is not a type or a keyword", excerpt(first.text))).help(near))
+    }
+
+    // specifiers = { STORAGE | QUALIFIER | BASIC | TYPEDEF_NAME | record | enum }
+    pub(super) fn specifiers(&mut self) -> Result<Specifiers<'a>> {
+        let start = self.peek().span;
+        let (mut class, mut is_const, mut words, mut compound) = (None, false, Vec::new(), Vec::new());
+        while self.starts_type(0) {
+            let token = self.peek();
+            let has_type = !(words.is_empty() && compound.is_empty());
+            // A type's name after a type is the name that is being declared.
+            if has_type && (self.is_name(token) || !self.language.has_c_syntax()) {
+                break;
+            }
+            self.take();
+            match token.text {
+                "const" => is_const = true,
+                "struct" | "union" => compound.push(self.nested(|parser| parser.record(token.text == "union"))?),
+                "enum" => compound.push(self.nested(Self::enumeration)?),
+                word if UNSUPPORTED.contains(&word) => {
+                    let error = Diagnostic::error(token.span, format!("`{word}` is not supported"));
+                    return Err(if word.starts_with('_') {
+                        error
+                    } else {
+                        error.label("the machine has only 32-bit integers")
+                    });
+                }
+                word if IGNORED.contains(&word) => {}
+                word if let Some(found) = storage(word) => {
+                    if class.replace(found).is_some() {
+                        return Err(Diagnostic::error(token.span, "a declaration can have only one storage class"));
+                    }
+                }
+                text if self.is_name(token) => compound.push(Base::Named(Name { text, span: token.span })),
+                word => words.push(word),
+            }
+        }
+        words.sort_by_key(|word| BASIC.iter().position(|basic| basic == word));
+        let span = self.since(start);
+        let base = match compound[..] {
+            [] => basic_type(&words),
+            [base] if words.is_empty() => Some(base),
+            _ => None,
+        };
+        let hint = (!compound.is_empty()).then(|| "is a `;` missing after the `}`?".to_owned());
+        let base = base.ok_or_else(|| Diagnostic::error(span, "these words do not make a type").help(hint))?;
+        Ok(Specifiers { storage: class, is_const, base, span })
+    }
+
+    /// Parses specifiers that must name a type and may have no storage class.
+    pub(super) fn plain_specifiers(&mut self, what: &str) -> Result<Specifiers<'a>> {
+        if !self.starts_type(0) {
+            return Err(self.unknown_type().unwrap_or_else(|| self.expected("a type")));
+        }
+        let specifiers = self.specifiers()?;
+        if specifiers.storage.is_some_and(|class| class != Storage::Auto || what != "parameter") {
+            return Err(Diagnostic::error(specifiers.span, format!("a {what} cannot have a storage class")));
+        }
+        Ok(specifiers)
+    }
+
+    fn tag(&mut self) -> Result<Option<Name<'a>>> {
+        if self.sees("{") { Ok(None) } else { self.name().map(Some) }
+    }
+
+    // record = ("struct" | "union") [NAME] [ "{" { specifiers [declarator { "," declarator }] ";" } "}" ]
+    fn record(&mut self, is_union: bool) -> Result<Base<'a>> {
+        let tag = self.tag()?;
+        if !self.eat("{") {
+            return Ok(Base::Record { is_union, tag, members: None });
+        }
+        let mut members = Vec::new();
+        while members.is_empty() || !self.eat("}") {
+            let specifiers = self.plain_specifiers("member")?;
+            let declarators = self.list(";", |parser| {
+                let declarator = if parser.sees(":") { None } else { Some(parser.named_declarator()?) };
+                let bit_field = || Diagnostic::error(parser.peek().span, "bit-fields are not supported");
+                declarator.filter(|_| !parser.sees(":")).ok_or_else(bit_field)
+            })?;
+            self.semicolon()?;
+            members.push(Member { specifiers, declarators });
+        }
+        Ok(Base::Record { is_union, tag, members: Some(self.arena.alloc_slice_copy(&members)) })
+    }
+
+    // enum = "enum" [NAME] [ "{" NAME ["=" conditional] { "," NAME ["=" conditional] } [","] "}" ]
+    fn enumeration(&mut self) -> Result<Base<'a>> {
+        let tag = self.tag()?;
+        if !self.eat("{") {
+            return Ok(Base::Enum { tag, constants: None });
+        }
+        let constants = self.list("}", |parser| {
+            let name = parser.name()?;
+            parser.declare(name, false);
+            Ok((name, if parser.eat("=") { Some(parser.conditional()?) } else { None }))
+        })?;
+        if constants.is_empty() {
+            return Err(self.expected("a name"));
+        }
+        self.expect("}")?;
+        Ok(Base::Enum { tag, constants: Some(constants) })
+    }
+}
