@@ -1,0 +1,136 @@
+//! Writes code as a listing, from which the reader gets the same words back.
+//!
+//! Each word belongs to exactly one line. All that only explains goes into comments and remarks.
+
+mod picture;
+mod remarks;
+#[cfg(test)]
+mod tests;
+
+use super::names::{short, source_line};
+use crate::code::{Code, Dialect, Instr, Pc, debug::DebugInfo, flow::Flow};
+use crate::text::count;
+use remarks::Remarks;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A function's heading names at most this many parameters.
+const SHOWN_PARAMS: usize = 8;
+
+/// Lists `code` for a run in which `LDARGS` pushes `args` words. `with_source` adds the source lines.
+pub fn listing(code: &Code, debug: &DebugInfo, args: usize, with_source: bool) -> String {
+    let remarks = Flow::of(code, args).map(|flow| Remarks::new(code, &flow, debug));
+    let legend = match remarks {
+        Some(_) => "// address: instruction     | depth before it, variables | values being computed",
+        None => "// No depths are shown: too many functions share their instructions.",
+    };
+    let mut listing = Listing { code, debug, remarks: remarks.unwrap_or_default(), labels: Default::default() };
+    let lines = listing.lines();
+    listing.labels = labels(code, debug, &lines);
+
+    let mut text = format!("{legend}\n");
+    if code.dialect() != Dialect::default() {
+        text += &format!(".dialect {}\n", code.dialect());
+    }
+    let mut quoted = None;
+    for (pc, instr) in lines {
+        text += &listing.heading(pc);
+        let line = debug.line(pc).map(|(source, line)| (&source.name, line));
+        if with_source && line.is_some() && std::mem::replace(&mut quoted, line) != line {
+            text.extend(source_line(debug, pc).map(|line| format!("// {line}\n")));
+        }
+        text += &listing.line(pc, instr);
+    }
+    text
+}
+
+struct Listing<'a> {
+    code: &'a Code,
+    debug: &'a DebugInfo,
+    remarks: Remarks,
+    labels: FxHashMap<Pc, Label>,
+}
+
+struct Label {
+    name: String,
+    /// The number of arguments, if a function starts here.
+    arity: Option<i32>,
+}
+
+impl Listing<'_> {
+    /// Splits the code into lines. A word that stands alone is [`Instr::Unknown`].
+    fn lines(&self) -> Vec<(Pc, Instr)> {
+        let is_reached = |pc| self.remarks.frames.contains_key(&pc) || self.remarks.problems.contains_key(&pc);
+        let (mut lines, mut pc) = (Vec::new(), 0);
+        while let Some(instr) = self.code.at(pc) {
+            // Data must not swallow the instruction after it as an operand.
+            let is_data =
+                pc < self.code.start() || !is_reached(pc) && (pc + 1..pc + instr.size() as Pc).any(is_reached);
+            let stands_alone = is_data || matches!(instr, Instr::Truncated(_));
+            let instr = if stands_alone { Instr::Unknown(self.code.words()[pc as usize]) } else { instr };
+            lines.push((pc, instr));
+            pc += instr.size() as Pc;
+        }
+        lines
+    }
+
+    /// Returns the label at `pc`, under the name of the function that starts there.
+    fn heading(&self, pc: Pc) -> String {
+        let Some(Label { name, arity }) = self.labels.get(&pc) else { return String::new() };
+        let title = match (self.debug.function(pc), *arity) {
+            (Some(function), _) => {
+                let mut params: Vec<_> = function.params.iter().take(SHOWN_PARAMS).map(|param| short(param)).collect();
+                params.extend(function.params.get(SHOWN_PARAMS).map(|_| "…".to_owned()));
+                format!("{}({})", short(&function.name), params.join(", "))
+            }
+            (None, Some(arity)) => format!("{name}, called with {}", count(arity as usize, "argument")),
+            (None, None) => return format!("{name}:\n"),
+        };
+        format!("\n// function {title}\n{name}:\n")
+    }
+
+    fn line(&self, pc: Pc, instr: Instr) -> String {
+        let Remarks { frames, problems, .. } = &self.remarks;
+        let target = |to: i32| self.labels.get(&(to as Pc)).map_or_else(|| to.to_string(), |label| label.name.clone());
+        let (shown, remark) = match instr {
+            Instr::Unknown(entry) if pc < self.code.start() => (format!(".word {}", target(entry)), Some("the entry")),
+            _ => (instr.map_target(target).to_string(), frames.get(&pc).map(String::as_str)),
+        };
+        let marks = |pc| problems.get(&pc).into_iter().flatten().map(|problem| format!("// !! {problem}\n"));
+        let mut text: String = marks(pc).collect();
+        let line = format!("{pc:>6}: {shown:<19}{}", remark.map(|remark| format!(" | {remark}")).unwrap_or_default());
+        text.extend([line.trim_end(), "\n"]);
+        for operand in pc + 1..pc + instr.size() as Pc {
+            if frames.contains_key(&operand) || problems.contains_key(&operand) {
+                let hidden = self.code.instrs()[operand as usize];
+                text += &format!("// !! the operand at {operand} also runs, as {hidden}\n");
+                text.extend(marks(operand));
+            }
+        }
+        text
+    }
+}
+
+/// Names each line that is jumped to, called, or known as a function.
+fn labels(code: &Code, debug: &DebugInfo, lines: &[(Pc, Instr)]) -> FxHashMap<Pc, Label> {
+    let mut arities: FxHashMap<Pc, Option<i32>> = code.entry().map(|entry| (entry, None)).into_iter().collect();
+    for (_, instr) in lines {
+        if let Some(&target) = instr.target() {
+            let arity = arities.entry(target as Pc).or_default();
+            if let Instr::Call(m @ 0.., _) | Instr::TCall(m @ 0.., ..) = *instr {
+                arity.get_or_insert(m);
+            }
+        }
+    }
+    let mut taken = FxHashSet::default();
+    let label = |&(pc, _): &(Pc, Instr)| {
+        let (name, arity) = match (debug.function(pc), arities.get(&pc)) {
+            (Some(function), _) => (function.name.chars().take(64).collect(), None),
+            (None, Some(&arity)) => (format!("{}{pc}", if arity.is_some() { 'F' } else { 'L' }), arity),
+            (None, None) => return None,
+        };
+        // No name from the source has a dot in it.
+        let name = if taken.insert(name.clone()) { name } else { format!("{name}.{pc}") };
+        Some((pc, Label { name, arity }))
+    };
+    lines.iter().filter_map(label).collect()
+}

@@ -1,0 +1,234 @@
+//! Draws the frame at each instruction by running the code on names: `n res tmp | @tmp n-1`.
+//!
+//! Variables stand left of the bar, and values being computed right of it. Only the top few of
+//! either are kept, so a picture costs the same in any frame.
+
+use crate::code::Instr;
+use crate::code::debug::{DebugInfo, VariableId};
+use crate::code::flow::{Function, Node};
+use crate::inspect::names::{short, variable_at, word_name};
+
+const SHOWN_VARIABLES: usize = 8;
+const SHOWN_VALUES: usize = 6;
+/// A longer expression is shown as `(…)`.
+const LONGEST_VALUE: usize = 32;
+
+#[derive(Clone)]
+enum Value {
+    Const(i32),
+    /// The address of this word of the frame.
+    Address(i32),
+    Atom(String),
+    /// An expression that needs brackets inside another.
+    Compound(String),
+    /// The text of the first plus that of the second, which is an element if it is read.
+    Sum(String, String),
+}
+
+#[derive(Clone)]
+struct Frame {
+    /// The number of words that go by the name of their place.
+    settled: i32,
+    /// The words above those.
+    values: Vec<Value>,
+}
+
+/// The names that hold at one instruction.
+struct Painter<'a> {
+    debug: &'a DebugInfo,
+    scope: Option<VariableId>,
+    top_level: bool,
+}
+
+/// Returns for each node of `function` the picture of the frame that it finds.
+pub fn pictures(function: &Function, top_level: bool, debug: &DebugInfo) -> Vec<String> {
+    let nodes = &function.nodes;
+    let (mut ways_in, mut starts_loop) = (vec![0; nodes.len()], vec![false; nodes.len()]);
+    for node in nodes {
+        for next in node.successors() {
+            ways_in[next] += 1;
+            starts_loop[next] |= nodes[next].pc <= node.pc;
+        }
+    }
+    // A node's parent comes before it, so the frame that the parent leaves is known by then.
+    let mut left: Vec<Frame> = Vec::with_capacity(nodes.len());
+    let picture = |(id, node): (usize, &Node)| {
+        let painter = Painter { debug, scope: debug.origin(node.pc).scope, top_level };
+        let inherited = node.parent.map(|parent| &left[parent]).filter(|frame| frame.depth() == node.depth);
+        let mut frame = inherited.cloned().unwrap_or(Frame { settled: node.depth, values: Vec::new() });
+        // Where paths meet, values depend on the path. Within a compiled expression only the top one does.
+        if ways_in[id] > 1 && (starts_loop[id] || debug.sources.is_empty()) {
+            frame.settle(node.depth);
+        } else if let (2.., Some(top)) = (ways_in[id], frame.values.last_mut()) {
+            *top = Value::Atom("?".to_owned());
+        }
+        frame.settle(debug.variables(painter.scope).next().map_or(0, |latest| latest.word() + 1));
+        frame.settle(node.depth - SHOWN_VALUES as i32);
+        let picture = painter.draw(&frame);
+        painter.step(&mut frame, node.instr);
+        left.push(frame);
+        picture
+    };
+    nodes.iter().enumerate().map(picture).collect()
+}
+
+impl Frame {
+    fn depth(&self) -> i32 {
+        self.settled + self.values.len() as i32
+    }
+
+    /// Forgets the values of the lowest `words` words.
+    fn settle(&mut self, words: i32) {
+        let settled = words.clamp(self.settled, self.depth());
+        self.values.drain(..(settled - self.settled) as usize);
+        self.settled = settled;
+    }
+
+    fn resize(&mut self, depth: i32) {
+        if (self.settled..=self.depth()).contains(&depth) {
+            self.values.truncate((depth - self.settled) as usize);
+        } else {
+            *self = Self { settled: depth, values: Vec::new() };
+        }
+    }
+}
+
+impl Painter<'_> {
+    /// Does `instr` to a frame that holds its operands.
+    fn step(&self, frame: &mut Frame, instr: Instr) {
+        use Instr::*;
+        let depth = frame.depth();
+        let result = match instr {
+            Csti(value) => Value::Const(value),
+            GetBp if self.top_level => Value::Atom("bp".to_owned()),
+            GetBp => Value::Address(0),
+            GetSp => Value::Address(depth - 1),
+            Add | Sub | Mul | Div | Mod | Eq | Lt => {
+                let right = self.pop(frame);
+                self.binary(instr, self.pop(frame), right)
+            }
+            Not => Value::Atom(format!("!{}", self.operand(&self.pop(frame)))),
+            Dup => self.top(frame),
+            Swap => {
+                let (upper, lower) = (self.pop(frame), self.pop(frame));
+                frame.values.push(upper);
+                lower
+            }
+            Ldi => Value::Atom(self.pointee(self.pop_address(frame))),
+            Sti => {
+                let value = self.pop(frame);
+                self.pop_address(frame);
+                value
+            }
+            Call(arity, entry) => {
+                let mut arguments: Vec<_> =
+                    (0..arity.min(SHOWN_VALUES as i32)).map(|_| self.text(&self.pop(frame))).collect();
+                arguments.reverse();
+                frame.resize(depth - arity);
+                let (name, arguments) = (short(&self.debug.function_name(entry as u32)), arguments.join(","));
+                let fits = arity <= SHOWN_VALUES as i32 && name.len() + arguments.len() + 2 <= LONGEST_VALUE;
+                Value::Atom(format!("{name}({})", if fits { &arguments } else { "…" }))
+            }
+            IncSp(m) => return frame.resize(depth.saturating_add(m)),
+            IfZero(_) | IfNzro(_) => return frame.resize(depth - 1),
+            Goto(_) | TCall(..) | Ret(_) | PrintI | PrintC | PrintNl | LdArgs | LdArgsN(_) | Stop => return,
+            Unknown(_) | Truncated(_) => return,
+        };
+        let is_short = self.text(&result).chars().count() <= LONGEST_VALUE;
+        frame.values.push(if is_short { result } else { Value::Atom("(…)".to_owned()) });
+    }
+
+    fn top(&self, frame: &Frame) -> Value {
+        frame.values.last().cloned().unwrap_or_else(|| Value::Atom(self.name(frame.settled - 1)))
+    }
+
+    fn pop(&self, frame: &mut Frame) -> Value {
+        let top = self.top(frame);
+        frame.resize(frame.depth() - 1);
+        top
+    }
+
+    /// A word that is reached through its address is a variable from then on.
+    fn pop_address(&self, frame: &mut Frame) -> Value {
+        let address = self.pop(frame);
+        match address {
+            Value::Address(slot) => frame.settle(slot.saturating_add(1)),
+            Value::Const(slot) if self.top_level => frame.settle(slot.saturating_add(1)),
+            _ => {}
+        }
+        address
+    }
+
+    fn binary(&self, instr: Instr, left: Value, right: Value) -> Value {
+        let symbol = match (instr, &left, &right) {
+            (Instr::Add, &Value::Address(slot), &Value::Const(by)) => return Value::Address(slot.wrapping_add(by)),
+            (Instr::Sub, &Value::Address(slot), &Value::Const(by)) => return Value::Address(slot.wrapping_sub(by)),
+            (Instr::Add, ..) => return Value::Sum(self.operand(&left), self.operand(&right)),
+            (Instr::Sub, ..) => "-",
+            (Instr::Mul, ..) => "*",
+            (Instr::Div, ..) => "/",
+            (Instr::Mod, ..) => "%",
+            (Instr::Eq, ..) => "==",
+            _ => "<",
+        };
+        Value::Compound(format!("{}{symbol}{}", self.operand(&left), self.operand(&right)))
+    }
+
+    fn pointee(&self, address: Value) -> String {
+        match address {
+            Value::Address(slot) => self.name(slot),
+            Value::Const(address @ 0..) => self.global(address),
+            Value::Sum(base, index) => format!("{base}[{index}]"),
+            _ => format!("*{}", self.operand(&address)),
+        }
+    }
+
+    fn global(&self, address: i32) -> String {
+        word_name(self.debug, self.debug.globals, address).unwrap_or_else(|| format!("g{address}"))
+    }
+
+    /// Returns the name of a word of the frame.
+    fn name(&self, slot: i32) -> String {
+        word_name(self.debug, self.scope, slot).unwrap_or_else(|| match slot {
+            _ if self.top_level => format!("g{slot}"),
+            -2 => "ret".to_owned(),
+            -1 => "oldbp".to_owned(),
+            _ => format!("v{slot}"),
+        })
+    }
+
+    fn text(&self, value: &Value) -> String {
+        match value {
+            Value::Const(value) => value.to_string(),
+            Value::Address(slot) => format!("@{}", self.name(*slot)),
+            Value::Atom(text) | Value::Compound(text) => text.clone(),
+            Value::Sum(left, right) => format!("{left}+{right}"),
+        }
+    }
+
+    fn operand(&self, value: &Value) -> String {
+        match value {
+            Value::Compound(_) | Value::Sum(..) | Value::Const(..0) => format!("({})", self.text(value)),
+            _ => self.text(value),
+        }
+    }
+
+    fn draw(&self, frame: &Frame) -> String {
+        let (mut parts, mut undrawn) = (Vec::new(), frame.settled);
+        while undrawn > 0 && parts.len() < SHOWN_VARIABLES {
+            undrawn -= 1;
+            match variable_at(self.debug, self.scope, undrawn) {
+                Some(array) if undrawn < array.word() => {
+                    parts.push(format!("{}[0..{}]", short(&array.name), undrawn - array.offset));
+                    undrawn = array.offset;
+                }
+                _ => parts.push(self.name(undrawn)),
+            }
+        }
+        parts.extend((undrawn > 0).then(|| "…".to_owned()));
+        parts.reverse();
+        parts.extend((!frame.values.is_empty()).then(|| "|".to_owned()));
+        parts.extend(frame.values.iter().map(|value| self.text(value)));
+        parts.join(" ")
+    }
+}

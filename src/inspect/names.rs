@@ -1,0 +1,53 @@
+//! Names for words of the memory and places in the code, short enough for one line of a report.
+
+use crate::code::Pc;
+use crate::code::debug::{DebugInfo, FunctionInfo, Variable, VariableId};
+
+const LONGEST_NAME: usize = 24;
+const LONGEST_SOURCE_LINE: usize = 100;
+/// A search gives up after this many variables, so that huge frames cannot make a tool quadratic.
+const SEARCHED_VARIABLES: usize = 512;
+
+/// Returns at most `longest` characters of `text`, and none that could break a line.
+pub fn clip(text: &str, longest: usize) -> String {
+    let shown = text.chars().take(longest).map(|c| if c.is_control() { ' ' } else { c });
+    shown.chain(text.chars().nth(longest).map(|_| '…')).collect()
+}
+
+/// Returns a name from the source, shortened if need be.
+pub fn short(name: &str) -> String {
+    clip(name, LONGEST_NAME)
+}
+
+/// Returns `file:line: text` for the instruction at `pc`.
+pub fn source_line(debug: &DebugInfo, pc: Pc) -> Option<String> {
+    let (source, line) = debug.line(pc)?;
+    let text = clip(source.line(line).trim(), LONGEST_SOURCE_LINE);
+    Some(format!("{}:{line}: {text}", clip(&source.name, usize::MAX)))
+}
+
+/// Returns the function whose code holds `pc`.
+pub fn function_at(debug: &DebugInfo, pc: Pc) -> Option<&FunctionInfo> {
+    debug.functions[..debug.functions.partition_point(|function| function.entry <= pc)].last()
+}
+
+/// Tells whether the instruction at `pc` was linked in, rather than compiled from the user's files.
+pub fn in_library(debug: &DebugInfo, pc: Pc) -> bool {
+    match debug.origin(pc).span {
+        Some(span) => span.file > 0 && debug.sources[span.file as usize].name.starts_with('<'),
+        None => function_at(debug, pc).is_some(),
+    }
+}
+
+/// Returns the variable of `scope` that the word at `offset` belongs to.
+pub fn variable_at(debug: &DebugInfo, scope: Option<VariableId>, offset: i32) -> Option<&Variable> {
+    let below = debug.variables(scope).take(SEARCHED_VARIABLES).find(|variable| variable.offset <= offset);
+    below.filter(|variable| offset <= variable.word())
+}
+
+/// Returns `x` or `a[3]` for the word at `offset`.
+pub fn word_name(debug: &DebugInfo, scope: Option<VariableId>, offset: i32) -> Option<String> {
+    let variable = variable_at(debug, scope, offset)?;
+    let name = short(&variable.name);
+    Some(if offset == variable.word() { name } else { format!("{name}[{}]", offset - variable.offset) })
+}
