@@ -1,0 +1,195 @@
+//! Says where a fault happened, and how the run got there.
+
+use super::chain::{Call, CallChain};
+use super::names::{short, source_line};
+use crate::code::{Code, Instr, Pc, debug::DebugInfo};
+use crate::text::count;
+use mcjit_runtime::{Fault, FaultKind};
+use rustc_hash::FxHashMap;
+
+/// Of each function, this many of the innermost calls are shown, and this many of the outermost.
+const SHOWN_INNER: usize = 3;
+const SHOWN_OUTER: usize = 2;
+/// Even a chain without recursion is folded, but for this many calls at either end.
+const SHOWN_AT_ENDS: usize = 12;
+/// A fold names at most this many functions.
+const NAMED_IN_FOLD: usize = 4;
+
+/// Returns the lines that go under the first line of a fault's message.
+pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&CallChain>) -> String {
+    let mut lines = Vec::new();
+    lines.extend(code.at(fault.pc).map(|instr| instruction(instr, debug)));
+    lines.extend(source_line(debug, fault.pc));
+    match chain {
+        Some(chain) => lines.extend(calls(&chain.at_fault(fault.pc), debug)),
+        None => lines.push("help: `--interp` gives the chain of calls".to_owned()),
+    }
+    match fault.kind {
+        FaultKind::StackOverflow => lines.push("help: if the program needs more memory, raise `--stack`".to_owned()),
+        FaultKind::StepLimit => lines.push("help: if the program needs more steps, raise `--max-steps`".to_owned()),
+        _ => {}
+    }
+    lines.iter().map(|line| format!("  {line}\n")).collect()
+}
+
+fn instruction(instr: Instr, debug: &DebugInfo) -> String {
+    let callee = instr.target().and_then(|&entry| debug.function(entry as Pc));
+    match (instr, callee) {
+        (Instr::Truncated(opcode), _) => format!("instruction: opcode {opcode}, whose operands the code lacks"),
+        (Instr::Call(..) | Instr::TCall(..), Some(callee)) => format!("instruction: {instr} ({})", short(&callee.name)),
+        _ => format!("instruction: {instr}"),
+    }
+}
+
+/// Returns a line for each call, innermost first, or for each run of calls that are folded.
+fn calls(chain: &CallChain, debug: &DebugInfo) -> Vec<String> {
+    let calls: Vec<&Call> = chain.outer.iter().chain(&chain.inner).rev().collect();
+    let (mut lines, mut fold) = (Vec::new(), Fold::default());
+    for (index, (call, is_shown)) in calls.iter().zip(worth_showing(&calls)).enumerate() {
+        if index == chain.inner.len() {
+            fold.calls += chain.forgotten as usize;
+        }
+        if is_shown {
+            lines.extend(std::mem::take(&mut fold).line(debug));
+            lines.push(describe(call, debug));
+        } else {
+            fold.add(call.entry);
+        }
+    }
+    lines
+}
+
+/// Picks the first and last few calls of each function. That folds mutual and irregular recursion too.
+fn worth_showing(calls: &[&Call]) -> Vec<bool> {
+    let mut by_function = FxHashMap::<Pc, Vec<usize>>::default();
+    for (index, call) in calls.iter().enumerate() {
+        by_function.entry(call.entry).or_default().push(index);
+    }
+    let mut picked: Vec<usize> =
+        by_function.values().flat_map(|indices| ends(indices, SHOWN_INNER, SHOWN_OUTER)).collect();
+    picked.sort_unstable();
+    let mut is_shown = vec![false; calls.len()];
+    ends(&picked, SHOWN_AT_ENDS, SHOWN_AT_ENDS).for_each(|index| is_shown[index] = true);
+    is_shown
+}
+
+/// Returns the `first` and the `last` indices, or all if that would leave out just one.
+fn ends(indices: &[usize], first: usize, last: usize) -> impl Iterator<Item = usize> {
+    let (first, last) = if indices.len() <= first + last + 1 { (indices.len(), 0) } else { (first, last) };
+    indices[..first].iter().chain(&indices[indices.len() - last..]).copied()
+}
+
+fn describe(call: &Call, debug: &DebugInfo) -> String {
+    let params = debug.function(call.entry).map_or(&[][..], |function| &function.params);
+    let argument = |(index, value): (usize, &i32)| match params.get(index).filter(|name| !name.is_empty()) {
+        Some(name) => format!("{}={value}", short(name)),
+        None => value.to_string(),
+    };
+    let mut arguments: Vec<String> = call.arguments().iter().enumerate().map(argument).collect();
+    if arguments.len() < call.arity {
+        arguments.push("…".to_owned());
+    }
+    let origin = match call.tail_site {
+        Some(tail) => format!("tail-called at {} after a call at {}", debug.place(tail), debug.place(call.site)),
+        None => format!("called at {}", debug.place(call.site)),
+    };
+    format!("in {}({}), {origin}", short(&debug.function_name(call.entry)), arguments.join(", "))
+}
+
+/// A run of calls that are not shown.
+#[derive(Default)]
+struct Fold {
+    calls: usize,
+    functions: Vec<Pc>,
+}
+
+impl Fold {
+    fn add(&mut self, entry: Pc) {
+        self.calls += 1;
+        if self.functions.len() <= NAMED_IN_FOLD && !self.functions.contains(&entry) {
+            self.functions.push(entry);
+        }
+    }
+
+    fn line(self, debug: &DebugInfo) -> Option<String> {
+        let names: Vec<String> = self.functions.iter().map(|&entry| short(&debug.function_name(entry))).collect();
+        let callees = match names.len() {
+            1..=NAMED_IN_FOLD => format!(" of {}", names.join(", ")),
+            _ => String::new(),
+        };
+        (self.calls > 0).then(|| format!("… {}{callees}", count(self.calls, "more call")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inspect::testing::Program;
+    use crate::interp::Halt;
+
+    #[track_caller]
+    fn check(text: &str, has_chain: bool, expected: &[&str]) {
+        let (program, mut chain) = (Program::new(text), CallChain::default());
+        let (Halt::Fault(fault), _) = program.run(&[], 300_000, 3_000_000, &mut chain) else { panic!("no fault") };
+        let lines = explain(fault, &program.code, &program.debug, has_chain.then_some(&chain));
+        assert_eq!(lines, expected.iter().map(|line| format!("  {line}\n")).collect::<String>());
+    }
+
+    #[test]
+    fn a_fault_names_its_line_and_its_callers() {
+        let source = "int share(int total, int people) {\n  return total / people;\n}\n\
+                      void main() {\n  share(6, 1);\n  print share(6, 0);\n}";
+        let (instruction, line) = ("instruction: DIV", "t.c:2: return total / people;");
+        let calls = ["in share(total=6, people=0), called at t.c:6", "in main(), called at address 1"];
+        check(source, true, &[instruction, line, calls[0], calls[1]]);
+        check(source, false, &[instruction, line, "help: `--interp` gives the chain of calls"]);
+    }
+
+    #[test]
+    fn a_tail_call_takes_over_its_frame() {
+        let call = "in F12(8), tail-called at address 8 after a call at address 2";
+        check("CSTI 7; CALL 1 f; STOP; f: CSTI 8; TCALL 1 1 g; g: .word 77", true, &["instruction: .word 77", call]);
+    }
+
+    #[test]
+    fn a_return_that_faults_has_not_happened() {
+        let code = "CALL 0 f; f: GETBP; CSTI 2; SUB; CSTI 99; STI; RET 0";
+        check(code, true, &["instruction: RET 0", "in F3(), called at address 0"]);
+    }
+
+    #[test]
+    fn deep_recursion_is_folded() {
+        let call = "in F0(), called at address 0";
+        let help = "help: if the program needs more memory, raise `--stack`";
+        let fold = "… 149995 more calls of F0";
+        check("f: CALL 0 f", true, &["instruction: CALL 0 0", call, call, call, fold, call, call, help]);
+    }
+
+    #[test]
+    fn mutual_recursion_is_folded() {
+        let source = "void f(int n) { g(n - 1); }\nvoid g(int n) { f(n + 0 / n); }\nvoid main() { f(50); }";
+        let lines = [
+            "instruction: DIV",
+            "t.c:2: void g(int n) { f(n + 0 / n); }",
+            "in g(n=0), called at t.c:1",
+            "in f(n=1), called at t.c:2",
+            "in g(n=1), called at t.c:1",
+            "in f(n=2), called at t.c:2",
+            "in g(n=2), called at t.c:1",
+            "in f(n=3), called at t.c:2",
+            "… 90 more calls of g, f",
+            "in g(n=48), called at t.c:1",
+            "in f(n=49), called at t.c:2",
+            "in g(n=49), called at t.c:1",
+            "in f(n=50), called at t.c:3",
+            "in main(), called at address 1",
+        ];
+        check(source, true, &lines);
+    }
+
+    #[test]
+    fn a_step_limit_names_its_option() {
+        let help = "help: if the program needs more steps, raise `--max-steps`";
+        check("GOTO 0", true, &["instruction: GOTO 0", help]);
+    }
+}
