@@ -1,0 +1,23 @@
+//! Tools that show what code is and what it does. Those that run it observe the interpreter.
+//!
+//! Each takes any code, however wrong, and uses names and source lines where there are some.
+
+mod chain;
+mod check;
+mod explain;
+mod listing;
+mod names;
+mod profile;
+#[cfg(test)]
+mod testing;
+mod trace;
+
+pub use chain::CallChain;
+pub use check::Checker;
+pub use explain::explain;
+pub use listing::listing;
+pub use profile::Profiler;
+pub use trace::Tracer;
+
+/// How far a return address lies past its `CALL`.
+const CALL_SIZE: crate::code::Pc = 3;

@@ -1,0 +1,75 @@
+//! What the tests of all the tools need: a program from text, and a run of it.
+
+use crate::code::{Code, Dialect, debug::DebugInfo, read};
+use crate::compiler::{self, Settings};
+use crate::diagnostic::Report;
+use crate::interp::{self, Halt, Observer, StepLimit};
+use crate::text::Source;
+use mcjit_runtime::{Memory, Output};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+pub struct Program {
+    pub code: Code,
+    pub debug: DebugInfo,
+}
+
+impl Program {
+    /// Compiles `text` as `t.c` if it holds a brace, and otherwise reads it as code.
+    pub fn new(text: &str) -> Self {
+        if text.contains('{') {
+            return Self::compiled(text, false);
+        }
+        let code = read::read(&Source::new("t.out", text.to_owned()), None, &mut Report::default()).unwrap();
+        Self { code, debug: DebugInfo::default() }
+    }
+
+    pub fn compiled(text: &str, optimise: bool) -> Self {
+        let settings = Settings { optimise, heap_words: Some(10_000), ..Settings::default() };
+        let compiled = compiler::compile(Source::new("t.c", text.to_owned()), &settings);
+        let compiled = compiled.unwrap_or_else(|messages| panic!("{}", messages.plain));
+        Self { code: compiled.code, debug: compiled.debug }
+    }
+
+    /// Runs on a memory of `words` for at most `steps`, and returns the end and the output.
+    pub fn run(&self, args: &[i32], words: usize, steps: u64, observer: &mut impl Observer) -> (Halt, String) {
+        let (mut sink, mut memory) = (Vec::new(), Memory::new(words).unwrap());
+        let mut output = Output::new(&mut sink, true);
+        let mut observers = (&mut StepLimit::new(Some(steps)), observer);
+        let halt = interp::run(&self.code, args, memory.words(), &mut output, &mut observers);
+        output.flush().unwrap();
+        (halt, String::from_utf8_lossy(&sink).into_owned())
+    }
+}
+
+/// Generates any words in any dialect, most of them opcodes and addresses.
+pub fn any_code() -> impl Strategy<Value = Code> {
+    let odd = prop::sample::select(vec![30, 31, 40, 41, 60, 61, 62, 70, 71, 80, 81, 86, 100, 101, i32::MIN, i32::MAX]);
+    let word = prop_oneof![8 => -2..27, 4 => 0..3, 3 => odd, 1 => any::<i32>()];
+    let dialect = prop::sample::select(Dialect::ALL.to_vec());
+    (prop::collection::vec(word, 1..40), dialect).prop_map(|(words, dialect)| Code::new(words, Some(dialect)))
+}
+
+pub fn seeded() -> Config {
+    Config { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn the_observers_take_any_code(code in any_code()) {
+        use super::*;
+        const WORDS: usize = 50;
+        let program = Program { code, debug: DebugInfo::default() };
+        let Program { code, debug } = &program;
+        let (mut chain, mut profiler) = (CallChain::default(), Profiler::new(code));
+        let (mut checker, mut tracer) = (Checker::new(code, debug, WORDS), Tracer::new(debug, 0, true));
+        let mut observers = (&mut (&mut chain, &mut profiler), &mut (&mut checker, &mut tracer));
+        if let (Halt::Fault(fault), _) = program.run(&[3, 4], WORDS, 200, &mut observers) {
+            prop_assert!(explain(fault, code, debug, Some(&chain)).lines().count() < 50);
+        }
+        prop_assert!(profiler.report(code, debug).contains("peak stack"));
+        prop_assert!(checker.findings().iter().all(|finding| finding.starts_with("check: ")));
+    }
+}
