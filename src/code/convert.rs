@@ -71,7 +71,12 @@ pub fn adapt<N: Copy + Default>(items: Vec<Item<N>>, dialect: Dialect, spare: La
                 continue;
             }
             (LdArgsN(_), Dialect::Classic) => &[LdArgs],
-            (LdArgs, Dialect::Y2026) => &[LdArgsN(arguments_used(&items[index + 1..]))],
+            (LdArgs, Dialect::Y2026) => {
+                let rest = items[index + 1..]
+                    .iter()
+                    .filter_map(|item| if let Item::Instr(instr, _) = item { Some(*instr) } else { None });
+                &[LdArgsN(words_taken(rest))]
+            }
             (PrintC, Dialect::Y2026) if after_ten => &[PrintNl],
             (PrintC, Dialect::Y2026) => {
                 return Err("the 2026 dialect has no `PRINTC`, so it prints no character but a newline".to_owned());
@@ -85,15 +90,14 @@ pub fn adapt<N: Copy + Default>(items: Vec<Item<N>>, dialect: Dialect, spare: La
     Ok(adapted)
 }
 
-/// Returns how many words the code takes from the stack before its first jump or call.
-fn arguments_used<N>(items: &[Item<N>]) -> i32 {
+/// Returns how many words some code takes from the stack before its first jump or call.
+pub(super) fn words_taken<T: Clone>(instrs: impl Iterator<Item = Instr<T>>) -> i32 {
     let (mut depth, mut lowest) = (0, 0);
-    for item in items {
-        let Item::Instr(instr, _) = item else { continue };
+    for instr in instrs {
         let (pops, pushes) = instr.stack_effect(0);
         lowest = lowest.min(depth - pops);
         depth += pushes - pops;
-        if instr.target().is_some() || !instr.falls_through() {
+        if instr.target().is_some() || !instr.falls_through() || matches!(instr, Instr::LdArgs) {
             break;
         }
     }

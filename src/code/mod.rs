@@ -68,6 +68,13 @@ impl Code {
         std::iter::successors(located(pc), move |&(pc, instr)| located(pc + instr.size() as Pc))
     }
 
+    /// Returns how many arguments the instructions just after `LDARGS` use.
+    pub fn arguments_used(&self) -> usize {
+        let after_loading = || self.sequence(0).find(|&(_, instr)| instr == Instr::LdArgs).map(|(pc, _)| pc + 1);
+        let start = self.entry().or_else(after_loading);
+        start.map_or(0, |pc| convert::words_taken(self.sequence(pc).map(|(_, instr)| instr)) as usize)
+    }
+
     /// Returns how many arguments the program asks for, where its code says so.
     pub fn arity(&self) -> Option<Arity> {
         let call_at = |pc| match self.at(pc)? {

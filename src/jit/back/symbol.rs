@@ -1,0 +1,51 @@
+//! The things outside itself that a native function names. They get their addresses when the code
+//! is linked, so compiling needs no memory and can be done on any thread.
+
+use crate::jit::ir::FuncId;
+use cranelift_codegen::ir::{AbiParam, Signature, UserExternalName, types::I32};
+use cranelift_codegen::isa::{CallConv, TargetIsa};
+use mcjit_runtime::host::Service;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Service(Service),
+    /// Calls [`Service::Admit`] and keeps all registers, so that a loop does not pay for it.
+    Admit,
+    Function(FuncId),
+    Data(Data),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Data {
+    Memory,
+    Tags,
+    /// The word that says how far recursion may fill the memory.
+    Limit,
+}
+
+impl Data {
+    pub const ALL: [Self; 3] = [Self::Memory, Self::Tags, Self::Limit];
+}
+
+impl Symbol {
+    /// The module numbers functions and data in the order in which they are declared.
+    pub fn name(self) -> UserExternalName {
+        let (namespace, index) = match self {
+            Self::Service(service) => (0, service as usize),
+            Self::Admit => (0, Service::ALL.len()),
+            Self::Function(id) => (0, Service::ALL.len() + 1 + id),
+            Self::Data(data) => (1, data as usize),
+        };
+        UserExternalName { namespace, index: index as u32 }
+    }
+
+    /// Returns the signature of a function with this many parameters.
+    pub fn signature(self, params: usize, isa: &dyn TargetIsa) -> Signature {
+        let (call_conv, results) = match self {
+            Self::Admit => (CallConv::PreserveAll, 0),
+            Self::Function(1..) => (CallConv::Tail, 1),
+            _ => (isa.default_call_conv(), 0),
+        };
+        Signature { params: vec![AbiParam::new(I32); params], returns: vec![AbiParam::new(I32); results], call_conv }
+    }
+}

@@ -1,0 +1,136 @@
+//! Loads and stores, with the words that each is allowed to touch.
+//!
+//! An access carries its own check, so no pass can move one without the other. And since the check
+//! enforces the region, two accesses with disjoint regions surely do not alias.
+
+use super::Value;
+use smallvec::{SmallVec, smallvec};
+
+/// The words from `start` up to, but not including, `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Extent {
+    pub start: i32,
+    pub end: i32,
+}
+
+impl Extent {
+    pub fn word(at: i32) -> Self {
+        Self { start: at, end: at.saturating_add(1) }
+    }
+
+    pub fn len(self) -> i32 {
+        self.end - self.start
+    }
+
+    pub fn contains(self, word: i32) -> bool {
+        (self.start..self.end).contains(&word)
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+
+    pub fn hull(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    pub fn shifted(self, by: i32) -> Self {
+        Self { start: self.start.saturating_add(by), end: self.end.saturating_add(by) }
+    }
+
+    /// Returns the one of some ordered, disjoint extents that contains `word`.
+    pub fn containing(extents: &[Self], word: i32) -> Option<Self> {
+        extents
+            .get(extents.partition_point(|extent| extent.end <= word))
+            .copied()
+            .filter(|extent| extent.contains(word))
+    }
+
+    /// Orders extents and joins those that touch.
+    pub fn coalesce(extents: &mut Vec<Self>) {
+        extents.sort_unstable();
+        extents.dedup_by(|next, kept| {
+            let touches = next.start <= kept.end;
+            *kept = if touches { kept.hull(*next) } else { *kept };
+            touches
+        });
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Region {
+    /// The likeliest window comes first.
+    Windows(SmallVec<[Extent; 2]>),
+    /// Any word whose tag is set.
+    Anywhere,
+}
+
+impl Region {
+    pub fn of(start: i32, end: i32) -> Self {
+        Self::Windows(smallvec![Extent { start, end }])
+    }
+
+    pub fn is_anywhere(&self) -> bool {
+        *self == Self::Anywhere
+    }
+
+    pub fn windows(&self) -> &[Extent] {
+        if let Self::Windows(windows) = self { windows } else { &[] }
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.is_anywhere()
+            || other.is_anywhere()
+            || self.windows().iter().any(|a| other.windows().iter().any(|b| a.overlaps(*b)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    /// The address is known to lie in the region.
+    Proven,
+    Required,
+    /// The access has been moved, so a failure says nothing about how the program ends.
+    Speculative,
+}
+
+#[derive(Clone, Debug)]
+pub struct Access {
+    pub address: Value,
+    /// With a `bp`, the address and the region count from it, and lie in the running frame.
+    pub bp: Option<Value>,
+    pub region: Region,
+    pub check: Check,
+}
+
+impl Access {
+    /// Makes an access to one known word.
+    pub fn direct(address: i32, bp: Option<Value>) -> Self {
+        Self {
+            address: Value::Const(address),
+            bp,
+            region: Region::Windows(smallvec![Extent::word(address)]),
+            check: Check::Proven,
+        }
+    }
+
+    /// Tells whether the access is safe wherever in its function it runs.
+    pub fn is_direct(&self) -> bool {
+        let is_inside = |address| self.region.windows().iter().any(|window| window.contains(address));
+        self.address.constant().is_some_and(is_inside)
+    }
+
+    pub fn may_alias(&self, other: &Self) -> bool {
+        // A window without `bp` lies below the frame of a function that has one.
+        let same_space = self.bp.is_some() == other.bp.is_some();
+        self.region.is_anywhere() || other.region.is_anywhere() || (same_space && self.region.overlaps(&other.region))
+    }
+
+    pub fn same_word(&self, other: &Self) -> bool {
+        self.address == other.address && self.bp == other.bp && self.region == other.region
+    }
+}
