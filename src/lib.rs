@@ -1,7 +1,35 @@
-//! x
-#![allow(dead_code)]
+//! A compiler, an interpreter and a JIT for micro-C and its stack machine, from Peter Sestoft's
+//! *Programming Language Concepts*.
+//!
+//! ```
+//! use mcjit::{CompileOptions, Ending, Program, RunOptions};
+//!
+//! let source = "int main(int n) { print n * n; return 0; }";
+//! let program = Program::compile("square.c", source, &CompileOptions::default())?;
+//! let mut output = Vec::new();
+//! let outcome = program.run(&[7], &RunOptions::default(), &mut output)?;
+//! assert_eq!(output, b"49 ");
+//! assert_eq!(outcome.ending, Ending::Stop(Some(0)));
+//! # Ok::<(), mcjit::Error>(())
+//! ```
+
+mod cli;
 mod code;
 mod compiler;
 mod diagnostic;
+mod engine;
+mod error;
+mod inspect;
 mod interp;
+mod jit;
+mod program;
 mod text;
+
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use code::Dialect;
+pub use compiler::Language;
+pub use engine::{Ending, Engine, Outcome, RunOptions, Stats};
+pub use error::Error;
+pub use mcjit_runtime::{Fault, FaultKind};
+pub use program::{CompileOptions, Program};

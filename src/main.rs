@@ -1,2 +1,5 @@
-//! x
-fn main() {}
+//! The `mcjit` command.
+
+fn main() -> std::process::ExitCode {
+    mcjit::command_line()
+}

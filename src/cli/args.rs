@@ -1,0 +1,223 @@
+//! The commands and their flags. The comments on the items are the help text.
+
+use crate::{CompileOptions, Dialect, Language, RunOptions};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use mcjit_runtime::Memory;
+use std::{path::PathBuf, str::FromStr};
+
+const EXAMPLES: &str = "\
+Examples:
+  mcjit run fac.c 10             compile and run, with the argument 10
+  mcjit run prog1 --jit --time   run numeric code natively
+  mcjit compile fac.c            write fac.out
+  mcjit disasm fac.out           list the code, with the stack at each instruction
+  mcjit trace fac.c 3            show the stack before each step
+  mcjit view fac.c 5             write fac.html, a page to step through
+
+Exit status: 0 after STOP, 1 for a file that cannot be read or compiled,
+2 for wrong usage, 3 for a fault at run time. C source exits as main says.";
+
+/// Compiles micro-C and C, and runs the stack code of "Programming Language Concepts"
+#[derive(Parser)]
+#[command(name = "mcjit", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run source or stack code
+    #[command(
+        after_help = "Examples:\n  mcjit run fac.c 10\n  mcjit run prog1 --jit --stats\n  mcjit run sort.c --check --max-steps 1000000"
+    )]
+    Run(Run),
+    /// Compile source to numeric code, or show a stage on the way
+    #[command(
+        after_help = "Examples:\n  mcjit compile fac.c\n  mcjit compile fac.c -O -o -\n  mcjit compile fac.c --emit dag | dot -Tsvg > fac.svg"
+    )]
+    Compile(Compile),
+    /// Report the errors and warnings of a file without running it
+    Check(Input),
+    /// Turn a listing into numeric code, or renumber code in another dialect
+    #[command(after_help = "Examples:\n  mcjit asm loop.txt\n  mcjit asm fac.out --dialect 2026 -o fac2026.out")]
+    Asm(Asm),
+    /// List code with labels, stack depths and a picture of the frame
+    Disasm(Input),
+    /// Show the stack before each instruction, as the stock tracer does
+    #[command(after_help = "Examples:\n  mcjit trace fac.c 3 --frames\n  mcjit trace prog1 --from 1000 --max-steps 20")]
+    Trace(Trace),
+    /// Count the executed instructions by function, line and opcode
+    Profile(Profile),
+    /// Write a page on which to step through a run
+    #[command(after_help = "Examples:\n  mcjit view fac.c 5\n  mcjit view sort.c --from 1000000 -o late.html")]
+    View(View),
+    /// Write completions for a shell
+    #[command(after_help = "Example:\n  mcjit completions bash > ~/.local/share/bash-completion/completions/mcjit")]
+    Completions { shell: clap_complete::Shell },
+}
+
+fn one_of<T: FromStr<Err = String> + Clone + Send + Sync + 'static>(
+    names: &'static [&'static str],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+fn dialects() -> impl TypedValueParser<Value = Dialect> {
+    one_of(&["classic", "2026", "2002"])
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// Source or stack code; - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Read the file as source in this language
+    #[arg(long, value_parser = one_of::<Language>(&["micro", "c"]), ignore_case = true)]
+    pub lang: Option<Language>,
+    /// The numbering of the code [default: as detected, or classic]
+    #[arg(long, value_parser = dialects())]
+    pub dialect: Option<Dialect>,
+    /// Optimise the stack code of source
+    #[arg(short = 'O')]
+    pub optimise: bool,
+    /// Show no warnings
+    #[arg(short = 'w')]
+    pub quiet: bool,
+    /// The size of the heap of a C program
+    #[arg(long, value_name = "WORDS", default_value_t = CompileOptions::default().heap_words, value_parser = value_parser!(u32).range(1..=900_000_000))]
+    pub heap: u32,
+}
+
+impl Input {
+    pub fn options(&self) -> CompileOptions {
+        CompileOptions {
+            language: self.lang,
+            dialect: self.dialect.unwrap_or_default(),
+            optimise: self.optimise,
+            heap_words: self.heap,
+        }
+    }
+}
+
+/// A program with what it needs to run.
+#[derive(Args)]
+pub struct Invocation {
+    #[command(flatten)]
+    pub input: Input,
+    /// The program's arguments: 32-bit integers
+    #[arg(value_name = "ARG", allow_negative_numbers = true)]
+    pub args: Vec<i32>,
+    /// The size of the machine's memory
+    #[arg(long, value_name = "WORDS", default_value_t = RunOptions::default().stack_words)]
+    #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=Memory::MAX_WORDS as u64))]
+    pub stack: usize,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub invocation: Invocation,
+    /// Run natively from the start
+    #[arg(long, conflicts_with_all = ["interp", "max_steps", "check"])]
+    pub jit: bool,
+    /// Run in the reference interpreter
+    #[arg(long)]
+    pub interp: bool,
+    /// End with a fault after this many instructions (interprets)
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Report unset reads and stray accesses (interprets)
+    #[arg(long)]
+    pub check: bool,
+    /// Write the time of the run to standard error
+    #[arg(long)]
+    pub time: bool,
+    /// Write the engine, the times and the reason for a replay to standard error
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    /// One token on each line
+    Tokens,
+    /// The syntax tree
+    Ast,
+    /// The DAG of each basic block, for Graphviz
+    Dag,
+    /// The stack code between the lines of its source
+    Listing,
+    /// Cranelift's IR
+    Clif,
+    /// Machine code
+    Native,
+}
+
+#[derive(Args)]
+pub struct Compile {
+    #[command(flatten)]
+    pub input: Input,
+    /// Where to write; - for standard output [default: FILE with the ending .out]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write this stage in place of the code, by default to standard output
+    #[arg(long, value_name = "STAGE")]
+    pub emit: Option<Emit>,
+}
+
+#[derive(Args)]
+pub struct Asm {
+    /// Stack code in any notation; - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Where to write; - for standard output [default: FILE with the ending .out]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The numbering to write [default: that of FILE]
+    #[arg(long, value_parser = dialects())]
+    pub dialect: Option<Dialect>,
+    /// Show no warnings
+    #[arg(short = 'w')]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    #[command(flatten)]
+    pub invocation: Invocation,
+    /// Show nothing before this step, counted from 0
+    #[arg(long, value_name = "STEP", default_value_t = 0)]
+    pub from: u64,
+    /// End with a fault after showing this many steps
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Separate the frames, and label return addresses, saved bps and variables
+    #[arg(long)]
+    pub frames: bool,
+}
+
+#[derive(Args)]
+pub struct Profile {
+    #[command(flatten)]
+    pub invocation: Invocation,
+    /// End with a fault after this many instructions
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct View {
+    #[command(flatten)]
+    pub invocation: Invocation,
+    /// Where to write; - for standard output [default: FILE with the ending .html]
+    #[arg(short, long, value_name = "PAGE")]
+    pub output: Option<PathBuf>,
+    /// Record from this step on, counted from 0
+    #[arg(long, value_name = "STEP", default_value_t = 0)]
+    pub from: u64,
+    /// Record at most this many steps
+    #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = value_parser!(u64).range(1..))]
+    pub max_steps: u64,
+}

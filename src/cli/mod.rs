@@ -1,0 +1,64 @@
+//! The command line.
+
+mod args;
+mod files;
+mod run;
+mod stdout;
+mod translate;
+mod view;
+
+use crate::diagnostic::Messages;
+use crate::error::{Cause, Error};
+use args::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+/// A command's exit status, unless it fails.
+type Status = Result<u8, Error>;
+
+const BAD_FILE: u8 = 1;
+const WRONG_USAGE: u8 = 2;
+const FAULT: u8 = 3;
+
+/// Runs the `mcjit` command. This is the binary's entry, and no part of the library's interface.
+pub fn main() -> ExitCode {
+    let status = match Cli::parse().command {
+        Command::Run(options) => run::run(&options),
+        Command::Trace(options) => run::trace(&options),
+        Command::Profile(options) => run::profile(&options),
+        Command::View(options) => view::view(&options),
+        Command::Compile(options) => translate::compile(&options),
+        Command::Asm(options) => translate::asm(&options),
+        Command::Disasm(input) => translate::disasm(&input),
+        Command::Check(input) => files::open(&input).map(|_| 0),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "mcjit", &mut script);
+            stdout::print(&script).map(|()| 0)
+        }
+    };
+    ExitCode::from(status.unwrap_or_else(|error| report(&error)))
+}
+
+fn report(error: &Error) -> u8 {
+    match &error.0 {
+        // The reader has seen enough, as with `| head`.
+        Cause::Write(cause) if cause.kind() == ErrorKind::BrokenPipe => return 0,
+        Cause::Text(messages) => show(messages),
+        _ => say(&format!("{error}\n")),
+    }
+    if let Cause::Usage(_) = error.0 { WRONG_USAGE } else { BAD_FILE }
+}
+
+/// Writes to standard error. If that fails, there is nowhere left to say so.
+fn say(text: &str) {
+    let _ = std::io::stderr().write_all(text.as_bytes());
+}
+
+/// Writes diagnostics, in colour where the terminal and `NO_COLOR` allow it.
+fn show(messages: &Messages) {
+    if !messages.plain.is_empty() {
+        let _ = writeln!(anstream::stderr(), "{}", messages.styled);
+    }
+}

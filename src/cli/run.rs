@@ -1,0 +1,148 @@
+//! The commands that run a program: `run`, `trace` and `profile`.
+
+use super::args::{Invocation, Profile, Run, Trace};
+use super::{FAULT, Status, files, say, stdout};
+use crate::code::Arity;
+use crate::inspect::{CallChain, Profiler, Tracer, explain};
+use crate::interp::{Halt, Observer, StepLimit};
+use crate::text::count;
+use crate::{Ending, Engine, Error, Fault, FaultKind, Program, RunOptions, Stats, engine};
+use mcjit_runtime::Output;
+use std::{io, time::Duration};
+
+/// A native run that took longer is not repeated to find its chain of calls; nor is one that takes
+/// more steps than this in the interpreter.
+const SHORT_RUN: Duration = Duration::from_millis(250);
+const SHORT_RUN_STEPS: u64 = 200_000_000;
+
+/// Opens the program, and checks that it gets the arguments that it asks for.
+pub fn open(invocation: &Invocation) -> Result<Program, Error> {
+    let (program, given) = (files::open(&invocation.input)?, invocation.args.len());
+    match program.code.arity() {
+        Some(Arity::Exactly(wanted)) if wanted as usize != given => return Err(engine::wrong_arguments(wanted, given)),
+        Some(Arity::Main(wanted)) if given < wanted => return Err(engine::wrong_arguments(wanted as i32, given)),
+        Some(Arity::Main(wanted)) if given > wanted && !invocation.input.quiet => {
+            say(&format!(
+                "warning: `main` takes {}, but is given {given}; it gets the last, as on the stock machine\n",
+                count(wanted, "argument")
+            ));
+        }
+        _ => {}
+    }
+    Ok(program)
+}
+
+pub fn run(flags: &Run) -> Status {
+    let (invocation, program) = (&flags.invocation, open(&flags.invocation)?);
+    let engine = match (flags.jit, flags.interp) {
+        (true, _) => Engine::Jit,
+        (_, true) => Engine::Interpreter,
+        _ => Engine::Auto,
+    };
+    let options = RunOptions { engine, stack_words: invocation.stack, max_steps: flags.max_steps, check: flags.check };
+    let outcome = stdout::with_output(|output| engine::run(&program, &invocation.args, &options, output))?;
+    let stats = &outcome.stats;
+    let status = match outcome.ending {
+        Ending::Fault(fault) if stats.native && stats.run_time > SHORT_RUN => report(fault, &program, None),
+        Ending::Fault(fault) => {
+            let steps = if stats.native { Some(SHORT_RUN_STEPS) } else { flags.max_steps };
+            report(fault, &program, chain_to(fault, &program, invocation, steps).as_ref())
+        }
+        Ending::Stop(_) if !outcome.findings.is_empty() => FAULT,
+        Ending::Stop(top) => stop_status(&program, top),
+    };
+    outcome.findings.iter().for_each(|finding| say(&format!("{}\n", finding.trim_end())));
+    if let (Some(reason), false) = (&stats.replay, flags.stats || invocation.input.quiet) {
+        say(&format!("note: replayed in the interpreter, because {reason}\n"));
+    }
+    if flags.time {
+        say(&format!("Ran {:.3} seconds\n", (stats.compile_time + stats.run_time).as_secs_f64()));
+    }
+    if flags.stats {
+        say(&describe(stats));
+    }
+    Ok(status)
+}
+
+fn describe(stats: &Stats) -> String {
+    let mut lines = vec![
+        format!("engine: {}", if stats.native { "jit" } else { "interp" }),
+        format!("compile time: {:.3} ms", stats.compile_time.as_secs_f64() * 1e3),
+        format!("run time: {:.3} ms", stats.run_time.as_secs_f64() * 1e3),
+    ];
+    lines.extend(stats.replay.iter().map(|reason| format!("replay: {reason}")));
+    lines.extend(stats.steps.map(|steps| format!("steps: {steps}")));
+    let fired: Vec<String> =
+        stats.passes.iter().filter(|&&(_, count)| count > 0).map(|(name, count)| format!("{name} {count}")).collect();
+    lines.extend((!fired.is_empty()).then(|| format!("passes: {}", fired.join(", "))));
+    lines.join("\n") + "\n"
+}
+
+/// C source exits with the low byte of its result; anything else with 0.
+fn stop_status(program: &Program, top: Option<i32>) -> u8 {
+    if program.language.is_some_and(|language| language.is_hosted()) { top.unwrap_or(0) as u8 } else { 0 }
+}
+
+/// Repeats the run silently, so that a plain run need not keep track of its calls.
+fn chain_to(fault: Fault, program: &Program, invocation: &Invocation, steps: Option<u64>) -> Option<CallChain> {
+    let (mut chain, mut limit, mut sink) = (CallChain::default(), StepLimit::new(steps), io::sink());
+    let halt = engine::interpret(
+        &program.code,
+        &invocation.args,
+        invocation.stack,
+        &mut Output::new(&mut sink, true),
+        &mut (&mut chain, &mut limit),
+    );
+    matches!(halt, Ok(Halt::Fault(found)) if found == fault).then_some(chain)
+}
+
+fn report(fault: Fault, program: &Program, chain: Option<&CallChain>) -> u8 {
+    say(&format!("error: {fault}\n{}", explain(fault, &program.code, &program.debug, chain)));
+    FAULT
+}
+
+/// Interprets the program under an observer.
+fn observe(
+    program: &Program,
+    invocation: &Invocation,
+    steps: Option<u64>,
+    observer: &mut impl Observer,
+) -> Result<Ending, Error> {
+    stdout::with_output(|output| {
+        let halt = engine::interpret(
+            &program.code,
+            &invocation.args,
+            invocation.stack,
+            output,
+            &mut (&mut StepLimit::new(steps), observer),
+        )?;
+        engine::finish(halt, &invocation.args, output)
+    })
+}
+
+fn conclude(ending: Ending, program: &Program, invocation: &Invocation, steps: Option<u64>) -> u8 {
+    match ending {
+        Ending::Stop(top) => stop_status(program, top),
+        Ending::Fault(fault) => report(
+            fault,
+            program,
+            chain_to(fault, program, invocation, steps.filter(|_| fault.kind == FaultKind::StepLimit)).as_ref(),
+        ),
+    }
+}
+
+pub fn trace(flags: &Trace) -> Status {
+    let program = open(&flags.invocation)?;
+    let steps = flags.max_steps.map(|steps| steps.saturating_add(flags.from));
+    let ending =
+        observe(&program, &flags.invocation, steps, &mut Tracer::new(&program.debug, flags.from, flags.frames))?;
+    Ok(conclude(ending, &program, &flags.invocation, steps))
+}
+
+pub fn profile(flags: &Profile) -> Status {
+    let program = open(&flags.invocation)?;
+    let mut profiler = Profiler::new(&program.code);
+    let ending = observe(&program, &flags.invocation, flags.max_steps, &mut profiler)?;
+    stdout::print(format!("\n{}", profiler.report(&program.code, &program.debug)).as_bytes())?;
+    Ok(conclude(ending, &program, &flags.invocation, flags.max_steps))
+}

@@ -1,0 +1,99 @@
+//! The commands that turn one form of a program into another: `compile`, `asm` and `disasm`.
+
+use super::args::{Asm, Compile, Emit, Input};
+use super::{Status, files, show, stdout};
+use crate::code::{Arity, read::looks_like_source};
+use crate::compiler::{self, Stage};
+use crate::inspect::listing;
+use crate::{Error, Program, RunOptions, engine, jit};
+use std::path::Path;
+
+pub fn compile(flags: &Compile) -> Status {
+    let (input, source) = (&flags.input, files::read(&flags.input.file)?);
+    let told = flags.output.as_deref().or(flags.emit.map(|_| Path::new("-")));
+    let path = files::destination(&input.file, told, "out");
+    if !files::is_source(input, &source) && !matches!(flags.emit, Some(Emit::Listing | Emit::Clif | Emit::Native)) {
+        Program::from_listing(source, None)?;
+        return Err(Error::usage(format!(
+            "{} is stack code, not source; `mcjit asm` and `mcjit disasm` take it",
+            input.file.display()
+        )));
+    }
+    let stage = match flags.emit {
+        Some(Emit::Tokens) => Some(Stage::Tokens),
+        Some(Emit::Ast) => Some(Stage::Ast),
+        Some(Emit::Dag) => Some(Stage::Dag),
+        _ => None,
+    };
+    if let Some(stage) = stage {
+        let text = compiler::show(source, &input.options().settings(), stage).map_err(Error::text)?;
+        return files::write(&path, &text, &input.file, None).map(|()| 0);
+    }
+    let program = files::interpret(input, source)?;
+    let text = match flags.emit {
+        Some(Emit::Listing) => listing(&program.code, &program.debug, arity(&program), true),
+        Some(emit) => native(&program, emit)?,
+        None => program.to_string(),
+    };
+    files::write(&path, &text, &input.file, Some(&program)).map(|()| 0)
+}
+
+fn arity(program: &Program) -> usize {
+    match program.code.arity() {
+        Some(Arity::Main(count)) => count,
+        Some(Arity::Exactly(count)) => count.try_into().unwrap_or(0),
+        None => program.code.arguments_used(),
+    }
+}
+
+/// Shows each function as the JIT compiles it, with the stack code that its lines came from.
+fn native(program: &Program, emit: Emit) -> Result<String, Error> {
+    let args = vec![0; arity(program).min(1 << 16)];
+    let functions = jit::describe(&engine::job(&program.code, &args, RunOptions::default().stack_words));
+    let mut text = String::new();
+    for (index, function) in functions
+        .map_err(|reason| Error::system(format!("there is no native code, because {reason}")))?
+        .iter()
+        .enumerate()
+    {
+        let name = if index == 0 { "the top level".to_owned() } else { program.debug.function_name(function.entry) };
+        text += &format!("; {name}, at address {}\n", function.entry);
+        let mut last = None;
+        for (pc, line) in if emit == Emit::Clif { &function.clif } else { &function.machine } {
+            match pc
+                .filter(|_| std::mem::replace(&mut last, *pc) != *pc)
+                .and_then(|pc| Some((pc, program.code.at(pc)?)))
+            {
+                Some((pc, instr)) => {
+                    let place = program.debug.line(pc).map(|_| format!("  {}", program.debug.place(pc)));
+                    text += &format!("{line:<52} ; {pc}: {instr}{}\n", place.unwrap_or_default());
+                }
+                None => text += &format!("{line}\n"),
+            }
+        }
+        text.push('\n');
+    }
+    Ok(text)
+}
+
+pub fn asm(flags: &Asm) -> Status {
+    let source = files::read(&flags.file)?;
+    if looks_like_source(&source.text) {
+        return Err(Error::usage(format!("{} is source, not stack code; `mcjit compile` takes it", source.name)));
+    }
+    let program = Program::from_listing(source, None)?;
+    if !flags.quiet {
+        show(&program.warnings);
+    }
+    let dialect = flags.dialect.unwrap_or(program.dialect());
+    let code = program.code.convert(dialect).map_err(|reason| {
+        Error::system(format!("cannot write {} in the {dialect} dialect: {reason}", flags.file.display()))
+    })?;
+    files::write(&files::destination(&flags.file, flags.output.as_deref(), "out"), &code.to_string(), &flags.file, None)
+        .map(|()| 0)
+}
+
+pub fn disasm(input: &Input) -> Status {
+    let program = files::open(input)?;
+    stdout::print(listing(&program.code, &program.debug, arity(&program), false).as_bytes()).map(|()| 0)
+}

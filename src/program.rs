@@ -1,0 +1,129 @@
+//! A program: numeric code, and what is known about where it came from.
+
+use crate::code::{Code, Dialect, debug::DebugInfo, read};
+use crate::compiler::{self, Language, Settings};
+use crate::diagnostic::{Messages, Report};
+use crate::text::{self, Source};
+use crate::{Error, Outcome, RunOptions, engine};
+use std::{fmt, io::Write, sync::Arc};
+
+/// How to compile. Start from `default()` and set the fields that matter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CompileOptions {
+    /// By default, a preprocessor line chooses C, and anything else is micro-C.
+    pub language: Option<Language>,
+    /// The numbering of the code.
+    pub dialect: Dialect,
+    /// Whether to improve the code, as `-O` does.
+    pub optimise: bool,
+    /// The size of the heap of a C program that calls `malloc`.
+    pub heap_words: u32,
+}
+
+impl Default for CompileOptions {
+    fn default() -> Self {
+        Self { language: None, dialect: Dialect::Classic, optimise: false, heap_words: compiler::DEFAULT_HEAP_WORDS }
+    }
+}
+
+impl CompileOptions {
+    pub(crate) fn settings(&self) -> Settings {
+        Settings {
+            language: self.language,
+            dialect: self.dialect,
+            optimise: self.optimise,
+            heap_words: Some(self.heap_words),
+        }
+    }
+}
+
+/// Stack code that is ready to run. It displays as its numbers, as the book's compiler writes them.
+#[derive(Debug)]
+pub struct Program {
+    pub(crate) code: Arc<Code>,
+    pub(crate) debug: DebugInfo,
+    /// Code that was not compiled here has none.
+    pub(crate) language: Option<Language>,
+    pub(crate) warnings: Messages,
+}
+
+/// Decodes a file, unless it is too large or not text at all.
+pub(crate) fn source(name: &str, bytes: &[u8]) -> Result<Source, Error> {
+    if bytes.len() > text::MAX_FILE_BYTES {
+        return Err(Error::system(format!("{name} is larger than the limit of {} MiB", text::MAX_FILE_BYTES >> 20)));
+    }
+    let text = text::decode(bytes);
+    match read::binary_kind(bytes, &text) {
+        Some(kind) => Err(Error::system(format!(
+            "{name} seems to be {kind}, not source or stack code; reading stopped at its start"
+        ))),
+        None => Ok(Source::new(name, text)),
+    }
+}
+
+impl Program {
+    /// Compiles source in UTF-8, UTF-16 or Latin-1. Messages call it `name`, and `#include "…"`
+    /// looks beside that path.
+    pub fn compile(name: &str, source: impl AsRef<[u8]>, options: &CompileOptions) -> Result<Self, Error> {
+        Self::from_source(self::source(name, source.as_ref())?, options)
+    }
+
+    /// Reads a code file in any notation and encoding. Without a `dialect`, the content decides.
+    pub fn load(name: &str, bytes: impl AsRef<[u8]>, dialect: Option<Dialect>) -> Result<Self, Error> {
+        Self::from_listing(source(name, bytes.as_ref())?, dialect)
+    }
+
+    /// Takes numeric code as it is. Without a `dialect`, the content decides.
+    pub fn from_words(words: Vec<i32>, dialect: Option<Dialect>) -> Self {
+        Self::from_code(Code::new(words, dialect), Messages::default())
+    }
+
+    fn from_code(code: Code, warnings: Messages) -> Self {
+        Self { code: Arc::new(code), debug: DebugInfo::default(), language: None, warnings }
+    }
+
+    pub(crate) fn from_source(source: Source, options: &CompileOptions) -> Result<Self, Error> {
+        let compiler::Compiled { code, debug, language, warnings } =
+            compiler::compile(source, &options.settings()).map_err(Error::text)?;
+        Ok(Self { debug, language: Some(language), ..Self::from_code(code, warnings) })
+    }
+
+    pub(crate) fn from_listing(source: Source, dialect: Option<Dialect>) -> Result<Self, Error> {
+        let mut report = Report::default();
+        let code = read::read(&source, dialect, &mut report).map_err(|error| report.add(error));
+        let messages = report.render(&[source]);
+        match code {
+            Ok(code) => Ok(Self::from_code(code, messages)),
+            Err(()) => Err(Error::text(messages)),
+        }
+    }
+
+    /// Returns the numeric code.
+    pub fn words(&self) -> &[i32] {
+        self.code.words()
+    }
+
+    /// Returns the numbering of the code.
+    pub fn dialect(&self) -> Dialect {
+        self.code.dialect()
+    }
+
+    /// Returns the warnings from compiling or reading, ready to show. It is empty if there are none.
+    pub fn warnings(&self) -> &str {
+        &self.warnings.plain
+    }
+
+    /// Runs the program and writes what it prints to `output`. A fault is an [`Outcome`] too; an
+    /// error means that the memory is not to be had, `output` failed, or `LDARGS n` found another
+    /// number of arguments.
+    pub fn run(&self, args: &[i32], options: &RunOptions, output: &mut dyn Write) -> Result<Outcome, Error> {
+        engine::run(self, args, options, &mut mcjit_runtime::Output::new(output, true))
+    }
+}
+
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.code.fmt(f)
+    }
+}
