@@ -31,10 +31,6 @@ impl Span {
     pub fn after(self) -> Span {
         Span { start: self.end, ..self }
     }
-
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
 }
 
 #[derive(Clone, Debug)]

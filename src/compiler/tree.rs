@@ -59,8 +59,8 @@ pub struct Body<'a> {
 #[derive(Default)]
 pub struct Program<'a> {
     pub globals: Vec<Global<'a>>,
-    /// The other words of globals must be zero, not whatever the stack held.
-    pub clears_globals: bool,
+    /// Word 0 stays unused, and globals start as zero, not as whatever the stack held.
+    pub is_hosted: bool,
     /// What runs once all globals have their place.
     pub initializers: Vec<Stmt<'a>>,
     pub functions: Vec<Function<'a>>,

@@ -117,7 +117,7 @@ pub fn program<'a>(
         language,
         folds: optimise || !language.follows_book_schemes(),
         report,
-        program: Program { clears_globals: language.is_hosted(), ..Program::default() },
+        program: Program { is_hosted: language.is_hosted(), ..Program::default() },
         unit: Unit::default(),
         frame: Frame::default(),
         uses: link::Uses::default(),

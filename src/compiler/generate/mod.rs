@@ -142,9 +142,13 @@ impl<'a> Generator<'a, '_> {
     fn top_level(&mut self) {
         let program = self.program;
         let mut follows_array = false;
+        // No object may lie at the null address.
+        if program.is_hosted {
+            self.emit(IncSp(1));
+        }
         for global in &program.globals {
             if global.is_defined {
-                self.global(global, follows_array && program.clears_globals);
+                self.global(global, follows_array && program.is_hosted);
                 follows_array = global.object.elements.is_some();
             }
             self.addresses.push(self.depth - 1);
