@@ -57,11 +57,30 @@ impl Words {
     }
 }
 
+/// The words whose contents in memory may be seen from some point on.
+#[derive(Clone, Default)]
+struct Seen {
+    /// By this call of the function, and by what it calls.
+    here: Words,
+    /// By callers, after the return. Each call site knows its own, so these are not handed back.
+    later: Words,
+}
+
+impl Seen {
+    fn add(&mut self, other: &Self) -> bool {
+        self.here.add(other.here.shifted(0)) | self.later.add(other.later.shifted(0))
+    }
+
+    fn take(&mut self, word: i32) -> bool {
+        self.here.take(word) | self.later.take(word)
+    }
+}
+
 struct State {
     live: Live,
-    /// For each block, the words whose contents in memory may be seen from its start on.
-    seen: Vec<Words>,
-    /// The same for the words that a caller may see after the return.
+    /// What is seen from the start of each block on.
+    seen: Vec<Seen>,
+    /// The words that a caller may see after the return.
     seen_after: Words,
     is_result_used: bool,
     /// The words seen from the entry on, and the live parameters, as the callers last heard of them.
@@ -106,7 +125,7 @@ impl State {
         let summary = (Words::default(), vec![false; function.blocks[0].params.len()]);
         Self {
             live,
-            seen: vec![Words::default(); function.blocks.len()],
+            seen: vec![Seen::default(); function.blocks.len()],
             seen_after: Words::default(),
             is_result_used: false,
             summary,
@@ -117,7 +136,7 @@ impl State {
 
     /// Updates the summary, and tells whether it changed.
     fn publish(&mut self, function: &Function, is_recursive: bool) -> bool {
-        let grew = self.summary.0.add(self.seen[0].shifted(0));
+        let grew = self.summary.0.add(self.seen[0].here.shifted(0));
         self.growths += u32::from(grew && is_recursive);
         if grew && self.growths > PATIENCE {
             self.summary.0.add([Extent { start: self.summary.0.0[0].start, end: i32::MAX }]);
@@ -138,8 +157,9 @@ fn pass(id: FuncId, function: &Function, states: &mut [State], calls: &Component
     let mut changed = false;
     for (index, block) in function.blocks.iter().enumerate().rev() {
         let state = &mut states[id];
-        let mut seen = if let End::Return(_) = block.end { state.seen_after.clone() } else { Words::default() };
-        block.successors().for_each(|next| _ = seen.add(state.seen[next].shifted(0)));
+        let later = if let End::Return(_) = block.end { state.seen_after.clone() } else { Words::default() };
+        let mut seen = Seen { later, ..Seen::default() };
+        block.successors().for_each(|next| _ = seen.add(&state.seen[next]));
         let is_used = state.is_result_used || !matches!(block.end, End::Return(_));
         changed |= state.live.mark(function, block.end.operand().filter(|_| is_used));
         for (place, inst) in block.insts.iter().enumerate().rev() {
@@ -149,11 +169,12 @@ fn pass(id: FuncId, function: &Function, states: &mut [State], calls: &Component
                 Op::Frame(FrameOp::Spill(slot, _)) if seen.take(slot) => _ = states[id].kept.insert((index, place)),
                 Op::Frame(FrameOp::Spill(..)) => needed.clear(),
                 Op::Frame(FrameOp::Write(slot, _)) => _ = seen.take(slot),
-                Op::Frame(FrameOp::Read(slot)) if is_used => _ = seen.add([Extent::word(slot)]),
-                Op::Frame(FrameOp::Expose(object)) => _ = seen.add([object]),
+                Op::Frame(FrameOp::Read(slot)) if is_used => _ = seen.here.add([Extent::word(slot)]),
+                Op::Frame(FrameOp::Expose(object)) => _ = seen.here.add([object]),
                 Op::Call(ref call) => {
                     let callee = &mut states[call.callee];
-                    let grew = callee.seen_after.add(seen.shifted(-call.base));
+                    let grew =
+                        callee.seen_after.add(seen.here.shifted(-call.base).chain(seen.later.shifted(-call.base)));
                     callee.growths += u32::from(grew && calls.is_cyclic[call.callee]);
                     if grew && callee.growths > PATIENCE {
                         callee
@@ -164,7 +185,7 @@ fn pass(id: FuncId, function: &Function, states: &mut [State], calls: &Component
                         callee.is_result_used |= is_used;
                         affected.push(call.callee);
                     }
-                    seen.add(callee.summary.0.shifted(call.base));
+                    seen.here.add(callee.summary.0.shifted(call.base));
                     needed = call
                         .args
                         .iter()
@@ -178,7 +199,7 @@ fn pass(id: FuncId, function: &Function, states: &mut [State], calls: &Component
             }
             changed |= states[id].live.mark(function, needed);
         }
-        changed |= states[id].seen[index].add(seen.0);
+        changed |= states[id].seen[index].add(&seen);
     }
     changed
 }
