@@ -89,7 +89,7 @@ pub struct Stats {
 }
 
 pub(crate) fn job<'a>(code: &'a Code, args: &'a [i32], words: usize) -> Job<'a> {
-    Job { code, args, words, routines: compiler::routines::all, cancel: None }
+    Job { code, args, knows_args: true, words, routines: compiler::routines::all, cancel: None }
 }
 
 /// Runs `code` from its start in the interpreter, on a fresh memory.

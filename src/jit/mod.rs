@@ -39,6 +39,8 @@ const CANCELLED: &str = "it is no longer wanted";
 pub struct Job<'a> {
     pub code: &'a Code,
     pub args: &'a [i32],
+    /// Whether `main` is compiled for just these arguments.
+    pub knows_args: bool,
     /// The size of the memory.
     pub words: usize,
     /// Returns the routines that single instructions may replace.
@@ -174,11 +176,13 @@ pub fn run(job: &Job<'_>, mut native: Native, output: &mut Output<'_>, tally: &m
 }
 
 /// Returns the Cranelift IR and the machine code of each function, the top level first.
+/// They are made for any arguments, lest knowing those fold away what the reader is looking for.
 pub fn describe(job: &Job<'_>) -> Result<Vec<NativeFunction>, String> {
-    let tally = &mut Tally::default();
+    let (job, tally) = (&Job { knows_args: false, ..*job }, &mut Tally::default());
     let (program, isa) = (analyse(job, true, tally)?, back::isa()?);
+    let entries: Vec<_> = program.functions.iter().map(|function| function.entry).collect();
     let describe = |(id, mut function): (usize, ir::Function)| {
-        back::describe::describe(function.entry, optimise(id, &mut function, job, &*isa, tally), &*isa)
+        back::describe::describe(function.entry, optimise(id, &mut function, job, &*isa, tally), &*isa, &entries)
     };
     program.functions.into_iter().enumerate().map(describe).collect()
 }

@@ -1,7 +1,8 @@
 //! Shows a function's Cranelift IR and machine code, each line tied to its stack instruction.
 
+use super::symbol::Symbol;
 use crate::code::Pc;
-use cranelift_codegen::{Context, ir as clif, isa::TargetIsa};
+use cranelift_codegen::{Context, FinalizedRelocTarget, ir as clif, isa::TargetIsa};
 use iced_x86::Formatter;
 use yaxpeax_arch::{Decoder, U8Reader};
 
@@ -14,10 +15,30 @@ pub struct NativeFunction {
     pub machine: Lines,
 }
 
-pub fn describe(entry: Pc, function: clif::Function, isa: &dyn TargetIsa) -> Result<NativeFunction, String> {
+/// `entries` has the address of each function's stack code.
+pub fn describe(
+    entry: Pc,
+    function: clif::Function,
+    isa: &dyn TargetIsa,
+    entries: &[Pc],
+) -> Result<NativeFunction, String> {
     let clif = function.display().to_string().lines().map(clif_line).collect();
-    let code = super::generate(&mut Context::new(), function, isa)?;
+    let mut context = Context::new();
+    let code = super::generate(&mut context, function, isa)?;
     let places = code.buffer.get_srclocs_sorted();
+    // Constants may follow the last instruction.
+    let traps = code.buffer.traps().iter().map(|trap| trap.offset + 1);
+    let end = places.iter().map(|place| place.end).chain(traps).max().unwrap_or(0) as usize;
+    let mut lines: Vec<_> =
+        disassemble(isa.name(), code.code_buffer()).into_iter().take_while(|&(offset, _)| offset < end).collect();
+    // The code is not linked, so an address in it is shown by its name.
+    for reloc in code.buffer.relocs() {
+        let FinalizedRelocTarget::ExternalName(clif::ExternalName::User(name)) = reloc.target else { continue };
+        let line = lines.partition_point(|&(offset, _)| offset <= reloc.offset as usize) - 1;
+        let head = lines[line].1.rsplit_once(' ').map_or("", |(head, _)| head);
+        lines[line].1 =
+            format!("{head} <{}>", Symbol::describe(&context.func.params.user_named_funcs()[name], entries));
+    }
     let located = |(offset, text): (usize, String)| {
         let place = places.get(places.partition_point(|place| place.end as usize <= offset));
         let pc = place
@@ -25,11 +46,7 @@ pub fn describe(entry: Pc, function: clif::Function, isa: &dyn TargetIsa) -> Res
             .map(|place| place.loc.bits());
         (pc, format!("{offset:5x}: {text}"))
     };
-    Ok(NativeFunction {
-        entry,
-        clif,
-        machine: disassemble(isa.name(), code.code_buffer()).into_iter().map(located).collect(),
-    })
+    Ok(NativeFunction { entry, clif, machine: lines.into_iter().map(located).collect() })
 }
 
 /// Cranelift writes a source location as `@002a` before an instruction.

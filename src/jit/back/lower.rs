@@ -5,18 +5,19 @@ use crate::code::Pc;
 use crate::jit::exit::Exit;
 use crate::jit::ir::{Block, Definitions, Edge, End, Function, Inst, Loop, Op, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use mcjit_runtime::host::Service;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Lowering<'a> {
     pub builder: FunctionBuilder<'a>,
     isa: &'a dyn TargetIsa,
     pub definitions: Definitions,
     values: Vec<Option<clif::Value>>,
+    wide_params: FxHashMap<Value, clif::Value>,
     blocks: Vec<clif::Block>,
     callees: FxHashMap<Symbol, clif::FuncRef>,
     /// The addresses and widened values that are at hand in the current block.
@@ -49,6 +50,7 @@ fn start<'a>(
         isa,
         definitions: Definitions::default(),
         values: Vec::new(),
+        wide_params: FxHashMap::default(),
         blocks: Vec::new(),
         callees: FxHashMap::default(),
         at_hand: FxHashMap::default(),
@@ -67,12 +69,20 @@ pub fn function(symbol: Symbol, source: &mut Function, isa: &dyn TargetIsa, word
     let (mut target, mut context) = (empty(symbol, source.blocks[0].params.len(), isa), FunctionBuilderContext::new());
     let mut this = start(&mut target, &mut context, isa, words);
     (this.definitions, this.values) = (Definitions::of(source), vec![None; source.regs as usize]);
-    for block in &source.blocks {
+    let indexes: FxHashSet<Value> = source
+        .insts()
+        .filter_map(|inst| inst.op.access())
+        .map(|access| this.definitions.split(access.address).0)
+        .collect();
+    for (id, block) in source.blocks.iter().enumerate() {
         let new = this.builder.create_block();
-        block
-            .params
-            .iter()
-            .for_each(|param| this.values[param.index()] = Some(this.builder.append_block_param(new, I32)));
+        for &param in &block.params {
+            // An index travels in 64 bits, which saves widening it in each round of a loop.
+            let is_wide = id > 0 && indexes.contains(&Value::Reg(param));
+            let value = this.builder.append_block_param(new, if is_wide { I64 } else { I32 });
+            this.values[param.index()] = Some(value);
+            this.wide_params.extend(is_wide.then_some((Value::Reg(param), value)));
+        }
         this.blocks.push(new);
     }
     // A loop without calls gets the base addresses that it needs from its preheader.
@@ -87,6 +97,11 @@ pub fn function(symbol: Symbol, source: &mut Function, isa: &dyn TargetIsa, word
     for (id, block) in source.blocks.iter().enumerate() {
         this.builder.switch_to_block(this.blocks[id]);
         this.at_hand = provider[id].and_then(|preheader| provided.get(&preheader)).cloned().unwrap_or_default();
+        for &param in &block.params {
+            if let Some(&wide) = this.wide_params.get(&Value::Reg(param)) {
+                this.values[param.index()] = Some(this.builder.ins().ireduce(I32, wide));
+            }
+        }
         if block.insts.iter().all(|inst| this.instruction(inst)) {
             this.at_hand.retain(|derived, _| !matches!(derived, Derived::Wide(..)));
             provides[id].iter().for_each(|access| this.prepare(access));
@@ -126,6 +141,18 @@ impl Lowering<'_> {
         }
     }
 
+    /// Returns a value in 64 bits, the upper ones 0.
+    pub fn widened(&mut self, value: Value) -> clif::Value {
+        match (value, self.wide_params.get(&value)) {
+            (Value::Const(constant), _) => self.builder.ins().iconst(I64, i64::from(constant as u32)),
+            (_, Some(&wide)) => wide,
+            _ => {
+                let narrow = self.value(value);
+                self.builder.ins().uextend(I64, narrow)
+            }
+        }
+    }
+
     fn locate(&mut self, pc: Pc) {
         self.pc = pc;
         self.builder.set_srcloc(SourceLoc::new(pc));
@@ -145,6 +172,10 @@ impl Lowering<'_> {
             Op::Load(ref access) => Some(self.load(access)),
             Op::Store(ref access, value) => {
                 self.store(access, value);
+                None
+            }
+            Op::Fill(ref access, value) => {
+                self.fill(access, value);
                 None
             }
             Op::Print(service, value) => {
@@ -204,7 +235,11 @@ impl Lowering<'_> {
     }
 
     fn args(&mut self, edge: &Edge) -> Vec<BlockArg> {
-        edge.args.iter().map(|&arg| self.value(arg).into()).collect()
+        let params = self.builder.block_params(self.blocks[edge.to]).to_vec();
+        let pass = |(&arg, param)| {
+            if self.builder.func.dfg.value_type(param) == I64 { self.widened(arg) } else { self.value(arg) }
+        };
+        edge.args.iter().zip(params).map(pass).map(BlockArg::from).collect()
     }
 
     fn callee(&mut self, symbol: Symbol, params: usize) -> clif::FuncRef {

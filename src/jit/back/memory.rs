@@ -5,7 +5,7 @@ use super::symbol::{Data, Symbol};
 use crate::jit::exit::Exit;
 use crate::jit::ir::{Access, Check, Extent, Region, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I16, I32, I64};
+use cranelift_codegen::ir::types::{I8, I16, I32, I32X4, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use mcjit_runtime::host::Service;
 
@@ -37,8 +37,11 @@ impl Lowering<'_> {
 
     fn wide(&mut self, value: Value, is_signed: bool) -> clif::Value {
         self.derived(Derived::Wide(value, is_signed), |this| {
+            if !is_signed {
+                return this.widened(value);
+            }
             let value = this.value(value);
-            if is_signed { this.builder.ins().sextend(I64, value) } else { this.builder.ins().uextend(I64, value) }
+            this.builder.ins().sextend(I64, value)
         })
     }
 
@@ -69,7 +72,9 @@ impl Lowering<'_> {
         if term == Value::Const(0) {
             return (base, offset << scale);
         }
-        let wide = self.wide(term, offset > lowest);
+        // An earlier access may have shown that the term is not negative.
+        let is_signed = offset > lowest && !self.at_hand.contains_key(&Derived::Wide(term, false));
+        let wide = self.wide(term, is_signed);
         let scaled = if scale == 0 { wide } else { self.builder.ins().ishl_imm_u(wide, i64::from(scale)) };
         (self.builder.ins().iadd(base, scaled), offset << scale)
     }
@@ -91,6 +96,12 @@ impl Lowering<'_> {
     pub fn store(&mut self, access: &Access, value: Value) {
         let ((address, displacement), value) = (self.place(access), self.value(value));
         self.builder.ins().store(MemFlagsData::trusted(), value, address, displacement);
+    }
+
+    pub fn fill(&mut self, access: &Access, value: Value) {
+        let ((address, displacement), value) = (self.place(access), self.value(value));
+        let lanes = self.builder.ins().splat(I32X4, value);
+        self.builder.ins().store(MemFlagsData::new().with_notrap(), lanes, address, displacement);
     }
 
     fn is_inside(&mut self, address: Value, window: Extent) -> clif::Value {

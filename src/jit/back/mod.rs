@@ -28,7 +28,7 @@ pub fn isa() -> Result<OwnedTargetIsa, String> {
     let mut flags = settings::builder();
     for (name, value) in [
         // The IR is already optimised, and placed with an eye on the registers.
-        ("opt_level", if std::env::var("SPEED").is_ok() { "speed" } else { "none" }),
+        ("opt_level", "none"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Tail calls need frame pointers.
         ("preserve_frame_pointers", "true"),

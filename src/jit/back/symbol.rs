@@ -1,6 +1,7 @@
 //! The things outside itself that a native function names. They get their addresses when the code
 //! is linked, so compiling needs no memory and can be done on any thread.
 
+use crate::code::Pc;
 use crate::jit::ir::FuncId;
 use cranelift_codegen::ir::{AbiParam, Signature, UserExternalName, types::I32};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
@@ -37,6 +38,16 @@ impl Symbol {
             Self::Data(data) => (1, data as usize),
         };
         UserExternalName { namespace, index: index as u32 }
+    }
+
+    /// Says what a name stands for. `entries` has the address of each function's stack code.
+    pub fn describe(name: &UserExternalName, entries: &[Pc]) -> String {
+        let index = name.index as usize;
+        match index.checked_sub(Service::ALL.len() + 1) {
+            _ if name.namespace == 1 => format!("{:?}", Data::ALL[index]),
+            Some(id) => format!("function at {}", entries[id]),
+            None => format!("{:?}", Service::ALL.get(index).unwrap_or(&Service::Admit)),
+        }
     }
 
     /// Returns the signature of a function with this many parameters.

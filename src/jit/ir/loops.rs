@@ -61,6 +61,12 @@ impl Loop {
         self.blocks.iter().flat_map(|&block| function.blocks[block].defs()).collect()
     }
 
+    /// Returns the last block that every round runs: it dominates all exits and latches.
+    pub fn last_certain(&self, function: &Function, cfg: &Cfg) -> BlockId {
+        let exits = self.blocks.iter().filter(|&&block| self.is_left_from(&function.blocks[block]));
+        exits.chain(&self.latches).copied().reduce(|a, b| cfg.common_dominator(a, b)).unwrap_or(self.header)
+    }
+
     pub fn is_left_from(&self, block: &Block) -> bool {
         block.successors().any(|next| !self.contains(next))
     }

@@ -78,6 +78,8 @@ pub enum Op {
     },
     Load(Access),
     Store(Access, Value),
+    /// Stores the value into the word of a proven access and the three after it.
+    Fill(Access, Value),
     Print(Service, Value),
     Call(Box<Call>),
     /// Sets or clears the tags of `len` words.
@@ -181,7 +183,9 @@ macro_rules! for_operands {
             }
             Op::Select(a, b, c) => [a, b, c].into_iter().for_each($visit),
             Op::Load(Access { address, bp, .. }) => [address].into_iter().chain(bp).for_each($visit),
-            Op::Store(Access { address, bp, .. }, value) => [address, value].into_iter().chain(bp).for_each($visit),
+            Op::Store(Access { address, bp, .. }, value) | Op::Fill(Access { address, bp, .. }, value) => {
+                [address, value].into_iter().chain(bp).for_each($visit)
+            }
             Op::Call(call) => call.args.$iter().for_each($visit),
             Op::Frame(FrameOp::Write(_, a) | FrameOp::Spill(_, a) | FrameOp::Load(a, _)) => $visit(a),
             Op::Frame(_) => {}
@@ -218,7 +222,7 @@ impl Op {
     }
 
     pub fn access(&self) -> Option<&Access> {
-        if let Self::Load(access) | Self::Store(access, _) = self { Some(access) } else { None }
+        if let Self::Load(access) | Self::Store(access, _) | Self::Fill(access, _) = self { Some(access) } else { None }
     }
 
     pub fn access_mut(&mut self) -> Option<&mut Access> {
@@ -229,6 +233,7 @@ impl Op {
     pub fn may_write(&self, access: &Access) -> bool {
         match self {
             Self::Store(target, _) => target.may_alias(access),
+            Self::Fill(..) => true,
             Self::Call(call) if access.bp.is_some() => {
                 call.writes.is_anywhere() || access.region.overlaps(&Region::of(call.base, i32::MAX))
             }
@@ -287,11 +292,6 @@ impl Block {
 
     pub fn defs(&self) -> impl Iterator<Item = Reg> {
         self.params.iter().copied().chain(self.insts.iter().filter_map(|inst| inst.dest))
-    }
-
-    pub fn map_operands(&mut self, mut map: impl FnMut(Value) -> Value) {
-        self.insts.iter_mut().for_each(|inst| inst.op.map_operands(&mut map));
-        self.end.map_operands(map);
     }
 }
 

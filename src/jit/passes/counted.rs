@@ -58,6 +58,11 @@ impl<'a> Inductions<'a> {
         value.reg().is_none_or(|reg| !self.variants.contains(&reg))
     }
 
+    /// Returns the step of a parameter that has one.
+    pub fn step(&self, param: Value) -> Option<Value> {
+        self.steps.get(&param).map(|&(_, step)| step)
+    }
+
     /// Tells whether `value` changes by the same amount each round, modulo 2^32.
     pub fn is_linear(&self, value: Value) -> bool {
         self.is_linear_within(value, DEEPEST)

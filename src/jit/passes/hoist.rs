@@ -24,9 +24,7 @@ pub fn run(function: &mut Function) -> usize {
         if writes.iter().any(|op| matches!(op, Op::Call(_))) || writes.len() == MOST_WRITES {
             continue;
         }
-        let exits = this.blocks.iter().filter(|&&block| this.is_left_from(&function.blocks[block]));
-        let last_certain =
-            exits.chain(&this.latches).copied().reduce(|a, b| cfg.common_dominator(a, b)).unwrap_or(this.header);
+        let last_certain = this.last_certain(function, &cfg);
         for &block in &this.blocks {
             let always_runs = cfg.dominates(block, last_certain);
             for mut inst in std::mem::take(&mut function.blocks[block].insts) {

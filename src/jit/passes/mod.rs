@@ -1,10 +1,12 @@
 //! The optimisations of one function, and their order. Each pass returns how often it fired.
 
 mod counted;
+mod fill;
 mod fold;
 mod hoist;
 mod interval;
 mod jumps;
+mod merge;
 mod promote;
 mod ranges;
 mod reduce;
@@ -21,7 +23,7 @@ use super::ir::{Function, Live, Op};
 type Pass = fn(&mut Function) -> usize;
 
 /// The names appear in `--stats`, beside `inline`, `leftovers` and `constant arguments`.
-const PASSES: [(&str, Pass); 10] = [
+const PASSES: [(&str, Pass); 13] = [
     ("thread", thread::run),
     ("ranges", ranges::run),
     ("select", select::run),
@@ -32,19 +34,25 @@ const PASSES: [(&str, Pass); 10] = [
     ("version", version::run),
     ("reduce", reduce::run),
     ("unroll", unroll::run),
+    ("merge", merge::run),
+    ("ranges", ranges::run),
+    ("fill", fill::run),
 ];
 
 /// Simplifying seldom finds more after this many rounds.
 const ROUNDS: usize = 3;
 
 pub fn optimise(function: &mut Function, tally: &mut Tally) {
+    let mut has_changed = true;
     for (name, pass) in PASSES {
-        if std::env::var("SKIP").is_ok_and(|skip| skip.contains(name)) {
+        // Only a change can give the ranges more to find.
+        if name == "ranges" && !std::mem::take(&mut has_changed) {
             continue;
         }
         let count = pass(function);
         tally.add(name, count);
         if count > 0 {
+            has_changed = true;
             tidy(function);
         }
     }

@@ -31,12 +31,23 @@ fn unroll(function: &mut Function, this: &Loop, definitions: &Definitions) -> Op
     let body = body.clone();
     let inductions = Inductions::of(function, this, definitions)?;
     let count = inductions.count(function)?;
-    let counter = body.params.iter().position(|&param| Value::Reg(param) == count.param)?;
+    // An index that steps by 1 can do the counting, and the counter may then be unused.
+    let mut indexes =
+        body.insts.iter().filter_map(|inst| inst.op.access()).map(|access| definitions.split(access.address).0);
+    let tested = indexes.find(|&index| matches!(inductions.step(index), Some(Const(1 | -1)))).unwrap_or(count.param);
+    let counter = body.params.iter().position(|&param| Value::Reg(param) == tested)?;
     let back = body.end.edges().iter().find(|edge| edge.to == this.header)?;
     let (last, is_right) = inductions.last_round(function, &count);
     let rounds = inductions.emit(function, BinOp::And, last, Const(-ROUNDS));
     let (has_rounds, end) =
-        (inductions.emit(function, BinOp::Ne, rounds, Const(0)), inductions.in_round(function, count.param, rounds));
+        (inductions.emit(function, BinOp::Ne, rounds, Const(0)), inductions.in_round(function, tested, rounds));
+    let finals: Vec<_> = body
+        .params
+        .iter()
+        .map(|&param| {
+            inductions.step(Value::Reg(param)).map(|_| inductions.in_round(function, Value::Reg(param), rounds))
+        })
+        .collect();
     let pays = inductions.emit(function, BinOp::And, is_right, has_rounds);
 
     let params: Vec<_> = body.params.iter().map(|_| function.new_reg()).collect();
@@ -55,8 +66,11 @@ fn unroll(function: &mut Function, this: &Loop, definitions: &Definitions) -> Op
         values = back.args.iter().map(|arg| *renamed.get(arg).unwrap_or(arg)).collect();
     }
     let goes_on = function.append(unrolled, Op::Binary(BinOp::Ne, values[counter], end));
-    function.blocks[unrolled].end =
-        End::Branch(goes_on, [unrolled, this.header].map(|to| Edge { to, args: values.clone() }));
+    let rest = Edge {
+        to: this.header,
+        args: values.iter().zip(finals).map(|(&value, known)| known.unwrap_or(value)).collect(),
+    };
+    function.blocks[unrolled].end = End::Branch(goes_on, [Edge { to: unrolled, args: values }, rest]);
     let entry = &mut function.blocks[this.preheader].end;
     *entry = End::Branch(pays, [unrolled, this.header].map(|to| Edge { to, args: entry.edges()[0].args.clone() }));
     Some(())

@@ -68,8 +68,8 @@ enum Argument {
 }
 
 /// Simplifies the functions, callers first, and gives each the arguments that are always the same.
-/// Those of the program are among them. Returns how many it found.
-pub fn propagate_constants(functions: &mut [Function], calls: &Components) -> usize {
+/// With `knows_args`, those of the program are among them. Returns how many it found.
+pub fn propagate_constants(functions: &mut [Function], calls: &Components, knows_args: bool) -> usize {
     let mut arguments: Vec<_> =
         functions.iter().map(|function| vec![Argument::NeverPassed; function.blocks[0].params.len()]).collect();
     arguments[0].fill(Argument::Always(0));
@@ -94,8 +94,11 @@ pub fn propagate_constants(functions: &mut [Function], calls: &Components) -> us
             }
             passes::tidy(function);
             for call in function.calls() {
-                for (known, arg) in arguments[call.callee].iter_mut().zip(&call.args) {
-                    let passed = arg.constant().map_or(Argument::Varies, Argument::Always);
+                for (index, (known, arg)) in arguments[call.callee].iter_mut().zip(&call.args).enumerate() {
+                    let passed = arg
+                        .constant()
+                        .filter(|_| knows_args || id > 0 || index == 0)
+                        .map_or(Argument::Varies, Argument::Always);
                     *known =
                         if *known == Argument::NeverPassed || *known == passed { passed } else { Argument::Varies };
                 }

@@ -34,7 +34,7 @@ pub fn analyse(
     }
     let bases = guards::run(&mut functions, &graph, globals, predicts);
     calls::summarise_writes(&mut functions, &graph, &bases);
-    tally.add("constant arguments", calls::propagate_constants(&mut functions, &graph));
+    tally.add("constant arguments", calls::propagate_constants(&mut functions, &graph, job.knows_args));
     calls::drop_unused_params(&mut functions, &graph);
     let image = calls::take_image(&mut functions[0]);
     Ok(Program { functions, is_recursive: graph.is_cyclic, image })
