@@ -1,0 +1,87 @@
+//! The JIT gives the interpreter's output and ending for every program, right or wrong.
+
+use crate::{
+    campaign::{self, Tally},
+    micro::{self, Conduct},
+    oracle::ROOMY_STACK,
+    stack_code,
+};
+use proptest::strategy::Strategy;
+
+/// The JIT's optimisations. The generator must give each of them work.
+const PASSES: [&str; 12] = [
+    "inline",
+    "leftovers",
+    "constant arguments",
+    "thread",
+    "ranges",
+    "rotate",
+    "hoist",
+    "promote",
+    "select",
+    "version",
+    "reduce",
+    "unroll",
+];
+
+/// Compares the engines on micro-C, with and without `-O`.
+fn check_source(name: &str, quick: u32, conduct: Conduct) -> Tally {
+    let tally = campaign::run(name, quick, micro::programs(conduct), |case, tally| {
+        for optimise in [false, true] {
+            let run = case.setup.compare(&case.compile(optimise)?, tally);
+            let run = run.map_err(|reason| if optimise { format!("with -O, {reason}") } else { reason })?;
+            if let Some(run) = run.filter(|_| case.setup.stack_words == ROOMY_STACK) {
+                tally.count("with room");
+                tally.count(if run.outcome.stats.native { "with room, native" } else { "with room, replayed" });
+            }
+        }
+        Ok(())
+    });
+    tally.require("compared", 90, "runs");
+    tally
+}
+
+fn check_code(name: &str, quick: u32, cases: impl Strategy<Value = stack_code::Case>) -> Tally {
+    campaign::run(name, quick, cases, |case, tally| case.setup.compare(&case.program(), tally).map(drop))
+}
+
+#[test]
+fn valid_programs() {
+    let tally = check_source("valid micro-C", 80, Conduct::Valid);
+    tally.require("with room, native", 95, "with room");
+    let idle: Vec<_> = PASSES.iter().filter(|pass| tally.get(&format!("pass: {pass}")) == 0).collect();
+    assert!(idle.is_empty(), "these passes never fired: {idle:?}");
+}
+
+#[test]
+fn programs_that_read_leftovers() {
+    check_source("micro-C with leftovers", 50, Conduct::Forgetful).require("with room, native", 95, "with room");
+}
+
+#[test]
+fn programs_that_stray() {
+    let tally = check_source("micro-C that strays", 50, Conduct::Wild);
+    tally.require("native", 25, "compared");
+    tally.require("replayed", 5, "compared");
+}
+
+#[test]
+fn code_of_fixed_depth() {
+    let tally = check_code("code of fixed depth", 300, stack_code::fixed_depth());
+    tally.require("compared", 90, "runs");
+    tally.require("native", 50, "compared");
+}
+
+#[test]
+fn arbitrary_code() {
+    let tally = check_code("arbitrary code", 500, stack_code::arbitrary());
+    tally.require("compared", 75, "runs");
+    tally.require("native", 20, "compared");
+}
+
+#[test]
+fn mutated_code() {
+    let tally = check_code("mutated code", 80, stack_code::mutated());
+    tally.require("compared", 75, "runs");
+    tally.require("native", 20, "compared");
+}

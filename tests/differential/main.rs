@@ -1,0 +1,13 @@
+//! Generated programs, on which the engines must agree with each other and `-O` with plain code.
+//!
+//! `docs/testing.md` describes the generators and the variables that lengthen a run.
+
+mod campaign;
+mod dice;
+mod engines;
+mod micro;
+mod optimiser;
+mod oracle;
+mod robustness;
+mod stack_code;
+mod workloads;
