@@ -64,11 +64,15 @@ pub fn run<Case: fmt::Debug + Display>(
         max_shrink_iters: 1000,
         ..Config::default()
     });
+    let verbose = setting("MCJIT_VERBOSE").is_some();
     let (started, watched) = mpsc::channel();
     thread::spawn(move || watch(&watched));
 
     let tally = RefCell::new(Tally::default());
     let result = runner.run(&cases, |case| {
+        if verbose {
+            show(name, &case);
+        }
         started.send(case.to_string()).expect("the watcher outlives the run");
         tally.borrow_mut().count("cases");
         property(&case, &mut tally.borrow_mut()).map_err(TestCaseError::fail)
@@ -93,10 +97,14 @@ fn watch(started: &Receiver<String>) {
             Ok(case) => current = case,
             Err(RecvTimeoutError::Disconnected) => return,
             Err(RecvTimeoutError::Timeout) => {
-                // The harness would swallow `eprintln!`.
-                let _ = writeln!(io::stderr(), "this case hangs:\n{current}");
+                show("this case hangs", &current);
                 process::exit(1);
             }
         }
     }
+}
+
+/// Writes past the harness, which loses what it has captured if the process dies.
+fn show(heading: &str, case: &impl Display) {
+    let _ = writeln!(io::stderr(), "{heading}:\n{case}");
 }

@@ -18,7 +18,11 @@ fn check(case: &Case, tally: &mut Tally) -> Checked {
     };
     if let Some(finding) = expected.outcome.findings.first() {
         tally.count("not clean");
-        return if case.conduct == Conduct::Valid { Err(format!("a valid program is accused: {finding}")) } else { Ok(()) };
+        return if case.conduct == Conduct::Valid {
+            Err(format!("a valid program is accused: {finding}"))
+        } else {
+            Ok(())
+        };
     }
 
     let interpreted = case.setup.reference(&optimised, false).ok_or("with -O, the program runs out of steps")?;

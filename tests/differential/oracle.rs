@@ -69,6 +69,11 @@ impl Setup {
         tally.count("compared");
         tally.count(if stats.native { "native" } else { "replayed" });
         tally.count(format!("ending: {}", jit.fault().map_or("stop", FaultKind::name)));
+        if let Some(reason) = &stats.replay {
+            let reason: Vec<_> =
+                reason.split(' ').map(|word| if word.contains(char::is_numeric) { "N" } else { word }).collect();
+            tally.count(format!("replay: {}", reason.join(" ")));
+        }
         // A pass that only fired in runs that were replayed has proved nothing.
         for (pass, _) in stats.passes.iter().filter(|&&(_, changes)| stats.native && changes > 0) {
             tally.count(format!("pass: {pass}"));

@@ -97,7 +97,7 @@ fn mutations(texts: impl Strategy<Value = String>) -> impl Strategy<Value = Vec<
 
 #[test]
 fn any_bytes() {
-    let marks = select(&[&b""[..], b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF", b"\x7FELF", b"0 ", b"int "][..]);
+    let marks = select(vec![&b""[..], b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF", b"\x7FELF", b"0 ", b"int "]);
     let inputs = (marks, vec(any::<u8>(), 0..100)).prop_map(|(mark, rest)| [mark, &rest].concat());
     check("any bytes", 300, inputs).require("load: refused", 50, "cases");
 }

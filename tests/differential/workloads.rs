@@ -42,9 +42,11 @@ fn check(folder: &str) {
         let expected = setup.run(&plain, Engine::Interpreter).unwrap();
         assert!(expected.fault().is_none() && !expected.output.is_empty(), "{name} does not run to its end");
 
-        for (program, engine, who) in
-            [(&plain, Engine::Jit, "the JIT"), (&plain, Engine::Auto, "the default engine"), (&optimised, Engine::Jit, "-O")]
-        {
+        for (program, engine, who) in [
+            (&plain, Engine::Jit, "the JIT"),
+            (&plain, Engine::Auto, "the default engine"),
+            (&optimised, Engine::Jit, "-O"),
+        ] {
             let run = setup.run(program, engine).unwrap();
             assert_eq!(expected.same_output(&run, who), Ok(()), "{name}");
             assert_eq!((run.fault(), &run.outcome.stats.replay), (None, &None), "{name}, {who}");

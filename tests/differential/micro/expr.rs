@@ -102,7 +102,13 @@ impl Generator {
     pub fn index(&mut self, len: i32, depth: u32) -> String {
         if self.strays(25) {
             let atom = self.atom();
-            return self.dice.pick(&[len.to_string(), "-1".into(), (len + 1).to_string(), format!("{atom} % 50"), atom]);
+            return self.dice.pick(&[
+                len.to_string(),
+                "-1".into(),
+                (len + 1).to_string(),
+                format!("{atom} % 50"),
+                atom,
+            ]);
         }
         let index = match self.dice.roll(10) {
             0 => None,
@@ -128,7 +134,8 @@ impl Generator {
         }
 
         let slack = i64::from(len) - 1 - (high - low);
-        let start = if self.strays(8) { self.dice.pick(&[slack + 1, -1]) } else { self.dice.pick(&[0, slack, slack / 2]) };
+        let start =
+            if self.strays(8) { self.dice.pick(&[slack + 1, -1]) } else { self.dice.pick(&[0, slack, slack / 2]) };
         Some(match (start - low) as i32 {
             _ if self.dice.one_in(5) => format!("{} - ({text})", (start + high) as i32),
             0 => text,
@@ -150,7 +157,11 @@ impl Generator {
 
     /// Returns a pointer to `len` words that last as long as the current block.
     pub fn local_pointer(&mut self, len: i32) -> String {
-        if len == 1 && self.dice.one_in(2) { format!("&{}", self.scalar()) } else { self.pointer(len, self.scope.spans.len()) }
+        if len == 1 && self.dice.one_in(2) {
+            format!("&{}", self.scalar())
+        } else {
+            self.pointer(len, self.scope.spans.len())
+        }
     }
 
     /// Returns a call, if there is a function that is cheap enough to call from here.

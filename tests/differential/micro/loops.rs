@@ -66,10 +66,12 @@ impl Generator {
         let stride = self.dice.pick(&[1, 1, 1, 1, 2, 3, 5]);
         let (start, sign, tests) = if self.dice.one_in(3) {
             let before = low - 1;
-            let tests = [">= ", "> ", "!= "].iter().zip([low, before, before]).map(|(test, end)| format!("{name} {test}{end}"));
+            let tests =
+                [">= ", "> ", "!= "].iter().zip([low, before, before]).map(|(test, end)| format!("{name} {test}{end}"));
             (format!("{bound} - 1"), "-", tests.collect())
         } else {
-            let tests = vec![format!("{name} < {bound}"), format!("{name} <= {bound} - 1"), format!("{name} != {bound}")];
+            let tests =
+                vec![format!("{name} < {bound}"), format!("{name} <= {bound} - 1"), format!("{name} != {bound}")];
             (low.to_string(), "+", tests)
         };
         // A longer stride could step over the bound of `!=`.

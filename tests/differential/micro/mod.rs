@@ -167,7 +167,12 @@ impl Generator {
         for (name, parameters, definition) in helpers {
             if self.dice.one_in(3) {
                 self.line(format!("int {name}{definition}"));
-                self.functions.push(Function { name: name.into(), parameters: parameters.into(), has_result: true, cost: 3 });
+                self.functions.push(Function {
+                    name: name.into(),
+                    parameters: parameters.into(),
+                    has_result: true,
+                    cost: 3,
+                });
             }
         }
     }
