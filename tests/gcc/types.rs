@@ -1,0 +1,155 @@
+//! C's types, their declarators and their initialisers.
+
+use crate::program::Generator;
+use std::rc::Rc;
+
+const INTEGERS: [&str; 12] = [
+    "int",
+    "unsigned",
+    "int",
+    "unsigned",
+    "char",
+    "signed char",
+    "unsigned char",
+    "short",
+    "unsigned short",
+    "_Bool",
+    "enum colour",
+    "byte",
+];
+
+#[derive(Clone, PartialEq)]
+pub enum Type {
+    Integer(&'static str),
+    Array(Rc<Type>, i32),
+    Record(Rc<Record>),
+}
+
+/// A struct or a union. Member number `i` is called `mi`.
+#[derive(PartialEq)]
+pub struct Record {
+    pub name: String,
+    pub members: Vec<Type>,
+    is_union: bool,
+}
+
+impl Type {
+    pub const INT: Self = Self::Integer("int");
+
+    pub fn declare(&self, declarator: &str) -> String {
+        match self {
+            Self::Integer(name) => format!("{name} {declarator}"),
+            Self::Array(element, len) if declarator.starts_with('*') => {
+                element.declare(&format!("({declarator})[{len}]"))
+            }
+            Self::Array(element, len) => element.declare(&format!("{declarator}[{len}]")),
+            Self::Record(record) => format!("{} {declarator}", record.name),
+        }
+    }
+
+    pub fn array(self, len: i32) -> Self {
+        Self::Array(Rc::new(self), len)
+    }
+
+    pub fn is_array(&self) -> bool {
+        matches!(self, Self::Array(..))
+    }
+
+    /// Tells whether this type or any part of it is wanted.
+    pub fn has(&self, wanted: &dyn Fn(&Self) -> bool) -> bool {
+        wanted(self)
+            || match self {
+                Self::Integer(_) => false,
+                Self::Array(element, _) => element.has(wanted),
+                Self::Record(record) => record.members.iter().any(|member| member.has(wanted)),
+            }
+    }
+
+    /// Returns the number of integers in the type.
+    fn size(&self) -> i32 {
+        match self {
+            Self::Integer(_) => 1,
+            Self::Array(element, len) => element.size() * len,
+            Self::Record(record) => record.members.iter().map(Self::size).sum(),
+        }
+    }
+}
+
+impl Generator {
+    pub fn integer_type(&mut self) -> &'static str {
+        self.dice.pick(&INTEGERS)
+    }
+
+    /// Returns a type that can be assigned, passed and returned.
+    pub fn value_type(&mut self) -> Type {
+        match self.dice.find(&self.records) {
+            Some(record) if self.dice.one_in(3) => record,
+            _ => Type::Integer(self.integer_type()),
+        }
+    }
+
+    pub fn any_type(&mut self) -> Type {
+        let mut kind = self.value_type();
+        while kind.size() < 10 && self.dice.roll(5) > 2 {
+            kind = kind.array(self.dice.between(1, 4));
+        }
+        kind
+    }
+
+    /// Defines a struct or a union. The members of a union consist of the same number of 32-bit
+    /// integers, so that reading one after writing another does not depend on sizes in bytes.
+    pub fn define_record(&mut self) {
+        let is_union = self.dice.one_in(3);
+        let members = if is_union {
+            let (len, unsigned) = (self.dice.between(1, 3), Type::Integer("unsigned"));
+            if len == 1 { vec![Type::INT, unsigned] } else { vec![unsigned.array(len), Type::INT.array(1).array(len)] }
+        } else {
+            (0..self.dice.between(1, 4)).map(|_| self.any_type()).collect()
+        };
+        let list: String =
+            members.iter().enumerate().map(|(i, member)| member.declare(&format!("m{i}")) + "; ").collect();
+        let mut name = self.fresh(if is_union { "union u" } else { "struct s" });
+        if self.dice.one_in(3) {
+            let alias = self.fresh("T");
+            self.line(format!("typedef {name} {{ {list}}} {alias};"));
+            name = alias;
+        } else {
+            self.line(format!("{name} {{ {list}}};"));
+        }
+        self.records.push(Type::Record(Rc::new(Record { name, members, is_union })));
+    }
+
+    /// Returns an initialiser, which may leave parts to be zero or set them out of order.
+    pub fn initialiser(&mut self, kind: &Type, constant: bool) -> String {
+        let mut parts: Vec<(String, Type)> = match kind {
+            Type::Integer(_) if constant => return self.constant(1),
+            Type::Integer(_) => return self.expr(1),
+            Type::Record(_)
+                if !constant
+                    && self.dice.one_in(3)
+                    && let Some(value) = self.record(kind, 1) =>
+            {
+                return value;
+            }
+            Type::Array(element, 3..) if **element == Type::Integer("char") && self.dice.one_in(2) => {
+                return self.dice.pick(&[r#""ab""#, r#""\n\377""#, r#""a" "\x7f" "c""#]).into();
+            }
+            Type::Array(element, len) => (0..*len).map(|i| (format!("[{i}]"), (**element).clone())).collect(),
+            Type::Record(record) => {
+                record.members.iter().enumerate().map(|(i, m)| (format!(".m{i}"), m.clone())).collect()
+            }
+        };
+        let first = if self.dice.one_in(3) { self.dice.roll(parts.len()) } else { 0 };
+        let is_union = matches!(kind, Type::Record(record) if record.is_union);
+        parts.rotate_left(first);
+        let wrapped = parts.len() - first;
+        parts.truncate(if is_union { 1 } else { parts.len() - self.dice.roll(parts.len()) });
+
+        let item = |(position, (designator, part)): (usize, &(String, Type))| {
+            let value = self.initialiser(part, constant);
+            let jumps = first > 0 && (position == 0 || position == wrapped);
+            if jumps || self.dice.one_in(6) { format!("{designator} = {value}") } else { value }
+        };
+        format!("{{ {} }}", parts.iter().enumerate().map(item).collect::<Vec<_>>().join(", "))
+    }
+}
