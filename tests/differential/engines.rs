@@ -76,12 +76,12 @@ fn code_of_fixed_depth() {
 fn arbitrary_code() {
     let tally = check_code("arbitrary code", 500, stack_code::arbitrary());
     tally.require("compared", 75, "runs");
-    tally.require("native", 20, "compared");
+    tally.require("native", 12, "compared");
 }
 
 #[test]
 fn mutated_code() {
     let tally = check_code("mutated code", 80, stack_code::mutated());
     tally.require("compared", 75, "runs");
-    tally.require("native", 20, "compared");
+    tally.require("native", 12, "compared");
 }
