@@ -123,6 +123,7 @@ pub struct Report {
 }
 
 impl Report {
+    #[expect(clippy::boxed_local, reason = "diagnostics travel in boxes, which keeps results small")]
     pub fn add(&mut self, diagnostic: Box<Diagnostic>) {
         let is_repeat =
             |earlier: &Diagnostic| earlier.span == diagnostic.span && earlier.is_error == diagnostic.is_error;

@@ -18,6 +18,10 @@ const SMALL_ARRAY: i32 = 16;
 /// So may this many other words that are allocated at once.
 const MANY_SCALARS: i32 = 256;
 
+/// Of a frame with more variables, the older ones live in memory. Register allocation would
+/// otherwise take time in proportion to variables times blocks.
+const CROWD: usize = 300;
+
 /// What a slot holds.
 #[derive(Clone, Copy)]
 enum Word {
@@ -154,6 +158,7 @@ impl<'a> Translator<'a> {
 
     fn block(&mut self, block: &'a unfold::Block) -> ir::Block {
         self.frames = &block.frames;
+        self.thin_out();
         let left_early = block.steps.iter().find_map(|&(step, pc)| {
             self.pc = pc;
             self.step(step).err()
@@ -178,6 +183,18 @@ impl<'a> Translator<'a> {
         self.flush();
         self.frame.summarise();
         ir::Block { params: Vec::new(), insts: std::mem::take(&mut self.insts), end, pc: self.pc }
+    }
+
+    fn thin_out(&mut self) {
+        const GROUP: Slot = 64;
+        if self.is_top_level || self.variables.len() <= CROWD {
+            return;
+        }
+        let older = self.slots_in(Extent { start: 0, end: self.frame.depth }).rev().skip(CROWD);
+        let crowded: Vec<Slot> = older.take_while(|&slot| !self.frame.in_memory(slot)).collect();
+        for start in crowded.into_iter().map(|slot| slot - slot % GROUP) {
+            self.expose(Extent { start, end: start + GROUP });
+        }
     }
 
     fn step(&mut self, step: Step) -> Result<(), Exit> {
@@ -359,7 +376,7 @@ impl<'a> Translator<'a> {
         self.insts.push(Inst { dest: Some(self.variables[&slot]), op: Op::Frame(FrameOp::Read(slot)), pc: self.pc });
     }
 
-    fn slots_in(&self, extent: Extent) -> impl Iterator<Item = Slot> {
+    fn slots_in(&self, extent: Extent) -> impl DoubleEndedIterator<Item = Slot> {
         self.variables.range(extent.start..extent.end.max(extent.start)).map(|(&slot, _)| slot)
     }
 

@@ -372,6 +372,7 @@ impl<'a> Unfolder<'a> {
     fn call_after_all(&mut self, context: usize) -> Finish {
         let (callee, base) = (self.contexts[context].function, self.contexts[context].base());
         let params = self.plan.flow.functions[callee].params;
+        self.pc = self.contexts[context].caller.map_or(self.pc, |(outer, call)| self.node(outer, call).pc);
         self.emit(Step::Release(base));
         self.emit(Step::Pop(base + params));
         self.call_in_place(context, callee, params)
