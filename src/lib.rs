@@ -24,6 +24,7 @@ mod interp;
 mod jit;
 mod program;
 mod text;
+mod view;
 
 #[doc(hidden)]
 pub use cli::main as command_line;

@@ -1,0 +1,94 @@
+//! The page that `mcjit view` writes: one HTML file that replays a run.
+//!
+//! ```text
+//! interpreter ─ record ─▶ recording ─┐
+//! source, stack code ─── program ────┼─▶ JSON ─▶ the files in page/ ─▶ HTML
+//! Cranelift's output ─── native ─────┘
+//! ```
+//!
+//! The page only looks things up; it never executes an instruction. `page/data.js` describes the JSON.
+
+mod calls;
+mod native;
+mod program;
+mod record;
+mod snapshot;
+
+use crate::code::Code;
+use crate::code::debug::DebugInfo;
+use crate::jit::NativeFunction;
+use serde_json::{Value, json};
+use std::io;
+
+const TEMPLATE: &str = include_str!("page/index.html");
+const STYLES: [&str; 4] = [
+    include_str!("page/theme.css"),
+    include_str!("page/layout.css"),
+    include_str!("page/listing.css"),
+    include_str!("page/stack.css"),
+];
+/// Each module comes after those that it imports.
+const MODULES: [&str; 15] = [
+    include_str!("page/data.js"),
+    include_str!("page/dom.js"),
+    include_str!("page/program.js"),
+    include_str!("page/replay.js"),
+    include_str!("page/moves.js"),
+    include_str!("page/frames.js"),
+    include_str!("page/arrows.js"),
+    include_str!("page/listing.js"),
+    include_str!("page/source-pane.js"),
+    include_str!("page/code-pane.js"),
+    include_str!("page/stack-pane.js"),
+    include_str!("page/native-pane.js"),
+    include_str!("page/status.js"),
+    include_str!("page/controls.js"),
+    include_str!("page/main.js"),
+];
+
+/// A program, and the part of its run to show.
+pub struct Request<'a> {
+    pub name: &'a str,
+    pub code: &'a Code,
+    pub debug: &'a DebugInfo,
+    pub args: &'a [i32],
+    pub stack_words: usize,
+    /// The first step to record.
+    pub from: u64,
+    /// How many steps to record.
+    pub max_steps: u64,
+    /// The JIT's code, or why there is none.
+    pub native: Result<&'a [NativeFunction], &'a str>,
+}
+
+/// Runs the program and returns the page that replays it.
+pub fn page(request: &Request<'_>) -> io::Result<String> {
+    let recording = record::run(request)?;
+    let visited = recording.visited();
+    let data = json!({
+        "name": request.name,
+        "args": request.args,
+        "program": program::to_json(request.code, request.debug, &visited),
+        "native": native::to_json(request.native, &visited),
+        "run": recording.to_json(request),
+    });
+    // The data goes in last, so that nothing in it is taken for a placeholder.
+    let page = TEMPLATE.replace("/* styles */", &STYLES.join("\n")).replace("/* modules */", &script());
+    Ok(page.replace("/* data */", &inert(&data)))
+}
+
+/// Joins the modules into one, where they see each other without their imports.
+fn script() -> String {
+    let lines = MODULES.iter().flat_map(|module| module.split_inclusive('\n'));
+    lines.filter(|line| !line.starts_with("import ")).collect()
+}
+
+/// Writes JSON that can stand in a `<script>`: without a `<`, nothing in it can end the element.
+fn inert(data: &Value) -> String {
+    data.to_string().replace('<', "\\u003c")
+}
+
+/// Writes each number as its difference from the one before, which mostly takes one digit.
+fn differences(numbers: impl Iterator<Item = i64>) -> Value {
+    numbers.scan(0, |previous, number| Some(number - std::mem::replace(previous, number))).collect()
+}

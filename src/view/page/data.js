@@ -1,0 +1,65 @@
+// The data that mcjit puts into the page. A `Column` holds each number as its difference from the
+// one before.
+
+/**
+ * @typedef {number[]} Column
+ *
+ * @typedef {object} Data
+ * @property {string} name
+ * @property {number[]} args
+ * @property {ProgramData} program
+ * @property {{functions: NativeFunction[], whyNone: string | null}} native
+ * @property {RunData} run
+ *
+ * @typedef {object} ProgramData
+ * @property {{name: string, text: string}[]} sources The user's file comes first.
+ * @property {[pc: number, text: string, scope: number | null, place: PlaceData | null][]} instructions
+ * @property {FunctionData[]} functions By address, so the top level comes first.
+ * @property {Variable[]} variables
+ * @property {number} nullPointer
+ *
+ * @typedef {[file: number, line: number, start: number, end: number]} PlaceData
+ * @typedef {{entry: number, name: string}} FunctionData
+ *
+ * @typedef {object} Variable
+ * @property {string} name
+ * @property {number} offset Its first word, counted from `bp`; for a global, its address.
+ * @property {number | null} elements For an array, whose pointer word follows the elements.
+ * @property {boolean} isPointer For an array, this is said of the elements.
+ * @property {number | null} previous The variable below it in the frame.
+ *
+ * @typedef {[pc: number | null, text: string]} NativeLine
+ * @typedef {{entry: number, clif: NativeLine[], machine: NativeLine[]}} NativeFunction
+ *
+ * @typedef {object} RunData
+ * @property {number} first The number of the first recorded step.
+ * @property {number} asked The step that was asked for, which is later if the run ended before it.
+ * @property {number} memoryWords
+ * @property {Record<"pc" | "sp" | "bp" | "frame" | "writes" | "printed", Column>} steps
+ *   `writes` and `printed` count the writes and the bytes of output before the step.
+ * @property {{address: Column, value: number[]}} writes
+ * @property {Record<"parent" | "depth" | "bp" | "entry" | "call", Column>} frames
+ * @property {{kept: [start: number, words: number[]][], omitted: [start: number, end: number][]}} snapshot
+ * @property {string} output One character for each byte.
+ * @property {boolean} outputIsCut
+ * @property {{kind: "stop" | "window"} | {kind: "fault", title: string, detail: string}} ending
+ */
+
+/** @returns {Data} */
+export function loadData() {
+  return JSON.parse(document.getElementById("data")?.textContent ?? "");
+}
+
+/**
+ * Turns every column of a table back into its numbers.
+ * @template {string} Name
+ * @param {Record<Name, Column>} table
+ */
+export function expand(table) {
+  const sums = (/** @type {Column} */ column) => {
+    let sum = 0;
+    return column.map((difference) => (sum += difference));
+  };
+  const columns = Object.entries(table).map(([name, column]) => [name, sums(column)]);
+  return /** @type {Record<Name, number[]>} */ (Object.fromEntries(columns));
+}

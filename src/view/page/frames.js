@@ -1,0 +1,268 @@
+// Works out what the stack pane shows at a step: which frames and words, and what each word means.
+// However large the stack is, the result is small. The rest is folded.
+
+/** @import { Variable } from "./data.js" */
+/** @import { Program } from "./program.js" */
+/** @import { Call, Replay } from "./replay.js" */
+
+/**
+ * @typedef {object} Meaning
+ * @property {"link" | "variable" | "element" | "temporary" | "free"} kind
+ * @property {string} name
+ * @property {boolean} [isPointer]
+ * @property {boolean} [mayBeNull] The pointer is one that the program sets.
+ *
+ * @typedef {Meaning & {address: number, value: number | null, target: number | null, note: string}} Word
+ * @typedef {{start: number, end: number}} Fold The words or depths from `start` up to `end`.
+ * @typedef {{title: string, line: number, kind: string, rows: (Word | Fold)[]}} Box
+ *
+ * @typedef {object} Unfolded What the reader has asked to see.
+ * @property {Set<number>} words
+ * @property {Set<number>} depths
+ */
+
+/** A run of things is shown whole if it is this short, and otherwise by this many at each end. */
+const WORDS = { whole: 12, first: 3, last: 3 };
+const TEMPORARIES = { whole: 16, first: 3, last: 10 };
+const VARIABLES = { whole: 48, first: 16, last: 24 };
+const FRAMES = { whole: 12, first: 3, last: 5 };
+/** How many words above `sp` are shown. Popping clears nothing, so they hold leftovers. */
+const LEFTOVERS = 2;
+
+/** The words of one call: its return address and saved `bp`, variables and temporaries. */
+class Frame {
+  /**
+   * @param {Call} call
+   * @param {number} end
+   * @param {Program} program
+   */
+  constructor(call, end, program) {
+    this.call = call;
+    this.start = startOf(call);
+    this.end = end;
+    this.variables = program.variablesAt(call.pc);
+    this.hasNames = program.hasSource;
+  }
+
+  /**
+   * @param {number} address
+   * @returns {Meaning}
+   */
+  meaning(address) {
+    const offset = address - this.call.bp;
+    if (offset === -2) return { kind: "link", name: "return address" };
+    if (offset === -1) return { kind: "link", name: "saved bp", isPointer: true };
+    const variable = this.variables.findLast((candidate) => candidate.offset <= offset);
+    if (!variable || offset > wordOf(variable)) {
+      // Unnamed words at the top level may last for ever, as string literals do.
+      const name = this.hasNames ? "temporary" : `bp+${offset}`;
+      return { kind: "temporary", name: this.call.depth > 0 ? name : "" };
+    }
+    const { name, isPointer, elements } = variable;
+    const declared = { isPointer, mayBeNull: isPointer };
+    if (elements === null) return { kind: "variable", name, ...declared };
+    if (offset === wordOf(variable)) return { kind: "variable", name, isPointer: true };
+    return { kind: "element", name: `${name}[${offset - variable.offset}]`, ...declared };
+  }
+
+  /** Returns the addresses that are shown in any case. */
+  outline() {
+    const { bp } = this.call;
+    const variables = ends(0, this.variables.length, VARIABLES).map((index) => this.variables[index]);
+    const named = variables.flatMap((variable) => {
+      const word = bp + wordOf(variable);
+      return [...ends(bp + variable.offset, word, WORDS), word];
+    });
+    const temporaries = ends((named.at(-1) ?? bp - 1) + 1, this.end, TEMPORARIES);
+    return [bp - 2, bp - 1, ...named, ...temporaries].filter((address) => this.start <= address && address < this.end);
+  }
+}
+
+export class StackPicture {
+  #program;
+  #replay;
+  #unfolded;
+  #calls;
+  /** The first address above the stack. */
+  #top;
+  /** @type {Map<number, Frame>} The frames that have been needed, by their index in `#calls`. */
+  #frames = new Map();
+
+  /**
+   * @param {Program} program
+   * @param {Replay} replay
+   * @param {Unfolded} unfolded
+   */
+  constructor(program, replay, unfolded) {
+    this.#program = program;
+    this.#replay = replay;
+    this.#unfolded = unfolded;
+    this.#calls = replay.calls();
+    this.#top = Math.max(0, Math.min(replay.sp + 1, replay.run.memoryWords));
+  }
+
+  /** Returns the frames from address 0 up, and last the words above `sp`. */
+  boxes() {
+    const calls = this.#calls;
+    const written = this.#replay.written();
+    const recent = ends(0, written.length, WORDS).map((index) => written[index]);
+    const pointers = this.#frame(calls.length - 1)
+      .outline()
+      .map((address) => this.#word(address));
+    const targets = pointers.flatMap(({ kind, target }) => (kind === "link" || target === null ? [] : [target]));
+    const wanted = [...recent, ...targets];
+
+    const indexes = new Set([...ends(0, calls.length, FRAMES), ...wanted.map((address) => this.#indexAt(address))]);
+    calls.forEach(({ depth }, index) => this.#unfolded.depths.has(depth) && indexes.add(index));
+    /** @type {(Box | Fold)[]} */
+    const boxes = [];
+    let nextDepth = 0;
+    for (const index of [...indexes].filter((index) => this.#isWhole(index)).sort((a, b) => a - b)) {
+      const { depth } = calls[index];
+      if (depth > nextDepth) boxes.push({ start: nextDepth, end: depth });
+      boxes.push(this.#box(index, wanted));
+      nextDepth = depth + 1;
+    }
+    return this.#top < this.#replay.run.memoryWords ? [...boxes, this.#freeBox(wanted)] : boxes;
+  }
+
+  /**
+   * @param {number} index
+   * @param {number[]} wanted
+   * @returns {Box}
+   */
+  #box(index, wanted) {
+    const frame = this.#frame(index);
+    const { depth, entry, pc } = frame.call;
+    return {
+      title: depth === 0 && frame.variables.length > 0 ? "globals" : this.#program.functionName(entry),
+      line: depth === 0 ? 0 : this.#program.userLine(pc),
+      kind: index === this.#calls.length - 1 ? "innermost" : "",
+      rows: this.#rows(frame.start, frame.end, [...frame.outline(), ...wanted]),
+    };
+  }
+
+  /**
+   * @param {number[]} wanted
+   * @returns {Box}
+   */
+  #freeBox(wanted) {
+    const shown = [...range(this.#top, this.#top + LEFTOVERS), ...wanted];
+    const end = Math.min(Math.max(...shown) + 1, this.#replay.run.memoryWords);
+    return { title: "above sp", line: 0, kind: "free", rows: this.#rows(this.#top, end, shown) };
+  }
+
+  /**
+   * Returns a row for each `shown` address from `start` up to `end`, and folds for the others.
+   * @param {number} start
+   * @param {number} end
+   * @param {number[]} shown
+   */
+  #rows(start, end, shown) {
+    const inside = [...shown, ...this.#unfolded.words].filter((address) => start <= address && address < end);
+    /** @type {(Word | Fold)[]} */
+    const rows = [];
+    let next = start;
+    for (const address of [...new Set(inside)].sort((a, b) => a - b).concat(end)) {
+      if (address === next + 1) rows.push(this.#word(next));
+      else if (address > next) rows.push({ start: next, end: address });
+      if (address < end) rows.push(this.#word(address));
+      next = address + 1;
+    }
+    return rows;
+  }
+
+  /**
+   * @param {number} address
+   * @returns {Word}
+   */
+  #word(address) {
+    const meaning = this.#meaning(address);
+    const value = this.#replay.word(address);
+    const word = { ...meaning, address, value, target: null, note: "" };
+    const isOperand = address === this.#addressOperand();
+    if (value === null) return { ...word, note: "not recorded" };
+    if (!meaning.isPointer && !isOperand) return word;
+    if (meaning.mayBeNull && value === this.#program.nullPointer) return { ...word, note: "null" };
+    if (value < 0 || value >= this.#replay.run.memoryWords) return word;
+    const pointee = this.#meaning(value);
+    const isNamed = meaning.kind !== "link" && (pointee.kind === "variable" || pointee.kind === "element");
+    return { ...word, target: value, note: isNamed ? `→ ${pointee.name}` : "" };
+  }
+
+  /** Returns the word that the next instruction uses as an address, if it is an `LDI` or `STI`. */
+  #addressOperand() {
+    const { pc, sp } = this.#replay;
+    return { LDI: sp, STI: sp - 1 }[this.#program.mnemonic(pc)];
+  }
+
+  /**
+   * @param {number} address
+   * @returns {Meaning}
+   */
+  #meaning(address) {
+    if (address >= this.#top) return { kind: "free", name: "" };
+    const index = this.#indexAt(address);
+    return this.#isWhole(index) ? this.#frame(index).meaning(address) : { kind: "temporary", name: "" };
+  }
+
+  /** @param {number} address */
+  #indexAt(address) {
+    let [low, high] = [0, this.#calls.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (startOf(this.#calls[middle]) <= address) low = middle;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /**
+   * Tells whether the recording has the frame's callee, without which its end is unknown.
+   * @param {number} index
+   */
+  #isWhole(index) {
+    const callee = this.#calls[index + 1];
+    return !callee || callee.depth === this.#calls[index].depth + 1;
+  }
+
+  /** @param {number} index */
+  #frame(index) {
+    const callee = this.#calls[index + 1];
+    const end = callee ? Math.min(startOf(callee), this.#top) : this.#top;
+    const frame = this.#frames.get(index) ?? new Frame(this.#calls[index], end, this.#program);
+    this.#frames.set(index, frame);
+    return frame;
+  }
+}
+
+/** @param {Call} call */
+function startOf({ depth, bp }) {
+  return depth === 0 ? 0 : bp - 2;
+}
+
+/**
+ * Returns the offset of the word that the variable's name stands for.
+ * @param {Variable} variable
+ */
+function wordOf({ offset, elements }) {
+  return offset + (elements ?? 0);
+}
+
+/**
+ * @param {number} start
+ * @param {number} end
+ */
+export function range(start, end) {
+  return Array.from({ length: end - start }, (_, offset) => start + offset);
+}
+
+/**
+ * Returns the numbers from `start` up to `end`, or only those at the two ends if they are many.
+ * @param {number} start
+ * @param {number} end
+ * @param {{whole: number, first: number, last: number}} limits
+ */
+function ends(start, end, { whole, first, last }) {
+  return end - start <= whole ? range(start, end) : [...range(start, start + first), ...range(end - last, end)];
+}

@@ -1,0 +1,360 @@
+//! Records a window of a run: the registers at each step, and the words that each instruction wrote.
+//!
+//! Step N is the machine after N instructions. The last step is therefore the one at which the
+//! machine stands before its `STOP`, or before the instruction that faults.
+
+use super::calls::{Calls, FrameId};
+use super::snapshot::Snapshot;
+use super::{Request, differences};
+use crate::code::{Instr, Pc};
+use crate::inspect::{CallChain, explain};
+use crate::interp::{self, Halt, Observer, State};
+use crate::text::count;
+use mcjit_runtime::{Memory, Output};
+use serde_json::{Value, json};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::io;
+use std::ops::Range;
+
+/// Calls move their arguments, so one step can write any number of words. A window ends early when
+/// it has written this many, or twice its steps if that is more.
+const MIN_WRITE_BUDGET: u64 = 250_000;
+/// How much is kept of the output from before the window.
+const EARLIER_OUTPUT_BYTES: usize = 4096;
+
+struct Step {
+    pc: Pc,
+    sp: i32,
+    bp: i32,
+    /// The number of writes before this step.
+    writes: usize,
+    /// The length of the output before this step.
+    printed: usize,
+}
+
+struct Write {
+    address: i32,
+    old: i32,
+    new: i32,
+}
+
+pub struct Recording {
+    first: u64,
+    steps: Vec<Step>,
+    /// The innermost frame of each step.
+    frames: Vec<FrameId>,
+    calls: Calls,
+    writes: Vec<Write>,
+    snapshot: Snapshot,
+    transcript: Transcript,
+    halt: Halt,
+    /// The calls with their arguments, to explain a fault.
+    chain: CallChain,
+}
+
+/// Records the window that `request` asks for. If the run ends before that, records its end.
+pub fn run(request: &Request<'_>) -> io::Result<Recording> {
+    let mut from = request.from;
+    loop {
+        let mut memory = Memory::new(request.stack_words)?;
+        let transcript = RefCell::default();
+        let mut recorder = Recorder::new(request, from, &transcript);
+        let mut sink = Sink(&transcript);
+        let mut output = Output::new(&mut sink, false);
+        let mut chain = CallChain::default();
+        let mut observers = (&mut chain, &mut recorder);
+        let halt = interp::run(request.code, request.args, memory.words(), &mut output, &mut observers);
+        match recorder.seen.checked_sub(1) {
+            None => return Err(io::Error::other("the code has no instructions")),
+            Some(last) if last < from => from = last.saturating_sub(request.max_steps),
+            Some(_) => return Ok(recorder.finish(request, memory.words(), halt, chain)),
+        }
+    }
+}
+
+impl Recording {
+    /// Returns the address of every instruction that the window reaches.
+    pub fn visited(&self) -> BTreeSet<Pc> {
+        self.steps.iter().map(|step| step.pc).collect()
+    }
+
+    pub fn to_json(&self, request: &Request<'_>) -> Value {
+        let column = |field: fn(&Step) -> i64| differences(self.steps.iter().map(field));
+        json!({
+            "first": self.first,
+            "asked": request.from,
+            "memoryWords": request.stack_words,
+            "steps": {
+                "pc": column(|step| step.pc.into()),
+                "sp": column(|step| step.sp.into()),
+                "bp": column(|step| step.bp.into()),
+                "writes": column(|step| step.writes as i64),
+                "printed": column(|step| step.printed as i64),
+                "frame": differences(self.frames.iter().map(|&id| id as i64)),
+            },
+            "writes": {
+                "address": differences(self.writes.iter().map(|write| write.address.into())),
+                "value": self.writes.iter().map(|write| write.new).collect::<Value>(),
+            },
+            "frames": self.calls.to_json(),
+            "snapshot": self.snapshot.to_json(),
+            "output": self.transcript.bytes.iter().copied().map(char::from).collect::<String>(),
+            "outputIsCut": self.transcript.is_cut,
+            "ending": self.ending(request),
+        })
+    }
+
+    fn ending(&self, request: &Request<'_>) -> Value {
+        let fault = |title: String, detail: String| json!({ "kind": "fault", "title": title, "detail": detail });
+        match &self.halt {
+            Halt::Stop(_) => json!({ "kind": "stop" }),
+            Halt::Interrupted | Halt::Write(_) => json!({ "kind": "window" }),
+            Halt::Fault(cause) => {
+                fault(cause.to_string(), explain(*cause, request.code, request.debug, Some(&self.chain)))
+            }
+            Halt::WrongArguments(wanted) => fault(
+                format!("the program takes {}", count(*wanted as usize, "argument")),
+                format!("It was given {}.", request.args.len()),
+            ),
+        }
+    }
+}
+
+/// What the program has printed, perhaps without its beginning.
+#[derive(Default)]
+struct Transcript {
+    bytes: Vec<u8>,
+    is_cut: bool,
+}
+
+impl Transcript {
+    fn trim(&mut self) {
+        if self.bytes.len() > 2 * EARLIER_OUTPUT_BYTES {
+            self.bytes.drain(..self.bytes.len() - EARLIER_OUTPUT_BYTES);
+            self.is_cut = true;
+        }
+    }
+}
+
+/// Lets the interpreter write to a transcript that the recorder reads.
+struct Sink<'a>(&'a RefCell<Transcript>);
+
+impl io::Write for Sink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().bytes.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+struct Recorder<'a> {
+    from: u64,
+    max_steps: u64,
+    /// The number of steps so far, recorded or not.
+    seen: u64,
+    previous: Option<(Pc, Instr)>,
+    /// No word above this was written before the window.
+    highest: i32,
+    steps: Vec<Step>,
+    frames: Vec<FrameId>,
+    calls: Calls,
+    /// Those of the latest instruction have no `new` yet.
+    writes: Vec<Write>,
+    /// The addresses that `LDI` read.
+    loads: Vec<i32>,
+    transcript: &'a RefCell<Transcript>,
+}
+
+impl<'a> Recorder<'a> {
+    fn new(request: &Request<'_>, from: u64, transcript: &'a RefCell<Transcript>) -> Self {
+        Self {
+            from,
+            max_steps: request.max_steps,
+            seen: 0,
+            previous: None,
+            highest: -1,
+            steps: Vec::new(),
+            frames: Vec::new(),
+            calls: Calls::new(request.code.start()),
+            writes: Vec::new(),
+            loads: Vec::new(),
+            transcript,
+        }
+    }
+
+    fn skip(&mut self, state: State<'_>) {
+        self.highest = self.highest.max(state.sp).max(store_target(state).unwrap_or(-1));
+        self.transcript.borrow_mut().trim();
+    }
+
+    fn record(&mut self, state: State<'_>) -> Result<(), Halt> {
+        // The instruction of the last step was let run, in case it would stop or fault.
+        if self.steps.len() as u64 > self.max_steps {
+            return Err(Halt::Interrupted);
+        }
+        match self.steps.last() {
+            Some(previous) => {
+                for write in &mut self.writes[previous.writes..] {
+                    write.new = state.memory[write.address as usize];
+                }
+            }
+            None => {
+                self.highest = self.highest.max(state.sp);
+                self.calls.forget_ended();
+            }
+        }
+        let printed = self.transcript.borrow().bytes.len();
+        self.steps.push(Step { pc: state.pc, sp: state.sp, bp: state.bp, writes: self.writes.len(), printed });
+        self.frames.push(self.calls.current());
+
+        let results = results(state);
+        let budget = MIN_WRITE_BUDGET.max(self.max_steps.saturating_mul(2));
+        if (self.writes.len() + results.len()) as u64 > budget {
+            return Err(Halt::Interrupted);
+        }
+        let write = |address| Some(Write { address, old: state.word(address)?, new: 0 });
+        self.writes.extend(store_target(state).into_iter().chain(results).filter_map(write));
+        self.loads.extend(state.operand(0).filter(|_| state.instr == Instr::Ldi));
+        Ok(())
+    }
+
+    /// Takes the writes back to find the memory at the start of the window. Only now is it known
+    /// which parts of that matter.
+    fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Halt, chain: CallChain) -> Recording {
+        let Self { from, highest, steps, mut frames, mut calls, mut writes, loads, transcript, .. } = self;
+        writes.iter().rev().for_each(|write| memory[write.address as usize] = write.old);
+        writes.truncate(steps.last().map_or(0, |last| last.writes));
+        calls.prune(&mut frames);
+
+        let globals = request.debug.variables(request.debug.globals).flat_map(|global| [global.offset, global.word()]);
+        let accessed = writes.iter().map(|write| write.address).chain(loads);
+        let busy = steps.iter().map(|step| step.sp).chain(accessed).chain(calls.bases()).chain(globals);
+        let used = memory.len().min((i64::from(highest) + 1) as usize);
+        let snapshot = Snapshot::of(&memory[..used], busy);
+        Recording { first: from, steps, frames, calls, writes, snapshot, transcript: transcript.take(), halt, chain }
+    }
+}
+
+impl Observer for Recorder<'_> {
+    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
+        if let Some((pc, instr)) = self.previous.replace((state.pc, state.instr)) {
+            self.calls.follow(pc, instr, state.bp, !self.steps.is_empty());
+        }
+        self.seen += 1;
+        if self.seen > self.from {
+            return self.record(state);
+        }
+        self.skip(state);
+        Ok(())
+    }
+}
+
+/// Returns the address that the instruction writes to, if it is an `STI`.
+fn store_target(state: State<'_>) -> Option<i32> {
+    if state.instr == Instr::Sti { state.operand(1) } else { None }
+}
+
+/// Returns the words of the memory in which the instruction leaves its results.
+fn results(state: State<'_>) -> Range<i32> {
+    let (taken, left) = match state.instr {
+        Instr::IncSp(_) | Instr::PrintI | Instr::PrintC => (0, 0),
+        Instr::Dup => (0, 1),
+        Instr::Call(m, _) => (m.into(), i64::from(m) + 2),
+        Instr::Ret(m) => (i64::from(m) + 3, 1),
+        Instr::Stop => (0, state.args as i64),
+        instr => instr.stack_effect(state.args),
+    };
+    let first = i64::from(state.sp) + 1 - taken;
+    let inside = |address: i64| address.clamp(0, state.memory.len() as i64) as i32;
+    inside(first)..inside(first + left)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::Code;
+    use crate::code::debug::DebugInfo;
+    use crate::compiler::{self, Settings};
+    use crate::text::Source;
+
+    const WORDS: usize = 200;
+    const PROGRAM: &str = "
+        int a[3];
+        int down(int n, int sum) { if (n == 0) return sum; a[n % 3] = -n; return down(n - 1, sum + n / 2); }
+        void main(int n) { print down(n, 0); print !n; print a[1] > a[2] && n; println; }";
+
+    fn record(code: &Code, args: &[i32], from: u64, max_steps: u64) -> Recording {
+        let (debug, native) = (&DebugInfo::default(), Err(""));
+        run(&Request { name: "", code, debug, args, stack_words: WORDS, from, max_steps, native }).unwrap()
+    }
+
+    /// Copies the whole memory at every step.
+    impl Observer for Vec<Vec<i32>> {
+        fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
+            self.push(state.memory.to_vec());
+            Ok(())
+        }
+    }
+
+    /// Checks that the snapshot and the writes give the interpreter's memory, for every window.
+    #[track_caller]
+    fn check(code: &Code, args: &[i32]) {
+        let mut expected: Vec<Vec<i32>> = Vec::new();
+        interp::run(code, args, &mut [0; WORDS], &mut Output::new(&mut io::sink(), true), &mut expected);
+        for from in 0..expected.len() {
+            let recording = record(code, args, from as u64, u64::MAX);
+            assert_eq!(recording.steps.len(), expected.len() - from);
+            let mut memory = vec![0; WORDS];
+            let kept: Vec<(usize, Vec<i32>)> =
+                serde_json::from_value(recording.snapshot.to_json()["kept"].take()).unwrap();
+            kept.iter().for_each(|(start, words)| memory[*start..][..words.len()].copy_from_slice(words));
+            let mut done = 0;
+            for (step, expected) in recording.steps.iter().zip(&expected[from..]) {
+                recording.writes[done..step.writes].iter().for_each(|write| memory[write.address as usize] = write.new);
+                done = step.writes;
+                assert_eq!(&memory, expected, "at address {} in the window from {from}", step.pc);
+            }
+        }
+    }
+
+    #[test]
+    fn a_replay_gives_the_memory_of_compiled_code() {
+        for optimise in [false, true] {
+            let settings = Settings { optimise, ..Settings::default() };
+            check(&compiler::compile(Source::new("a.c", PROGRAM.to_owned()), &settings).unwrap().code, &[4]);
+        }
+    }
+
+    #[test]
+    fn a_replay_gives_the_memory_of_a_2002_program() {
+        // 2; STOP; DUP; SWAP; ADD; STOP
+        check(&Code::new(vec![2, 24, 9, 10, 1, 24], None), &[3, 4]);
+    }
+
+    #[test]
+    fn a_fault_in_the_middle_of_an_instruction_leaves_no_trace() {
+        // CSTI 99; CSTI 1; CSTI 2; RET 0
+        check(&Code::new(vec![0, 99, 0, 1, 0, 2, 21, 0], None), &[]);
+    }
+
+    #[test]
+    fn a_window_ends_with_the_run_or_after_its_steps() {
+        // CSTI 1; CSTI 0; DIV
+        assert!(matches!(record(&Code::new(vec![0, 1, 0, 0, 4], None), &[], 0, 2).halt, Halt::Fault(_)));
+        // CSTI 1; DUP; ADD; STOP
+        let code = Code::new(vec![0, 1, 9, 1, 25], None);
+        assert!(matches!(record(&code, &[], 0, 3).halt, Halt::Stop(Some(2))));
+        let short = record(&code, &[], 0, 2);
+        assert!(matches!(short.halt, Halt::Interrupted));
+        assert_eq!(short.visited(), [0, 2, 3].into());
+    }
+
+    #[test]
+    fn a_window_past_the_end_moves_back_to_it() {
+        let recording = record(&Code::new(vec![0, 1, 9, 1, 25], None), &[], 1000, 2);
+        assert_eq!((recording.first, recording.visited()), (1, [2, 3, 4].into()));
+    }
+}
