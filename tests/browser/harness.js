@@ -1,0 +1,110 @@
+// Writes pages with the mcjit that $MCJIT names, and opens them in the Chromium found on PATH.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { after, afterEach, before } from "node:test";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+const OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+
+export const FAC = fs.readFileSync(new URL("../../examples/fac.c", import.meta.url), "utf8");
+
+let browser;
+let directory;
+/** Script errors, console errors and requests, none of which a page should cause. */
+let complaints = [];
+
+before(async () => {
+  assert.ok(process.env.MCJIT, "set MCJIT to the path of the mcjit binary");
+  directory = fs.mkdtempSync(path.join(os.tmpdir(), "mcjit-view-"));
+  browser = await chromium.launch({ executablePath: findChromium(), args: [...OFFLINE, "--disable-gpu"] });
+});
+
+afterEach(async () => {
+  await Promise.all(browser.contexts().map((context) => context.close()));
+  const found = complaints;
+  complaints = [];
+  assert.deepEqual(found, []);
+});
+
+after(async () => {
+  await browser?.close();
+  if (directory) fs.rmSync(directory, { recursive: true });
+});
+
+function findChromium() {
+  const folders = process.env.PATH.split(path.delimiter);
+  const candidates = ["chromium", "chromium-browser"].flatMap((name) => folders.map((dir) => path.join(dir, name)));
+  return candidates.find((file) => fs.existsSync(file)) ?? assert.fail("there is no chromium on PATH");
+}
+
+/** Saves `text` as `name`, runs `mcjit view` on it, and opens the page. */
+export async function view(name, text, { args = [], hash = "", ...options } = {}) {
+  const [file, html] = [path.join(directory, name), path.join(directory, "page.html")];
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, text);
+  const command = ["view", name, ...args.map(String), "-o", html];
+  execFileSync(path.resolve(process.env.MCJIT), command, { cwd: directory, stdio: "pipe" });
+
+  const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, offline: true, ...options });
+  const url = pathToFileURL(html).href;
+  page.on("pageerror", (error) => complaints.push(error.message));
+  page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
+  page.on("request", (request) => request.url().startsWith(url) || complaints.push(request.url()));
+  await page.goto(url + hash);
+  return new View(page, fs.statSync(html).size);
+}
+
+/** A page, read as a person would read it. */
+class View {
+  constructor(page, bytes) {
+    this.page = page;
+    this.bytes = bytes;
+  }
+
+  async press(...keys) {
+    for (const key of keys) await this.page.keyboard.press(key);
+  }
+
+  text(selector) {
+    return this.page.locator(selector).textContent();
+  }
+
+  texts(selector) {
+    return this.page.locator(selector).allTextContents();
+  }
+
+  async step() {
+    return Number(/step +([\d,]+)/.exec(await this.text("#position"))[1].replaceAll(",", ""));
+  }
+
+  async line() {
+    return Number(await this.text("#source .current .gutter"));
+  }
+
+  async instruction() {
+    return (await this.text("#code .current .text")).trim();
+  }
+
+  clickRow(listing, text) {
+    return this.page.locator(`${listing} .row`, { hasText: text }).first().click();
+  }
+
+  /** Returns "name = value" for the words of the stack that match `selector`. */
+  words(selector = "") {
+    const describe = (rows) => rows.map((row) => `${row.title} = ${row.querySelector(".value").textContent}`);
+    return this.page.$$eval(`.word${selector}`, describe);
+  }
+
+  /** Tells whether the first match of `selector` can be seen without scrolling. */
+  isInView(selector) {
+    return this.page.$eval(selector, (found) => {
+      const { left, top, height } = found.getBoundingClientRect();
+      return found.contains(document.elementFromPoint(left + 8, top + height / 2));
+    });
+  }
+}
