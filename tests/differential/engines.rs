@@ -24,20 +24,22 @@ const PASSES: [&str; 12] = [
     "unroll",
 ];
 
-/// Compares the engines on micro-C, with and without `-O`.
+/// Compares the engines on micro-C, with and without `-O`. Only a program that strays or is short
+/// of stack may be replayed.
 fn check_source(name: &str, quick: u32, conduct: Conduct) -> Tally {
     let tally = campaign::run(name, quick, micro::programs(conduct), |case, tally| {
-        for optimise in [false, true] {
-            let run = case.setup.compare(&case.compile(optimise)?, tally);
-            let run = run.map_err(|reason| if optimise { format!("with -O, {reason}") } else { reason })?;
-            if let Some(run) = run.filter(|_| case.setup.stack_words == ROOMY_STACK) {
-                tally.count("with room");
-                tally.count(if run.outcome.stats.native { "with room, native" } else { "with room, replayed" });
+        let may_replay = conduct == Conduct::Wild || case.setup.stack_words < ROOMY_STACK;
+        for (optimise, flag) in [(false, ""), (true, "with -O, ")] {
+            let run =
+                case.setup.compare(&case.compile(optimise)?, tally).map_err(|reason| format!("{flag}{reason}"))?;
+            if let Some(reason) = run.and_then(|run| run.outcome.stats.replay).filter(|_| !may_replay) {
+                return Err(format!("{flag}the run is replayed: {reason}"));
             }
         }
         Ok(())
     });
     tally.require("compared", 90, "runs");
+    tally.require("native", if conduct == Conduct::Wild { 50 } else { 70 }, "compared");
     tally
 }
 
@@ -48,21 +50,18 @@ fn check_code(name: &str, quick: u32, cases: impl Strategy<Value = stack_code::C
 #[test]
 fn valid_programs() {
     let tally = check_source("valid micro-C", 80, Conduct::Valid);
-    tally.require("with room, native", 95, "with room");
     let idle: Vec<_> = PASSES.iter().filter(|pass| tally.get(&format!("pass: {pass}")) == 0).collect();
     assert!(idle.is_empty(), "these passes never fired: {idle:?}");
 }
 
 #[test]
 fn programs_that_read_leftovers() {
-    check_source("micro-C with leftovers", 50, Conduct::Forgetful).require("with room, native", 95, "with room");
+    check_source("micro-C with leftovers", 50, Conduct::Forgetful);
 }
 
 #[test]
 fn programs_that_stray() {
-    let tally = check_source("micro-C that strays", 50, Conduct::Wild);
-    tally.require("native", 25, "compared");
-    tally.require("replayed", 5, "compared");
+    check_source("micro-C that strays", 50, Conduct::Wild).require("replayed", 5, "compared");
 }
 
 #[test]
