@@ -1,0 +1,74 @@
+//! Runs the cases in `tests/cases`, each on both engines.
+
+use crate::{Folder, encode};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+struct File {
+    case: Vec<Case>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Case {
+    name: String,
+    text: String,
+    file: Option<String>,
+    encoding: Option<String>,
+    newline: Option<String>,
+    command: Option<String>,
+    args: String,
+    stdout: String,
+    status: i32,
+    /// Each of these must be part of standard error.
+    stderr: Vec<String>,
+    /// `--jit` must not replay.
+    native: bool,
+}
+
+#[track_caller]
+fn check(cases: &str) {
+    let cases = toml::from_str::<File>(cases).unwrap().case;
+    assert!(!cases.is_empty());
+    for case in cases {
+        let (file, command) = (case.file.as_deref().unwrap_or("case.c"), case.command.as_deref().unwrap_or("run"));
+        let text = case.text.replace('\n', case.newline.as_deref().unwrap_or("\n"));
+        let folder = Folder::with(file, encode(&text, case.encoding.as_deref().unwrap_or("utf-8")));
+        let chooses_engine =
+            command.starts_with("run") && !command.contains("--max-steps") && !command.contains("--check");
+        for engine in if chooses_engine { &["--interp", "--jit --stats", ""][..] } else { &[""] } {
+            let done = folder.run(&format!("{command} {file} {} {engine}", case.args));
+            let context = format!("{} {engine}\n{}", case.name, done.stderr);
+            assert_eq!((done.status, &done.stdout), (case.status, &case.stdout), "{context}");
+            let native = (case.native && engine.contains("--jit")).then_some("engine: jit");
+            for part in case.stderr.iter().map(String::as_str).chain(native) {
+                assert!(done.stderr.contains(part), "no {part:?} in {context}");
+            }
+        }
+    }
+}
+
+#[test]
+fn engines() {
+    check(include_str!("../cases/engines.toml"));
+}
+
+#[test]
+fn files() {
+    check(include_str!("../cases/files.toml"));
+}
+
+#[test]
+fn course() {
+    check(include_str!("../cases/course.toml"));
+}
+
+#[test]
+fn c() {
+    check(include_str!("../cases/c.toml"));
+}
+
+#[test]
+fn corners() {
+    check(include_str!("../cases/corners.toml"));
+}

@@ -1,0 +1,64 @@
+//! Each limit, from both sides.
+
+use crate::Folder;
+
+fn printing(expr: &str) -> Folder {
+    Folder::with("a.c", format!("void main() {{ print {expr}; }}"))
+}
+
+fn nested(depth: usize) -> Folder {
+    printing(&format!("{}1{}", "(".repeat(depth), ")".repeat(depth)))
+}
+
+#[test]
+fn nesting_ok() {
+    nested(9_990).run("run a.c -O").prints("1 ");
+    let blocks = format!("void main() {{ {} print 1; {} }}", "if (1) {".repeat(2000), "}".repeat(2000));
+    Folder::with("a.c", blocks).run("run a.c --jit").prints("1 ");
+}
+
+#[test]
+fn nesting_err() {
+    nested(10_001).run("run a.c").fails(1, "nested more than 10000 levels");
+}
+
+#[test]
+fn flat_chains_ok() {
+    printing(&["1"; 100_000].join("+")).run("run a.c --jit").prints("100000 ");
+    let arms: String = (0..5000).map(|n| format!("if (n == {n}) print {n}; else ")).collect();
+    let folder = Folder::with("a.c", format!("void main(int n) {{ {arms} print -1; }}"));
+    for flags in ["--interp", "--jit", "-O"] {
+        folder.run(&format!("run a.c 4999 {flags}")).prints("4999 ");
+    }
+}
+
+#[test]
+fn flat_chains_err() {
+    printing(&vec!["1"; 250_002].join("+")).run("run a.c").fails(1, "more than 250000 operators");
+}
+
+#[test]
+fn file_size_err() {
+    let folder = Folder::with("big", "");
+    std::fs::File::create(folder.path("big")).unwrap().set_len((64 << 20) + 1).unwrap();
+    folder.run("run big").fails(1, "64 MiB");
+}
+
+#[test]
+fn stack_ok_and_err() {
+    let folder = Folder::with("a.out", "0 1 0 2 0 3 22 25");
+    for engine in ["--interp", "--jit"] {
+        folder.run(&format!("run a.out --stack 3 {engine}")).prints("3 ");
+        folder.run(&format!("run a.out --stack 2 {engine}")).fails(3, "--stack");
+        folder.run(&format!("run a.out --stack 1073741824 {engine}")).prints("3 ");
+    }
+    folder.run("run a.out --stack 1073741825").fails(2, "--stack");
+    folder.run("run a.out --stack 0").fails(2, "--stack");
+}
+
+#[test]
+fn preprocessor_err() {
+    Folder::with("a.c", "#include \"a.c\"\n").run("run a.c").fails(1, "nested more than 200 levels");
+    let doubling: String = (1..40).map(|n| format!("#define M{n} M{0} M{0}\n", n - 1)).collect();
+    Folder::with("a.c", doubling + "M39").run("run a.c").fails(1, "expand to more than");
+}

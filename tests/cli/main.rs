@@ -1,0 +1,91 @@
+//! Tests of the `mcjit` command, as a user runs it.
+
+mod c;
+mod cases;
+mod files;
+mod limits;
+mod manual;
+mod messages;
+mod optimise;
+mod running;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use tempfile::TempDir;
+
+/// An empty folder to run commands in.
+struct Folder(TempDir);
+
+#[derive(Debug)]
+struct Done {
+    status: i32,
+    /// Each byte is one character.
+    stdout: String,
+    stderr: String,
+}
+
+impl Folder {
+    fn with(name: &str, contents: impl AsRef<[u8]>) -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        folder.write(name, contents);
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn command(&self, words: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_mcjit"));
+        command.args(words.split_whitespace()).current_dir(&self.0).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    fn pipe(&self, words: &str, input: &str) -> Done {
+        let mut child = self.command(words).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        Done {
+            status: output.status.code().expect("no signal ends the process"),
+            stdout: output.stdout.iter().copied().map(char::from).collect(),
+            stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
+        }
+    }
+
+    fn run(&self, words: &str) -> Done {
+        self.pipe(words, "")
+    }
+}
+
+impl Done {
+    #[track_caller]
+    fn prints(&self, stdout: &str) {
+        assert_eq!((self.status, self.stdout.as_str()), (0, stdout), "{}", self.stderr);
+    }
+
+    #[track_caller]
+    fn fails(&self, status: i32, message: &str) {
+        assert!(self.status == status && self.stderr.contains(message), "wanted {status} and {message:?}: {self:?}");
+    }
+}
+
+fn encode(text: &str, encoding: &str) -> Vec<u8> {
+    match encoding {
+        "utf-8" => text.into(),
+        "utf-8-sig" => format!("\u{feff}{text}").into(),
+        "utf-16" => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        "utf-16-be" => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        "latin-1" => text.chars().map(|c| u8::try_from(c).unwrap()).collect(),
+        _ => panic!("unknown encoding {encoding}"),
+    }
+}

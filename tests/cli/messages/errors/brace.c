@@ -1,0 +1,6 @@
+void f() {
+  print 1;
+
+void main() {
+  f();
+}

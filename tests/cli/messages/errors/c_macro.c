@@ -1,0 +1,4 @@
+#define HALF(x) ((x) / two)
+int main(void) {
+  return HALF(4);
+}

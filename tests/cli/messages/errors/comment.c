@@ -1,0 +1,2 @@
+/* outer /* inner */
+void main() {}

@@ -1,0 +1,4 @@
+void main() {
+  int grid[3][3];
+  int row[2] = {1, 2};
+}

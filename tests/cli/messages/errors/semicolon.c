@@ -1,0 +1,6 @@
+void main() {
+  int x
+  x = 1
+  
+  print x;
+}

@@ -1,0 +1,3 @@
+void main() {
+  switch (1) { case 1: case 2: print 1; }
+}
