@@ -9,7 +9,7 @@ use crate::{
 use proptest::strategy::Strategy;
 
 /// The JIT's optimisations. The generator must give each of them work.
-const PASSES: [&str; 12] = [
+const PASSES: [&str; 14] = [
     "inline",
     "leftovers",
     "constant arguments",
@@ -22,6 +22,8 @@ const PASSES: [&str; 12] = [
     "version",
     "reduce",
     "unroll",
+    "merge",
+    "fill",
 ];
 
 /// Compares the engines on micro-C, with and without `-O`. Only a program that strays or is short

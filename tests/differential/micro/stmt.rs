@@ -57,14 +57,28 @@ impl Generator {
     /// Changes a variable or an element in one of the ways that inner loops do.
     pub fn update(&mut self) {
         let (total, element) = (self.scalar(), self.element(1));
-        let line = match self.dice.roll(8) {
+        let line = match self.dice.roll(9) {
             0 | 1 => format!("{total} = {total} * 3 + {element};"),
             2 => format!("{element} = {} + {};", self.element(0), self.expr(1)),
             3 => format!("if ({element} {} {total}) {total} = {element};", self.dice.pick(&["<", ">"])),
             4 => format!("if ({}) {total} = {}; else {total} += {};", self.condition(1), self.atom(), self.atom()),
+            5 => self.neighbours(),
             _ => format!("{};", self.assignment(2)),
         };
         self.line(line);
+    }
+
+    /// Returns accesses to a run of words, as to a structure's members. Most store the same value.
+    fn neighbours(&mut self) -> String {
+        let Span { name, len, .. } = self.span();
+        let count = self.dice.between(2, 6).min(len);
+        let (start, value) = (self.index(len - count + 1, 1), self.atom());
+        let access = |offset| match self.dice.roll(12) {
+            10 => format!(" g += w[{offset}];"),
+            11 => format!(" if (h > {offset}) w[{offset}] = g;"),
+            _ => format!(" w[{offset}] = v;"),
+        };
+        format!("{{ int *w = &{name}[{start}], v = {value};{} }}", (0..count).map(access).collect::<String>())
     }
 
     fn declare_scalar(&mut self) {
