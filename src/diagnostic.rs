@@ -84,6 +84,10 @@ impl Diagnostic {
         self.span
     }
 
+    pub fn help_is(&self, help: &str) -> bool {
+        self.help.as_deref() == Some(help)
+    }
+
     pub fn has_help(&self) -> bool {
         self.help.is_some()
     }
@@ -120,6 +124,7 @@ pub struct Report {
     messages: Vec<Diagnostic>,
     errors: usize,
     warnings: usize,
+    is_closed: bool,
 }
 
 impl Report {
@@ -127,7 +132,7 @@ impl Report {
     pub fn add(&mut self, diagnostic: Box<Diagnostic>) {
         let is_repeat =
             |earlier: &Diagnostic| earlier.span == diagnostic.span && earlier.is_error == diagnostic.is_error;
-        if self.messages.iter().any(is_repeat) {
+        if self.is_closed || self.messages.iter().any(is_repeat) {
             return;
         }
         let count = if diagnostic.is_error { &mut self.errors } else { &mut self.warnings };
@@ -143,7 +148,12 @@ impl Report {
 
     /// Tells whether looking for more errors is pointless.
     pub fn is_full(&self) -> bool {
-        self.errors > MAX_MESSAGES
+        self.is_closed || self.errors > MAX_MESSAGES
+    }
+
+    /// Takes no more messages, after an error of which they would only be consequences.
+    pub fn close(&mut self) {
+        self.is_closed = true;
     }
 
     /// Renders the errors if there are any, and otherwise the warnings, in the order of the text.

@@ -9,5 +9,8 @@ void free(void *);
 void exit(int);
 void abort(void);
 int abs(int);
+#define RAND_MAX 32767
+int rand(void);
+void srand(unsigned);
 int atoi(const char *);
 void qsort(void *, size_t, size_t, int (*)(const void *, const void *));

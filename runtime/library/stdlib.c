@@ -33,3 +33,8 @@ void qsort(void *base, unsigned count, unsigned size, int (*compare)(const void 
     }
   }
 }
+
+// A linear congruential generator, of which the upper bits are the good ones.
+static unsigned seed = 1;
+void srand(unsigned first) { seed = first; }
+int rand(void) { return (seed = seed * 1664525 + 1013904223) >> 17; }

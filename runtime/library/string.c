@@ -34,6 +34,19 @@ int memcmp(const void *first, const void *second, unsigned size) {
   return 0;
 }
 
+// The compiler calls these for `memcmp` on narrow integers, whose words may differ in their signs.
+int __memcmp_chars(const unsigned char *a, const unsigned char *b, unsigned size) {
+  for (int i = 0; i != size; i++)
+    if (a[i] != b[i]) return a[i] - b[i];
+  return 0;
+}
+
+int __memcmp_shorts(const unsigned short *a, const unsigned short *b, unsigned size) {
+  for (int i = 0; i != size; i++)
+    if (a[i] != b[i]) return a[i] - b[i];
+  return 0;
+}
+
 void *memchr(const void *start, int byte, unsigned size) {
   for (const char *at = start; size; size--, at++)
     if (*at == (char)byte) return (void *)at;

@@ -52,15 +52,12 @@ pub fn destination(input: &Path, told: Option<&Path>, ending: &str) -> PathBuf {
     )
 }
 
-/// Writes `text` to `path`, which must be neither the `input` nor a file that `program` included.
-pub fn write(path: &Path, text: &str, input: &Path, program: Option<&Program>) -> Result<(), Error> {
+/// Writes `text` to `path`, which must be neither the `input` nor one of the `sources` that it included.
+pub fn write(path: &Path, text: &str, input: &Path, sources: &[Source]) -> Result<(), Error> {
     if is_standard(path) {
         return stdout::print(text.as_bytes());
     }
-    let included = program
-        .into_iter()
-        .flat_map(|program| program.debug.sources.iter().skip(1))
-        .map(|source| Path::new(&source.name));
+    let included = sources.iter().skip(1).map(|source| Path::new(&source.name));
     let is_input = |other: &Path| match is_standard(other) {
         true => same_file::Handle::stdin()
             .is_ok_and(|stdin| same_file::Handle::from_path(path).is_ok_and(|file| file == stdin)),
@@ -78,7 +75,8 @@ pub fn write(path: &Path, text: &str, input: &Path, program: Option<&Program>) -
 /// Writes a file so that a failure leaves what was there.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let Ok(existing) = fs::metadata(path) else {
-        return fs::write(path, bytes).inspect_err(|_| _ = fs::remove_file(path));
+        let is_link = path.is_symlink();
+        return fs::write(path, bytes).inspect_err(|_| _ = (!is_link).then(|| fs::remove_file(path)));
     };
     // A device or a pipe is written to, not replaced.
     if !existing.is_file() {

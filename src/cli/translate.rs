@@ -2,7 +2,7 @@
 
 use super::args::{Asm, Compile, Emit, Input};
 use super::{Status, files, show, stdout};
-use crate::code::{Arity, read::looks_like_source};
+use crate::code::read::looks_like_source;
 use crate::compiler::{self, Stage};
 use crate::inspect::listing;
 use crate::{Error, Program, RunOptions, engine, jit};
@@ -26,29 +26,21 @@ pub fn compile(flags: &Compile) -> Status {
         _ => None,
     };
     if let Some(stage) = stage {
-        let text = compiler::show(source, &input.options().settings(), stage).map_err(Error::text)?;
-        return files::write(&path, &text, &input.file, None).map(|()| 0);
+        let (text, sources) = compiler::show(source, &input.options().settings(), stage).map_err(Error::text)?;
+        return files::write(&path, &text, &input.file, &sources).map(|()| 0);
     }
     let program = files::interpret(input, source)?;
     let text = match flags.emit {
-        Some(Emit::Listing) => listing(&program.code, &program.debug, arity(&program), true),
+        Some(Emit::Listing) => listing(&program.code, &program.debug, program.code.arguments_used(), true),
         Some(emit) => native(&program, emit)?,
         None => program.to_string(),
     };
-    files::write(&path, &text, &input.file, Some(&program)).map(|()| 0)
-}
-
-fn arity(program: &Program) -> usize {
-    match program.code.arity() {
-        Some(Arity::Main(count)) => count,
-        Some(Arity::Exactly(count)) => count.try_into().unwrap_or(0),
-        None => program.code.arguments_used(),
-    }
+    files::write(&path, &text, &input.file, &program.debug.sources).map(|()| 0)
 }
 
 /// Shows each function as the JIT compiles it, with the stack code that its lines came from.
 fn native(program: &Program, emit: Emit) -> Result<String, Error> {
-    let args = vec![0; arity(program).min(1 << 16)];
+    let args = vec![0; program.code.arguments_used().min(1 << 16)];
     let functions = jit::describe(&engine::job(&program.code, &args, RunOptions::default().stack_words));
     let mut text = String::new();
     for (index, function) in functions
@@ -89,11 +81,11 @@ pub fn asm(flags: &Asm) -> Status {
     let code = program.code.convert(dialect).map_err(|reason| {
         Error::system(format!("cannot write {} in the {dialect} dialect: {reason}", flags.file.display()))
     })?;
-    files::write(&files::destination(&flags.file, flags.output.as_deref(), "out"), &code.to_string(), &flags.file, None)
+    files::write(&files::destination(&flags.file, flags.output.as_deref(), "out"), &code.to_string(), &flags.file, &[])
         .map(|()| 0)
 }
 
 pub fn disasm(input: &Input) -> Status {
     let program = files::open(input)?;
-    stdout::print(listing(&program.code, &program.debug, arity(&program), false).as_bytes()).map(|()| 0)
+    stdout::print(listing(&program.code, &program.debug, program.code.arguments_used(), false).as_bytes()).map(|()| 0)
 }

@@ -22,5 +22,5 @@ pub fn view(flags: &View) -> Status {
     };
     let page = page(&request).map_err(|error| Error::system(format!("cannot record {name}: {error}")))?;
     let path = files::destination(input, flags.output.as_deref(), "html");
-    files::write(&path, &page, input, Some(&program)).map(|()| 0)
+    files::write(&path, &page, input, &program.debug.sources).map(|()| 0)
 }

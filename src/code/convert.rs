@@ -14,7 +14,7 @@ impl Code {
             return Ok(Code::new(self.words().to_vec(), Some(dialect)));
         }
         let spare = Label(self.words().len() as u32 + 1);
-        assemble(&adapt(take_apart(self)?, dialect, spare)?, dialect)
+        assemble(&adapt(take_apart(self)?, dialect, spare, self.arguments_used())?, dialect)
     }
 }
 
@@ -48,14 +48,21 @@ fn take_apart(code: &Code) -> Result<Vec<Item>, String> {
     Ok(items)
 }
 
-/// Adapts symbolic code to `dialect`. `spare` is an unused label.
-pub fn adapt<N: Copy + Default>(items: Vec<Item<N>>, dialect: Dialect, spare: Label) -> Result<Vec<Item<N>>, String> {
+/// Adapts symbolic code to `dialect`. `spare` is an unused label, and `args` is how many
+/// arguments the program takes.
+pub fn adapt<N: Copy + Default>(
+    items: Vec<Item<N>>,
+    dialect: Dialect,
+    spare: Label,
+    args: usize,
+) -> Result<Vec<Item<N>>, String> {
     use Instr::*;
     let mut adapted = Vec::with_capacity(items.len() + 3);
     let mut needs_entry = dialect.has_entry_word();
+    let loads_args = items.iter().any(|item| matches!(item, Item::Instr(LdArgs | LdArgsN(_), _)));
     if needs_entry {
         adapted.push(Item::Address(spare));
-        if !items.iter().any(|item| matches!(item, Item::Instr(LdArgs | LdArgsN(_), _))) {
+        if !loads_args {
             adapted.extend([Item::Instr(Stop, N::default()), Item::Label(spare)]);
         }
     }
@@ -71,11 +78,9 @@ pub fn adapt<N: Copy + Default>(items: Vec<Item<N>>, dialect: Dialect, spare: La
                 continue;
             }
             (LdArgsN(_), Dialect::Classic) => &[LdArgs],
-            (LdArgs, Dialect::Y2026) => {
-                let rest = items[index + 1..]
-                    .iter()
-                    .filter_map(|item| if let Item::Instr(instr, _) = item { Some(*instr) } else { None });
-                &[LdArgsN(words_taken(rest))]
+            (LdArgs, Dialect::Y2026) => &[LdArgsN(args as i32)],
+            (Stop, Dialect::Y2002) if needs_entry && loads_args => {
+                return Err("a `STOP` comes before `LDARGS`, and would start the program".to_owned());
             }
             (PrintC, Dialect::Y2026) if after_ten => &[PrintNl],
             (PrintC, Dialect::Y2026) => {
@@ -88,18 +93,4 @@ pub fn adapt<N: Copy + Default>(items: Vec<Item<N>>, dialect: Dialect, spare: La
         adapted.extend(replacement.iter().map(|&instr| Item::Instr(instr, note)));
     }
     Ok(adapted)
-}
-
-/// Returns how many words some code takes from the stack before its first jump or call.
-pub(super) fn words_taken<T: Clone>(instrs: impl Iterator<Item = Instr<T>>) -> i32 {
-    let (mut depth, mut lowest) = (0, 0);
-    for instr in instrs {
-        let (pops, pushes) = instr.stack_effect(0);
-        lowest = lowest.min(depth - pops);
-        depth += pushes - pops;
-        if instr.target().is_some() || !instr.falls_through() || matches!(instr, Instr::LdArgs) {
-            break;
-        }
-    }
-    (-lowest).try_into().unwrap_or(i32::MAX)
 }

@@ -68,11 +68,27 @@ impl Code {
         std::iter::successors(located(pc), move |&(pc, instr)| located(pc + instr.size() as Pc))
     }
 
-    /// Returns how many arguments the instructions just after `LDARGS` use.
+    /// Returns how many arguments the program states that it takes, or else the fewest with which
+    /// its top level finds all its operands.
     pub fn arguments_used(&self) -> usize {
-        let after_loading = || self.sequence(0).find(|&(_, instr)| instr == Instr::LdArgs).map(|(pc, _)| pc + 1);
-        let start = self.entry().or_else(after_loading);
-        start.map_or(0, |pc| convert::words_taken(self.sequence(pc).map(|(_, instr)| instr)) as usize)
+        const MOST_GUESSED: usize = 16;
+        let underflows =
+            |edge: flow::Edge| matches!(edge, flow::Edge::Irregular { cause: flow::Irregularity::Underflow, .. });
+        let suffices = |&args: &usize| {
+            flow::Flow::of(self, args).is_none_or(|flow| {
+                !flow.functions[flow::TOP_LEVEL]
+                    .nodes
+                    .iter()
+                    .flat_map(|node| [node.next, node.jump])
+                    .flatten()
+                    .any(underflows)
+            })
+        };
+        match self.arity() {
+            Some(Arity::Main(count)) => count,
+            Some(Arity::Exactly(count)) => count.try_into().unwrap_or(0),
+            None => (0..=MOST_GUESSED).find(suffices).unwrap_or(0),
+        }
     }
 
     /// Returns how many arguments the program asks for, where its code says so.

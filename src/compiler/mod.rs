@@ -24,7 +24,7 @@ pub use language::Language;
 use crate::code::debug::{DebugInfo, FunctionInfo};
 use crate::code::symbolic::{self, Item, Label};
 use crate::code::{Code, Dialect, Instr, Pc, convert};
-use crate::diagnostic::{Diagnostic, Messages, Report};
+use crate::diagnostic::{Diagnostic, Messages, Report, Span};
 use crate::text::Source;
 use bumpalo::Bump;
 use generate::Generated;
@@ -80,7 +80,8 @@ pub fn compile(source: Source, settings: &Settings) -> std::result::Result<Compi
             generated.items = optimise::code(generated.items, generated.labels);
         }
         routines::link(&mut generated);
-        assemble(generated, settings.dialect).map_err(|error| session.report.add(error)).ok()
+        let args = program.resolve(program.main).1.map_or(0, |main| main.params - program.main_args.len());
+        assemble(generated, settings.dialect, args).map_err(|error| session.report.add(error)).ok()
     });
     let Session { sources, report, language, .. } = session;
     let messages = report.render(&sources);
@@ -93,8 +94,8 @@ pub fn compile(source: Source, settings: &Settings) -> std::result::Result<Compi
     })
 }
 
-/// Compiles as far as `stage`, and returns its result as text.
-pub fn show(source: Source, settings: &Settings, stage: Stage) -> std::result::Result<String, Messages> {
+/// Compiles as far as `stage`, and returns its result as text, with the files that were read.
+pub fn show(source: Source, settings: &Settings, stage: Stage) -> std::result::Result<(String, Vec<Source>), Messages> {
     let arena = Bump::new();
     let mut session = Session::new(&arena, source, settings);
     let text = match stage {
@@ -102,7 +103,11 @@ pub fn show(source: Source, settings: &Settings, stage: Stage) -> std::result::R
         Stage::Ast => session.syntax().map(show::syntax),
         Stage::Dag => session.lowered().map(|program| show::dags(&arena, &program, &session.sources)),
     };
-    text.ok_or_else(|| session.report.render(&session.sources))
+    let Session { sources, report, .. } = session;
+    match text {
+        Some(text) => Ok((text, sources)),
+        None => Err(report.render(&sources)),
+    }
 }
 
 /// The front end at work on one program. A phase that returns nothing has reported why.
@@ -152,16 +157,18 @@ impl<'a> Session<'a> {
     }
 }
 
-fn assemble(generated: Generated, dialect: Dialect) -> Result<(Code, DebugInfo)> {
+fn assemble(generated: Generated, dialect: Dialect, args: usize) -> Result<(Code, DebugInfo)> {
     let Generated { items, entries, variables, globals, labels, .. } = generated;
     // Where the dialect fails, it is for a `PRINTC`.
     let culprit = items.windows(2).find_map(|pair| match pair {
         [Item::Instr(Instr::Csti(10), _), _] => None,
-        [_, Item::Instr(Instr::PrintC, note)] => note.origin.span,
+        [_, Item::Instr(Instr::PrintC, note)] => {
+            note.origin.span.map(|span| if span.file == 0 { span } else { Span::default() })
+        }
         _ => None,
     });
     let error = |message| Diagnostic::error(culprit, message);
-    let items = convert::adapt(items, dialect, Label(labels)).map_err(error)?;
+    let items = convert::adapt(items, dialect, Label(labels), args).map_err(error)?;
     let code = symbolic::assemble(&items, dialect).map_err(error)?;
     let (mut origins, mut addresses) = (Vec::new(), rustc_hash::FxHashMap::<Label, Pc>::default());
     for (pc, item) in symbolic::located(&items) {

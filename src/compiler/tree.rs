@@ -192,6 +192,15 @@ impl<'a> Expr<'a> {
         if let Kind::Const(value) = self.kind { Some(value) } else { None }
     }
 
+    /// Returns the truth of a small expression of constants, even where those are not folded.
+    pub fn truth(&self) -> Option<bool> {
+        match self.kind {
+            Kind::Not(operand) => operand.constant().map(|value| value == 0),
+            Kind::Binary(op, a, b) => op.apply(a.constant()?, b.constant()?).map(|value| value != 0),
+            _ => self.constant().map(|value| value != 0),
+        }
+    }
+
     /// Returns the operands in the order of their evaluation.
     pub fn operands(&self) -> impl DoubleEndedIterator<Item = E<'a>> + use<'a> {
         use Kind::*;

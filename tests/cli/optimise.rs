@@ -40,12 +40,12 @@ fn conditions_become_jumps() {
 fn a_common_subexpression_is_computed_once() {
     let program = |between| {
         format!(
-            "void main(int p, int q, int r, int *u, int x, int y) {{ x = p*q + r; {between}; y = p*q + r; print x; print y; }}"
+            "void main(int *u, int p, int q, int r, int x, int y, int z) {{ x = p*q + r; {between}; y = p*q + r; print x; print y; }}"
         )
     };
     assert_eq!(optimised(&program("r = 5")).matches("MUL").count(), 1);
-    for between in ["q = 5", "*u = 5", "main(p, q, r, u, x, y)"] {
+    for between in ["q = 5", "*u = 5", "main(u, p, q, r, x, y, z)"] {
         assert_eq!(optimised(&program(between)).matches("MUL").count(), 2, "{between}");
     }
-    Folder::with("a.c", program("r = 5")).run("run a.c 2 3 4 0 0 0 -O").prints("10 11 ");
+    Folder::with("a.c", program("r = 5")).run("run a.c 0 2 3 4 0 0 0 -O").prints("10 11 ");
 }

@@ -87,9 +87,10 @@ impl<'a> Reader<'a> {
                 Kind::Mark(b']') => closed = true,
                 Kind::Mark(b')') if closed && self.globals.is_some() => {}
                 // SML prints the type after the value.
-                Kind::Mark(b':') if closed => return Ok(()),
-                Kind::End if self.lines.is_empty() => return Err(unexpected(token, "an instruction")),
-                Kind::End => return Ok(()),
+                Kind::Mark(b':') if closed && !self.lines.is_empty() => return Ok(()),
+                // F# Interactive follows it with its prompt.
+                Kind::Other if closed && token.text == ">" => {}
+                Kind::End if !self.lines.is_empty() => return Ok(()),
                 Kind::Number(number) => self.numbered(token, number)?,
                 Kind::Word | Kind::Quoted => self.item(token, None)?,
                 _ => return Err(unexpected(token, "an instruction")),
@@ -183,6 +184,8 @@ impl<'a> Reader<'a> {
             match token.kind {
                 Kind::Mark(b'(') => open += 1,
                 Kind::Mark(b')') if open > 0 => open -= 1,
+                // F# may break the line before a parenthesis.
+                Kind::Separator if token.text == "\n" && self.tokens.peek().kind == Kind::Mark(b'(') => {}
                 Kind::Separator if open > 0 || (token.text == "," && !operands.is_empty()) => {}
                 _ if operands.len() == count => return Err(unexpected(token, "`)`")),
                 Kind::Word if token.text == "Lab" && self.tokens.peek().kind == Kind::Quoted => {}
@@ -216,15 +219,28 @@ impl<'a> Reader<'a> {
         first.operands[0].kind == Kind::Number(entry as i32) && stop + 1 < rest.len()
     }
 
+    /// Tells whether the leading numbers are 2026 opcodes, or addresses that give `LDARGS` two words.
+    fn is_numbered_as_2026(&self) -> bool {
+        let lead = |line: &Line<'_>| line.lead.map(|(number, _)| number);
+        let opcode = |line: &Line<'_>| {
+            Dialect::Y2026.opcode(&if line.kind == Instr::LdArgs { Instr::LdArgsN(0) } else { line.kind })
+        };
+        let has_opcodes = self.lines.iter().all(|line| lead(line) == opcode(line))
+            && self.lines.iter().any(|line| lead(line) > Some(25));
+        let is_wide = |pair: &[Line<'_>]| {
+            pair[0].kind == Instr::LdArgs
+                && lead(&pair[0]).zip(lead(&pair[1])).is_some_and(|(at, next)| next.checked_sub(at) == Some(2))
+        };
+        has_opcodes || self.lines.windows(2).any(is_wide)
+    }
+
     /// Returns the dialect that the text declares or implies.
     fn own_dialect(&self) -> Option<Dialect> {
         let only_2026 = |line: &Line<'_>| matches!(line.kind, Instr::PrintNl | Instr::LdArgsN(_));
         let is_2002 = self.globals.is_some() || self.starts_with_entry();
-        self.declared.or(is_2002.then_some(Dialect::Y2002)).or(self
-            .lines
-            .iter()
-            .any(only_2026)
-            .then_some(Dialect::Y2026))
+        self.declared
+            .or(is_2002.then_some(Dialect::Y2002))
+            .or((self.lines.iter().any(only_2026) || self.is_numbered_as_2026()).then_some(Dialect::Y2026))
     }
 
     fn assemble(mut self, forced: Option<Dialect>, report: &mut Report) -> Result<Code> {

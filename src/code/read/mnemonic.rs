@@ -11,6 +11,15 @@ pub enum Meaning {
     Sequence(&'static [Instr]),
 }
 
+impl Meaning {
+    pub fn first(self) -> Instr {
+        match self {
+            Self::Plain(instr) => instr,
+            Self::Sequence(instrs) => instrs[0],
+        }
+    }
+}
+
 /// Other spellings, and Douglas Jones's stack code.
 const ALIASES: [(&str, Meaning); 9] = {
     use {Instr::*, Meaning::*};

@@ -76,9 +76,11 @@ fn leading_numbers(text: &str) -> (Vec<i32>, Token<'_>) {
     }
 }
 
-/// Tells whether `token` goes on a line of numbers as an instruction, as in `25; PRINT`.
+/// Tells whether `token` is an instruction that goes on from the numbers before it, as in `25; PRINT`.
+/// A pasted listing starts a line, with an instruction that needs nothing on the stack.
 fn is_listed(source: &Source, token: Token<'_>) -> bool {
-    mnemonic::is_known(token.text) && !starts_line(source, token)
+    mnemonic::meaning(token.text)
+        .is_some_and(|meaning| meaning.first().stack_effect(0).0 > 0 || !starts_line(source, token))
 }
 
 fn starts_line(source: &Source, token: Token<'_>) -> bool {

@@ -5,9 +5,28 @@ use crate::diagnostic::Diagnostic;
 use crate::text::{Source, is_blank, nested_comment_len};
 
 /// Words that can start a declaration.
-const DECLARATION_STARTS: [&str; 18] = [
-    "int", "char", "void", "bool", "_Bool", "short", "long", "unsigned", "signed", "float", "double", "struct",
-    "union", "enum", "typedef", "static", "extern", "const",
+const DECLARATION_STARTS: [&str; 21] = [
+    "int",
+    "char",
+    "void",
+    "bool",
+    "_Bool",
+    "short",
+    "long",
+    "unsigned",
+    "signed",
+    "float",
+    "double",
+    "struct",
+    "union",
+    "enum",
+    "typedef",
+    "static",
+    "extern",
+    "const",
+    "volatile",
+    "inline",
+    "_Static_assert",
 ];
 
 /// Tells whether the text starts, after comments, with a declaration, `#include` or `#define`.

@@ -90,6 +90,8 @@ fn classify(rest: &str) -> (Kind, usize) {
     let Some(first) = rest.chars().next() else { return (Kind::End, 0) };
     match first {
         '\n' | ';' | ',' => (Kind::Separator, 1),
+        // F# writes an array as `[| … |]`.
+        '[' if rest.starts_with("[|") => (Kind::Mark(b'['), 2),
         '[' | ']' | '(' | ')' | ':' | '=' => (Kind::Mark(first as u8), 1),
         '.' if rest.starts_with("...") => (Kind::Ellipsis, 3),
         '…' => (Kind::Ellipsis, first.len_utf8()),

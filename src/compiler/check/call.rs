@@ -105,15 +105,25 @@ impl<'a> Checker<'a, '_> {
         Ok(Operand::value(result, self.after(steps, build.node(kind)), span))
     }
 
-    /// `memset` on integers wider than a character must put its byte in every position.
+    /// `memset` and `memcmp` work on bytes, so what they must do to a word depends on its type.
     fn specialised(&mut self, id: FuncId, first: Option<Type<'a>>, span: Span) -> FuncId {
-        let element = first.and_then(Type::pointee).map(|pointee| pointee.innermost().shape);
-        let is_library = self.unit.linked.get("memset").is_some_and(|linked| linked.definition.is_none());
-        let is_wide = matches!(element, Some(Shape::Int(int)) if int.bits() > 8);
-        if is_wide && is_library && self.language.is_hosted() && self.program.functions[id].name == "memset" {
-            self.helper("__memset_wide", span)
-        } else {
-            id
+        let name = self.program.functions[id].name;
+        let is_library =
+            self.language.is_hosted() && self.unit.linked.get(name).is_some_and(|linked| linked.definition.is_none());
+        let bits = |ty: Type<'a>| match ty.innermost().shape {
+            Shape::Int(int) => int.bits(),
+            Shape::Pointer(_) => 32,
+            _ => 0,
+        };
+        let narrowest = first.and_then(Type::pointee).and_then(|pointee| match pointee.innermost().layout() {
+            Some(layout) => layout.fields.iter().map(|field| bits(field.ty)).min().filter(|&bits| bits == 32),
+            None => Some(bits(pointee)),
+        });
+        match (name, narrowest.filter(|_| is_library)) {
+            ("memset", Some(16 | 32)) => self.helper("__memset_wide", span),
+            ("memcmp", Some(8)) => self.helper("__memcmp_chars", span),
+            ("memcmp", Some(16)) => self.helper("__memcmp_shorts", span),
+            _ => id,
         }
     }
 

@@ -6,6 +6,7 @@ use crate::compiler::Result;
 use crate::compiler::ast::{self, ExprKind, IntType, UnaryOp};
 use crate::compiler::tree::{E, Kind, Variable};
 use crate::diagnostic::Diagnostic;
+use mcjit_runtime::library;
 
 /// Returns the value of a `long` literal, perhaps negated. Where it is converted at once, as in
 /// `unsigned n = 4000000000`, no 64-bit arithmetic is needed.
@@ -66,21 +67,25 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    pub(super) fn integer_if_constant(&mut self, expr: &'a ast::Expr<'a>) -> Result<Option<i32>> {
+    pub(super) fn integer_if_constant(&mut self, expr: &'a ast::Expr<'a>) -> Result<Option<(i32, Type<'a>)>> {
         if let Some((value, _)) = wide_literal(expr) {
-            return Ok(Some(
-                i32::try_from(value).map_err(|_| Diagnostic::error(expr.span, "this does not fit in an `int`"))?,
-            ));
+            let value =
+                i32::try_from(value).map_err(|_| Diagnostic::error(expr.span, "this does not fit in an `int`"))?;
+            return Ok(Some((value, Type::int())));
         }
         let folds = std::mem::replace(&mut self.folds, true);
         let operand = self.value(expr);
         self.folds = folds;
         let operand = operand?;
         self.require_integer(operand)?;
-        Ok(operand.expr.constant())
+        Ok(operand.expr.constant().map(|value| (value, operand.ty)))
     }
 
     pub(super) fn integer_constant(&mut self, expr: &'a ast::Expr<'a>) -> Result<i32> {
+        self.typed_constant(expr).map(|(value, _)| value)
+    }
+
+    pub(super) fn typed_constant(&mut self, expr: &'a ast::Expr<'a>) -> Result<(i32, Type<'a>)> {
         self.integer_if_constant(expr)?.ok_or_else(|| Diagnostic::error(expr.span, "expected a constant"))
     }
 
@@ -141,7 +146,10 @@ impl<'a> Checker<'a, '_> {
             _ => from.is_record() && from.matches(to),
         };
         if !fits {
-            self.mistyped(operand.span, format!("expected {to}, found {from}"))?;
+            let undeclared = matches!(operand.expr.kind, Kind::Call(id, _) if from.is_integer() && library::unit_defining(self.program.functions[id].name).is_some());
+            let hint =
+                undeclared.then(|| "without the `#include` that declares it, a function returns `int`".to_owned());
+            self.mistyped(operand.span, format!("expected {to}, found {from}")).map_err(|error| error.help(hint))?;
         }
         Ok(self.cast_to(operand, to))
     }

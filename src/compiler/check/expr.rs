@@ -60,11 +60,11 @@ impl<'a> Checker<'a, '_> {
                 self.program.functions[id].is_address_taken |= !self.uses.is_unevaluated;
                 Ok(Operand { ty, expr: build.constant(id as i32 + 1), form: Form::Place, span })
             }
-            Some(Meaning::Constant(value)) => Ok(Operand::value(Type::int(), build.constant(value), span)),
+            Some(Meaning::Constant(value, ty)) => Ok(Operand::value(ty, build.constant(value), span)),
             Some(Meaning::Typedef(_)) => error("is a type, not a value"),
             Some(Meaning::Parameter) => error("is a parameter, and variable-length arrays are not supported"),
             Some(Meaning::Broken(span)) => Err(already_reported(span)),
-            None if self.language.is_typed() && name.text == "__func__" => {
+            None if self.language.is_typed() && matches!(name.text, "__func__" | "__FUNCTION__") => {
                 Ok(self.string_literal(self.frame.name.as_bytes(), span))
             }
             None if name.text == "__varargs"
@@ -192,7 +192,13 @@ impl<'a> Checker<'a, '_> {
     fn cast(&mut self, ty: &TypeName<'a>, operand: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
         let ty = self.type_name(ty)?;
         if ty.is_void() {
-            return Ok(Operand::value(ty, self.value_or_void(operand)?.expr, span));
+            // `(void)x` only says that `x` is not needed.
+            let is_name = matches!(operand.kind, ExprKind::Name(_));
+            return Ok(Operand::value(
+                ty,
+                if is_name { self.operand(operand)? } else { self.value_or_void(operand)? }.expr,
+                span,
+            ));
         }
         let operand = self.value_for(operand, ty)?;
         if !(ty.is_scalar() && operand.ty.is_scalar()) {

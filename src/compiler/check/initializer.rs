@@ -270,6 +270,15 @@ impl<'a> Checker<'a, '_> {
         ty: Type<'a>,
         initializer: &Initializer<'a>,
     ) -> Result<Type<'a>> {
+        // As in gcc, `= (struct s){…}` means `= {…}`.
+        let initializer = match initializer {
+            Initializer::Expr(ast::Expr { kind: ExprKind::Compound(name, list), .. })
+                if ty.is_record() && self.type_name(name)?.matches(ty) =>
+            {
+                list
+            }
+            _ => initializer,
+        };
         let contents = self.contents(ty, initializer)?;
         let (variable, build) = (Variable::Global(id), self.at(self.program.globals[id].object.span));
         let not_constant = |value: E<'a>| {
@@ -299,10 +308,12 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn is_static_address(&self, mut value: E<'a>) -> bool {
-        while let Kind::Binary(Op::Add | Op::Sub, base, offset) = value.kind
-            && offset.constant().is_some()
-        {
-            value = base;
+        while let Kind::Binary(op @ (Op::Add | Op::Sub), left, right) = value.kind {
+            value = match (left.constant(), right.constant()) {
+                (_, Some(_)) => left,
+                (Some(_), _) if op == Op::Add => right,
+                _ => return false,
+            };
         }
         match value.kind {
             Kind::Address(Variable::Global(_)) => true,

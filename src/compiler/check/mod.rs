@@ -35,7 +35,7 @@ enum Meaning<'a> {
     Variable(Variable, Type<'a>),
     Function(FuncId, Type<'a>),
     Typedef(Type<'a>),
-    Constant(i32),
+    Constant(i32, Type<'a>),
     /// A name within a prototype.
     Parameter,
     /// The name was found wanting at this place; its uses stay quiet.

@@ -64,6 +64,14 @@ impl<'a> Checker<'a, '_> {
                     span,
                 ))
             }
+            _ if op.is_comparison()
+                && let Some(literal) = wide_literal(left) =>
+            {
+                let right = self.value(right)?;
+                let left =
+                    if is_in_range(literal, right.ty) { self.value_for(left, right.ty)? } else { self.value(left)? };
+                self.arithmetic(op, left, right, span)
+            }
             _ => {
                 let left = self.value(left)?;
                 let right = match wide_literal(right) {

@@ -44,7 +44,7 @@ impl<'a> Checker<'a, '_> {
                 let test = self.test(test);
                 let before = self.frame.is_reachable;
                 let yes = self.stmt(yes);
-                let after_yes = std::mem::replace(&mut self.frame.is_reachable, before);
+                let after_yes = std::mem::replace(&mut self.frame.is_reachable, before && test.truth() != Some(true));
                 let no = no.map_or(build.block(&[]), |no| self.stmt(no));
                 self.frame.is_reachable |= after_yes;
                 build.stmt(StmtKind::If(test, self.arena.alloc(yes), self.arena.alloc(no)))
@@ -156,7 +156,7 @@ impl<'a> Checker<'a, '_> {
         let step = step.map(|step| self.value_or_void(step)).and_then(|step| self.noted(step));
         let test = early.or_else(|| test.map(|test| self.test(test)));
         self.frame.unset.leave_loop();
-        let is_endless = test.is_none_or(|test| test.constant().is_some_and(|value| value != 0));
+        let is_endless = test.is_none_or(|test| test.truth() == Some(true));
         self.frame.is_reachable = breaks || (reaches_test && !is_endless);
         let label = |label| build.stmt(StmtKind::Label(label));
         let mut code = Vec::from_iter(early.map(|_| build.stmt(StmtKind::Goto(0, bottom))));

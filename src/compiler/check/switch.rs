@@ -1,9 +1,9 @@
 //! Checks `switch`. Its value is kept in a nameless local, so it is evaluated once.
 
-use super::Checker;
 use super::convert::wide_literal;
 use super::declare::placeholder;
 use super::types::Type;
+use super::{Checker, Operand};
 use crate::code::symbolic::Label;
 use crate::compiler::Result;
 use crate::compiler::ast::{self, Name, StmtKind as Syntax};
@@ -20,8 +20,9 @@ pub struct Switch<'a> {
 impl<'a> Checker<'a, '_> {
     pub(super) fn switch(&mut self, value: &'a ast::Expr<'a>, body: &'a ast::Stmt<'a>, span: Span) -> Result<Stmt<'a>> {
         let build = self.at(span);
-        let value = self.value(value)?;
-        self.require_integer(value)?;
+        // An error in the value does not hide those in the cases.
+        let value = self.value(value).and_then(|value| self.require_integer(value).map(|()| value));
+        let value = self.noted(value).unwrap_or(Operand::value(Type::int(), build.constant(0), span));
         let local = self.frame.add_local(placeholder(Name { text: "", span }));
         let mut code = vec![match self.allocate(local, span)? {
             true => build.stmt(StmtKind::Declare(local, Some(value.expr))),

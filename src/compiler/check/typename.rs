@@ -62,7 +62,7 @@ impl<'a> Checker<'a, '_> {
 
     fn array_length(&mut self, expr: &'a ast::Expr<'a>) -> Result<i32> {
         match self.integer_if_constant(expr)? {
-            Some(len @ 0..) => Ok(len),
+            Some((len @ 0.., _)) => Ok(len),
             Some(_) => Err(Diagnostic::error(expr.span, "an array cannot have a negative length")),
             None => Err(Diagnostic::error(expr.span, "variable-length arrays are not supported")
                 .label("this is not a constant")),
@@ -114,7 +114,11 @@ impl<'a> Checker<'a, '_> {
             self.unit.tags.bind(tag.text, (ty, tag.span));
         }
         if let Some(members) = members {
-            let layout = self.layout(is_union, members)?;
+            let layout = self.layout(is_union, members).inspect_err(|error| {
+                // Every use of a broken record would be another error.
+                self.report.add(error.clone());
+                self.report.close();
+            })?;
             if record.layout.get().is_some() {
                 return Err(Diagnostic::error(tag.map(|tag| tag.span), format!("{ty} is defined twice")));
             }
@@ -181,9 +185,11 @@ impl<'a> Checker<'a, '_> {
         // As in gcc, the type is unsigned unless a constant is negative.
         let (mut next, mut int) = (0, IntType::Unsigned);
         for &(name, value) in constants {
-            let value = value.map_or(Ok(next), |value| self.integer_constant(value))?;
-            self.bind(name, Meaning::Constant(value))?;
-            (next, int) = (value.wrapping_add(1), if value < 0 { IntType::Int } else { int });
+            let (value, ty) = value.map_or(Ok((next, Type::int())), |value| self.typed_constant(value))?;
+            // As in gcc, a constant that no `int` can hold is unsigned.
+            let is_large = value < 0 && ty.is_unsigned();
+            self.bind(name, Meaning::Constant(value, if is_large { ty } else { Type::int() }))?;
+            (next, int) = (value.wrapping_add(1), if value < 0 && !is_large { IntType::Int } else { int });
         }
         let ty = Type::of(Shape::Int(int));
         if let Some(tag) = tag {

@@ -10,19 +10,24 @@ use crate::compiler::with_stack;
 impl<'a> Generator<'a, '_> {
     /// Pushes the value of `expr`.
     pub(super) fn expr(&mut self, expr: E<'a>) {
-        let names_frame = match expr.kind {
+        self.frame_escapes |= match expr.kind {
             Kind::Address(variable) => matches!(variable, Variable::Local(_)),
-            Kind::Load(word) => matches!(word.kind, Kind::Address(local @ Variable::Local(_)) if self.is_array(local)),
+            Kind::Load(word) => self.is_local_array(word),
             _ => false,
         };
-        self.frame_escapes |= names_frame;
         self.value(expr);
+    }
+
+    /// Tells whether the word at `address` is a local array's, and so points into the frame.
+    fn is_local_array(&self, address: E<'a>) -> bool {
+        matches!(address.kind, Kind::Address(local @ Variable::Local(_)) if self.is_array(local))
     }
 
     /// Pushes an address that is used at once, so it lets no pointer into the frame escape.
     fn address(&mut self, address: E<'a>) {
         match address.kind {
             Kind::Binary(Op::Add, base, index) => {
+                self.frame_escapes |= self.is_local_array(base);
                 with_stack(|| self.address(base));
                 self.expr(index);
                 self.emit(Add);
@@ -103,6 +108,7 @@ impl<'a> Generator<'a, '_> {
     }
 
     fn update(&mut self, address: E<'a>, value: E<'a>) {
+        self.frame_escapes |= self.is_local_array(address);
         self.address(address);
         self.emit_all(&[Dup, Ldi]);
         self.expr(value);

@@ -108,7 +108,8 @@ impl<'a> Generator<'a, '_> {
             shared.iter().for_each(|stmt| self.stmt(stmt));
             self.emit(IncSp(depth - self.depth));
             let end = self.out.items.len();
-            self.out.items.drain(if end - middle < middle - start { start..middle } else { middle..end });
+            // That last `INCSP` will merge with the one before it.
+            self.out.items.drain(if end - middle <= middle - start { start..middle } else { middle..end });
         }
     }
 

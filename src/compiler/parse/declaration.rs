@@ -1,6 +1,6 @@
 //! Parses declarations, declarators, initialisers and function definitions.
 
-use super::Parser;
+use super::{EXTRA_BRACE, MISSING_BRACE, Parser};
 use crate::compiler::Result;
 use crate::compiler::ast::*;
 use crate::compiler::lex::Kind;
@@ -37,11 +37,7 @@ impl<'a> Parser<'a, '_> {
             let has_implicit_int = self.language.has_c_syntax() && (self.is_name(self.peek()) || self.sees("*"));
             if !has_implicit_int {
                 let error = self.expected("a declaration");
-                return Err(if self.previous().text == "}" && !error.has_help() {
-                    error.hint("is there a `}` too many above?")
-                } else {
-                    error
-                });
+                return Err(if self.at > 0 && !error.has_help() { error.hint(EXTRA_BRACE) } else { error });
             }
         }
         let specifiers = self.specifiers()?;
@@ -52,6 +48,11 @@ impl<'a> Parser<'a, '_> {
             declarator.name.into_iter().for_each(|name| self.declare(name, false));
             let function = self.scoped(|parser| parser.function(specifiers, declarator, *params))?;
             return Ok(Some(Item::Function(self.arena.alloc(function))));
+        }
+        if matches!(first, Some(Declarator { layers: [Layer::Function(_), ..], .. }))
+            && !matches!(self.peek().text, ";" | "," | "=")
+        {
+            return Err(self.expected("`{` or `;`").hint(EXTRA_BRACE));
         }
         Ok(Some(Item::Declaration(self.declarators(specifiers, first)?)))
     }
@@ -103,8 +104,7 @@ impl<'a> Parser<'a, '_> {
                 .into_iter()
                 .for_each(|name| self.declare(name, specifiers.storage == Some(Storage::Typedef)));
             if self.sees("{") && matches!(declarator.layers, [Layer::Function(_), ..]) {
-                return Err(Diagnostic::error(declarator.span, "a function cannot be defined here")
-                    .hint("is a `}` missing above?"));
+                return Err(Diagnostic::error(declarator.span, "a function cannot be defined here").hint(MISSING_BRACE));
             }
             declarators.push((declarator, if self.eat("=") { Some(self.initializer()?) } else { None }));
             next = if self.eat(",") { Some(self.named_declarator()?) } else { None };

@@ -87,6 +87,9 @@ impl<'a> Parser<'a, '_> {
                 let target = self.nested(Self::unary)?;
                 return self.node(token.span, ExprKind::Step { op: step_op(token.text), is_prefix: true, target });
             }
+            "sizeof" if self.ahead(1).text == "(" && self.starts_type(2) => {
+                return Err(self.only_in_c(token.span, "`sizeof`"));
+            }
             "(" if self.starts_type(1) => return self.nested(|parser| parser.cast(false)),
             _ => return self.postfix(),
         };

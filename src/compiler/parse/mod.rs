@@ -14,6 +14,9 @@ use crate::text::excerpt;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
+const MISSING_BRACE: &str = "is a `}` missing above?";
+const EXTRA_BRACE: &str = "is there a `}` too many, or a `{` too few, above?";
+
 struct Parser<'a, 't> {
     arena: &'a Bump,
     tokens: &'t [Token<'a>],
@@ -191,6 +194,9 @@ impl<'a, 't> Parser<'a, 't> {
                 error.hint("`--` is the decrement operator; write `- -` to subtract a negative number")
             }
             ("println", "(") => error.hint("`println` takes no argument: write `print e; println;`"),
+            ("print", _) if self.language.has_c_syntax() => {
+                error.hint("this file is read as C, which has no `print`; a preprocessor line chooses C")
+            }
             (_, "." | "->" | "#") if !self.language.has_c_syntax() => error.hint(USE_C),
             _ => error,
         }
@@ -254,8 +260,14 @@ impl<'a, 't> Parser<'a, 't> {
     /// Reports `error` and skips the rest of the statement or declaration that began at `start`.
     fn recover(&mut self, error: Box<Diagnostic>, start: usize) {
         // At the end of the text, every construct that is still open would complain.
+        let is_final = [USE_C, MISSING_BRACE, EXTRA_BRACE].iter().any(|help| error.help_is(help))
+            || self.tokens[start].text == "typedef";
         if self.peek().kind != Kind::End || !self.report.has_errors() {
             self.report.add(error);
+        }
+        // In the wrong language, with braces out of step or a type unknown, all that follows is misread.
+        if is_final {
+            self.report.close();
         }
         let balance = |open, close| {
             let changes =

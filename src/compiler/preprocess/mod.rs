@@ -14,15 +14,18 @@ use bumpalo::Bump;
 use expand::Macro;
 use mcjit_runtime::library;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::{fs, path::Path, rc::Rc};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    rc::Rc,
+};
 
 const MAX_INCLUDE_DEPTH: usize = 200;
 /// The most tokens that includes and macros may add to one program.
 const MAX_ADDED_TOKENS: usize = 4_000_000;
 
 /// What every file starts with. GNU attributes carry no meaning that the machine could honour.
-const PRELUDE: &str =
-    "#define __STDC__ 1\n#define __STDC_VERSION__ 201112\n#define __MCJIT__ 1\n#define __attribute__(x)\n";
+const PRELUDE: &str = "#define __STDC__ 1\n#define __STDC_VERSION__ 201112\n#define __MCJIT__ 1\n#define __attribute__(x)\n#define __inline inline\n#define __restrict restrict\n";
 
 struct Preprocessor<'a, 's> {
     arena: &'a Bump,
@@ -31,7 +34,7 @@ struct Preprocessor<'a, 's> {
     /// The macros whose expansions are being rescanned.
     active: FxHashSet<&'a str>,
     /// The files that said `#pragma once`.
-    once: FxHashSet<String>,
+    once: FxHashSet<PathBuf>,
     /// What `#line` has added to the line numbers of each file.
     line_shifts: FxHashMap<u32, i64>,
     budget: usize,
@@ -163,9 +166,7 @@ impl<'a> Preprocessor<'a, '_> {
             "undef" => _ = self.macros.remove(macro_name(name, rest)?.text),
             "include" => self.include(name, rest, depth)?,
             "error" => return Err(Diagnostic::error(name.span, format!("#error {}", spell(rest)))),
-            "pragma" if spell(rest) == "once" => {
-                _ = self.once.insert(self.sources[name.span.file as usize].name.clone())
-            }
+            "pragma" if spell(rest) == "once" => _ = self.once.insert(identity(&self.sources[name.span.file as usize])),
             "pragma" | "warning" => {}
             "line" => {
                 let number = self.expand(rest)?.first().and_then(|token| token.text.parse::<u32>().ok());
@@ -204,12 +205,17 @@ impl<'a> Preprocessor<'a, '_> {
         };
         // A token takes a byte or more, and opening a file is worth many.
         self.spend(100 + source.text.len() / 2, span)?;
-        if !self.once.contains(&source.name) {
+        if !self.once.contains(&identity(&source)) {
             let file = self.add(source);
             super::with_stack(|| self.file(file, depth + 1))?;
         }
         Ok(())
     }
+}
+
+/// Returns a name for a file that is the same however it was reached.
+fn identity(source: &Source) -> PathBuf {
+    fs::canonicalize(&source.name).unwrap_or_else(|_| source.name.clone().into())
 }
 
 fn macro_name<'a>(directive: Token<'a>, rest: &[Token<'a>]) -> Result<Token<'a>> {

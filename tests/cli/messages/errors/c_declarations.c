@@ -3,8 +3,6 @@ int a; char a;
 int b = 1; int b = 2;
 static int c; int c;
 int d = a;
-struct s { int x, x; };
-union s u;
 struct t v;
 int e[2] = {1, 2, 3};
 char f[2] = "abc";

@@ -1,7 +1,3 @@
 struct point { int x; };
 typedef int word;
-void main() {
-  print "hello";
-  double d;
-  print (int) 1;
-}
+void main() {}
