@@ -19,8 +19,8 @@ pub(crate) struct Residents {
 
 struct Object {
     words: Range<usize>,
-    /// Covers every word tagged on this object's behalf.
-    tagged: Option<Range<usize>>,
+    /// The words that have been tagged on this object's behalf.
+    tagged: Vec<Range<usize>>,
 }
 
 impl Residents {
@@ -34,14 +34,12 @@ impl Residents {
 
     pub fn expose(&mut self, words: Range<usize>) {
         let place = self.objects.partition_point(|object| object.words.start <= words.start);
-        self.objects.insert(place, Object { words, tagged: None });
+        self.objects.insert(place, Object { words, tagged: Vec::new() });
     }
 
     pub fn hide(&mut self, words: Range<usize>) {
-        if let Some(place) = self.objects.iter().rposition(|object| object.words == words)
-            && let Some(tagged) = self.objects.remove(place).tagged
-        {
-            self.tags[tagged].fill(0);
+        if let Some(place) = self.objects.iter().rposition(|object| object.words == words) {
+            self.objects.remove(place).tagged.into_iter().for_each(|chunk| self.tags[chunk].fill(0));
         }
     }
 
@@ -54,8 +52,7 @@ impl Residents {
         }
         let chunk = address - address % CHUNK;
         let new = chunk.max(object.words.start)..(chunk + CHUNK).min(object.words.end);
-        let old = object.tagged.take().unwrap_or(new.clone());
-        object.tagged = Some(old.start.min(new.start)..old.end.max(new.end));
+        object.tagged.push(new.clone());
         self.tags[new].fill(1);
         true
     }

@@ -133,6 +133,7 @@ fn compile_with(job: &Job<'_>, predicts: bool, tally: &mut Tally) -> Result<Nati
         isa,
         functions: functions.into_iter().map(|(_, function)| function).collect(),
         image: program.image,
+        globals: program.globals,
         words: job.words,
     })
 }

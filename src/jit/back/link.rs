@@ -21,7 +21,9 @@ pub struct Native {
     /// Each function, and if it is recursive, the fewest words by which its calls advance `bp`.
     pub functions: Vec<(Object, Option<usize>)>,
     pub image: Vec<(i32, i32)>,
+    /// The size of the memory, and how much of it holds no frames.
     pub words: usize,
+    pub globals: usize,
 }
 
 /// Frees the code, which dropping a module does not.
@@ -52,8 +54,8 @@ impl Native {
             .filter_map(|(object, advance)| Some(object.frame_bytes.div_ceil((*advance)?)))
             .max()
             .unwrap_or(0);
-        let limit = Box::new(self.words.min(MAX_STACK_BYTES / per_word.max(1)) as u32);
-        let mut host = Host::new(self.words, once + per_word * *limit as usize)?;
+        let limit = Box::new(self.words.min(self.globals + MAX_STACK_BYTES / per_word.max(1)) as u32);
+        let mut host = Host::new(self.words, once + per_word * (*limit as usize - self.globals))?;
         self.image.iter().for_each(|&(address, word)| host.memory()[address as usize] = word);
 
         let mut builder = JITBuilder::with_isa(self.isa.clone(), cranelift_module::default_libcall_names());

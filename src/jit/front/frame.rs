@@ -65,7 +65,10 @@ pub struct Change {
 }
 
 impl Change {
-    pub fn between(before: &[Extent], after: &[Extent]) -> Self {
+    pub fn between(before: &Exposed, after: &Exposed) -> Self {
+        if before == after {
+            return Self::default();
+        }
         let missing = |these: &[Extent], those: &[Extent]| {
             these.iter().copied().filter(|extent| those.binary_search(extent).is_err()).collect()
         };
@@ -141,6 +144,9 @@ impl Frame {
     /// Keeps only what also holds in `other`, and tells whether that changed anything. An address
     /// that is forgotten has escaped.
     pub fn join(&mut self, other: &Self, frames: &[Slot]) -> bool {
+        if self == other {
+            return false;
+        }
         let before = self.clone();
         // The depths differ where an unused result has been dropped early.
         self.resize(self.depth.min(other.depth));
@@ -151,7 +157,8 @@ impl Frame {
             .chain(&other.known)
             .filter(|&(slot, _)| *slot < self.depth && !self.known.contains_key(slot));
         let escaped: Vec<Extent> = lost.filter_map(|(_, known)| Some(known.target()?.1)).collect();
-        for &object in escaped.iter().chain(other.exposed.iter()) {
+        let also_exposed = if self.exposed == other.exposed { &[] } else { &other.exposed[..] };
+        for &object in escaped.iter().chain(also_exposed) {
             self.expose(object, frames);
         }
         *self != before

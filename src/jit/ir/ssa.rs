@@ -87,3 +87,20 @@ fn rename(function: &mut Function, cfg: &Cfg, is_variable: &[bool]) {
         block.end.map_operands(|value| read(&current, value));
     }
 }
+
+/// Tells whether every register has one definition, which dominates all its uses.
+pub fn is_valid(function: &mut Function) -> bool {
+    let cfg = Cfg::of(function);
+    let mut sites = vec![None; function.regs as usize];
+    function.blocks.iter().enumerate().all(|(id, block)| {
+        let is_visible = |sites: &[Option<BlockId>], value: Value| {
+            value.reg().is_none_or(|reg| sites[reg.index()].is_some_and(|site| cfg.dominates(site, id)))
+        };
+        block.params.iter().all(|param| sites[param.index()].replace(id).is_none())
+            && block.insts.iter().all(|inst| {
+                inst.op.operands().into_iter().all(|value| is_visible(&sites, value))
+                    && inst.dest.is_none_or(|dest| sites[dest.index()].replace(id).is_none())
+            })
+            && block.end.operands().all(|value| is_visible(&sites, value))
+    })
+}

@@ -30,16 +30,22 @@ pub fn run(function: &mut Function) -> bool {
 
 fn skip_empty_blocks(function: &mut Function) {
     let counts = function.use_counts();
+    // A block can be skipped if only its own jump uses its parameters. That is decided first, since
+    // skipping changes the counts.
+    let only_passes_on = |block: &Block| {
+        let is_passed_on = |&param: &Reg| {
+            counts[param.index()] as usize == block.end.operands().filter(|&arg| arg == Value::Reg(param)).count()
+        };
+        block.insts.is_empty() && matches!(block.end, End::Jump(_)) && block.params.iter().all(is_passed_on)
+    };
+    let is_skipped: Vec<bool> = function.blocks.iter().map(only_passes_on).collect();
     // Backwards, so that a chain of empty blocks is already short when it is met.
     for id in (0..function.blocks.len()).rev() {
         for index in 0..function.blocks[id].end.edges().len() {
             let edge = &function.blocks[id].end.edges()[index];
-            let Block { params, insts, end: End::Jump(onward), .. } = &function.blocks[edge.to] else { continue };
-            let is_only_passed_on = |&param: &Reg| {
-                counts[param.index()] as usize == onward.args.iter().filter(|&&arg| arg == Value::Reg(param)).count()
-            };
-            if insts.is_empty() && edge.to > id && params.iter().all(is_only_passed_on) {
-                let mut onward = onward.clone();
+            if is_skipped[edge.to] && edge.to > id {
+                let Block { params, end, .. } = &function.blocks[edge.to];
+                let mut onward = end.edges()[0].clone();
                 for arg in &mut onward.args {
                     *arg = params
                         .iter()

@@ -18,7 +18,7 @@ mod unroll;
 mod version;
 
 use super::Tally;
-use super::ir::{Function, Live, Op};
+use super::ir::{Function, Live, Op, ssa};
 
 type Pass = fn(&mut Function) -> usize;
 
@@ -67,6 +67,7 @@ pub fn tidy(function: &mut Function) {
             break;
         }
     }
+    debug_assert!(ssa::is_valid(function), "a pass has broken the SSA form");
 }
 
 pub fn remove_dead_code(function: &mut Function) {

@@ -9,22 +9,21 @@ use crate::jit::passes;
 /// A function that writes more windows is taken to write all that lies between them.
 const MAX_WRITTEN: usize = 16;
 
-/// Makes each recursive function check that its frame, and those of the other functions that it
-/// calls, fit in the memory: a deleted push would still have overflowed. Returns the words that
-/// the program takes outside any recursion.
-pub fn check_stack(functions: &mut [Function], calls: &Components) -> i32 {
+/// Makes functions check that their frames fit in a memory of `words`: a deleted push would still
+/// have overflowed. Usually only the recursive ones need to, for the others that they call as well.
+pub fn check_stack(functions: &mut [Function], calls: &Components, words: usize) {
     let mut reach = vec![0_i32; functions.len()];
     for id in calls.in_order().rev() {
-        let function = &mut functions[id];
-        let unchecked = function.calls().filter(|call| !calls.is_cyclic[call.callee]);
-        reach[id] = unchecked.map(|call| call.base.saturating_add(reach[call.callee])).fold(function.depth, i32::max);
-        if calls.is_cyclic[id] {
-            function.blocks[0]
-                .insts
-                .insert(0, Inst { dest: None, op: Op::CheckStack(Value::Reg(BP), reach[id]), pc: function.entry });
-        }
+        let unchecked = functions[id].calls().filter(|call| !calls.is_cyclic[call.callee]);
+        reach[id] =
+            unchecked.map(|call| call.base.saturating_add(reach[call.callee])).fold(functions[id].depth, i32::max);
     }
-    reach[0]
+    // A frame that does not fit may never be entered.
+    let is_tight = reach.iter().any(|&reach| reach as usize > words);
+    for (id, function) in functions.iter_mut().enumerate().skip(1).filter(|&(id, _)| is_tight || calls.is_cyclic[id]) {
+        let op = Op::CheckStack(Value::Reg(BP), if is_tight { function.depth } else { reach[id] });
+        function.blocks[0].insts.insert(0, Inst { dest: None, op, pc: function.entry });
+    }
 }
 
 /// Tells each call which words it may write. `bases` has the constant `bp`s.
