@@ -14,5 +14,6 @@ int fprintf(FILE *, const char *, ...);
 int sprintf(char *, const char *, ...);
 int snprintf(char *, size_t, const char *, ...);
 int vprintf(const char *, int *);
+int vfprintf(FILE *, const char *, int *);
 int vsprintf(char *, const char *, int *);
 int vsnprintf(char *, size_t, const char *, int *);

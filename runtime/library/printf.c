@@ -105,4 +105,9 @@ int vsprintf(char *target, const char *format, int *args) { return write(target,
 int sprintf(char *target, const char *format, ...) { return write(target, -1, format, __varargs); }
 int vprintf(const char *format, int *args) { return write(0, 0, format, args); }
 int printf(const char *format, ...) { return write(0, 0, format, __varargs); }
-int fprintf(void *stream, const char *format, ...) { return write(0, 0, format, __varargs); }
+
+int vfprintf(void *stream, const char *format, int *args) {
+  return stream ? vprintf(format, args) : vsnprintf(0, 0, format, args);
+}
+
+int fprintf(void *stream, const char *format, ...) { return vfprintf(stream, format, __varargs); }

@@ -1,12 +1,12 @@
-// Unformatted output. The machine has one stream.
+// Unformatted output. The machine has one stream, so what goes to `stderr`, which is null, is dropped.
 
 int putchar(int c) { return (unsigned char)__printc(c); }
-int fputc(int c, void *stream) { return putchar(c); }
-int putc(int c, void *stream) { return putchar(c); }
+int fputc(int c, void *stream) { return stream ? putchar(c) : (unsigned char)c; }
+int putc(int c, void *stream) { return fputc(c, stream); }
 int fflush(void *stream) { return 0; }
 
 int fputs(const char *text, void *stream) {
-  while (*text) __printc(*text++);
+  while (stream && *text) __printc(*text++);
   return 1;
 }
 

@@ -3,7 +3,7 @@
 use super::args::{Invocation, Profile, Run, Trace};
 use super::{FAULT, Status, files, say, stdout};
 use crate::code::Arity;
-use crate::inspect::{CallChain, Profiler, Tracer, explain};
+use crate::inspect::{CallChain, Profiler, Tracer, explain, explain_abort};
 use crate::interp::{Halt, Observer, StepLimit};
 use crate::text::count;
 use crate::{Ending, Engine, Error, Fault, FaultKind, Program, RunOptions, Stats, engine};
@@ -14,6 +14,8 @@ use std::{io, time::Duration};
 /// more steps than this in the interpreter.
 const SHORT_RUN: Duration = Duration::from_millis(250);
 const SHORT_RUN_STEPS: u64 = 200_000_000;
+/// What `abort` and a failed `assert` leave on top of the stack.
+const ABORTED: i32 = 134;
 
 /// Opens the program, and checks that it gets the arguments that it asks for.
 pub fn open(invocation: &Invocation) -> Result<Program, Error> {
@@ -42,12 +44,16 @@ pub fn run(flags: &Run) -> Status {
     let options = RunOptions { engine, stack_words: invocation.stack, max_steps: flags.max_steps, check: flags.check };
     let outcome = stdout::with_output(|output| engine::run(&program, &invocation.args, &options, output))?;
     let stats = &outcome.stats;
+    let chain = || match stats.native {
+        true if stats.run_time > SHORT_RUN => None,
+        true => chain_to(outcome.ending, &program, invocation, Some(SHORT_RUN_STEPS)),
+        false => chain_to(outcome.ending, &program, invocation, flags.max_steps),
+    };
+    if outcome.ending == Ending::Stop(Some(ABORTED)) && is_hosted(&program) {
+        report_abort(&program, chain().as_ref());
+    }
     let status = match outcome.ending {
-        Ending::Fault(fault) if stats.native && stats.run_time > SHORT_RUN => report(fault, &program, None),
-        Ending::Fault(fault) => {
-            let steps = if stats.native { Some(SHORT_RUN_STEPS) } else { flags.max_steps };
-            report(fault, &program, chain_to(fault, &program, invocation, steps).as_ref())
-        }
+        Ending::Fault(fault) => report(fault, &program, chain().as_ref()),
         Ending::Stop(_) if !outcome.findings.is_empty() => FAULT,
         Ending::Stop(top) => stop_status(&program, top),
     };
@@ -78,13 +84,17 @@ fn describe(stats: &Stats) -> String {
     lines.join("\n") + "\n"
 }
 
+fn is_hosted(program: &Program) -> bool {
+    program.language.is_some_and(|language| language.is_hosted())
+}
+
 /// C source exits with the low byte of its result; anything else with 0.
 fn stop_status(program: &Program, top: Option<i32>) -> u8 {
-    if program.language.is_some_and(|language| language.is_hosted()) { top.unwrap_or(0) as u8 } else { 0 }
+    if is_hosted(program) { top.unwrap_or(0) as u8 } else { 0 }
 }
 
 /// Repeats the run silently, so that a plain run need not keep track of its calls.
-fn chain_to(fault: Fault, program: &Program, invocation: &Invocation, steps: Option<u64>) -> Option<CallChain> {
+fn chain_to(ending: Ending, program: &Program, invocation: &Invocation, steps: Option<u64>) -> Option<CallChain> {
     let (mut chain, mut limit, mut sink) = (CallChain::default(), StepLimit::new(steps), io::sink());
     let halt = engine::interpret(
         &program.code,
@@ -93,12 +103,26 @@ fn chain_to(fault: Fault, program: &Program, invocation: &Invocation, steps: Opt
         &mut Output::new(&mut sink, true),
         &mut (&mut chain, &mut limit),
     );
-    matches!(halt, Ok(Halt::Fault(found)) if found == fault).then_some(chain)
+    let found = match halt {
+        Ok(Halt::Stop(top)) => Ending::Stop(top),
+        Ok(Halt::Fault(fault)) => Ending::Fault(fault),
+        _ => return None,
+    };
+    (found == ending).then_some(chain)
 }
 
 fn report(fault: Fault, program: &Program, chain: Option<&CallChain>) -> u8 {
     say(&format!("error: {fault}\n{}", explain(fault, &program.code, &program.debug, chain)));
     FAULT
+}
+
+/// The machine has only one output, so the program cannot say this itself.
+fn report_abort(program: &Program, chain: Option<&CallChain>) {
+    match chain.map(|chain| explain_abort(&program.debug, chain)) {
+        Some(Some(place)) => say(&format!("note: the program aborted\n{place}")),
+        Some(None) => {}
+        None => say(&format!("note: status {ABORTED} is that of `abort` and `assert`; `--interp` gives the place\n")),
+    }
 }
 
 /// Interprets the program under an observer.
@@ -126,7 +150,7 @@ fn conclude(ending: Ending, program: &Program, invocation: &Invocation, steps: O
         Ending::Fault(fault) => report(
             fault,
             program,
-            chain_to(fault, program, invocation, steps.filter(|_| fault.kind == FaultKind::StepLimit)).as_ref(),
+            chain_to(ending, program, invocation, steps.filter(|_| fault.kind == FaultKind::StepLimit)).as_ref(),
         ),
     }
 }

@@ -52,9 +52,13 @@ pub fn integer(token: Token<'_>, negated: bool, language: Language) -> Result<In
     Ok(Integer::plain((if negated { -value } else { value }) as i32))
 }
 
-pub fn character(token: Token<'_>) -> Result<Integer> {
+pub fn character(token: Token<'_>, language: Language) -> Result<Integer> {
     match bytes(token)?[..] {
         [byte] => Ok(Integer::plain((byte as i8).into())),
+        // As in gcc, 'ab' is 256 * 'a' + 'b'.
+        ref bytes @ [_, _, ..] if bytes.len() <= 4 && token.text.is_ascii() && language.has_typed_literals() => {
+            Ok(Integer::plain(bytes.iter().fold(0, |word, &byte| word << 8 | i32::from(byte))))
+        }
         _ => Err(Diagnostic::error(token.span, "a character constant must hold one ASCII character")),
     }
 }
@@ -66,6 +70,11 @@ pub fn bytes(token: Token<'_>) -> Result<Vec<u8>> {
     while let Some(&first) = rest.split_off_first() {
         if first != b'\\' {
             bytes.push(first);
+            continue;
+        }
+        if let Some((character, after)) = universal_character(rest) {
+            bytes.extend(character.encode_utf8(&mut [0; 4]).bytes());
+            rest = after;
             continue;
         }
         let (radix, most) = if rest.first() == Some(&b'x') { (16, usize::MAX) } else { (8, 3) };
@@ -96,4 +105,15 @@ pub fn bytes(token: Token<'_>) -> Result<Vec<u8>> {
         });
     }
     Ok(bytes)
+}
+
+/// Reads `u20AC` or `U0001F600`, and returns what follows too.
+fn universal_character(text: &[u8]) -> Option<(char, &[u8])> {
+    let (digits, rest) = match text.split_first()? {
+        (b'u', rest) => rest.split_at_checked(4)?,
+        (b'U', rest) => rest.split_at_checked(8)?,
+        _ => return None,
+    };
+    let value = digits.iter().try_fold(0, |value, &byte| Some(value * 16 + char::from(byte).to_digit(16)?))?;
+    Some((char::from_u32(value)?, rest))
 }

@@ -56,6 +56,8 @@ pub struct CallChain {
     pub(super) inner: VecDeque<Call>,
     /// What the instruction at this address will do to the chain, unless it faults.
     pending: Option<(Pc, Change)>,
+    /// The instruction that ran last.
+    pub(super) latest: Pc,
 }
 
 impl CallChain {
@@ -113,6 +115,7 @@ impl CallChain {
 impl Observer for CallChain {
     #[inline]
     fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
+        self.latest = state.pc;
         if let Some((_, change)) = self.pending {
             self.pending = None;
             self.apply(change);

@@ -1,7 +1,7 @@
-//! Says where a fault happened, and how the run got there.
+//! Says where a fault happened or a C program aborted, and how the run got there.
 
 use super::chain::{Call, CallChain};
-use super::names::{short, source_line};
+use super::names::{function_at, short, source_line};
 use crate::code::{Code, Instr, Pc, debug::DebugInfo};
 use crate::text::count;
 use mcjit_runtime::{Fault, FaultKind};
@@ -29,6 +29,17 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
         FaultKind::StepLimit => lines.push("help: if the program needs more steps, raise `--max-steps`".to_owned()),
         _ => {}
     }
+    indented(&lines)
+}
+
+/// Returns the same for the `STOP` that ended the run, unless `main` returned or called `exit`.
+pub fn explain_abort(debug: &DebugInfo, chain: &CallChain) -> Option<String> {
+    function_at(debug, chain.latest).filter(|function| function.name != "exit")?;
+    let lines: Vec<_> = source_line(debug, chain.latest).into_iter().chain(calls(chain, debug)).collect();
+    Some(indented(&lines))
+}
+
+fn indented(lines: &[String]) -> String {
     lines.iter().map(|line| format!("  {line}\n")).collect()
 }
 

@@ -87,6 +87,33 @@ fn source_exits_as_main_says_and_code_with_zero() {
 }
 
 #[test]
+fn an_abort_says_where() {
+    let text = "#include <stdlib.h>\n#include <assert.h>\nvoid f(int n) {\n  assert(n != 1);\n  if (n == 2) abort();\n  \
+                if (n == 3) exit(134);\n}\nint main(int n) { f(n); return 134; }";
+    let folder = Folder::with("a.c", text);
+    for engine in ["--interp", "--jit"] {
+        let stderr = |n| folder.run(&format!("run a.c {n} {engine}")).stderr;
+        assert!(
+            stderr(1).starts_with("note: the program aborted\n  a.c:4: assert(n != 1);\n  in f(n=1), called at a.c:8")
+        );
+        assert!(stderr(2).contains("in abort(), called at a.c:5"));
+        assert_eq!([stderr(3), stderr(4)], ["", ""]);
+    }
+}
+
+#[test]
+fn stderr_does_not_reach_the_output() {
+    let body =
+        r#"int n = fprintf(stderr, "%d", 123); fputs("a", stderr); putc('b', stderr); fprintf(stdout, "%d", n);"#;
+    check("", body, "3");
+}
+
+#[test]
+fn rare_literals() {
+    check("", r#"printf("%x %x %x", 'ab', '\377bcd', "\u20ac\U0001f600"[3] & 255);"#, "6162 ff626364 f0");
+}
+
+#[test]
 fn a_header_is_found_beside_its_file() {
     let folder = Folder::with("a.c", "#include \"b.h\"\n#include \"b.h\"\nint main() { return f(); }");
     folder.write("b.h", "#pragma once\nint f(void) { return 5; }");

@@ -72,6 +72,14 @@ impl<'a> Checker<'a, '_> {
             {
                 Ok(Operand::value(Type::int().pointer(self.arena), build.read(varargs), span))
             }
+            None if name.text == "stderr" && self.language.is_hosted() => {
+                if !std::mem::replace(&mut self.uses.has_stderr, true) {
+                    let warning = Diagnostic::warning(span, "what is written to `stderr` is dropped");
+                    self.report.add(warning.label("the machine has only one output"));
+                }
+                // The library takes the null stream for it.
+                Ok(Operand::value(Type::void().pointer(self.arena), build.constant(0), span))
+            }
             None => Err(self.unknown_name(name)),
         }
     }

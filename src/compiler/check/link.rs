@@ -28,6 +28,8 @@ pub struct Uses<'a> {
     pub calls: Vec<(FuncId, usize, Span)>,
     /// Uses within `sizeof` do not count.
     pub is_unevaluated: bool,
+    /// A use of `stderr` has had its warning.
+    pub has_stderr: bool,
     /// Functions whose heads were found wanting, and where.
     pub broken: FxHashMap<&'a str, Span>,
     /// The initialisers of micro-C's globals.
@@ -48,12 +50,9 @@ impl<'a> Uses<'a> {
 
 /// Explains a name that C has and the machine cannot.
 pub(super) fn refusal(name: &str, span: Span) -> Option<Box<Diagnostic>> {
-    let reason = if INPUT.contains(&name) {
-        "the machine has no input"
-    } else {
-        Some("the machine has only one output").filter(|_| name == "stderr")?
-    };
-    Some(Diagnostic::error(span, format!("`{name}` is not supported: {reason}")))
+    INPUT
+        .contains(&name)
+        .then(|| Diagnostic::error(span, format!("`{name}` is not supported: the machine has no input")))
 }
 
 impl<'a> Checker<'a, '_> {

@@ -171,7 +171,7 @@ impl<'a> Parser<'a, '_> {
         let integer = |value| ExprKind::Integer(self.arena.alloc(value));
         let kind = match (token.kind, token.text) {
             (Kind::Number, _) => integer(literal::integer(token, negated, self.language)?),
-            (Kind::Char, _) => integer(literal::character(token)?),
+            (Kind::Char, _) => integer(literal::character(token, self.language)?),
             (Kind::String, _) => return self.string(),
             (Kind::Word, "L" | "u" | "U")
                 if matches!(self.ahead(1).kind, Kind::Char | Kind::String) && !self.ahead(1).spaced =>

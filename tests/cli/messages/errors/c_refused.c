@@ -4,5 +4,4 @@ int main(void) {
   int n = getchar();
   int a[n];
   n = 5000000000 / 2;
-  fprintf(stderr, "x");
 }
