@@ -2,5 +2,6 @@
 void main() {
   int i;
   i = 20000000;
-  while (i) i = i - 1;
+  while (i)
+    i = i - 1;
 }

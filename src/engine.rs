@@ -124,17 +124,19 @@ pub(crate) fn wrong_arguments(wanted: i32, given: usize) -> Error {
     Error::usage(format!("`main` takes {wanted}, but is given {given}"))
 }
 
+/// `announce` gets each finding of the checker at once, since the run may never end.
 pub(crate) fn run(
     program: &Program,
     args: &[i32],
     options: &RunOptions,
     output: &mut Output<'_>,
+    announce: &dyn Fn(&str),
 ) -> Result<Outcome, Error> {
     let (code, words, start) = (&*program.code, options.stack_words, Instant::now());
     let (mut stats, mut findings, mut limit) = (Stats::default(), Vec::new(), StepLimit::new(options.max_steps));
     let halt = match options.engine {
         _ if options.check => {
-            let mut checker = Checker::new(code, &program.debug, words);
+            let mut checker = Checker::new(code, &program.debug, words, announce);
             let halt = interpret(code, args, words, output, &mut (&mut limit, &mut checker));
             findings = checker.findings();
             halt

@@ -118,7 +118,7 @@ impl Program {
     /// error means that the memory is not to be had, `output` failed, or `LDARGS n` found another
     /// number of arguments.
     pub fn run(&self, args: &[i32], options: &RunOptions, output: &mut dyn Write) -> Result<Outcome, Error> {
-        engine::run(self, args, options, &mut mcjit_runtime::Output::new(output, true))
+        engine::run(self, args, options, &mut mcjit_runtime::Output::new(output, true), &|_| {})
     }
 }
 

@@ -3,10 +3,10 @@
 use super::args::{Invocation, Profile, Run, Trace};
 use super::{FAULT, Status, files, say, stdout};
 use crate::code::Arity;
-use crate::inspect::{CallChain, Profiler, Tracer, explain, explain_abort};
+use crate::inspect::{ABORTED, CallChain, Profiler, Tracer, explain, explain_abort};
 use crate::interp::{Halt, Observer, StepLimit};
 use crate::text::count;
-use crate::{Ending, Engine, Error, Fault, FaultKind, Program, RunOptions, Stats, engine};
+use crate::{Ending, Engine, Error, Program, RunOptions, Stats, engine};
 use mcjit_runtime::Output;
 use std::{io, time::Duration};
 
@@ -14,8 +14,8 @@ use std::{io, time::Duration};
 /// more steps than this in the interpreter.
 const SHORT_RUN: Duration = Duration::from_millis(250);
 const SHORT_RUN_STEPS: u64 = 200_000_000;
-/// What `abort` and a failed `assert` leave on top of the stack.
-const ABORTED: i32 = 134;
+/// With more words of globals, a plain trace comes with a warning.
+const LONG_TRACE_LINE: usize = 100_000;
 
 /// Opens the program, and checks that it gets the arguments that it asks for.
 pub fn open(invocation: &Invocation) -> Result<Program, Error> {
@@ -42,22 +42,15 @@ pub fn run(flags: &Run) -> Status {
         _ => Engine::Auto,
     };
     let options = RunOptions { engine, stack_words: invocation.stack, max_steps: flags.max_steps, check: flags.check };
-    let outcome = stdout::with_output(|output| engine::run(&program, &invocation.args, &options, output))?;
+    let announce = |finding: &str| say(&format!("{finding}\n"));
+    let outcome = stdout::with_output(|output| engine::run(&program, &invocation.args, &options, output, &announce))?;
     let stats = &outcome.stats;
     let chain = || match stats.native {
         true if stats.run_time > SHORT_RUN => None,
         true => chain_to(outcome.ending, &program, invocation, Some(SHORT_RUN_STEPS)),
         false => chain_to(outcome.ending, &program, invocation, flags.max_steps),
     };
-    if outcome.ending == Ending::Stop(Some(ABORTED)) && is_hosted(&program) {
-        report_abort(&program, chain().as_ref());
-    }
-    let status = match outcome.ending {
-        Ending::Fault(fault) => report(fault, &program, chain().as_ref()),
-        Ending::Stop(_) if !outcome.findings.is_empty() => FAULT,
-        Ending::Stop(top) => stop_status(&program, top),
-    };
-    outcome.findings.iter().for_each(|finding| say(&format!("{}\n", finding.trim_end())));
+    let status = conclude(outcome.ending, &program, chain);
     if let (Some(reason), false) = (&stats.replay, flags.stats || invocation.input.quiet) {
         say(&format!("note: replayed in the interpreter, because {reason}\n"));
     }
@@ -67,7 +60,7 @@ pub fn run(flags: &Run) -> Status {
     if flags.stats {
         say(&describe(stats));
     }
-    Ok(status)
+    Ok(if outcome.findings.is_empty() { status } else { FAULT })
 }
 
 fn describe(stats: &Stats) -> String {
@@ -84,13 +77,21 @@ fn describe(stats: &Stats) -> String {
     lines.join("\n") + "\n"
 }
 
-fn is_hosted(program: &Program) -> bool {
-    program.language.is_some_and(|language| language.is_hosted())
-}
-
-/// C source exits with the low byte of its result; anything else with 0.
-fn stop_status(program: &Program, top: Option<i32>) -> u8 {
-    if is_hosted(program) { top.unwrap_or(0) as u8 } else { 0 }
+/// Explains a bad ending, and returns the exit status. C source exits with the low byte of its result.
+fn conclude(ending: Ending, program: &Program, chain: impl FnOnce() -> Option<CallChain>) -> u8 {
+    match ending {
+        Ending::Fault(fault) => {
+            say(&format!("error: {fault}\n{}", explain(fault, &program.code, &program.debug, chain().as_ref())));
+            FAULT
+        }
+        Ending::Stop(Some(top)) if program.language.is_some_and(|language| language.is_hosted()) => {
+            if top == ABORTED {
+                report_abort(program, chain().as_ref());
+            }
+            top as u8
+        }
+        Ending::Stop(_) => 0,
+    }
 }
 
 /// Repeats the run silently, so that a plain run need not keep track of its calls.
@@ -109,11 +110,6 @@ fn chain_to(ending: Ending, program: &Program, invocation: &Invocation, steps: O
         _ => return None,
     };
     (found == ending).then_some(chain)
-}
-
-fn report(fault: Fault, program: &Program, chain: Option<&CallChain>) -> u8 {
-    say(&format!("error: {fault}\n{}", explain(fault, &program.code, &program.debug, chain)));
-    FAULT
 }
 
 /// The machine has only one output, so the program cannot say this itself.
@@ -144,23 +140,17 @@ fn observe(
     })
 }
 
-fn conclude(ending: Ending, program: &Program, invocation: &Invocation, steps: Option<u64>) -> u8 {
-    match ending {
-        Ending::Stop(top) => stop_status(program, top),
-        Ending::Fault(fault) => report(
-            fault,
-            program,
-            chain_to(ending, program, invocation, steps.filter(|_| fault.kind == FaultKind::StepLimit)).as_ref(),
-        ),
-    }
-}
-
 pub fn trace(flags: &Trace) -> Status {
     let program = open(&flags.invocation)?;
+    let globals = program.debug.global_words();
+    if globals > LONG_TRACE_LINE && !flags.frames && !flags.invocation.input.quiet {
+        let heap = if program.debug.has_heap() { ", and `--heap` makes them fewer" } else { "" };
+        say(&format!("warning: each line will show all {globals} words of the globals; `--frames` folds them{heap}\n"));
+    }
     let steps = flags.max_steps.map(|steps| steps.saturating_add(flags.from));
     let ending =
         observe(&program, &flags.invocation, steps, &mut Tracer::new(&program.debug, flags.from, flags.frames))?;
-    Ok(conclude(ending, &program, &flags.invocation, steps))
+    Ok(conclude(ending, &program, || chain_to(ending, &program, &flags.invocation, steps)))
 }
 
 pub fn profile(flags: &Profile) -> Status {
@@ -168,5 +158,5 @@ pub fn profile(flags: &Profile) -> Status {
     let mut profiler = Profiler::new(&program.code);
     let ending = observe(&program, &flags.invocation, flags.max_steps, &mut profiler)?;
     stdout::print(format!("\n{}", profiler.report(&program.code, &program.debug)).as_bytes())?;
-    Ok(conclude(ending, &program, &flags.invocation, flags.max_steps))
+    Ok(conclude(ending, &program, || chain_to(ending, &program, &flags.invocation, flags.max_steps)))
 }

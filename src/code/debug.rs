@@ -4,8 +4,50 @@
 use super::Pc;
 use crate::{diagnostic::Span, text::Source};
 
+/// The name of the functions that make the calls through function pointers.
+pub const DISPATCHER: &str = "__dispatch";
+
 /// An index into [`DebugInfo::variables`].
 pub type VariableId = u32;
+
+/// An index into [`DebugInfo::types`].
+pub type TypeId = u32;
+
+/// As much of a type as a picture of the memory needs.
+#[derive(Clone, Debug)]
+pub struct TypeInfo {
+    pub words: i32,
+    pub kind: TypeKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum TypeKind {
+    Number,
+    Pointer(TypeId),
+    Array(TypeId),
+    Record(Vec<Member>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// It is empty for an anonymous structure or union.
+    pub name: String,
+    pub offset: i32,
+    pub ty: TypeId,
+}
+
+impl TypeInfo {
+    pub const NUMBER: TypeId = 0;
+    pub const POINTER: TypeId = 1;
+    /// An array of numbers whose length is not known yet.
+    pub const NUMBERS: TypeId = 2;
+    /// Every list of types starts with those three.
+    pub const BASIC: [Self; 3] = [
+        Self { words: 1, kind: TypeKind::Number },
+        Self { words: 1, kind: TypeKind::Pointer(Self::NUMBER) },
+        Self { words: 0, kind: TypeKind::Array(Self::NUMBER) },
+    ];
+}
 
 /// Where an instruction came from.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,7 +66,10 @@ pub struct Variable {
     pub offset: i32,
     /// The number of elements, if the variable is an array. Its pointer word follows them.
     pub elements: Option<i32>,
-    pub is_pointer: bool,
+    /// For an array or structure, the type of all its elements together.
+    pub ty: TypeId,
+    /// The index of the source that declares it.
+    pub file: u32,
     /// The variable below this one in the frame.
     pub previous: Option<VariableId>,
 }
@@ -50,6 +95,7 @@ pub struct DebugInfo {
     /// Each instruction's address and origin, in order.
     pub origins: Vec<(Pc, Origin)>,
     pub variables: Vec<Variable>,
+    pub types: Vec<TypeInfo>,
     /// The latest global.
     pub globals: Option<VariableId>,
     /// Ordered by entry.
@@ -68,6 +114,21 @@ impl DebugInfo {
         let span = self.origin(pc).span?;
         let source = &self.sources[span.file as usize];
         Some((source, source.line_of(span.start as usize)))
+    }
+
+    /// Tells whether a source is part of the C library, and not one of the user's files.
+    pub fn is_library(&self, file: u32) -> bool {
+        file > 0 && self.sources[file as usize].name.starts_with('<')
+    }
+
+    /// Returns the number of words that the globals take.
+    pub fn global_words(&self) -> usize {
+        self.variables(self.globals).next().map_or(0, |last| last.word() as usize + 1)
+    }
+
+    /// Tells whether the globals include the heap of `malloc`.
+    pub fn has_heap(&self) -> bool {
+        self.variables(self.globals).any(|global| global.name == "heap" && self.is_library(global.file))
     }
 
     /// Returns `file:line` for the instruction at `pc`, or its address.

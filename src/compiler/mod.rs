@@ -81,7 +81,9 @@ pub fn compile(source: Source, settings: &Settings) -> std::result::Result<Compi
         }
         routines::link(&mut generated);
         let args = program.resolve(program.main).1.map_or(0, |main| main.params - program.main_args.len());
-        assemble(generated, settings.dialect, args).map_err(|error| session.report.add(error)).ok()
+        let (code, debug) =
+            assemble(generated, settings.dialect, args).map_err(|error| session.report.add(error)).ok()?;
+        Some((code, DebugInfo { types: program.types, ..debug }))
     });
     let Session { sources, report, language, .. } = session;
     let messages = report.render(&sources);

@@ -1,6 +1,7 @@
 //! The small tree that the checker lowers both languages to. It has explicit addresses and no
 //! types, so the generator does not know which language it was.
 
+use crate::code::debug::{TypeId, TypeInfo};
 use crate::code::{routine::Operation, symbolic::Label};
 use crate::diagnostic::Span;
 
@@ -20,11 +21,17 @@ pub struct Object<'a> {
     pub name: &'a str,
     /// An array or structure is this many words, and then the word that points to them.
     pub elements: Option<i32>,
-    pub is_pointer: bool,
+    /// It is only passed on, for pictures of the memory.
+    pub ty: TypeId,
     pub span: Span,
 }
 
 impl Object<'_> {
+    /// Returns a word that the source does not name.
+    pub fn nameless(span: Span) -> Self {
+        Self { name: "", elements: None, ty: TypeInfo::NUMBER, span }
+    }
+
     pub fn words(&self) -> i32 {
         self.elements.unwrap_or(0) + 1
     }
@@ -71,6 +78,7 @@ pub struct Program<'a> {
     pub main_args: Vec<E<'a>>,
     /// The number of labels in use.
     pub labels: u32,
+    pub types: Vec<TypeInfo>,
 }
 
 impl<'a> Program<'a> {

@@ -2,10 +2,14 @@
 
 use super::chain::{Call, CallChain};
 use super::names::{function_at, short, source_line};
-use crate::code::{Code, Instr, Pc, debug::DebugInfo};
+use crate::code::debug::{DISPATCHER, DebugInfo};
+use crate::code::{Code, Instr, Pc};
 use crate::text::count;
 use mcjit_runtime::{Fault, FaultKind};
 use rustc_hash::FxHashMap;
+
+/// What `abort` and a failed `assert` leave on top of the stack.
+pub const ABORTED: i32 = 134;
 
 /// Of each function, this many of the innermost calls are shown, and this many of the outermost.
 const SHOWN_INNER: usize = 3;
@@ -25,6 +29,16 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
         None => lines.push("help: `--interp` gives the chain of calls".to_owned()),
     }
     match fault.kind {
+        FaultKind::StackOverflow if debug.has_heap() => {
+            lines.push("help: if the program needs more memory, raise `--stack` or lower `--heap`".to_owned());
+        }
+        FaultKind::BadAddress(_)
+            if function_at(debug, fault.pc).is_some_and(|function| function.name == DISPATCHER) =>
+        {
+            lines.push(
+                "help: a call went through a null pointer, or one to no function with these parameters".to_owned(),
+            );
+        }
         FaultKind::StackOverflow => lines.push("help: if the program needs more memory, raise `--stack`".to_owned()),
         FaultKind::StepLimit => lines.push("help: if the program needs more steps, raise `--max-steps`".to_owned()),
         _ => {}

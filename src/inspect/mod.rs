@@ -14,7 +14,7 @@ mod trace;
 
 pub use chain::CallChain;
 pub use check::Checker;
-pub use explain::{explain, explain_abort};
+pub use explain::{ABORTED, explain, explain_abort};
 pub use listing::listing;
 pub use profile::Profiler;
 pub use trace::Tracer;

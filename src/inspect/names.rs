@@ -34,7 +34,7 @@ pub fn function_at(debug: &DebugInfo, pc: Pc) -> Option<&FunctionInfo> {
 /// Tells whether the instruction at `pc` was linked in, rather than compiled from the user's files.
 pub fn in_library(debug: &DebugInfo, pc: Pc) -> bool {
     match debug.origin(pc).span {
-        Some(span) => span.file > 0 && debug.sources[span.file as usize].name.starts_with('<'),
+        Some(span) => debug.is_library(span.file),
         None => function_at(debug, pc).is_some(),
     }
 }

@@ -156,7 +156,7 @@ fn table(subject: &str, times: Option<&str>, mut rows: Vec<Row>, total: u64) -> 
         rows.push(Row { steps, times: 0, name: format!("({} more)", rest.len()) });
     }
     let line = |[steps, share, count, each, name]: [&str; 5]| match times {
-        Some(_) => format!("{steps:>12} {share:>6} {count:>11} {each:>10}  {name}\n"),
+        Some(_) => format!("{steps:>12} {share:>6} {count:>11} {each:>12}  {name}\n"),
         None => format!("{steps:>12} {share:>6}  {name}\n"),
     };
     let mut text = line(["steps", "share", times.unwrap_or_default(), "steps each", subject]);

@@ -64,7 +64,7 @@ proptest! {
         let program = Program { code, debug: DebugInfo::default() };
         let Program { code, debug } = &program;
         let (mut chain, mut profiler) = (CallChain::default(), Profiler::new(code));
-        let (mut checker, mut tracer) = (Checker::new(code, debug, WORDS), Tracer::new(debug, 0, true));
+        let (mut checker, mut tracer) = (Checker::new(code, debug, WORDS, &|_| {}), Tracer::new(debug, 0, true));
         let mut observers = (&mut (&mut chain, &mut profiler), &mut (&mut checker, &mut tracer));
         if let (Halt::Fault(fault), _) = program.run(&[3, 4], WORDS, 200, &mut observers) {
             prop_assert!(explain(fault, code, debug, Some(&chain)).lines().count() < 50);

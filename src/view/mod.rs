@@ -28,12 +28,13 @@ const STYLES: [&str; 4] = [
     include_str!("page/stack.css"),
 ];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 15] = [
+const MODULES: [&str; 16] = [
     include_str!("page/data.js"),
     include_str!("page/dom.js"),
     include_str!("page/program.js"),
     include_str!("page/replay.js"),
     include_str!("page/moves.js"),
+    include_str!("page/types.js"),
     include_str!("page/frames.js"),
     include_str!("page/arrows.js"),
     include_str!("page/listing.js"),

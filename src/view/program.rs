@@ -1,6 +1,6 @@
 //! Describes the program to the page: its source, stack code, functions and variables.
 
-use crate::code::debug::{DebugInfo, Variable};
+use crate::code::debug::{DebugInfo, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
 use crate::diagnostic::Span;
 use serde_json::{Value, json};
@@ -19,6 +19,7 @@ pub fn to_json(code: &Code, debug: &DebugInfo, visited: &BTreeSet<Pc>) -> Value 
         "instructions": instrs.iter().map(describe).collect::<Value>(),
         "functions": functions(code, debug, &instrs),
         "variables": debug.variables.iter().map(variable).collect::<Value>(),
+        "types": debug.types.iter().map(type_info).collect::<Value>(),
         "nullPointer": if debug.null_is_zero { 0 } else { -1 },
     })
 }
@@ -28,7 +29,7 @@ fn sources(debug: &DebugInfo) -> Value {
     let used: BTreeSet<u32> = debug.origins.iter().filter_map(|(_, origin)| Some(origin.span?.file)).collect();
     let files = (0..).zip(&debug.sources).map(|(file, source)| {
         let text = if file == 0 || used.contains(&file) { source.text.as_str() } else { "" };
-        json!({ "name": source.name, "text": text })
+        json!({ "name": source.name, "text": text, "isLibrary": debug.is_library(file) })
     });
     files.collect()
 }
@@ -65,6 +66,18 @@ fn functions(code: &Code, debug: &DebugInfo, instrs: &BTreeMap<Pc, Instr>) -> Va
 }
 
 fn variable(variable: &Variable) -> Value {
-    let Variable { name, offset, elements, is_pointer, previous } = variable;
-    json!({ "name": name, "offset": offset, "elements": elements, "isPointer": is_pointer, "previous": previous })
+    let Variable { name, offset, elements, ty, file, previous } = variable;
+    json!({ "name": name, "offset": offset, "elements": elements, "type": ty, "file": file, "previous": previous })
+}
+
+fn type_info(TypeInfo { words, kind }: &TypeInfo) -> Value {
+    match kind {
+        TypeKind::Number => json!({ "words": words }),
+        TypeKind::Pointer(to) => json!({ "words": words, "to": to }),
+        TypeKind::Array(element) => json!({ "words": words, "element": element }),
+        TypeKind::Record(members) => {
+            let members: Value = members.iter().map(|member| json!([member.name, member.offset, member.ty])).collect();
+            json!({ "words": words, "members": members })
+        }
+    }
 }

@@ -7,7 +7,7 @@ use super::calls::{Calls, FrameId};
 use super::snapshot::Snapshot;
 use super::{Request, differences};
 use crate::code::{Instr, Pc};
-use crate::inspect::{CallChain, explain};
+use crate::inspect::{ABORTED, CallChain, explain, explain_abort};
 use crate::interp::{self, Halt, Observer, State};
 use crate::text::count;
 use mcjit_runtime::{Memory, Output};
@@ -108,6 +108,12 @@ impl Recording {
     fn ending(&self, request: &Request<'_>) -> Value {
         let fault = |title: String, detail: String| json!({ "kind": "fault", "title": title, "detail": detail });
         match &self.halt {
+            Halt::Stop(Some(ABORTED))
+                if request.debug.null_is_zero
+                    && let Some(place) = explain_abort(request.debug, &self.chain) =>
+            {
+                fault("the program aborted".to_owned(), place)
+            }
             Halt::Stop(_) => json!({ "kind": "stop" }),
             Halt::Interrupted | Halt::Write(_) => json!({ "kind": "window" }),
             Halt::Fault(cause) => {

@@ -78,3 +78,26 @@ for (const [width, height] of [
     );
   });
 }
+
+const LIST = `#include <stdlib.h>
+typedef struct Node { int value; struct Node *next; } Node;
+int main(void) {
+  int m[1][2] = {{1, 2}};
+  Node last = {7, NULL}, *list = &last;
+  for (int i = 0; i < 2; i++) {
+    Node *node = malloc(sizeof *node);
+    *node = (Node){i, list};
+    list = node;
+  }
+  return 0;
+}`;
+
+test("members are named, and a list on the heap is followed", async () => {
+  const page = await view("list.c", LIST);
+  await page.clickRow("#source", "return 0");
+  const names = (await page.words(":is(.element, .variable)")).map((word) => word.split(" = ")[0]);
+  assert.deepEqual(names.slice(0, 2), ["heap[1].value", "heap[1].next → last"]);
+  for (const name of ["heap[4].next → heap[1]", "m[0][1]", "last.next null", "list → heap[4]"]) {
+    assert.ok(names.includes(name), `${name} in ${names}`);
+  }
+});

@@ -89,3 +89,20 @@ test("a fault is the last step, and is explained there", async () => {
   assert.match(await page.text("#status-detail"), /zero\.c:3/);
   assert.deepEqual([await page.line(), await page.instruction(), await page.text("#output")], [3, "DIV", "7 "]);
 });
+
+test("stepping over enters main", async () => {
+  const page = await fac();
+  await page.press("o");
+  assert.equal(await page.line(), 10);
+});
+
+test("a link to a step outside the window says so", async () => {
+  const page = await fac({ args: [5, "--from", 50], hash: "#step=5" });
+  assert.match(await page.text("#status"), /Step 5 is not in this recording/);
+});
+
+test("a failed assertion is explained as a fault is", async () => {
+  const page = await view("assert.c", "#include <assert.h>\nint main(void) {\n  assert(1 > 2);\n}\n");
+  await page.press("End");
+  assert.match(await page.text("#status"), /aborted\s+assert\.c:3/);
+});

@@ -1,10 +1,28 @@
 //! Arguments, statistics, output streams and exit statuses.
 
 use crate::Folder;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
+use std::process::Stdio;
 
 /// Prints n, n + 1, … for ever.
 const PROG0: &str = "24 22 0 1 1 16 1";
+
+#[test]
+fn a_finding_is_reported_while_the_run_goes_on() {
+    let folder = Folder::with("a.c", "void main() { int x; print x; while (1) { } }");
+    let mut child = folder.command("run a.c --check -w").stderr(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    let line = BufReader::new(child.stderr.take().unwrap()).lines().next();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(line.unwrap().unwrap().starts_with("check: uninitialised read"));
+}
+
+#[test]
+fn a_trace_warns_of_a_large_heap() {
+    let folder = Folder::with("a.c", "#include <stdlib.h>\nint main() { free(malloc(1)); }");
+    let warns = |flags| folder.run(&format!("trace a.c --max-steps 1 {flags}")).stderr.contains("warning: each line");
+    assert_eq!(["", "--frames", "--heap 100"].map(warns), [true, false, false]);
+    folder.run("run a.c --stack 1000").fails(3, "lower `--heap`");
+}
 
 #[test]
 fn flags_stand_anywhere_among_the_arguments() {

@@ -85,7 +85,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Describes the words of a variable whose type is complete.
-    pub(super) fn object(&self, name: Name<'a>, ty: Type<'a>) -> Result<Object<'a>> {
+    pub(super) fn object(&mut self, name: Name<'a>, ty: Type<'a>) -> Result<Object<'a>> {
         let elements = match ty.shape {
             Shape::Array(_, len) if !self.language.is_typed() => len,
             _ => {
@@ -94,9 +94,8 @@ impl<'a> Checker<'a, '_> {
                 Some(ty.size().ok_or_else(no_size)?).filter(|_| ty.is_aggregate())
             }
         };
-        let inner = ty.innermost();
-        let is_pointer = inner.pointee().is_some() || (elements.is_none() && ty.is_aggregate());
-        Ok(Object { name: name.text, elements, is_pointer, span: name.span })
+        let ty = self.descriptions.id(if elements.is_none() { ty.decayed(self.arena) } else { ty });
+        Ok(Object { name: name.text, elements, ty, span: name.span })
     }
 
     pub(super) fn new_global(&mut self, object: Object<'a>, is_defined: bool) -> usize {
@@ -269,5 +268,5 @@ impl<'a> Checker<'a, '_> {
 
 /// Stands for a variable until its type is complete.
 pub(super) fn placeholder(name: Name<'_>) -> Object<'_> {
-    Object { name: name.text, elements: None, is_pointer: false, span: name.span }
+    Object { name: name.text, ..Object::nameless(name.span) }
 }

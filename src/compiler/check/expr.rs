@@ -235,7 +235,8 @@ impl<'a> Checker<'a, '_> {
         }
         let contents = self.contents(ty, initializer)?;
         let ty = contents.ty;
-        let variable = self.frame.temporary(self.object(name, ty)?.elements, span);
+        let elements = self.object(name, ty)?.elements;
+        let variable = self.frame.temporary(elements, span);
         let place = self.variable(variable, ty, span);
         let steps = self.fill(variable, contents, span);
         Ok(Operand { expr: self.after(steps, place.expr), ..place })

@@ -9,6 +9,7 @@ use super::switch::Switch;
 use super::types::Type;
 use super::unset::Unset;
 use super::{Checker, Meaning};
+use crate::code::debug::TypeInfo;
 use crate::code::symbolic::Label;
 use crate::compiler::Result;
 use crate::compiler::ast::{self, Base, Declaration, Layer, Name, Params, Storage};
@@ -65,7 +66,7 @@ impl<'a> Frame<'a> {
 
     /// Makes a nameless local that lives as long as the function.
     pub fn temporary(&mut self, elements: Option<i32>, span: Span) -> Variable {
-        let id = self.add_local(Object { name: "", elements, is_pointer: false, span });
+        let id = self.add_local(Object { elements, ..Object::nameless(span) });
         self.hoist(id);
         Variable::Local(id)
     }
@@ -114,7 +115,9 @@ impl<'a> Checker<'a, '_> {
             ..Frame::default()
         };
         let mut hidden = |text| {
-            Variable::Local(self.frame.add_local(Object { is_pointer: true, ..placeholder(Name { text, ..name }) }))
+            Variable::Local(
+                self.frame.add_local(Object { ty: TypeInfo::POINTER, ..placeholder(Name { text, ..name }) }),
+            )
         };
         (self.frame.varargs, self.frame.result_pointer) =
             (signature.is_variadic.then(|| hidden("...")), result.is_record().then(|| hidden("result")));
@@ -189,7 +192,8 @@ impl<'a> Checker<'a, '_> {
     fn bind_parameters(&mut self, params: &[(Name<'a>, Type<'a>)], code: &mut Vec<Stmt<'a>>) -> Result<usize> {
         let first = self.frame.locals.len();
         for &(name, ty) in params {
-            self.frame.add_local(Object { is_pointer: !ty.is_integer(), ..placeholder(name) });
+            let ty = self.descriptions.id(if ty.is_record() { ty.pointer(self.arena) } else { ty });
+            self.frame.add_local(Object { ty, ..placeholder(name) });
         }
         for (index, &(name, ty)) in params.iter().enumerate() {
             let (mut variable, object) = (Variable::Local(first + index), self.object(name, ty)?);

@@ -3,6 +3,7 @@
 use super::typename::too_large;
 use super::types::{Shape, Type};
 use super::{Checker, Loader, Meaning, Unit};
+use crate::code::debug::TypeInfo;
 use crate::compiler::ast::{Initializer, Item, Name};
 use crate::compiler::tree::{E, FuncId, Object, Op, Variable};
 use crate::compiler::{MAX_OBJECT_WORDS, Result};
@@ -157,9 +158,11 @@ impl<'a> Checker<'a, '_> {
                 if is_plain && argc.is_integer() && argv.pointee().is_some_and(|word| word.pointee().is_some()) =>
             {
                 let (build, name) = (self.at(span), self.string(b"main", span));
-                let argv = Variable::Global(
-                    self.new_global(Object { name: "argv", elements: Some(2), is_pointer: true, span }, true),
-                );
+                let ty = self
+                    .descriptions
+                    .id(Type::of(Shape::Array(self.arena.alloc(Type::int().pointer(self.arena)), Some(2))));
+                let argv =
+                    Variable::Global(self.new_global(Object { name: "argv", elements: Some(2), ty, span }, true));
                 self.program.initializers.push(build.effect(build.store(build.read(argv), name)));
                 self.program.main_args = vec![build.constant(1), build.read(argv)];
                 Ok(())
@@ -227,7 +230,7 @@ impl<'a> Checker<'a, '_> {
     /// Returns the address of a string literal.
     pub(super) fn string(&mut self, bytes: &'a [u8], span: Span) -> E<'a> {
         let pool = self.uses.pool.unwrap_or_else(|| {
-            self.new_global(Object { name: "strings", elements: Some(0), is_pointer: false, span }, true)
+            self.new_global(Object { name: "strings", elements: Some(0), ty: TypeInfo::NUMBERS, span }, true)
         });
         self.uses.pool = Some(pool);
         self.uses.aggregates.insert(pool);

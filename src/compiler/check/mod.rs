@@ -5,6 +5,7 @@ mod assign;
 mod call;
 mod convert;
 mod declare;
+mod describe;
 mod expr;
 mod function;
 mod initializer;
@@ -97,6 +98,7 @@ struct Checker<'a, 'r> {
     /// The function being checked.
     frame: Frame<'a>,
     uses: link::Uses<'a>,
+    descriptions: describe::Descriptions<'a>,
 }
 
 /// Reads a file of the library, given its name and text.
@@ -121,9 +123,10 @@ pub fn program<'a>(
         unit: Unit::default(),
         frame: Frame::default(),
         uses: link::Uses::default(),
+        descriptions: describe::Descriptions::default(),
     };
     checker.link(items, load);
-    checker.program
+    Program { types: checker.descriptions.finish(), ..checker.program }
 }
 
 impl<'a> Checker<'a, '_> {

@@ -85,7 +85,7 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    /// Applies an operator to two values. The left one is evaluated first, and once.
+    /// Applies an operator to two values. Each is evaluated once.
     pub(super) fn arithmetic(
         &mut self,
         op: BinaryOp,
@@ -118,7 +118,9 @@ impl<'a> Checker<'a, '_> {
             }
             (BinaryOp::Add, None, Some(pointee)) if left.ty.is_integer() => {
                 let offset = self.scaled(Op::Mul, left, pointee, span)?;
-                Ok(Operand::value(right.ty, build.binary(Op::Add, offset.expr, b), span))
+                // In C the pointer comes first, which is how `--check` tells null from an index of 0.
+                let (a, b) = if self.language.follows_book_schemes() { (offset.expr, b) } else { (b, offset.expr) };
+                Ok(Operand::value(right.ty, build.binary(Op::Add, a, b), span))
             }
             (BinaryOp::Sub, Some(first), Some(second)) if first.matches(second) || !self.language.is_typed() => {
                 self.scaled(Op::Div, plain(Type::int()), first, span)

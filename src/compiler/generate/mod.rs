@@ -120,13 +120,14 @@ impl<'a> Generator<'a, '_> {
     /// Names the words that were just pushed for `object`, and returns the offset of the last.
     fn name_words(&mut self, object: Object<'a>) -> i32 {
         if !object.name.is_empty() {
-            let Object { elements, is_pointer, .. } = object;
+            let Object { elements, ty, span, .. } = object;
             let (name, offset) = (object.name.to_owned(), self.depth - object.words());
             self.out.variables.push(debug::Variable {
                 name,
                 offset,
                 elements,
-                is_pointer,
+                ty,
+                file: span.file,
                 previous: self.origin.scope,
             });
             self.origin.scope = Some(self.out.variables.len() as VariableId - 1);

@@ -100,7 +100,7 @@ impl<'a> Generator<'a, '_> {
         let span = run[0].span;
         let (build, locals) = (self.at(span), &mut self.locals);
         let shared = share::rewrite(build, run, || {
-            locals.push((Object { name: "", elements: None, is_pointer: false, span }, 0));
+            locals.push((Object::nameless(span), 0));
             locals.len() - 1
         });
         if let Some(shared) = shared {

@@ -27,12 +27,14 @@ pub struct Checker<'a> {
     heap: Option<Array>,
     previous: Instr,
     findings: Findings<'a>,
+    announce: &'a dyn Fn(&str),
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(code: &'a Code, debug: &'a DebugInfo, memory_words: usize) -> Self {
+    /// `announce` gets each message as soon as there is one.
+    pub fn new(code: &'a Code, debug: &'a DebugInfo, memory_words: usize, announce: &'a dyn Fn(&str)) -> Self {
         let (shadow, findings) = (Shadow::new(memory_words), Findings::new(debug));
-        Self { code, debug, shadow, globals_end: 0, heap: None, previous: Instr::Stop, findings }
+        Self { code, debug, shadow, globals_end: 0, heap: None, previous: Instr::Stop, findings, announce }
     }
 
     /// Returns the messages in the order of their discovery, each without a final newline.
@@ -175,8 +177,10 @@ impl<'a> Checker<'a> {
 
     fn store(&mut self, state: &State<'_>) {
         let (sp, Some(address)) = (i64::from(state.sp), state.operand(1)) else { return };
-        self.access(sp - 1, address, state);
+        let (_, is_sound) = self.access(sp - 1, address, state);
         let value = match self.shadow.get(sp) {
+            // A stray store may hit a pointer, which is then wrong but not null.
+            Tag::FromZero if !is_sound => Tag::Plain,
             copy @ Tag::CopyOfUnset(_) => copy,
             _ => self.used(sp, state),
         };
@@ -224,9 +228,16 @@ impl<'a> Checker<'a> {
 }
 
 impl Observer for Checker<'_> {
-    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
+    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
+        let known = self.findings.messages.len();
         self.step(&state);
-        Ok(())
+        if self.findings.messages.len() == known {
+            return Ok(());
+        }
+        // What the program has printed so far comes first.
+        let flushed = output.flush();
+        self.findings.messages[known..].iter().for_each(|message| (self.announce)(message));
+        flushed.map_err(Halt::Write)
     }
 }
 

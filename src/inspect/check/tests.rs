@@ -6,7 +6,7 @@ use std::{fs, path::Path};
 const WORDS: usize = 1 << 24;
 
 fn findings(program: &Program, debug: &DebugInfo, args: &[i32]) -> Vec<String> {
-    let mut checker = Checker::new(&program.code, debug, WORDS);
+    let mut checker = Checker::new(&program.code, debug, WORDS, &|_| {});
     program.run(args, WORDS, 300_000, &mut checker);
     checker.findings()
 }
@@ -77,6 +77,9 @@ fn null_in_c() {
     let list = "#include <stddef.h>\nstruct node { int a, b; }; int g, h;\n";
     check(&format!("{list}int main(void) {{ struct node *p = NULL; return p->a; }}"), &["null"]);
     check(&format!("{list}int main(void) {{ struct node *p = NULL; p->b = 1; return 0; }}"), &["null plus 1"]);
+    check(&format!("{list}int main(void) {{ int *p = &g, i = 0; return *(i + p) + i[&h]; }}"), &[]);
+    let overrun = "int a[3] = {0}; for (int i = 0; i <= 3; i++) a[i] = i; return a[0];";
+    check(&format!("{list}int main(void) {{ {overrun} }}"), &["3 is outside"]);
 }
 
 #[test]

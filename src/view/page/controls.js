@@ -1,6 +1,7 @@
 // Connects buttons, keys, the slider and the address bar to the viewer.
 
-import { byId } from "./dom.js";
+import { byId, grouped } from "./dom.js";
+import { say } from "./status.js";
 /** @import { Viewer } from "./main.js" */
 
 /** Browsers refuse to change the address many times a second. */
@@ -39,7 +40,11 @@ export class Controls {
   /** Goes to the step that `#step=N` names, or to the first. */
   followLink() {
     const step = /^#step=(\d+)$/.exec(location.hash)?.[1];
-    this.#viewer.go(step ? Number(step) - this.#viewer.replay.run.first : 0);
+    const { run, last } = this.#viewer.replay;
+    const index = step ? Number(step) - run.first : 0;
+    this.#viewer.go(index);
+    const isMissing = index < 0 || (index > last && run.ending.kind === "window");
+    if (isMissing) say(`Step ${grouped(run.first + index)} is not in this recording.`);
   }
 
   /** Makes the slider and the address show the current step. */

@@ -12,10 +12,11 @@
  * @property {RunData} run
  *
  * @typedef {object} ProgramData
- * @property {{name: string, text: string}[]} sources The user's file comes first.
+ * @property {{name: string, text: string, isLibrary: boolean}[]} sources The user's file comes first.
  * @property {[pc: number, text: string, scope: number | null, place: PlaceData | null][]} instructions
  * @property {FunctionData[]} functions By address, so the top level comes first.
  * @property {Variable[]} variables
+ * @property {Type[]} types
  * @property {number} nullPointer
  *
  * @typedef {[file: number, line: number, start: number, end: number]} PlaceData
@@ -25,8 +26,15 @@
  * @property {string} name
  * @property {number} offset Its first word, counted from `bp`; for a global, its address.
  * @property {number | null} elements For an array, whose pointer word follows the elements.
- * @property {boolean} isPointer For an array, this is said of the elements.
+ * @property {number} type For an array or structure, that of all its elements together.
+ * @property {number} file
  * @property {number | null} previous The variable below it in the frame.
+ *
+ * @typedef {object} Type Other types are given by their index.
+ * @property {number} words
+ * @property {number} [to] What a pointer points to.
+ * @property {number} [element]
+ * @property {[name: string, offset: number, type: number][]} [members]
  *
  * @typedef {[pc: number | null, text: string]} NativeLine
  * @typedef {{entry: number, clif: NativeLine[], machine: NativeLine[]}} NativeFunction

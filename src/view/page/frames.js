@@ -1,6 +1,7 @@
 // Works out what the stack pane shows at a step: which frames and words, and what each word means.
 // However large the stack is, the result is small. The rest is folded.
 
+import { partAt } from "./types.js";
 /** @import { Variable } from "./data.js" */
 /** @import { Program } from "./program.js" */
 /** @import { Call, Replay } from "./replay.js" */
@@ -10,7 +11,8 @@
  * @property {"link" | "variable" | "element" | "temporary" | "free"} kind
  * @property {string} name
  * @property {boolean} [isPointer]
- * @property {boolean} [mayBeNull] The pointer is one that the program sets.
+ * @property {number} [to] The type that it points to, if the pointer is one that the program sets.
+ * @property {boolean} [isStorage] The word belongs to an array of the library, such as the heap.
  *
  * @typedef {Meaning & {address: number, value: number | null, target: number | null, note: string}} Word
  * @typedef {{start: number, end: number}} Fold The words or depths from `start` up to `end`.
@@ -28,6 +30,8 @@ const VARIABLES = { whole: 48, first: 16, last: 24 };
 const FRAMES = { whole: 12, first: 3, last: 5 };
 /** How many words above `sp` are shown. Popping clears nothing, so they hold leftovers. */
 const LEFTOVERS = 2;
+/** How many structures on the heap are found by following pointers. */
+const BLOCKS = 12;
 
 /** The words of one call: its return address and saved `bp`, variables and temporaries. */
 class Frame {
@@ -41,39 +45,42 @@ class Frame {
     this.start = startOf(call);
     this.end = end;
     this.variables = program.variablesAt(call.pc);
-    this.hasNames = program.hasSource;
+    this.program = program;
   }
 
   /**
    * @param {number} address
+   * @param {number} [words] Names the part of this size that starts there, if there is one.
    * @returns {Meaning}
    */
-  meaning(address) {
+  meaning(address, words) {
     const offset = address - this.call.bp;
     if (offset === -2) return { kind: "link", name: "return address" };
     if (offset === -1) return { kind: "link", name: "saved bp", isPointer: true };
     const variable = this.variables.findLast((candidate) => candidate.offset <= offset);
     if (!variable || offset > wordOf(variable)) {
       // Unnamed words at the top level may last for ever, as string literals do.
-      const name = this.hasNames ? "temporary" : `bp+${offset}`;
+      const name = this.program.hasSource ? "temporary" : `bp+${offset}`;
       return { kind: "temporary", name: this.call.depth > 0 ? name : "" };
     }
-    const { name, isPointer, elements } = variable;
-    const declared = { isPointer, mayBeNull: isPointer };
-    if (elements === null) return { kind: "variable", name, ...declared };
-    if (offset === wordOf(variable)) return { kind: "variable", name, isPointer: true };
-    return { kind: "element", name: `${name}[${offset - variable.offset}]`, ...declared };
+    const { name, elements } = variable;
+    if (elements !== null && offset === wordOf(variable)) return { kind: "variable", name, isPointer: true };
+    const { path, type } = partAt(this.program.types, variable.type, offset - variable.offset, words);
+    if (elements === null) return { kind: "variable", name, to: type.to };
+    return { kind: "element", name: name + path, to: type.to, isStorage: this.program.isLibrary(variable) };
   }
 
-  /** Returns the addresses that are shown in any case. */
+  /** Returns the addresses that are shown in any case. The library's globals are not among them. */
   outline() {
     const { bp } = this.call;
-    const variables = ends(0, this.variables.length, VARIABLES).map((index) => this.variables[index]);
+    const own = this.variables.filter((variable) => this.call.depth > 0 || !this.program.isLibrary(variable));
+    const variables = ends(0, own.length, VARIABLES).map((index) => own[index]);
     const named = variables.flatMap((variable) => {
       const word = bp + wordOf(variable);
       return [...ends(bp + variable.offset, word, WORDS), word];
     });
-    const temporaries = ends((named.at(-1) ?? bp - 1) + 1, this.end, TEMPORARIES);
+    const last = this.variables.at(-1);
+    const temporaries = ends(last ? bp + wordOf(last) + 1 : bp, this.end, TEMPORARIES);
     return [bp - 2, bp - 1, ...named, ...temporaries].filter((address) => this.start <= address && address < this.end);
   }
 }
@@ -87,6 +94,8 @@ export class StackPicture {
   #top;
   /** @type {Map<number, Frame>} The frames that have been needed, by their index in `#calls`. */
   #frames = new Map();
+  /** @type {Map<number, {start: number, type: number}>} The structure that each known word of the heap is in. */
+  #blocks = new Map();
 
   /**
    * @param {Program} program
@@ -106,11 +115,12 @@ export class StackPicture {
     const calls = this.#calls;
     const written = this.#replay.written();
     const recent = ends(0, written.length, WORDS).map((index) => written[index]);
+    this.#findBlocks();
     const pointers = this.#frame(calls.length - 1)
       .outline()
       .map((address) => this.#word(address));
     const targets = pointers.flatMap(({ kind, target }) => (kind === "link" || target === null ? [] : [target]));
-    const wanted = [...recent, ...targets];
+    const wanted = [...recent, ...targets, ...this.#blocks.keys()];
 
     const indexes = new Set([...ends(0, calls.length, FRAMES), ...wanted.map((address) => this.#indexAt(address))]);
     calls.forEach(({ depth }, index) => this.#unfolded.depths.has(depth) && indexes.add(index));
@@ -124,6 +134,20 @@ export class StackPicture {
       nextDepth = depth + 1;
     }
     return this.#top < this.#replay.run.memoryWords ? [...boxes, this.#freeBox(wanted)] : boxes;
+  }
+
+  /** The heap has no types of its own, so its words get those of the pointers that lead to them. */
+  #findBlocks() {
+    const frames = ends(0, this.#calls.length, FRAMES).filter((index) => this.#isWhole(index));
+    const waiting = frames.reverse().flatMap((index) => this.#frame(index).outline());
+    for (let [next, found] = [0, 0]; next < waiting.length && found < BLOCKS; next++) {
+      const [{ to: type }, start] = [this.#meaning(waiting[next]), this.#replay.word(waiting[next])];
+      if (!type || !start || start < 0 || !this.#meaning(start).isStorage) continue;
+      const addresses = ends(start, start + this.#program.types[type].words, WORDS);
+      addresses.forEach((address) => this.#blocks.set(address, { start, type }));
+      waiting.push(...addresses);
+      found++;
+    }
   }
 
   /**
@@ -182,10 +206,11 @@ export class StackPicture {
     const word = { ...meaning, address, value, target: null, note: "" };
     const isOperand = address === this.#addressOperand();
     if (value === null) return { ...word, note: "not recorded" };
-    if (!meaning.isPointer && !isOperand) return word;
-    if (meaning.mayBeNull && value === this.#program.nullPointer) return { ...word, note: "null" };
+    const type = meaning.to === undefined ? null : this.#program.types[meaning.to];
+    if (!meaning.isPointer && !type && !isOperand) return word;
+    if (type && value === this.#program.nullPointer) return { ...word, note: "null" };
     if (value < 0 || value >= this.#replay.run.memoryWords) return word;
-    const pointee = this.#meaning(value);
+    const pointee = this.#meaning(value, type?.members && type.words);
     const isNamed = meaning.kind !== "link" && (pointee.kind === "variable" || pointee.kind === "element");
     return { ...word, target: value, note: isNamed ? `→ ${pointee.name}` : "" };
   }
@@ -198,12 +223,16 @@ export class StackPicture {
 
   /**
    * @param {number} address
+   * @param {number} [words]
    * @returns {Meaning}
    */
-  #meaning(address) {
+  #meaning(address, words) {
     if (address >= this.#top) return { kind: "free", name: "" };
-    const index = this.#indexAt(address);
-    return this.#isWhole(index) ? this.#frame(index).meaning(address) : { kind: "temporary", name: "" };
+    const [index, block] = [this.#indexAt(address), this.#blocks.get(address)];
+    if (!this.#isWhole(index)) return { kind: "temporary", name: "" };
+    if (!block) return this.#frame(index).meaning(address, words);
+    const { path, type } = partAt(this.#program.types, block.type, address - block.start, words);
+    return { kind: "element", name: this.#frame(index).meaning(block.start).name + path, to: type.to };
   }
 
   /** @param {number} address */

@@ -31,10 +31,12 @@ export class Moves {
    */
   over(direction) {
     const replay = this.#replay;
-    const depth = replay.depthAt(replay.index);
-    const crossesCall = replay.depthAt(replay.index + direction) > depth;
+    // The source has no call of `main` to step over, so the top level counts as part of it.
+    const depthAt = (/** @type {number} */ index) => Math.max(replay.depthAt(index), Number(this.#program.hasSource));
+    const depth = depthAt(replay.index);
+    const crossesCall = depthAt(replay.index + direction) > depth;
     return this.#next(direction, (index) => {
-      if (replay.depthAt(index) !== depth) return replay.depthAt(index) < depth;
+      if (depthAt(index) !== depth) return depthAt(index) < depth;
       return crossesCall || (this.#startsLine[index] && !this.#resumesLine(index));
     });
   }
@@ -92,7 +94,7 @@ export class Moves {
 }
 
 /**
- * Marks the steps at which a line of the user's file begins: the run reaches another line or frame,
+ * Marks the steps at which a line of the user's files begins: the run reaches another line or frame,
  * or a loop jumps back. Without source, every instruction is a line.
  * @param {Program} program
  * @param {Replay} replay

@@ -13,6 +13,7 @@ export class Program {
     this.sources = data.sources;
     this.functions = data.functions;
     this.variables = data.variables;
+    this.types = data.types;
     this.nullPointer = data.nullPointer;
     this.hasSource = data.sources.length > 0;
     /** @type {Map<number, Instruction>} */
@@ -35,7 +36,7 @@ export class Program {
     const lineOf = (/** @type {Instruction} */ { place }) => `${place?.file}:${place?.line}`;
     const inFunctions = new Set(all.filter(({ pc }) => pc >= end).map(lineOf));
     for (const instruction of all) {
-      const isOwnGlobal = instruction.place?.file === 0 && !inFunctions.has(lineOf(instruction));
+      const isOwnGlobal = this.userLine(instruction.pc) > 0 && !inFunctions.has(lineOf(instruction));
       if (instruction.pc < end && !isOwnGlobal) instruction.place = null;
     }
   }
@@ -51,12 +52,17 @@ export class Program {
   }
 
   /**
-   * Returns the line of the user's own file that `pc` came from, or 0.
+   * Returns the line of the user's own files that `pc` came from, or 0.
    * @param {number} pc
    */
   userLine(pc) {
     const place = this.place(pc);
-    return place?.file === 0 ? place.line : 0;
+    return place && !this.isLibrary(place) ? place.line : 0;
+  }
+
+  /** @param {{file: number}} item */
+  isLibrary({ file }) {
+    return this.sources[file].isLibrary;
   }
 
   /**
