@@ -39,6 +39,12 @@ impl Lowering<'_> {
             let truth = self.compare(code, a, b);
             return self.builder.ins().uextend(I32, truth);
         }
+        if let (BinOp::Or | BinOp::Xor | BinOp::Add, Some((word, bits))) =
+            (op, self.rotation(a, b).or(self.rotation(b, a)))
+        {
+            let word = self.value(word);
+            return self.builder.ins().rotr_imm_u(word, i64::from(bits));
+        }
         let (x, y) = (self.value(a), self.value(b));
         let ins = self.builder.ins();
         match (op, b) {
@@ -67,6 +73,12 @@ impl Lowering<'_> {
             }
             _ => unreachable!("{op:?} is a comparison, or needs a constant"),
         }
+    }
+
+    /// Returns `x` and `n` if the values are `x >> n` and `x << 32 - n`, the halves of a rotation.
+    fn rotation(&self, low: Value, high: Value) -> Option<(Value, i32)> {
+        let (BinOp::UShr, word, Value::Const(bits @ 1..32)) = self.definitions.get(low)? else { return None };
+        (self.definitions.get(high)? == (BinOp::Mul, word, Value::Const(1 << (32 - bits)))).then_some((word, bits))
     }
 
     fn multiply(&mut self, x: clif::Value, factor: i32) -> clif::Value {
