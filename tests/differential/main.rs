@@ -4,6 +4,7 @@
 
 mod campaign;
 mod dice;
+mod edges;
 mod engines;
 mod micro;
 mod optimiser;
