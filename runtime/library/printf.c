@@ -14,17 +14,20 @@ static void repeat(int c, int times) {
   for (; times > 0; times--) put(c);
 }
 
-static int digit_count(unsigned value, unsigned base) {
-  int digits = 0;
-  for (; value; value /= base) digits++;
-  return digits;
-}
+// The text of a number or a character. It ends where this array does.
+#define FIELD 11
+static char field[FIELD];
 
-static void put_digits(unsigned value, unsigned base, int letters) {
-  if (!value) return;
-  put_digits(value / base, base, letters);
-  int digit = value % base;
-  put(digit < 10 ? '0' + digit : letters + digit - 10);
+// Returns how many digits it wrote, which for 0 is none.
+static int convert(unsigned value, unsigned base, int letters) {
+  int start = FIELD;
+  while (value) {
+    unsigned rest = base == 10 ? value / 10 : value / base;
+    int digit = value - rest * base;
+    field[--start] = digit + (digit < 10 ? '0' : letters - 10);
+    value = rest;
+  }
+  return FIELD - start;
 }
 
 static int write(char *target, unsigned size, const char *format, int *args) {
@@ -55,41 +58,41 @@ static int write(char *target, unsigned size, const char *format, int *args) {
     if (!c) break;
     format++;
 
-    int end = count + width;
+    // Every conversion is spaces, a prefix of up to two characters, zeros, a text and spaces.
+    const char *text = field + FIELD - 1;
+    int length = 1, first = 0, second = 0, padding = 0;
     if (c == 's') {
-      const char *text = (const char *)*args++;
-      int length = 0;
-      while (length != precision && text[length]) length++;
-      if (!left) repeat(' ', width - length);
-      for (int i = 0; i < length; i++) put(text[i]);
+      text = (const char *)*args++;
+      for (length = 0; length != precision && text[length];) length++;
     } else if (c == 'c') {
-      if (!left) repeat(' ', width - 1);
-      put(*args++);
+      field[FIELD - 1] = *args++;
     } else if (c == 'd' || c == 'i' || c == 'u' || c == 'o' || c == 'x' || c == 'X' || c == 'p') {
       int value = *args++, base = c == 'o' ? 8 : c == 'd' || c == 'i' || c == 'u' ? 10 : 16;
       if (c == 'p') marked = 1, c = 'x';
       if (c == 'd' || c == 'i') {
         if (halves) value = halves == 1 ? (short)value : (char)value;
-        if (value < 0) sign = '-', value = -value;
+        first = sign;
+        if (value < 0) first = '-', value = -value;
       } else {
         if (halves) value = halves == 1 ? (unsigned short)value : (unsigned char)value;
-        sign = 0;
+        if (marked && base == 16 && value) first = '0', second = c;
       }
-      int digits = digit_count(value, base), prefixed = marked && base == 16 && value;
-      int shown = precision < 0 ? 1 : precision, extra = (sign != 0) + 2 * prefixed;
-      if (zeros && !left && precision < 0 && width - extra > shown) shown = width - extra;
-      if (shown <= digits) shown = digits + (marked && base == 8);
-      if (!left) repeat(' ', width - extra - shown);
-      if (sign) put(sign);
-      if (prefixed) put('0'), put(c);
-      repeat('0', shown - digits);
-      put_digits(value, base, c == 'X' ? 'A' : 'a');
+      length = convert(value, base, c == 'X' ? 'A' : 'a');
+      text = field + FIELD - length;
+      int shown = precision < 0 ? 1 : precision, rest = width - (first != 0) - (second != 0);
+      if (zeros && !left && precision < 0 && rest > shown) shown = rest;
+      padding = shown > length ? shown - length : marked && base == 8;
     } else {
-      if (c != '%') put('%');
-      put(c);
-      continue;
+      if (c != '%') first = '%';
+      text = format - 1, width = 0;
     }
-    repeat(' ', end - count);
+    int spaces = width - (first != 0) - (second != 0) - padding - length;
+    if (!left) repeat(' ', spaces);
+    if (first) put(first);
+    if (second) put(second);
+    repeat('0', padding);
+    for (int i = 0; i < length; i++) put(text[i]);
+    if (left) repeat(' ', spaces);
   }
   if (buffer && room) buffer[count < room ? count : room - 1] = 0;
   return count;
