@@ -1,6 +1,6 @@
 //! Lowers arithmetic. Cranelift's division traps, so it is never given 0, nor MIN and -1.
 
-use super::lower::Lowering;
+use super::lower::{Derived, Lowering};
 use crate::jit::exit::Exit;
 use crate::jit::ir::{BinOp, Value};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
@@ -17,6 +17,11 @@ fn condition_code(op: BinOp) -> Option<IntCC> {
         BinOp::UGe => IntCC::UnsignedGreaterThanOrEqual,
         _ => return None,
     })
+}
+
+/// Returns the division that goes with a remainder.
+fn division(op: BinOp) -> BinOp {
+    if matches!(op, BinOp::Div | BinOp::Rem) { BinOp::Div } else { BinOp::UDiv }
 }
 
 impl Lowering<'_> {
@@ -64,10 +69,14 @@ impl Lowering<'_> {
                 let low = ins.ireduce(if bits == Value::Const(8) { I8 } else { I16 }, x);
                 self.builder.ins().sextend(I32, low)
             }
-            (BinOp::Div, Value::Const(divisor)) => self.signed_quotient(x, divisor),
-            (BinOp::UDiv, Value::Const(divisor)) => self.unsigned_quotient(x, divisor as u32),
+            (BinOp::Div, Value::Const(divisor)) => {
+                self.derived(Derived::Quotient(op, a, b), |this| this.signed_quotient(x, divisor))
+            }
+            (BinOp::UDiv, Value::Const(divisor)) => {
+                self.derived(Derived::Quotient(op, a, b), |this| this.unsigned_quotient(x, divisor as u32))
+            }
             (BinOp::Rem | BinOp::URem, Value::Const(divisor)) => {
-                let quotient = self.binary(if op == BinOp::Rem { BinOp::Div } else { BinOp::UDiv }, a, b);
+                let quotient = self.binary(division(op), a, b);
                 let product = self.multiply(quotient, divisor);
                 self.builder.ins().isub(x, product)
             }
@@ -88,6 +97,10 @@ impl Lowering<'_> {
             3 | 5 | 9 => {
                 let most = shifted(self, factor - 1);
                 self.builder.ins().iadd(x, most)
+            }
+            6 | 10 | 18 => {
+                let half = self.multiply(x, factor / 2);
+                self.builder.ins().iadd(half, half)
             }
             _ => {
                 let factor = self.constant(factor);
@@ -146,23 +159,36 @@ impl Lowering<'_> {
         if !is_safe {
             self.guard(y, Exit::DivisionByZero, [Value::Const(0); 2]);
         }
+        let key = Derived::Quotient(division(op), dividend, divisor);
         match op {
-            BinOp::UDiv => self.builder.ins().udiv(x, y),
-            BinOp::URem => self.builder.ins().urem(x, y),
-            BinOp::Rem => self.builder.ins().srem(x, y),
-            _ if is_safe => self.builder.ins().sdiv(x, y),
-            _ => {
-                let (usual, joined) = (self.builder.create_block(), self.builder.create_block());
-                let (negated, is_usual) =
-                    (self.builder.ins().ineg(x), self.compare(IntCC::NotEqual, divisor, Value::Const(-1)));
-                let quotient = self.builder.append_block_param(joined, I32);
-                self.builder.ins().brif(is_usual, usual, &[], joined, &[negated.into()]);
-                self.builder.switch_to_block(usual);
-                let result = self.builder.ins().sdiv(x, y);
-                self.builder.ins().jump(joined, &[result.into()]);
-                self.builder.switch_to_block(joined);
-                quotient
-            }
+            BinOp::URem if !self.quotients.contains(&key) => return self.builder.ins().urem(x, y),
+            BinOp::Rem if !self.quotients.contains(&key) => return self.builder.ins().srem(x, y),
+            _ => {}
         }
+        // Where a block wants both quotient and remainder, it divides once.
+        let quotient = self.derived(key, |this| match division(op) {
+            BinOp::UDiv => this.builder.ins().udiv(x, y),
+            _ if is_safe => this.builder.ins().sdiv(x, y),
+            _ => this.wrapping_quotient(x, divisor),
+        });
+        if op == division(op) {
+            return quotient;
+        }
+        let product = self.builder.ins().imul(quotient, y);
+        self.builder.ins().isub(x, product)
+    }
+
+    fn wrapping_quotient(&mut self, x: clif::Value, divisor: Value) -> clif::Value {
+        let (usual, joined) = (self.builder.create_block(), self.builder.create_block());
+        let (negated, is_usual) =
+            (self.builder.ins().ineg(x), self.compare(IntCC::NotEqual, divisor, Value::Const(-1)));
+        let quotient = self.builder.append_block_param(joined, I32);
+        self.builder.ins().brif(is_usual, usual, &[], joined, &[negated.into()]);
+        self.builder.switch_to_block(usual);
+        let y = self.value(divisor);
+        let result = self.builder.ins().sdiv(x, y);
+        self.builder.ins().jump(joined, &[result.into()]);
+        self.builder.switch_to_block(joined);
+        quotient
     }
 }

@@ -3,7 +3,7 @@
 use super::symbol::{Data, Symbol};
 use crate::code::Pc;
 use crate::jit::exit::Exit;
-use crate::jit::ir::{Block, Definitions, Edge, End, Function, Inst, Loop, Op, Value};
+use crate::jit::ir::{BinOp, Block, Definitions, Edge, End, Function, Inst, Loop, Op, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
@@ -20,8 +20,10 @@ pub struct Lowering<'a> {
     wide_params: FxHashMap<Value, clif::Value>,
     blocks: Vec<clif::Block>,
     callees: FxHashMap<Symbol, clif::FuncRef>,
-    /// The addresses and widened values that are at hand in the current block.
+    /// The addresses, widened values and quotients that are at hand in the current block.
     pub at_hand: FxHashMap<Derived, clif::Value>,
+    /// The divisions by a variable that the current block makes.
+    pub quotients: FxHashSet<Derived>,
     /// The blocks that leave the run, to be filled at the end.
     exits: Vec<(clif::Block, Exit, Pc, [Value; 2])>,
     /// The size of the machine's memory.
@@ -36,6 +38,7 @@ pub enum Derived {
     Frame(Value),
     /// A value in 64 bits, with its sign (true) or without.
     Wide(Value, bool),
+    Quotient(BinOp, Value, Value),
 }
 
 fn start<'a>(
@@ -54,6 +57,7 @@ fn start<'a>(
         blocks: Vec::new(),
         callees: FxHashMap::default(),
         at_hand: FxHashMap::default(),
+        quotients: FxHashSet::default(),
         exits: Vec::new(),
         words,
         pc: 0,
@@ -97,13 +101,21 @@ pub fn function(symbol: Symbol, source: &mut Function, isa: &dyn TargetIsa, word
     for (id, block) in source.blocks.iter().enumerate() {
         this.builder.switch_to_block(this.blocks[id]);
         this.at_hand = provider[id].and_then(|preheader| provided.get(&preheader)).cloned().unwrap_or_default();
+        this.quotients = block
+            .insts
+            .iter()
+            .filter_map(|inst| match inst.op {
+                Op::Divide { op, dividend, divisor, .. } => Some(Derived::Quotient(op, dividend, divisor)),
+                _ => None,
+            })
+            .collect();
         for &param in &block.params {
             if let Some(&wide) = this.wide_params.get(&Value::Reg(param)) {
                 this.values[param.index()] = Some(this.builder.ins().ireduce(I32, wide));
             }
         }
         if block.insts.iter().all(|inst| this.instruction(inst)) {
-            this.at_hand.retain(|derived, _| !matches!(derived, Derived::Wide(..)));
+            this.at_hand.retain(|derived, _| matches!(derived, Derived::Address(_) | Derived::Frame(_)));
             provides[id].iter().for_each(|access| this.prepare(access));
             this.end(block);
         }
@@ -139,6 +151,13 @@ impl Lowering<'_> {
             Value::Const(constant) => self.constant(constant),
             Value::Reg(reg) => self.values[reg.index()].expect("a definition comes before its uses"),
         }
+    }
+
+    /// Makes a value, unless it is at hand.
+    pub fn derived(&mut self, key: Derived, make: impl FnOnce(&mut Self) -> clif::Value) -> clif::Value {
+        let value = self.at_hand.get(&key).copied().unwrap_or_else(|| make(self));
+        self.at_hand.insert(key, value);
+        value
     }
 
     /// Returns a value in 64 bits, the upper ones 0.

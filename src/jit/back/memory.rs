@@ -15,12 +15,6 @@ const TAGGED_INLINE: i32 = 64;
 const LARGEST_DISPLACEMENT: i32 = 1 << 28;
 
 impl Lowering<'_> {
-    fn derived(&mut self, key: Derived, make: impl FnOnce(&mut Self) -> clif::Value) -> clif::Value {
-        let value = self.at_hand.get(&key).copied().unwrap_or_else(|| make(self));
-        self.at_hand.insert(key, value);
-        value
-    }
-
     pub fn address_of(&mut self, data: Data) -> clif::Value {
         self.derived(Derived::Address(data), |this| {
             let name =

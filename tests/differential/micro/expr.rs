@@ -8,7 +8,7 @@ const DIVISORS: [i32; 15] = [2, 1, 3, 4, 7, 10, 16, 1009, 1 << 30, -1, -2, -3, -
 impl Generator {
     pub fn expr(&mut self, depth: u32) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.atom() };
-        match self.dice.roll(24) {
+        match self.dice.roll(25) {
             0..3 => self.atom(),
             3..6 => self.element(depth),
             6..12 => self.binary(&["+", "-", "*", "+"], depth),
@@ -27,6 +27,10 @@ impl Generator {
                 // A common subexpression, perhaps with a store that spoils it in between.
                 let common = self.binary(&["*", "+"], depth);
                 format!("({common} + {} - {common} * {common})", self.expr(1))
+            }
+            22 => {
+                let (a, b, [first, second]) = (self.atom(), self.divisor(), self.dice.pick(&[["/", "%"], ["%", "/"]]));
+                format!("({a} {first} {b} * {} - {a} {second} {b})", self.dice.pick(&[6, 10, 18, 31]))
             }
             _ => self.call(true, depth).unwrap_or_else(|| self.element(depth)),
         }
