@@ -1,6 +1,6 @@
 //! Times mcjit beside a C compiler's code: `cargo bench --bench ratios -- SUITE [--chart FILE]`.
 //!
-//! Whole processes take turns, and the best of three counts. Their outputs must agree.
+//! Whole processes take turns, and the best of seven counts. Their outputs must agree.
 
 use clap::{Parser, ValueEnum};
 use std::{
@@ -12,7 +12,7 @@ use std::{
     time::Instant,
 };
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 7;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
