@@ -3,6 +3,7 @@
 typedef struct __stream FILE;
 #define stdout ((FILE *)1)
 #define EOF (-1)
+#define perror(text) ((void)fputs(text, stderr))
 int putchar(int);
 int putc(int, FILE *);
 int fputc(int, FILE *);

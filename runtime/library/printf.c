@@ -1,5 +1,7 @@
 // Formatted output. `l` and `z` are accepted and mean nothing, since every integer is one word.
 
+#define stdout ((void *)1)
+
 // Where the current call writes: to `buffer`, which has `room` words, or else to the output.
 static char *buffer;
 static int room, count;
@@ -110,7 +112,7 @@ int vprintf(const char *format, int *args) { return write(0, 0, format, args); }
 int printf(const char *format, ...) { return write(0, 0, format, __varargs); }
 
 int vfprintf(void *stream, const char *format, int *args) {
-  return stream ? vprintf(format, args) : vsnprintf(0, 0, format, args);
+  return stream == stdout ? vprintf(format, args) : vsnprintf(0, 0, format, args);
 }
 
 int fprintf(void *stream, const char *format, ...) { return vfprintf(stream, format, __varargs); }

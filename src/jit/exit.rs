@@ -57,7 +57,7 @@ impl Exit {
         match self {
             Self::Stop | Self::StopEmpty | Self::DivisionByZero => "the run has ended",
             Self::Address | Self::Speculation => "an address leaves the variable or array that it came from",
-            Self::StackFull => "the stack is full, or nearly so",
+            Self::StackFull => "the stack is full or nearly full",
             Self::LinkOverwritten => "a return address or saved bp is overwritten",
             Self::WrongArguments => "the number of arguments is wrong",
             Self::ManyArguments => "a call has thousands of arguments",

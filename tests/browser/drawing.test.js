@@ -101,3 +101,17 @@ test("members are named, and a list on the heap is followed", async () => {
     assert.ok(names.includes(name), `${name} in ${names}`);
   }
 });
+
+test("a pointer to a whole structure outweighs one into it or past its neighbour", async () => {
+  const source = `#include <stdlib.h>
+struct node { struct node *next; int value; };
+int main(void) {
+  struct node **link, *first = malloc(sizeof *first), *end = first + 1, *second = malloc(sizeof *second);
+  link = &first->next;
+  return 0;
+}`;
+  const page = await view("inner.c", source);
+  await page.clickRow("#source", "return 0");
+  const names = (await page.words(".element")).map((word) => word.split(" ")[0]);
+  assert.deepEqual(names, ["heap[1].next", "heap[1].value", "heap[3]", "heap[4].next", "heap[4].value"]);
+});

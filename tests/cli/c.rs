@@ -106,6 +106,7 @@ fn stderr_does_not_reach_the_output() {
     let body =
         r#"int n = fprintf(stderr, "%d", 123); fputs("a", stderr); putc('b', stderr); fprintf(stdout, "%d", n);"#;
     check("", body, "3");
+    check("", r#"perror("a"); printf("%d %d", stderr != NULL, stderr != stdout);"#, "1 1");
 }
 
 #[test]

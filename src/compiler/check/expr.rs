@@ -77,8 +77,8 @@ impl<'a> Checker<'a, '_> {
                     let warning = Diagnostic::warning(span, "what is written to `stderr` is dropped");
                     self.report.add(warning.label("the machine has only one output"));
                 }
-                // The library takes the null stream for it.
-                Ok(Operand::value(Type::void().pointer(self.arena), build.constant(0), span))
+                // It is not null, and not `stdout`, which is 1.
+                Ok(Operand::value(Type::void().pointer(self.arena), build.constant(2), span))
             }
             None => Err(self.unknown_name(name)),
         }

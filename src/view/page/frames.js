@@ -16,6 +16,7 @@ import { partAt } from "./types.js";
  *
  * @typedef {Meaning & {address: number, value: number | null, target: number | null, note: string}} Word
  * @typedef {{start: number, end: number}} Fold The words or depths from `start` up to `end`.
+ * @typedef {{start: number, end: number, type: number}} Block A structure on the heap.
  * @typedef {{title: string, line: number, kind: string, rows: (Word | Fold)[]}} Box
  *
  * @typedef {object} Unfolded What the reader has asked to see.
@@ -94,8 +95,8 @@ export class StackPicture {
   #top;
   /** @type {Map<number, Frame>} The frames that have been needed, by their index in `#calls`. */
   #frames = new Map();
-  /** @type {Map<number, {start: number, type: number}>} The structure that each known word of the heap is in. */
-  #blocks = new Map();
+  /** @type {Block[]} */
+  #blocks = [];
 
   /**
    * @param {Program} program
@@ -120,7 +121,7 @@ export class StackPicture {
       .outline()
       .map((address) => this.#word(address));
     const targets = pointers.flatMap(({ kind, target }) => (kind === "link" || target === null ? [] : [target]));
-    const wanted = [...recent, ...targets, ...this.#blocks.keys()];
+    const wanted = [...recent, ...targets, ...this.#blocks.flatMap(({ start, end }) => ends(start, end, WORDS))];
 
     const indexes = new Set([...ends(0, calls.length, FRAMES), ...wanted.map((address) => this.#indexAt(address))]);
     calls.forEach(({ depth }, index) => this.#unfolded.depths.has(depth) && indexes.add(index));
@@ -142,10 +143,15 @@ export class StackPicture {
     const waiting = frames.reverse().flatMap((index) => this.#frame(index).outline());
     for (let [next, found] = [0, 0]; next < waiting.length && found < BLOCKS; next++) {
       const [{ to: type }, start] = [this.#meaning(waiting[next]), this.#replay.word(waiting[next])];
-      if (!type || !start || start < 0 || !this.#meaning(start).isStorage) continue;
-      const addresses = ends(start, start + this.#program.types[type].words, WORDS);
-      addresses.forEach((address) => this.#blocks.set(address, { start, type }));
-      waiting.push(...addresses);
+      if (!type || !start || start < 0 || !this.#declared(start).isStorage) continue;
+      const block = { start, end: start + this.#program.types[type].words, type };
+      const overlaps = (/** @type {Block} */ other) => other.start < block.end && start < other.end;
+      // A pointer into a structure, or just past the one before it, says less than one to the whole.
+      const isBetter = (/** @type {Block} */ other) =>
+        block.end > other.end || (block.end === other.end && start < other.start);
+      if (!this.#blocks.filter(overlaps).every(isBetter)) continue;
+      this.#blocks = [...this.#blocks.filter((other) => !overlaps(other)), block];
+      waiting.push(...ends(start, block.end, WORDS));
       found++;
     }
   }
@@ -227,12 +233,22 @@ export class StackPicture {
    * @returns {Meaning}
    */
   #meaning(address, words) {
-    if (address >= this.#top) return { kind: "free", name: "" };
-    const [index, block] = [this.#indexAt(address), this.#blocks.get(address)];
-    if (!this.#isWhole(index)) return { kind: "temporary", name: "" };
-    if (!block) return this.#frame(index).meaning(address, words);
+    const block = this.#blocks.find(({ start, end }) => start <= address && address < end);
+    if (!block) return this.#declared(address, words);
     const { path, type } = partAt(this.#program.types, block.type, address - block.start, words);
-    return { kind: "element", name: this.#frame(index).meaning(block.start).name + path, to: type.to };
+    return { kind: "element", name: this.#declared(block.start).name + path, to: type.to };
+  }
+
+  /**
+   * Returns what the declarations alone say about a word.
+   * @param {number} address
+   * @param {number} [words]
+   * @returns {Meaning}
+   */
+  #declared(address, words) {
+    if (address >= this.#top) return { kind: "free", name: "" };
+    const index = this.#indexAt(address);
+    return this.#isWhole(index) ? this.#frame(index).meaning(address, words) : { kind: "temporary", name: "" };
   }
 
   /** @param {number} address */
