@@ -4,7 +4,7 @@ use super::args::{Invocation, Profile, Run, Trace};
 use super::{FAULT, Status, files, say, stdout};
 use crate::code::Arity;
 use crate::inspect::{ABORTED, CallChain, Profiler, Tracer, explain, explain_abort};
-use crate::interp::{Halt, Observer, StepLimit};
+use crate::interp::{Observer, StepLimit};
 use crate::text::count;
 use crate::{Ending, Engine, Error, Program, RunOptions, Stats, engine};
 use mcjit_runtime::Output;
@@ -96,20 +96,9 @@ fn conclude(ending: Ending, program: &Program, chain: impl FnOnce() -> Option<Ca
 
 /// Repeats the run silently, so that a plain run need not keep track of its calls.
 fn chain_to(ending: Ending, program: &Program, invocation: &Invocation, steps: Option<u64>) -> Option<CallChain> {
-    let (mut chain, mut limit, mut sink) = (CallChain::default(), StepLimit::new(steps), io::sink());
-    let halt = engine::interpret(
-        &program.code,
-        &invocation.args,
-        invocation.stack,
-        &mut Output::new(&mut sink, true),
-        &mut (&mut chain, &mut limit),
-    );
-    let found = match halt {
-        Ok(Halt::Stop(top)) => Ending::Stop(top),
-        Ok(Halt::Fault(fault)) => Ending::Fault(fault),
-        _ => return None,
-    };
-    (found == ending).then_some(chain)
+    let (mut chain, mut sink) = (CallChain::default(), io::sink());
+    let found = observe(program, invocation, steps, &mut chain, &mut Output::new(&mut sink, true));
+    found.is_ok_and(|found| found == ending).then_some(chain)
 }
 
 /// The machine has only one output, so the program cannot say this itself.
@@ -127,17 +116,11 @@ fn observe(
     invocation: &Invocation,
     steps: Option<u64>,
     observer: &mut impl Observer,
+    output: &mut Output<'_>,
 ) -> Result<Ending, Error> {
-    stdout::with_output(|output| {
-        let halt = engine::interpret(
-            &program.code,
-            &invocation.args,
-            invocation.stack,
-            output,
-            &mut (&mut StepLimit::new(steps), observer),
-        )?;
-        engine::finish(halt, &invocation.args, output)
-    })
+    let observers = &mut (&mut StepLimit::new(steps), observer);
+    let halt = engine::interpret(&program.code, &invocation.args, invocation.stack, output, observers)?;
+    engine::finish(halt, &invocation.args, output)
 }
 
 pub fn trace(flags: &Trace) -> Status {
@@ -148,15 +131,16 @@ pub fn trace(flags: &Trace) -> Status {
         say(&format!("warning: each line will show all {globals} words of the globals; `--frames` folds them{heap}\n"));
     }
     let steps = flags.max_steps.map(|steps| steps.saturating_add(flags.from));
-    let ending =
-        observe(&program, &flags.invocation, steps, &mut Tracer::new(&program.debug, flags.from, flags.frames))?;
+    let mut tracer = Tracer::new(&program.debug, flags.from, flags.frames);
+    let ending = stdout::with_output(|output| observe(&program, &flags.invocation, steps, &mut tracer, output))?;
     Ok(conclude(ending, &program, || chain_to(ending, &program, &flags.invocation, steps)))
 }
 
 pub fn profile(flags: &Profile) -> Status {
     let program = open(&flags.invocation)?;
     let mut profiler = Profiler::new(&program.code);
-    let ending = observe(&program, &flags.invocation, flags.max_steps, &mut profiler)?;
+    let ending =
+        stdout::with_output(|output| observe(&program, &flags.invocation, flags.max_steps, &mut profiler, output))?;
     stdout::print(format!("\n{}", profiler.report(&program.code, &program.debug)).as_bytes())?;
     Ok(conclude(ending, &program, || chain_to(ending, &program, &flags.invocation, flags.max_steps)))
 }

@@ -34,8 +34,8 @@ impl Lowering<'_> {
     /// Returns whether the truth of `test` is `sense`. A comparison is made anew, right where
     /// Cranelift can fuse it with its use.
     pub fn condition(&mut self, test: Value, sense: bool) -> clif::Value {
-        let comparison = self.definitions.get(test).and_then(|(op, a, b)| Some((condition_code(op)?, a, b)));
-        let (code, a, b) = comparison.unwrap_or((IntCC::NotEqual, test, Value::Const(0)));
+        let (op, a, b) = self.definitions.comparison(test);
+        let code = condition_code(op).expect("every comparison has its code");
         self.compare(if sense { code } else { code.complement() }, a, b)
     }
 

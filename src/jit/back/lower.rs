@@ -105,7 +105,9 @@ pub fn function(symbol: Symbol, source: &mut Function, isa: &dyn TargetIsa, word
             .insts
             .iter()
             .filter_map(|inst| match inst.op {
-                Op::Divide { op, dividend, divisor, .. } => Some(Derived::Quotient(op, dividend, divisor)),
+                Op::Divide { op: op @ (BinOp::Div | BinOp::UDiv), dividend, divisor, .. } => {
+                    Some(Derived::Quotient(op, dividend, divisor))
+                }
                 _ => None,
             })
             .collect();

@@ -95,9 +95,7 @@ impl Frame {
         let (mut change, mut pending) = (Change::default(), vec![object]);
         while let Some(object) = pending.pop() {
             let is_live = 0 <= object.start && object.start < object.end && object.end <= self.depth;
-            let is_covered =
-                Extent::containing(&self.exposed, object.start).is_some_and(|exposed| exposed.covers(object));
-            if !is_live || is_covered || has_link(object, frames) {
+            if !is_live || object.is_within(&self.exposed) || has_link(object, frames) {
                 continue;
             }
             let exposed = Arc::make_mut(&mut self.exposed);

@@ -50,6 +50,11 @@ impl Extent {
             .filter(|extent| extent.contains(word))
     }
 
+    /// Tells whether one of some ordered, disjoint extents covers this one.
+    pub fn is_within(self, extents: &[Self]) -> bool {
+        Self::containing(extents, self.start).is_some_and(|extent| extent.covers(self))
+    }
+
     /// Orders extents and joins those that touch.
     pub fn coalesce(extents: &mut Vec<Self>) {
         extents.sort_unstable();

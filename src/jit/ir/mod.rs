@@ -365,6 +365,11 @@ impl Definitions {
         *self.0.get(value.reg()?.index())?
     }
 
+    /// Returns the comparison that holds just when `test` is not 0.
+    pub fn comparison(&self, test: Value) -> (BinOp, Value, Value) {
+        self.get(test).filter(|(op, ..)| op.compares()).unwrap_or((BinOp::Ne, test, Value::Const(0)))
+    }
+
     /// Splits a value into a term and a constant that add up to it.
     pub fn split(&self, value: Value) -> (Value, i32) {
         match (value, self.get(value)) {

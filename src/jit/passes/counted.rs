@@ -115,8 +115,7 @@ impl<'a> Inductions<'a> {
         if self.this.contains(first.to) == self.this.contains(second.to) {
             return None;
         }
-        let (op, a, b) =
-            self.definitions.get(*test).filter(|(op, ..)| op.compares()).unwrap_or((BinOp::Ne, *test, Const(0)));
+        let (op, a, b) = self.definitions.comparison(*test);
         let op = if first.to == self.this.header { op } else { op.negated()? };
         let is_counter_first = self.is_invariant(b);
         let (counter, limit) = if is_counter_first { (a, b) } else { (b, a) };

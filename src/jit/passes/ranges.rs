@@ -96,8 +96,7 @@ impl Ranges {
 
     /// Narrows what `test` is about. Returns false if it cannot have this truth.
     fn assume(&mut self, test: Value, truth: bool) -> bool {
-        let (op, a, b) =
-            self.definitions.get(test).filter(|(op, ..)| op.compares()).unwrap_or((BinOp::Ne, test, Value::Const(0)));
+        let (op, a, b) = self.definitions.comparison(test);
         let (left, right) =
             Interval::assuming(if truth { op } else { op.negated().unwrap_or(op) }, self.range(a), self.range(b));
         self.narrow(a, left);

@@ -89,10 +89,6 @@ fn shared(mut these: Vec<Extent>, those: Vec<Extent>) -> Vec<Extent> {
     these
 }
 
-fn is_within(object: Extent, extents: &[Extent]) -> bool {
-    Extent::containing(extents, object.start).is_some_and(|extent| extent.covers(object))
-}
-
 impl Guards<'_> {
     fn accesses(&mut self, id: FuncId, function: &mut Function) {
         let base = self.bases[id];
@@ -154,10 +150,10 @@ impl Guards<'_> {
         let (mut relative, mut globals, mut fixed) = (Vec::new(), Vec::new(), Vec::new());
         for origin in origins.known.iter().filter(|origin| origin.object.words.len() > 0) {
             let Object { owner, words } = origin.object;
-            let is_own = owner == id && is_within(words, exposed);
+            let is_own = owner == id && words.is_within(exposed);
             match self.bases[owner].map(|base| words.shifted(base)) {
                 None if is_own && origin.is_local => relative.push(words),
-                Some(window) if is_own || is_within(window, &self.inherited[id]) => fixed.push(window),
+                Some(window) if is_own || window.is_within(&self.inherited[id]) => fixed.push(window),
                 Some(window) if owner == 0 && id != 0 && self.globals.is_writable(window) => globals.push(window),
                 _ => return None,
             }

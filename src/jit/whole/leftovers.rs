@@ -25,8 +25,7 @@ struct Words(Vec<Extent>);
 impl Words {
     /// Adds the parts of `runs` that lie in the frame, and tells whether the set grew.
     fn add(&mut self, runs: impl IntoIterator<Item = Extent>) -> bool {
-        let is_new =
-            |run: &Extent| run.len() > 0 && !Extent::containing(&self.0, run.start).is_some_and(|old| old.covers(*run));
+        let is_new = |run: &Extent| run.len() > 0 && !run.is_within(&self.0);
         let new: Vec<Extent> = runs
             .into_iter()
             .map(|run| Extent { start: run.start.max(0), end: run.end.max(0) })
