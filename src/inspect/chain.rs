@@ -1,7 +1,12 @@
-//! Keeps the chain of calls during a run.
+//! Tracks the calls that are in progress, for fault messages, `trace --frames`, `--check` and the page.
 //!
-//! The chain is kept apart from the machine's stack, which the program may have overwritten. Of a
-//! very deep chain only the two ends are kept, and the calls between them are counted.
+//! The saved `bp`s in the memory do not say which function a frame belongs to, and a program may
+//! overwrite them. So the chain is kept apart from the machine's stack, and follows each `CALL`,
+//! `TCALL` and `RET`. An instruction that faults has not happened, so its change to the chain waits
+//! until the next instruction is reached.
+//!
+//! Each call's frame lies above that of its caller. Code can also leave a function by popping its
+//! frame; such a call ends when a later `CALL` or `RET` uses the frame's place.
 
 use crate::code::{Instr, Pc};
 use crate::interp::{Halt, Observer, State};
@@ -11,27 +16,30 @@ use std::collections::VecDeque;
 const KEPT_OUTER: usize = 1 << 10;
 const KEPT_INNER: usize = 1 << 16;
 const KEPT_ARGUMENTS: usize = 6;
+/// A frame starts with its link: the return address and the saved `bp`.
+const LINK_WORDS: i32 = 2;
 
 /// A call that has not returned.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Call {
+pub struct Call {
     pub entry: Pc,
     /// The `CALL` that made the frame.
     pub site: Pc,
     /// The latest `TCALL` that took the frame over.
     pub tail_site: Option<Pc>,
+    /// The address of the first argument. The link lies just below.
+    pub bp: i32,
     pub arity: usize,
     arguments: [i32; KEPT_ARGUMENTS],
-    /// Where the return address lies in the memory.
-    link: i32,
 }
 
 impl Call {
     fn new(state: State<'_>, arity: i32, entry: i32) -> Self {
-        let link = state.sp.wrapping_sub(arity).wrapping_add(1);
-        let argument = |index| if index < arity { state.word(link.wrapping_add(index)) } else { None };
+        let first = state.sp.wrapping_sub(arity).wrapping_add(1);
+        let argument = |index| if index < arity { state.word(first.wrapping_add(index)) } else { None };
         let arguments = std::array::from_fn(|index| argument(index as i32).unwrap_or(0));
-        Self { entry: entry as Pc, site: state.pc, tail_site: None, arity: arity as usize, arguments, link }
+        let bp = first.wrapping_add(LINK_WORDS);
+        Self { entry: entry as Pc, site: state.pc, tail_site: None, bp, arity: arity as usize, arguments }
     }
 
     /// Returns the first few arguments, as they were passed.
@@ -40,31 +48,90 @@ impl Call {
     }
 }
 
+/// What an instruction does to the chain.
 #[derive(Clone, Copy, Debug)]
-enum Change {
+pub enum Change {
     Call(Call),
     TailCall(Call),
-    Return,
+    /// A `RET` through the link that lies just below this address.
+    Return(i32),
+}
+
+impl Change {
+    #[inline]
+    fn of(state: State<'_>) -> Option<Self> {
+        match state.instr {
+            Instr::Call(arity @ 0.., entry) => Some(Self::Call(Call::new(state, arity, entry))),
+            Instr::TCall(arity @ 0.., _, entry) => Some(Self::TailCall(Call::new(state, arity, entry))),
+            Instr::Ret(locals) => {
+                let base = state.sp.wrapping_sub(locals);
+                // Code can push a link of its own, with the current `bp`, to jump to a computed address.
+                let is_jump = state.word(base.wrapping_sub(1)) == Some(state.bp) && base > state.bp;
+                (!is_jump).then_some(Self::Return(base))
+            }
+            _ => None,
+        }
+    }
 }
 
 /// The calls that have not returned, each with its arguments.
-#[derive(Clone, Debug, Default)]
+///
+/// By default only the two ends of a very deep chain are kept, and the calls between them are
+/// counted. That is enough to explain a fault, and a runaway recursion then takes little memory.
+#[derive(Clone, Debug)]
 pub struct CallChain {
-    pub(super) outer: Vec<Call>,
+    outer: Vec<Call>,
+    /// How many calls `outer` may hold.
+    kept_outer: usize,
     /// The number of calls between `outer` and `inner`.
-    pub(super) forgotten: u64,
+    pub(super) forgotten: usize,
     pub(super) inner: VecDeque<Call>,
-    /// What the instruction at this address will do to the chain, unless it faults.
-    pending: Option<(Pc, Change)>,
+    /// What the instruction at `latest` will do to the chain, unless it faults.
+    pending: Option<Change>,
     /// The instruction that ran last.
     pub(super) latest: Pc,
 }
 
+impl Default for CallChain {
+    fn default() -> Self {
+        let (outer, inner) = Default::default();
+        Self { outer, kept_outer: KEPT_OUTER, forgotten: 0, inner, pending: None, latest: 0 }
+    }
+}
+
 impl CallChain {
+    /// Returns a chain that forgets no call, however deep it gets.
+    pub(super) fn unabridged() -> Self {
+        Self { kept_outer: usize::MAX, ..Self::default() }
+    }
+
+    /// Brings the chain up to `state`, and returns what the previous instruction did to it.
+    /// It must see every step of the run.
+    #[inline]
+    pub fn follow(&mut self, state: State<'_>) -> Option<Change> {
+        self.latest = state.pc;
+        let done = self.pending.take().inspect(|&change| self.apply(change));
+        if let Some(change) = Change::of(state) {
+            self.pending = Some(change);
+        }
+        done
+    }
+
+    /// Returns the number of calls in progress, forgotten or not.
+    pub fn depth(&self) -> usize {
+        self.outer.len() + self.forgotten + self.inner.len()
+    }
+
+    /// Returns the calls that are kept, innermost first.
+    pub(super) fn calls(&self) -> impl Iterator<Item = &Call> {
+        self.outer.iter().chain(&self.inner).rev()
+    }
+
     /// Returns the chain as the instruction at `pc`, which ended the run, found it.
     pub(super) fn at_fault(&self, pc: Pc) -> Self {
         let mut chain = self.clone();
-        if let Some((_, change)) = chain.pending.take().filter(|&(at, _)| at != pc) {
+        // A step limit ends the run before the chain has seen the instruction at `pc`.
+        if let Some(change) = chain.pending.take().filter(|_| self.latest != pc) {
             chain.apply(change);
         }
         chain
@@ -73,18 +140,25 @@ impl CallChain {
     fn apply(&mut self, change: Change) {
         match change {
             Change::Call(call) => {
-                // Code can leave a function without `RET`, by popping its frame.
-                while self.innermost().is_some_and(|left| left.link >= call.link) {
-                    self.pop();
-                }
+                self.end_calls_from(call.bp);
                 self.push(call);
             }
             Change::TailCall(call) => {
                 if let Some(frame) = self.innermost() {
-                    *frame = Call { site: frame.site, tail_site: Some(call.site), link: frame.link, ..call };
+                    *frame = Call { site: frame.site, tail_site: Some(call.site), bp: frame.bp, ..call };
                 }
             }
-            Change::Return => self.pop(),
+            Change::Return(base) => {
+                self.pop();
+                self.end_calls_from(base);
+            }
+        }
+    }
+
+    /// Ends the calls whose frames lay at `bp` or above, since the code must have popped those.
+    fn end_calls_from(&mut self, bp: i32) {
+        while self.innermost().is_some_and(|call| call.bp >= bp) {
+            self.pop();
         }
     }
 
@@ -93,7 +167,7 @@ impl CallChain {
     }
 
     fn push(&mut self, call: Call) {
-        if self.outer.len() < KEPT_OUTER {
+        if self.outer.len() < self.kept_outer {
             return self.outer.push(call);
         }
         if self.inner.len() == KEPT_INNER {
@@ -115,18 +189,47 @@ impl CallChain {
 impl Observer for CallChain {
     #[inline]
     fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
-        self.latest = state.pc;
-        if let Some((_, change)) = self.pending {
-            self.pending = None;
-            self.apply(change);
-        }
-        let change = match state.instr {
-            Instr::Call(arity @ 0.., entry) => Change::Call(Call::new(state, arity, entry)),
-            Instr::TCall(arity @ 0.., _, entry) => Change::TailCall(Call::new(state, arity, entry)),
-            Instr::Ret(_) => Change::Return,
-            _ => return Ok(()),
-        };
-        self.pending = Some((state.pc, change));
+        self.follow(state);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inspect::testing::Program;
+
+    /// Expects the `bp` of each call that is in progress at the `STOP`, innermost first.
+    #[track_caller]
+    fn check(code: &str, expected: &[i32]) {
+        let mut chain = CallChain::default();
+        let (halt, _) = Program::new(code).run(&[], 100, 100, &mut chain);
+        assert!(matches!(halt, Halt::Stop(_)));
+        assert_eq!(chain.calls().map(|call| call.bp).collect::<Vec<_>>(), expected);
+    }
+
+    #[test]
+    fn a_return_ends_its_call() {
+        check("CALL 0 f; f: CALL 0 g; STOP; g: RET -1", &[2]);
+        check("CALL 0 f; f: CALL 0 g; STOP; g: CSTI 1; RET 0", &[2]);
+    }
+
+    #[test]
+    fn a_popped_frame_ends_when_its_place_is_used() {
+        check("CALL 0 f; f: CALL 0 g; g: INCSP -2; CALL 0 h; h: STOP", &[4, 2]);
+        check("CALL 0 f; STOP; f: CALL 0 g; g: INCSP -2; CSTI 1; RET 0", &[]);
+    }
+
+    #[test]
+    fn a_jump_by_return_ends_no_call() {
+        check("CALL 0 f; f: CSTI 10; GETBP; CSTI 0; RET 0; STOP", &[2]);
+    }
+
+    #[test]
+    fn only_an_unabridged_chain_keeps_every_call() {
+        for (mut chain, kept) in [(CallChain::default(), KEPT_OUTER + KEPT_INNER), (CallChain::unabridged(), 70_000)] {
+            Program::new("f: CALL 0 f").run(&[], 140_000, 100_000, &mut chain);
+            assert_eq!((chain.depth(), chain.calls().count()), (70_000, kept));
+        }
     }
 }

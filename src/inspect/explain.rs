@@ -68,11 +68,11 @@ fn instruction(instr: Instr, debug: &DebugInfo) -> String {
 
 /// Returns a line for each call, innermost first, or for each run of calls that are folded.
 fn calls(chain: &CallChain, debug: &DebugInfo) -> Vec<String> {
-    let calls: Vec<&Call> = chain.outer.iter().chain(&chain.inner).rev().collect();
+    let calls: Vec<&Call> = chain.calls().collect();
     let (mut lines, mut fold) = (Vec::new(), Fold::default());
     for (index, (call, is_shown)) in calls.iter().zip(worth_showing(&calls)).enumerate() {
         if index == chain.inner.len() {
-            fold.calls += chain.forgotten as usize;
+            fold.calls += chain.forgotten;
         }
         if is_shown {
             lines.extend(std::mem::take(&mut fold).line(debug));

@@ -12,12 +12,9 @@ mod profile;
 mod testing;
 mod trace;
 
-pub use chain::CallChain;
+pub use chain::{CallChain, Change};
 pub use check::Checker;
 pub use explain::{ABORTED, explain, explain_abort};
 pub use listing::listing;
 pub use profile::Profiler;
 pub use trace::Tracer;
-
-/// How far a return address lies past its `CALL`.
-const CALL_SIZE: crate::code::Pc = 3;

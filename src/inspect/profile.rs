@@ -1,6 +1,5 @@
 //! Counts the steps of a run, and adds them up by function, source line and opcode.
 
-use super::CALL_SIZE;
 use super::names::{clip, short, source_line};
 use crate::code::{Code, Instr, Pc, debug::DebugInfo};
 use crate::interp::{Halt, Observer, State};
@@ -11,6 +10,8 @@ use std::collections::BTreeMap;
 /// A table sums up what comes after this many rows.
 const SHOWN_ROWS: usize = 30;
 const LONGEST_STRETCH: usize = 80;
+/// How far a return address lies past its `CALL`.
+const CALL_SIZE: Pc = 3;
 
 /// A function's entry, or none for the top level.
 type Owner = Option<Pc>;

@@ -1,6 +1,6 @@
 //! Writes the stack and the instruction before each step, as the stock tracer does.
 
-use super::CALL_SIZE;
+use super::CallChain;
 use super::names::{function_at, short};
 use crate::code::debug::{DebugInfo, Variable};
 use crate::code::{Instr, Pc};
@@ -16,7 +16,8 @@ pub struct Tracer<'a> {
     debug: &'a DebugInfo,
     /// The number of steps yet to pass in silence.
     silent: u64,
-    frames: bool,
+    /// The calls, if frames are to be shown.
+    chain: Option<CallChain>,
 }
 
 /// A function's part of the stack, or that of the top level.
@@ -32,14 +33,17 @@ struct Frame {
 impl<'a> Tracer<'a> {
     /// Traces from step `from` on, counting from 0. With `frames`, it labels the words.
     pub fn new(debug: &'a DebugInfo, from: u64, frames: bool) -> Self {
-        Self { debug, silent: from, frames }
+        Self { debug, silent: from, chain: frames.then(CallChain::unabridged) }
     }
 
     fn line(&self, state: State<'_>, text: &mut Text<'_, '_>) -> io::Result<()> {
         let stack = &state.memory[..(i64::from(state.sp) + 1).clamp(0, state.memory.len() as i64) as usize];
         text.write_all(b"[ ")?;
-        if self.frames {
-            frames(stack, state).into_iter().rev().try_for_each(|frame| self.frame(stack, frame, text))?;
+        if let Some(chain) = &self.chain {
+            frames(chain, stack.len(), state.pc)
+                .into_iter()
+                .rev()
+                .try_for_each(|frame| self.frame(stack, frame, text))?;
         } else {
             text.words(stack)?;
         }
@@ -81,6 +85,9 @@ impl<'a> Tracer<'a> {
 
 impl Observer for Tracer<'_> {
     fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
+        if let Some(chain) = &mut self.chain {
+            chain.follow(state);
+        }
         if self.silent > 0 {
             self.silent -= 1;
             return Ok(());
@@ -89,17 +96,19 @@ impl Observer for Tracer<'_> {
     }
 }
 
-/// Follows the saved `bp`s for as long as they lead down the stack. The innermost frame comes first.
-fn frames(stack: &[i32], state: State<'_>) -> Vec<Frame> {
+/// Divides a stack of `end` words among the calls, of which the innermost is at `pc` and comes first.
+fn frames(chain: &CallChain, mut end: usize, mut pc: Pc) -> Vec<Frame> {
     let mut frames = Vec::new();
-    let mut frame = Frame { base: state.bp as usize, end: stack.len(), pc: state.pc };
-    while (2..=frame.end).contains(&frame.base) {
-        frames.push(frame);
-        let end = frame.base - 2;
-        let call = (stack[end] as Pc).wrapping_sub(CALL_SIZE);
-        frame = Frame { base: stack[end + 1] as usize, end, pc: call };
+    for call in chain.calls() {
+        let base = call.bp as usize;
+        // A frame that the code has popped has no words to show.
+        if (2..=end).contains(&base) {
+            frames.push(Frame { base, end, pc });
+            end = base - 2;
+        }
+        pc = call.site;
     }
-    frames.push(Frame { base: 0, ..frame });
+    frames.push(Frame { base: 0, end, pc });
     frames
 }
 
@@ -160,5 +169,16 @@ mod tests {
         let source = "int g; void f(int k) { } void main(int n) { int a[2]; f(n); }";
         let line = "[ g=0 | main: ret=6 bp=-999 n=6 a[2]=( 0 0 ) a=4 | f: ret=25 bp=3 k=6 ]{7: INCSP 0}";
         check(source, 12, true, &[line]);
+    }
+
+    #[test]
+    fn frames_outlast_an_overwritten_link() {
+        let code = "CALL 0 f; f: CALL 0 g; g: CSTI 3; CSTI 77; STI; STOP";
+        check(code, 5, true, &["[ | ret=3 bp=-999 | ret=6 bp=77 77 ]{11: STOP}"]);
+    }
+
+    #[test]
+    fn a_popped_frame_is_not_shown() {
+        check("CALL 0 f; f: CALL 0 g; g: INCSP -1; STOP", 3, true, &["[ | ret=3 bp=-999 6 ]{8: STOP}"]);
     }
 }

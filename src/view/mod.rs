@@ -8,7 +8,7 @@
 //!
 //! The page only looks things up; it never executes an instruction. `page/data.js` describes the JSON.
 
-mod calls;
+mod call_tree;
 mod native;
 mod program;
 mod record;

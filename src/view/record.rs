@@ -3,7 +3,7 @@
 //! Step N is the machine after N instructions. The last step is therefore the one at which the
 //! machine stands before its `STOP`, or before the instruction that faults.
 
-use super::calls::{Calls, FrameId};
+use super::call_tree::{CallTree, FrameId};
 use super::snapshot::Snapshot;
 use super::{Request, differences};
 use crate::code::{Instr, Pc};
@@ -44,7 +44,7 @@ pub struct Recording {
     steps: Vec<Step>,
     /// The innermost frame of each step.
     frames: Vec<FrameId>,
-    calls: Calls,
+    calls: CallTree,
     writes: Vec<Write>,
     snapshot: Snapshot,
     transcript: Transcript,
@@ -62,13 +62,11 @@ pub fn run(request: &Request<'_>) -> io::Result<Recording> {
         let mut recorder = Recorder::new(request, from, &transcript);
         let mut sink = Sink(&transcript);
         let mut output = Output::new(&mut sink, false);
-        let mut chain = CallChain::default();
-        let mut observers = (&mut chain, &mut recorder);
-        let halt = interp::run(request.code, request.args, memory.words(), &mut output, &mut observers);
+        let halt = interp::run(request.code, request.args, memory.words(), &mut output, &mut recorder);
         match recorder.seen.checked_sub(1) {
             None => return Err(io::Error::other("the code has no instructions")),
             Some(last) if last < from => from = last.saturating_sub(request.max_steps),
-            Some(_) => return Ok(recorder.finish(request, memory.words(), halt, chain)),
+            Some(_) => return Ok(recorder.finish(request, memory.words(), halt)),
         }
     }
 }
@@ -161,12 +159,12 @@ struct Recorder<'a> {
     max_steps: u64,
     /// The number of steps so far, recorded or not.
     seen: u64,
-    previous: Option<(Pc, Instr)>,
+    chain: CallChain,
     /// No word above this was written before the window.
     highest: i32,
     steps: Vec<Step>,
     frames: Vec<FrameId>,
-    calls: Calls,
+    calls: CallTree,
     /// Those of the latest instruction have no `new` yet.
     writes: Vec<Write>,
     /// The addresses that `LDI` read.
@@ -180,11 +178,11 @@ impl<'a> Recorder<'a> {
             from,
             max_steps: request.max_steps,
             seen: 0,
-            previous: None,
+            chain: CallChain::default(),
             highest: -1,
             steps: Vec::new(),
             frames: Vec::new(),
-            calls: Calls::new(request.code.start()),
+            calls: CallTree::new(request.code.start()),
             writes: Vec::new(),
             loads: Vec::new(),
             transcript,
@@ -209,7 +207,7 @@ impl<'a> Recorder<'a> {
             }
             None => {
                 self.highest = self.highest.max(state.sp);
-                self.calls.forget_ended();
+                self.calls.start_window();
             }
         }
         let printed = self.transcript.borrow().bytes.len();
@@ -229,8 +227,8 @@ impl<'a> Recorder<'a> {
 
     /// Takes the writes back to find the memory at the start of the window. Only now is it known
     /// which parts of that matter.
-    fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Halt, chain: CallChain) -> Recording {
-        let Self { from, highest, steps, mut frames, mut calls, mut writes, loads, transcript, .. } = self;
+    fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Halt) -> Recording {
+        let Self { from, highest, steps, mut frames, mut calls, mut writes, loads, transcript, chain, .. } = self;
         writes.iter().rev().for_each(|write| memory[write.address as usize] = write.old);
         writes.truncate(steps.last().map_or(0, |last| last.writes));
         calls.prune(&mut frames);
@@ -246,8 +244,8 @@ impl<'a> Recorder<'a> {
 
 impl Observer for Recorder<'_> {
     fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
-        if let Some((pc, instr)) = self.previous.replace((state.pc, state.instr)) {
-            self.calls.follow(pc, instr, state.bp, !self.steps.is_empty());
+        if let Some(change) = self.chain.follow(state) {
+            self.calls.note(change, &self.chain);
         }
         self.seen += 1;
         if self.seen > self.from {

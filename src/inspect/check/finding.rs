@@ -2,7 +2,7 @@
 
 use super::shadow::Array;
 use crate::code::{Pc, debug::DebugInfo};
-use crate::inspect::CALL_SIZE;
+use crate::inspect::CallChain;
 use crate::inspect::names::{in_library, short, source_line, variable_at, word_name};
 use crate::interp::State;
 use crate::text::count;
@@ -32,13 +32,15 @@ pub enum Finding {
 /// The messages so far: one for each kind of mistake at each place.
 pub struct Findings<'a> {
     debug: &'a DebugInfo,
+    /// The calls in progress, by which a mistake in the library is traced to the user's code.
+    pub chain: CallChain,
     seen: FxHashSet<(Pc, Discriminant<Finding>)>,
     pub messages: Vec<String>,
 }
 
 impl<'a> Findings<'a> {
     pub fn new(debug: &'a DebugInfo) -> Self {
-        Self { debug, seen: FxHashSet::default(), messages: Vec::new() }
+        Self { debug, chain: CallChain::unabridged(), seen: FxHashSet::default(), messages: Vec::new() }
     }
 
     #[cold]
@@ -56,12 +58,8 @@ impl<'a> Findings<'a> {
 
     /// Returns the user's call of the library function that is running. The mistake is to be found there.
     fn library_caller(&self, state: &State<'_>) -> Option<Pc> {
-        let caller = |&(_, bp): &(Pc, i32)| {
-            let return_address = state.word(bp.wrapping_sub(2))? as Pc;
-            Some((return_address.wrapping_sub(CALL_SIZE), state.word(bp.wrapping_sub(1))?))
-        };
-        let frames = std::iter::successors(Some((state.pc, state.bp)), caller).take(LIBRARY_DEPTH);
-        frames.map(|(pc, _)| pc).find(|&pc| !in_library(self.debug, pc))
+        let places = std::iter::once(state.pc).chain(self.chain.calls().map(|call| call.site));
+        places.take(LIBRARY_DEPTH).find(|&pc| !in_library(self.debug, pc))
     }
 
     fn describe(&self, finding: Finding, state: &State<'_>) -> (&'static str, String) {

@@ -230,6 +230,7 @@ impl<'a> Checker<'a> {
 impl Observer for Checker<'_> {
     fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
         let known = self.findings.messages.len();
+        self.findings.chain.follow(state);
         self.step(&state);
         if self.findings.messages.len() == known {
             return Ok(());

@@ -1,14 +1,16 @@
-//! The calls that are in progress at each step.
+//! Remembers the chain of calls at every step of the window.
 //!
-//! The saved `bp`s in the memory do not say which function a frame belongs to, and a program may
-//! overwrite them, so frames are noted as they are made. They form a tree, and the whole call stack
-//! of a step is the path from one frame to the root.
+//! [`CallChain`] decides when a call begins and ends, but knows only the present. Here each frame that
+//! it has held stays, with a link to its caller. The frames form a tree, and the chain of a step is
+//! the path from one frame to the root. Before the window ended frames are dropped, so that a frame's
+//! index is its depth.
 
 use super::differences;
-use crate::code::{Instr, Pc};
+use crate::code::Pc;
+use crate::inspect::{CallChain, Change};
 use serde_json::{Value, json};
 
-/// An index into [`Calls::frames`].
+/// An index into [`CallTree::frames`].
 pub type FrameId = usize;
 
 const TOP_LEVEL: FrameId = 0;
@@ -25,14 +27,19 @@ struct Frame {
     call: Pc,
 }
 
-pub struct Calls {
+pub struct CallTree {
     frames: Vec<Frame>,
     current: FrameId,
+    keeps_ended: bool,
 }
 
-impl Calls {
+impl CallTree {
     pub fn new(start: Pc) -> Self {
-        Self { frames: vec![Frame { parent: TOP_LEVEL, depth: 0, bp: 0, entry: start, call: 0 }], current: TOP_LEVEL }
+        Self {
+            frames: vec![Frame { parent: TOP_LEVEL, depth: 0, bp: 0, entry: start, call: 0 }],
+            current: TOP_LEVEL,
+            keeps_ended: false,
+        }
     }
 
     pub fn current(&self) -> FrameId {
@@ -43,28 +50,31 @@ impl Calls {
         self.frames.iter().map(|frame| frame.bp)
     }
 
-    /// Takes note of the instruction at `pc`, which has run and left `bp`. Without `keeps_history`,
-    /// frames that have ended are forgotten, so that a frame's index is its depth.
-    pub fn follow(&mut self, pc: Pc, instr: Instr, bp: i32, keeps_history: bool) {
-        let frame = self.frames[self.current];
-        let entered = match instr {
-            Instr::Call(_, target) => {
-                // Code that pops its own frame and then calls has ended that frame.
-                let mut parent = self.current;
-                while parent != TOP_LEVEL && self.frames[parent].bp >= bp {
-                    parent = self.frames[parent].parent;
-                }
-                Frame { parent, depth: self.frames[parent].depth + 1, bp, entry: target as Pc, call: pc }
+    /// Takes note of a change that `chain` has just gone through.
+    pub fn note(&mut self, change: Change, chain: &CallChain) {
+        let depth = chain.depth() as u32;
+        let entered = match change {
+            Change::Call(call) => {
+                Frame { parent: self.ancestor_at(depth - 1), depth, bp: call.bp, entry: call.entry, call: call.site }
             }
-            Instr::TCall(_, _, target) if self.current != TOP_LEVEL => Frame { entry: target as Pc, ..frame },
-            Instr::Ret(_) => return self.current = frame.parent,
-            _ => return,
+            Change::TailCall(_) if self.current == TOP_LEVEL => return,
+            Change::TailCall(call) => Frame { entry: call.entry, ..self.frames[self.current] },
+            Change::Return(_) => return self.current = self.ancestor_at(depth),
         };
-        if !keeps_history {
+        if !self.keeps_ended {
             self.frames.truncate(entered.parent + 1);
         }
         self.current = self.frames.len();
         self.frames.push(entered);
+    }
+
+    /// Returns the frame at `depth` on the path from the current frame to the root.
+    fn ancestor_at(&self, depth: u32) -> FrameId {
+        let mut id = self.current;
+        while self.frames[id].depth > depth {
+            id = self.frames[id].parent;
+        }
+        id
     }
 
     /// Drops the middle of the stack that lies under all of the frames `used`, and renumbers those.
@@ -81,9 +91,10 @@ impl Calls {
         self.frames.iter_mut().map(|frame| &mut frame.parent).chain(used).for_each(renumber);
     }
 
-    /// Forgets the frames that have ended. Only for use while no history has been kept.
-    pub fn forget_ended(&mut self) {
+    /// Drops the frames that have ended so far, and keeps all from now on.
+    pub fn start_window(&mut self) {
         self.frames.truncate(self.current + 1);
+        self.keeps_ended = true;
     }
 
     pub fn to_json(&self) -> Value {
@@ -101,27 +112,38 @@ impl Calls {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::code::Instr;
+    use crate::interp::State;
+
+    /// Shows the chain `instr` on a stack of `words`, and the tree what comes of it.
+    fn run(calls: &mut CallTree, chain: &mut CallChain, instr: Instr, words: i32) {
+        let state = State { pc: 0, instr, sp: words - 1, bp: 0, memory: &[], args: 0 };
+        chain.follow(state);
+        let change = chain.follow(State { instr: Instr::Stop, ..state }).unwrap();
+        calls.note(change, chain);
+    }
 
     /// Returns the depth and entry of each frame from `id` down to the top level.
-    fn stack(calls: &Calls, id: FrameId) -> Vec<(u32, Pc)> {
+    fn stack(calls: &CallTree, id: FrameId) -> Vec<(u32, Pc)> {
         let path = std::iter::successors(Some(id), |&id| (id != TOP_LEVEL).then(|| calls.frames[id].parent));
         path.map(|id| (calls.frames[id].depth, calls.frames[id].entry)).collect()
     }
 
     #[test]
     fn a_tail_call_replaces_the_frame_and_history_keeps_the_old_one() {
-        let mut calls = Calls::new(0);
-        calls.follow(0, Instr::Call(0, 10), 2, true);
+        let (mut calls, mut chain) = (CallTree::new(0), CallChain::default());
+        calls.start_window();
+        run(&mut calls, &mut chain, Instr::Call(0, 10), 0);
         let before = calls.current();
-        calls.follow(10, Instr::TCall(0, 0, 20), 2, true);
+        run(&mut calls, &mut chain, Instr::TCall(0, 0, 20), 2);
         assert_eq!(stack(&calls, calls.current()), [(1, 20), (0, 0)]);
         assert_eq!(stack(&calls, before), [(1, 10), (0, 0)]);
     }
 
     #[test]
     fn pruning_keeps_both_ends_of_a_deep_stack() {
-        let mut calls = Calls::new(0);
-        (1..=1000).for_each(|depth| calls.follow(0, Instr::Call(0, 10), 2 * depth, false));
+        let (mut calls, mut chain) = (CallTree::new(0), CallChain::default());
+        (0..1000).for_each(|depth| run(&mut calls, &mut chain, Instr::Call(0, 10), 2 * depth));
         let mut used = [calls.current()];
         calls.prune(&mut used);
         let depths: Vec<u32> = stack(&calls, used[0]).into_iter().rev().map(|(depth, _)| depth).collect();
