@@ -2,11 +2,11 @@
 //!
 //! ```text
 //! interpreter ─ record ─▶ recording ─┐
-//! source, stack code ─── program ────┼─▶ JSON ─▶ the files in page/ ─▶ HTML
+//! source, stack code ─── program ────┼─▶ JSON ─▶ the files in web/page/ ─▶ HTML
 //! Cranelift's output ─── native ─────┘
 //! ```
 //!
-//! The page only looks things up; it never executes an instruction. `page/data.js` describes the JSON.
+//! The page only looks things up; it never executes an instruction. `web/page/data.js` describes the JSON.
 
 mod call_tree;
 mod native;
@@ -20,31 +20,31 @@ use crate::jit::NativeFunction;
 use serde_json::{Value, json};
 use std::io;
 
-const TEMPLATE: &str = include_str!("page/index.html");
+const TEMPLATE: &str = include_str!("../../web/page/index.html");
 const STYLES: [&str; 4] = [
-    include_str!("page/theme.css"),
-    include_str!("page/layout.css"),
-    include_str!("page/listing.css"),
-    include_str!("page/stack.css"),
+    include_str!("../../web/page/theme.css"),
+    include_str!("../../web/page/layout.css"),
+    include_str!("../../web/page/listing.css"),
+    include_str!("../../web/page/stack.css"),
 ];
 /// Each module comes after those that it imports.
 const MODULES: [&str; 16] = [
-    include_str!("page/data.js"),
-    include_str!("page/dom.js"),
-    include_str!("page/program.js"),
-    include_str!("page/replay.js"),
-    include_str!("page/moves.js"),
-    include_str!("page/types.js"),
-    include_str!("page/frames.js"),
-    include_str!("page/arrows.js"),
-    include_str!("page/listing.js"),
-    include_str!("page/source-pane.js"),
-    include_str!("page/code-pane.js"),
-    include_str!("page/stack-pane.js"),
-    include_str!("page/native-pane.js"),
-    include_str!("page/status.js"),
-    include_str!("page/controls.js"),
-    include_str!("page/main.js"),
+    include_str!("../../web/page/data.js"),
+    include_str!("../../web/page/dom.js"),
+    include_str!("../../web/page/program.js"),
+    include_str!("../../web/page/replay.js"),
+    include_str!("../../web/page/moves.js"),
+    include_str!("../../web/page/types.js"),
+    include_str!("../../web/page/frames.js"),
+    include_str!("../../web/page/arrows.js"),
+    include_str!("../../web/page/listing.js"),
+    include_str!("../../web/page/source-pane.js"),
+    include_str!("../../web/page/code-pane.js"),
+    include_str!("../../web/page/stack-pane.js"),
+    include_str!("../../web/page/native-pane.js"),
+    include_str!("../../web/page/status.js"),
+    include_str!("../../web/page/controls.js"),
+    include_str!("../../web/page/main.js"),
 ];
 
 /// A program, and the part of its run to show.
