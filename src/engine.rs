@@ -7,6 +7,7 @@ use crate::jit::{self, Job, Native, Tally};
 use crate::text::count;
 use crate::{Error, Fault, Program, compiler};
 use mcjit_runtime::{Memory, Output};
+use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
@@ -86,6 +87,15 @@ pub struct Stats {
     pub steps: Option<u64>,
     /// How often each of the JIT's passes fired. The names may change from release to release.
     pub passes: Vec<(&'static str, usize)>,
+}
+
+impl Program {
+    /// Runs the program and writes what it prints to `output`. A fault is an [`Outcome`] too; an
+    /// error means that the memory is not to be had, `output` failed, or `LDARGS n` found another
+    /// number of arguments.
+    pub fn run(&self, args: &[i32], options: &RunOptions, output: &mut dyn Write) -> Result<Outcome, Error> {
+        run(self, args, options, &mut Output::new(output, true), &|_| {})
+    }
 }
 
 pub(crate) fn job<'a>(code: &'a Code, args: &'a [i32], words: usize) -> Job<'a> {

@@ -1,11 +1,11 @@
 //! A program: numeric code, and what is known about where it came from.
 
+use crate::Error;
 use crate::code::{Code, Dialect, debug::DebugInfo, read};
 use crate::compiler::{self, Language, Settings};
 use crate::diagnostic::{Messages, Report};
 use crate::text::{self, Source};
-use crate::{Error, Outcome, RunOptions, engine};
-use std::{fmt, io::Write, sync::Arc};
+use std::{fmt, sync::Arc};
 
 /// How to compile. Start from `default()` and set the fields that matter.
 #[derive(Clone, Debug)]
@@ -112,13 +112,6 @@ impl Program {
     /// Returns the warnings from compiling or reading, ready to show. It is empty if there are none.
     pub fn warnings(&self) -> &str {
         &self.warnings.plain
-    }
-
-    /// Runs the program and writes what it prints to `output`. A fault is an [`Outcome`] too; an
-    /// error means that the memory is not to be had, `output` failed, or `LDARGS n` found another
-    /// number of arguments.
-    pub fn run(&self, args: &[i32], options: &RunOptions, output: &mut dyn Write) -> Result<Outcome, Error> {
-        engine::run(self, args, options, &mut mcjit_runtime::Output::new(output, true), &|_| {})
     }
 }
 

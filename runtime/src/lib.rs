@@ -4,9 +4,9 @@
 //! This crate is a part of `mcjit` and has no stable interface of its own.
 
 mod fault;
-pub mod host;
 pub mod library;
 mod memory;
+pub mod native;
 mod output;
 mod residents;
 

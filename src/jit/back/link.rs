@@ -8,7 +8,7 @@ use cranelift_codegen::{Context, isa::OwnedTargetIsa};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module, ModuleRelocTarget};
 use mcjit_runtime::Output;
-use mcjit_runtime::host::{Departure, Host, Service};
+use mcjit_runtime::native::{Departure, Runner, Service};
 use std::{error::Error, io};
 
 /// The largest native stack. Where the deepest recursion would not fit, it is replayed.
@@ -38,7 +38,7 @@ impl Drop for Loaded {
 
 /// A program that is ready to run once.
 pub struct Linked {
-    host: Host,
+    runner: Runner,
     entry: *const u8,
     _code: Loaded,
     _limit: Box<u32>,
@@ -55,15 +55,15 @@ impl Native {
             .max()
             .unwrap_or(0);
         let limit = Box::new(self.words.min(self.globals + MAX_STACK_BYTES / per_word.max(1)) as u32);
-        let mut host = Host::new(self.words, once + per_word * (*limit as usize - self.globals))?;
-        self.image.iter().for_each(|&(address, word)| host.memory()[address as usize] = word);
+        let mut runner = Runner::new(self.words, once + per_word * (*limit as usize - self.globals))?;
+        self.image.iter().for_each(|&(address, word)| runner.memory()[address as usize] = word);
 
         let mut builder = JITBuilder::with_isa(self.isa.clone(), cranelift_module::default_libcall_names());
         builder.symbols(Service::ALL.map(|service| (format!("{service:?}"), service.address())));
         builder.symbols(Data::ALL.map(|data| {
             let address = match data {
-                Data::Memory => host.memory().as_mut_ptr().cast(),
-                Data::Tags => host.tags(),
+                Data::Memory => runner.memory().as_mut_ptr().cast(),
+                Data::Tags => runner.tags(),
                 Data::Limit => (&raw const *limit).cast_mut().cast(),
             };
             (format!("{data:?}"), address.cast_const())
@@ -77,7 +77,7 @@ impl Native {
         builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(size + (1 << 20))?));
         let mut code = Loaded(None);
         let entry = self.define(code.0.insert(JITModule::new(builder)))?;
-        Ok(Linked { host, entry, _code: code, _limit: limit })
+        Ok(Linked { runner, entry, _code: code, _limit: limit })
     }
 
     /// Declares everything in the order that [`Symbol::name`] expects, and returns the entry.
@@ -111,6 +111,6 @@ impl Linked {
         // SAFETY: the top level is a C function without parameters that ends by leaving. Each of
         // its accesses is checked or proven to lie in the memory, and `link` has sized the stack
         // for the deepest recursion that the checks of the limit allow.
-        unsafe { self.host.run(self.entry, output) }
+        unsafe { self.runner.run(self.entry, output) }
     }
 }

@@ -9,7 +9,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use mcjit_runtime::host::Service;
+use mcjit_runtime::native::Service;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Lowering<'a> {

@@ -7,7 +7,7 @@ use crate::jit::ir::{Access, Check, Extent, Region, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I16, I32, I32X4, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
-use mcjit_runtime::host::Service;
+use mcjit_runtime::native::Service;
 
 /// An object of up to this many words sets its own tags. A larger one asks the runtime.
 const TAGGED_INLINE: i32 = 64;

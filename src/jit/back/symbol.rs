@@ -5,7 +5,7 @@ use crate::code::Pc;
 use crate::jit::ir::FuncId;
 use cranelift_codegen::ir::{AbiParam, Signature, UserExternalName, types::I32};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
-use mcjit_runtime::host::Service;
+use mcjit_runtime::native::Service;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {

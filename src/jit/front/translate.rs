@@ -10,7 +10,7 @@ use super::unfold::{self, Body, Finish, Slot, Step};
 use crate::code::Pc;
 use crate::jit::exit::Exit;
 use crate::jit::ir::{self, BinOp, Call, Edge, End, Extent, FrameOp, Function, Inst, Op, Reg, Region, Value};
-use mcjit_runtime::host::Service;
+use mcjit_runtime::native::Service;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// An array of up to this many words may live in registers.

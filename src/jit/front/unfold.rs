@@ -10,7 +10,7 @@ use crate::code::{Instr, Pc};
 use crate::interp::NO_FRAME;
 use crate::jit::exit::Exit;
 use crate::jit::ir::{BinOp, BlockId};
-use mcjit_runtime::{Memory, host::Service};
+use mcjit_runtime::{Memory, native::Service};
 use rustc_hash::FxHashMap;
 
 /// A word of the frame, counted from `bp`. At the top level, an address.

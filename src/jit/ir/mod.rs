@@ -18,7 +18,7 @@ pub use operator::BinOp;
 
 use super::exit::Exit;
 use crate::code::Pc;
-use mcjit_runtime::host::Service;
+use mcjit_runtime::native::Service;
 use smallvec::SmallVec;
 use std::sync::Arc;
 

@@ -62,13 +62,13 @@ impl Service {
 }
 
 /// The memory, tags and stack of one native run.
-pub struct Host {
+pub struct Runner {
     memory: Memory,
     residents: Residents,
     stack: DefaultStack,
 }
 
-impl Host {
+impl Runner {
     /// Reserves a memory of `words` words and a native stack of `stack_bytes`.
     pub fn new(words: usize, stack_bytes: usize) -> io::Result<Self> {
         let stack = DefaultStack::new(stack_bytes + HEADROOM)?;
@@ -89,7 +89,7 @@ impl Host {
     ///
     /// # Safety
     ///
-    /// `entry` must be a C function without parameters that touches nothing but this host's memory
+    /// `entry` must be a C function without parameters that touches nothing but this runner's memory
     /// and tags, fits its stack, calls only [`Service`]s and ends through one of them.
     pub unsafe fn run(mut self, entry: *const u8, output: &mut Output<'_>) -> io::Result<Departure> {
         // SAFETY: the caller vouches for the signature.
@@ -130,7 +130,7 @@ enum Request {
     Leave(Departure),
 }
 
-/// What the services need. The pointers are valid while [`Host::run`] resumes the coroutine.
+/// What the services need. The pointers are valid while [`Runner::run`] resumes the coroutine.
 #[derive(Clone, Copy)]
 struct Running {
     output: *mut Output<'static>,
@@ -143,7 +143,7 @@ thread_local! {
 }
 
 fn running() -> Running {
-    // SAFETY: only services get here, and only native code under `Host::run` calls them.
+    // SAFETY: only services get here, and only native code under `Runner::run` calls them.
     unsafe { *RUNNING.get() }
 }
 
