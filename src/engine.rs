@@ -3,7 +3,7 @@
 use crate::code::Code;
 use crate::inspect::Checker;
 use crate::interp::{self, Halt, Observer, State, StepLimit};
-use crate::jit::{self, Job, Native, Tally};
+use crate::jit::{self, Job, Native, Refusal, Tally};
 use crate::text::count;
 use crate::{Error, Fault, Program, compiler};
 use mcjit_runtime::{Memory, Output};
@@ -42,11 +42,14 @@ pub struct RunOptions {
     pub max_steps: Option<u64>,
     /// Whether to look for reads of unset words and for stray accesses, as `--check` does.
     pub check: bool,
+    /// The JIT's passes to leave out. This is for the project's own tests, since the names may change.
+    #[doc(hidden)]
+    pub disabled_passes: Vec<String>,
 }
 
 impl Default for RunOptions {
     fn default() -> Self {
-        Self { engine: Engine::Auto, stack_words: 1 << 24, max_steps: None, check: false }
+        Self { engine: Engine::Auto, stack_words: 1 << 24, max_steps: None, check: false, disabled_passes: Vec::new() }
     }
 }
 
@@ -98,8 +101,16 @@ impl Program {
     }
 }
 
-pub(crate) fn job<'a>(code: &'a Code, args: &'a [i32], words: usize) -> Job<'a> {
-    Job { code, args, knows_args: true, words, routines: compiler::routines::all, cancel: None }
+pub(crate) fn job<'a>(code: &'a Code, args: &'a [i32], options: &'a RunOptions) -> Job<'a> {
+    Job {
+        code,
+        args,
+        knows_args: true,
+        words: options.stack_words,
+        disabled_passes: &options.disabled_passes,
+        routines: compiler::routines::all,
+        cancel: None,
+    }
 }
 
 /// Runs `code` from its start in the interpreter, on a fresh memory.
@@ -156,14 +167,14 @@ pub(crate) fn run(
             interpret(code, args, words, output, &mut ())
         }
         Engine::Jit => {
-            let (job, mut tally) = (job(code, args, words), Tally::default());
+            let (job, mut tally) = (job(code, args, options), Tally::default());
             natively(&job, (jit::compile(&job, &mut tally), tally), output, &mut stats)
         }
         _ => {
             let mut race = Race {
                 code: &program.code,
                 args,
-                words,
+                options,
                 countdown: HEAD_START,
                 cancel: Arc::default(),
                 compiler: None,
@@ -171,7 +182,7 @@ pub(crate) fn run(
             match (interpret(code, args, words, output, &mut race)?, race.compiler.take()) {
                 (Halt::Interrupted, Some(compiler)) => {
                     let compiled = compiler.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-                    natively(&job(code, args, words), compiled, output, &mut stats)
+                    natively(&job(code, args, options), compiled, output, &mut stats)
                 }
                 (halt, _) => Ok(halt),
             }
@@ -183,7 +194,7 @@ pub(crate) fn run(
     Ok(Outcome { ending, findings, stats })
 }
 
-type Compiled = (Result<Native, String>, Tally);
+type Compiled = (Result<Native, Refusal>, Tally);
 
 fn natively(
     job: &Job<'_>,
@@ -194,7 +205,7 @@ fn natively(
     let result = native.and_then(|native| jit::run(job, native, output, &mut tally));
     (stats.native, stats.compile_time, stats.passes) = (result.is_ok(), tally.time, tally.passes);
     result.or_else(|reason| {
-        stats.replay = Some(reason);
+        stats.replay = Some(reason.to_string());
         interpret(job.code, job.args, job.words, output, &mut ())
     })
 }
@@ -203,7 +214,7 @@ fn natively(
 struct Race<'a> {
     code: &'a Arc<Code>,
     args: &'a [i32],
-    words: usize,
+    options: &'a RunOptions,
     countdown: u32,
     cancel: Arc<AtomicBool>,
     compiler: Option<JoinHandle<Compiled>>,
@@ -216,11 +227,11 @@ impl Race<'_> {
         if let Some(compiler) = &self.compiler {
             return compiler.is_finished();
         }
-        let (code, args, words, cancel) =
-            (Arc::clone(self.code), self.args.to_vec(), self.words, Arc::clone(&self.cancel));
+        let (code, args, options, cancel) =
+            (Arc::clone(self.code), self.args.to_vec(), self.options.clone(), Arc::clone(&self.cancel));
         let compile = move || {
             let mut tally = Tally::default();
-            (jit::compile(&Job { cancel: Some(&cancel), ..job(&code, &args, words) }, &mut tally), tally)
+            (jit::compile(&Job { cancel: Some(&cancel), ..job(&code, &args, &options) }, &mut tally), tally)
         };
         // Without a thread, the interpreter simply goes on.
         self.compiler = thread::Builder::new().spawn(compile).ok();

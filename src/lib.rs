@@ -32,5 +32,7 @@ pub use code::Dialect;
 pub use compiler::Language;
 pub use engine::{Ending, Engine, Outcome, RunOptions, Stats};
 pub use error::Error;
+#[doc(hidden)]
+pub use jit::pass_names;
 pub use mcjit_runtime::{Fault, FaultKind};
 pub use program::{CompileOptions, Program};

@@ -33,15 +33,16 @@ pub enum Service {
     Expose,
     /// `(start, end)`: they no longer do.
     Hide,
-    /// `(exit, address)`: returns if the address lives in memory, and leaves otherwise.
-    Admit,
+    /// `(exit, address)`: the slow path of a tag check. It returns if the address lives in memory,
+    /// and leaves otherwise.
+    CheckTag,
     /// `(exit, word)`: ends the run.
     Leave,
 }
 
 impl Service {
     /// Every service, in the order of declaration.
-    pub const ALL: [Self; 6] = [Self::PrintInt, Self::PrintChar, Self::Expose, Self::Hide, Self::Admit, Self::Leave];
+    pub const ALL: [Self; 6] = [Self::PrintInt, Self::PrintChar, Self::Expose, Self::Hide, Self::CheckTag, Self::Leave];
 
     /// Returns the number of parameters.
     pub fn arity(self) -> usize {
@@ -55,7 +56,7 @@ impl Service {
             Self::PrintChar => print_char as _,
             Self::Expose => expose as _,
             Self::Hide => hide as _,
-            Self::Admit => admit as _,
+            Self::CheckTag => check_tag as _,
             Self::Leave => leave as _,
         }
     }
@@ -184,8 +185,8 @@ extern "C" fn hide(start: u32, end: u32) {
     with_residents(|residents| residents.hide(start as usize..end as usize));
 }
 
-extern "C" fn admit(exit: u32, address: i32) {
-    if !with_residents(|residents| residents.admit(address as u32 as usize)) {
+extern "C" fn check_tag(exit: u32, address: i32) {
+    if !with_residents(|residents| residents.tag_if_resident(address as u32 as usize)) {
         leave(exit, address);
     }
 }

@@ -44,7 +44,7 @@ impl Residents {
     }
 
     /// Tags `address` and returns true if it lies in a registered object.
-    pub fn admit(&mut self, address: usize) -> bool {
+    pub fn tag_if_resident(&mut self, address: usize) -> bool {
         let after = self.objects.partition_point(|object| object.words.start <= address);
         let Some(object) = self.objects[..after].last_mut() else { return false };
         if !object.words.contains(&address) {
@@ -66,10 +66,10 @@ mod tests {
     fn only_words_of_live_objects_are_tagged() {
         let mut residents = Residents::new(2000).unwrap();
         residents.expose(10..1000);
-        assert_eq!([9, 10, 999, 1000].map(|word| residents.admit(word)), [false, true, true, false]);
+        assert_eq!([9, 10, 999, 1000].map(|word| residents.tag_if_resident(word)), [false, true, true, false]);
         assert_eq!([9, 10, 999, 1000].map(|word| residents.tags[word]), [0, 1, 1, 0]);
         residents.hide(10..1000);
-        assert!(!residents.admit(10));
+        assert!(!residents.tag_if_resident(10));
         assert!(residents.tags.iter().all(|&tag| tag == 0));
     }
 }

@@ -115,10 +115,26 @@ pub struct Invocation {
     pub stack: usize,
 }
 
+/// The flags of every command that makes native code.
+#[derive(Args)]
+pub struct Passes {
+    /// Leave out this pass of the JIT; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = PossibleValuesParser::new(crate::pass_names()))]
+    disable_pass: Vec<String>,
+}
+
+impl Passes {
+    pub fn options(&self) -> RunOptions {
+        RunOptions { disabled_passes: self.disable_pass.clone(), ..RunOptions::default() }
+    }
+}
+
 #[derive(Args)]
 pub struct Run {
     #[command(flatten)]
     pub invocation: Invocation,
+    #[command(flatten)]
+    pub passes: Passes,
     /// Run natively from the start
     #[arg(long, conflicts_with_all = ["interp", "max_steps", "check"])]
     pub jit: bool,
@@ -149,10 +165,20 @@ pub enum Emit {
     Dag,
     /// The stack code between the lines of its source
     Listing,
+    /// The JIT's IR, optimised
+    Ir,
+    /// The JIT's IR after each pass that changed it
+    Passes,
     /// Cranelift's IR
     Clif,
     /// Machine code
     Native,
+}
+
+impl Emit {
+    pub fn is_of_jit(self) -> bool {
+        matches!(self, Self::Ir | Self::Passes | Self::Clif | Self::Native)
+    }
 }
 
 #[derive(Args)]
@@ -165,6 +191,11 @@ pub struct Compile {
     /// Write this stage in place of the code, by default to standard output
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Emit>,
+    /// Show only this function of the stage ir, passes, clif or native
+    #[arg(long, value_name = "NAME", requires = "emit")]
+    pub function: Option<String>,
+    #[command(flatten)]
+    pub passes: Passes,
 }
 
 #[derive(Args)]
@@ -211,6 +242,8 @@ pub struct Profile {
 pub struct View {
     #[command(flatten)]
     pub invocation: Invocation,
+    #[command(flatten)]
+    pub passes: Passes,
     /// Where to write; - for standard output [default: FILE with the ending .html]
     #[arg(short, long, value_name = "PAGE")]
     pub output: Option<PathBuf>,

@@ -2,6 +2,7 @@
 
 mod args;
 mod files;
+mod jit_stages;
 mod run;
 mod stdout;
 mod translate;

@@ -41,7 +41,13 @@ pub fn run(flags: &Run) -> Status {
         (_, true) => Engine::Interpreter,
         _ => Engine::Auto,
     };
-    let options = RunOptions { engine, stack_words: invocation.stack, max_steps: flags.max_steps, check: flags.check };
+    let options = RunOptions {
+        engine,
+        stack_words: invocation.stack,
+        max_steps: flags.max_steps,
+        check: flags.check,
+        ..flags.passes.options()
+    };
     let announce = |finding: &str| say(&format!("{finding}\n"));
     let outcome = stdout::with_output(|output| engine::run(&program, &invocation.args, &options, output, &announce))?;
     let stats = &outcome.stats;

@@ -1,18 +1,22 @@
 //! The commands that turn one form of a program into another: `compile`, `asm` and `disasm`.
 
 use super::args::{Asm, Compile, Emit, Input};
-use super::{Status, files, show, stdout};
+use super::{Status, files, jit_stages, show, stdout};
 use crate::code::read::looks_like_source;
 use crate::compiler::{self, Stage};
 use crate::inspect::listing;
-use crate::{Error, Program, RunOptions, engine, jit};
+use crate::{Error, Program};
 use std::path::Path;
 
 pub fn compile(flags: &Compile) -> Status {
+    let is_of_jit = flags.emit.is_some_and(Emit::is_of_jit);
+    if flags.function.is_some() && !is_of_jit {
+        return Err(Error::usage("`--function` goes with `--emit ir`, `passes`, `clif` or `native`"));
+    }
     let (input, source) = (&flags.input, files::read(&flags.input.file)?);
     let told = flags.output.as_deref().or(flags.emit.map(|_| Path::new("-")));
     let path = files::destination(&input.file, told, "out");
-    if !files::is_source(input, &source) && !matches!(flags.emit, Some(Emit::Listing | Emit::Clif | Emit::Native)) {
+    if !files::is_source(input, &source) && !is_of_jit && flags.emit != Some(Emit::Listing) {
         Program::from_listing(source, None)?;
         return Err(Error::usage(format!(
             "{} is stack code, not source; `mcjit asm` and `mcjit disasm` take it",
@@ -32,40 +36,10 @@ pub fn compile(flags: &Compile) -> Status {
     let program = files::interpret(input, source)?;
     let text = match flags.emit {
         Some(Emit::Listing) => listing(&program.code, &program.debug, program.code.arguments_used(), true),
-        Some(emit) => native(&program, emit)?,
+        Some(emit) => jit_stages::show(&program, emit, flags)?,
         None => program.to_string(),
     };
     files::write(&path, &text, &input.file, &program.debug.sources).map(|()| 0)
-}
-
-/// Shows each function as the JIT compiles it, with the stack code that its lines came from.
-fn native(program: &Program, emit: Emit) -> Result<String, Error> {
-    let args = vec![0; program.code.arguments_used().min(1 << 16)];
-    let functions = jit::describe(&engine::job(&program.code, &args, RunOptions::default().stack_words));
-    let mut text = String::new();
-    for (index, function) in functions
-        .map_err(|reason| Error::system(format!("there is no native code, because {reason}")))?
-        .iter()
-        .enumerate()
-    {
-        let name = if index == 0 { "the top level".to_owned() } else { program.debug.function_name(function.entry) };
-        text += &format!("; {name}, at address {}\n", function.entry);
-        let mut last = None;
-        for (pc, line) in if emit == Emit::Clif { &function.clif } else { &function.machine } {
-            match pc
-                .filter(|_| std::mem::replace(&mut last, *pc) != *pc)
-                .and_then(|pc| Some((pc, program.code.at(pc)?)))
-            {
-                Some((pc, instr)) => {
-                    let place = program.debug.line(pc).map(|_| format!("  {}", program.debug.place(pc)));
-                    text += &format!("{line:<52} ; {pc}: {instr}{}\n", place.unwrap_or_default());
-                }
-                None => text += &format!("{line}\n"),
-            }
-        }
-        text.push('\n');
-    }
-    Ok(text)
 }
 
 pub fn asm(flags: &Asm) -> Status {

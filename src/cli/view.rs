@@ -3,12 +3,14 @@
 use super::args::View;
 use super::{Status, files, run};
 use crate::view::{Request, page};
-use crate::{Error, engine, jit};
+use crate::{Error, RunOptions, engine, jit};
 
 pub fn view(flags: &View) -> Status {
     let invocation = &flags.invocation;
     let (input, program) = (&invocation.input.file, run::open(invocation)?);
-    let native = jit::describe(&engine::job(&program.code, &invocation.args, invocation.stack));
+    let options = RunOptions { stack_words: invocation.stack, ..flags.passes.options() };
+    let native =
+        jit::describe(&engine::job(&program.code, &invocation.args, &options)).map_err(|reason| reason.to_string());
     let name = if files::is_standard(input) { "<stdin>".into() } else { input.to_string_lossy() };
     let request = Request {
         name: &name,

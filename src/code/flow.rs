@@ -6,29 +6,40 @@
 //! is marked, and the rest of the function is still analysed.
 
 use super::{Code, Instr, Pc};
+use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 /// No frame can be deeper than the largest memory.
 const MAX_DEPTH: i64 = mcjit_runtime::Memory::MAX_WORDS as i64;
 
-/// An index into [`Flow::functions`].
-pub type FuncId = usize;
-/// An index into [`Function::nodes`].
-pub type NodeId = usize;
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct FunctionId(u32);
+entity_impl!(FunctionId, "function");
 
-/// The first function is the top level.
-pub const TOP_LEVEL: FuncId = 0;
+/// Nodes are numbered as they are reached, so a node's parent has a lower number.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(u32);
+entity_impl!(NodeId, "node");
+
+impl FunctionId {
+    pub const TOP_LEVEL: Self = Self(0);
+}
+
+impl NodeId {
+    /// The first instruction of a function.
+    pub const FIRST: Self = Self(0);
+}
 
 pub struct Flow {
-    pub functions: Vec<Function>,
+    pub functions: PrimaryMap<FunctionId, Function>,
 }
 
 pub struct Function {
     pub entry: Pc,
     pub params: i32,
-    /// The way in; it leads to node 0 unless the first instruction is irregular.
+    /// The way in; it leads to the first node unless the first instruction is irregular.
     pub start: Edge,
-    pub nodes: Vec<Node>,
+    pub nodes: PrimaryMap<NodeId, Node>,
 }
 
 /// One reachable instruction.
@@ -40,7 +51,7 @@ pub struct Node {
     /// Where control goes without a jump. The first `STOP` of a 2002 program has this edge too.
     pub next: Option<Edge>,
     pub jump: Option<Edge>,
-    pub callee: Option<FuncId>,
+    pub callee: Option<FunctionId>,
     /// The node from which this one was first reached.
     pub parent: Option<NodeId>,
 }
@@ -84,11 +95,11 @@ impl Flow {
     /// Analyses `code` for a run with `args` arguments. Functions that share their instructions can
     /// make the result far larger than the code; then there is none.
     pub fn of(code: &Code, args: usize) -> Option<Self> {
-        let mut finder = Finder { code, args, entries: vec![(code.start(), 0)], ids: FxHashMap::default() };
+        let mut finder = Finder { code, args, entries: vec![(code.start(), 0)].into(), ids: FxHashMap::default() };
         let mut budget = 4 * code.words().len() + 10_000;
-        let mut functions = Vec::new();
+        let mut functions = PrimaryMap::new();
         while functions.len() < finder.entries.len() {
-            let function = finder.walk(functions.len());
+            let function = finder.walk(functions.next_key());
             budget = budget.checked_sub(function.nodes.len())?;
             functions.push(function);
         }
@@ -99,8 +110,8 @@ impl Flow {
 struct Finder<'a> {
     code: &'a Code,
     args: usize,
-    entries: Vec<(Pc, i32)>,
-    ids: FxHashMap<(Pc, i32), FuncId>,
+    entries: PrimaryMap<FunctionId, (Pc, i32)>,
+    ids: FxHashMap<(Pc, i32), FunctionId>,
 }
 
 /// A place to go on from. `booting` holds until a 2002 program has passed its first `STOP`.
@@ -113,17 +124,22 @@ struct Place {
 struct Walk<'a> {
     code: &'a Code,
     top_level: bool,
-    nodes: Vec<Node>,
+    nodes: PrimaryMap<NodeId, Node>,
     ids: FxHashMap<Place, NodeId>,
     pending: Vec<(NodeId, Place)>,
 }
 
 impl Finder<'_> {
-    fn walk(&mut self, id: FuncId) -> Function {
+    fn walk(&mut self, id: FunctionId) -> Function {
         let (entry, params) = self.entries[id];
-        let top_level = id == TOP_LEVEL;
-        let mut walk =
-            Walk { code: self.code, top_level, nodes: Vec::new(), ids: FxHashMap::default(), pending: Vec::new() };
+        let top_level = id == FunctionId::TOP_LEVEL;
+        let mut walk = Walk {
+            code: self.code,
+            top_level,
+            nodes: PrimaryMap::new(),
+            ids: FxHashMap::default(),
+            pending: Vec::new(),
+        };
         let booting = top_level && self.code.entry().is_some();
         let start = walk.reach(Place { pc: entry, booting }, params.into(), None);
         while let Some((id, place)) = walk.pending.pop() {
@@ -148,11 +164,8 @@ impl Finder<'_> {
         Function { entry, params, start, nodes: walk.nodes }
     }
 
-    fn function(&mut self, entry: Pc, params: i32) -> FuncId {
-        *self.ids.entry((entry, params)).or_insert_with(|| {
-            self.entries.push((entry, params));
-            self.entries.len() - 1
-        })
+    fn function(&mut self, entry: Pc, params: i32) -> FunctionId {
+        *self.ids.entry((entry, params)).or_insert_with(|| self.entries.push((entry, params)))
     }
 }
 
@@ -176,8 +189,7 @@ impl Walk<'_> {
             _ if pops > depth => return irregular(Irregularity::Underflow),
             _ => {}
         }
-        let id = self.nodes.len();
-        self.nodes.push(Node {
+        let id = self.nodes.push(Node {
             pc: place.pc,
             instr,
             depth: depth as i32,

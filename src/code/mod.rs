@@ -76,9 +76,9 @@ impl Code {
             |edge: flow::Edge| matches!(edge, flow::Edge::Irregular { cause: flow::Irregularity::Underflow, .. });
         let suffices = |&args: &usize| {
             flow::Flow::of(self, args).is_none_or(|flow| {
-                !flow.functions[flow::TOP_LEVEL]
+                !flow.functions[flow::FunctionId::TOP_LEVEL]
                     .nodes
-                    .iter()
+                    .values()
                     .flat_map(|node| [node.next, node.jump])
                     .flatten()
                     .any(underflows)

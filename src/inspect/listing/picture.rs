@@ -5,8 +5,9 @@
 
 use crate::code::Instr;
 use crate::code::debug::{DebugInfo, VariableId};
-use crate::code::flow::{Function, Node};
+use crate::code::flow::{Function, Node, NodeId};
 use crate::inspect::names::{short, variable_at, word_name};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 const SHOWN_VARIABLES: usize = 8;
 const SHOWN_VALUES: usize = 6;
@@ -43,16 +44,16 @@ struct Painter<'a> {
 /// Returns for each node of `function` the picture of the frame that it finds.
 pub fn pictures(function: &Function, top_level: bool, debug: &DebugInfo) -> Vec<String> {
     let nodes = &function.nodes;
-    let (mut ways_in, mut starts_loop) = (vec![0; nodes.len()], vec![false; nodes.len()]);
-    for node in nodes {
+    let (mut ways_in, mut starts_loop) = (SecondaryMap::<_, u32>::new(), SecondaryMap::<_, bool>::new());
+    for node in nodes.values() {
         for next in node.successors() {
             ways_in[next] += 1;
             starts_loop[next] |= nodes[next].pc <= node.pc;
         }
     }
     // A node's parent comes before it, so the frame that the parent leaves is known by then.
-    let mut left: Vec<Frame> = Vec::with_capacity(nodes.len());
-    let picture = |(id, node): (usize, &Node)| {
+    let mut left: PrimaryMap<NodeId, Frame> = PrimaryMap::with_capacity(nodes.len());
+    let picture = |(id, node): (NodeId, &Node)| {
         let painter = Painter { debug, scope: debug.origin(node.pc).scope, top_level };
         let inherited = node.parent.map(|parent| &left[parent]).filter(|frame| frame.depth() == node.depth);
         let mut frame = inherited.cloned().unwrap_or(Frame { settled: node.depth, values: Vec::new() });
@@ -69,7 +70,7 @@ pub fn pictures(function: &Function, top_level: bool, debug: &DebugInfo) -> Vec<
         left.push(frame);
         picture
     };
-    nodes.iter().enumerate().map(picture).collect()
+    nodes.iter().map(picture).collect()
 }
 
 impl Frame {

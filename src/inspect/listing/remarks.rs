@@ -1,7 +1,7 @@
 //! Works out what a listing says about each address: the frame there, and what is wrong with it.
 
 use super::picture::pictures;
-use crate::code::flow::{Edge, Flow, Function, Irregularity, NodeId, TOP_LEVEL};
+use crate::code::flow::{Edge, Flow, Function, FunctionId, Irregularity, NodeId};
 use crate::code::{Code, Pc, debug::DebugInfo};
 use rustc_hash::FxHashMap;
 
@@ -22,21 +22,20 @@ pub struct Remarks {
 impl Remarks {
     pub fn new(code: &Code, flow: &Flow, debug: &DebugInfo) -> Self {
         let mut remarks = Self::default();
-        for (id, function) in flow.functions.iter().enumerate() {
-            for (node, picture) in function.nodes.iter().zip(pictures(function, id == TOP_LEVEL, debug)) {
+        for (id, function) in &flow.functions {
+            for (node, picture) in function.nodes.values().zip(pictures(function, id == FunctionId::TOP_LEVEL, debug)) {
                 remarks.frames.entry(node.pc).or_insert_with(|| format!("{:>2}  {picture}", node.depth));
             }
-            remarks.find_problems(code, function, id == TOP_LEVEL);
+            remarks.find_problems(code, function, id == FunctionId::TOP_LEVEL);
         }
         remarks
     }
 
     fn find_problems(&mut self, code: &Code, function: &Function, top_level: bool) {
-        let by_pc: FxHashMap<Pc, NodeId> = function.nodes.iter().enumerate().map(|(id, node)| (node.pc, id)).collect();
+        let by_pc: FxHashMap<Pc, NodeId> = function.nodes.iter().map(|(id, node)| (node.pc, id)).collect();
         let inner = function
             .nodes
             .iter()
-            .enumerate()
             .flat_map(|(id, node)| [node.next, node.jump].into_iter().flatten().map(move |edge| (Some(id), edge)));
         for (from, edge) in [(None, function.start)].into_iter().chain(inner) {
             let Edge::Irregular { pc, depth, cause } = edge else { continue };
@@ -92,7 +91,7 @@ fn paths_from_fork(function: &Function, mut ends: [NodeId; 2]) -> [Vec<NodeId>; 
     while ends[0] != ends[1] {
         // A parent has a lower number than its child, and node 0 is everyone's ancestor.
         let later = usize::from(ends[1] > ends[0]);
-        ends[later] = function.nodes[ends[later]].parent.unwrap_or(0);
+        ends[later] = function.nodes[ends[later]].parent.unwrap_or(NodeId::FIRST);
         paths[later].push(ends[later]);
     }
     paths.iter_mut().for_each(|path| path.reverse());

@@ -66,6 +66,7 @@ impl Extent {
     }
 }
 
+/// The words that an access may touch.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Region {
     /// The likeliest window comes first.
@@ -98,12 +99,13 @@ impl Region {
 pub enum Check {
     /// The address is known to lie in the region.
     Proven,
+    /// The address is checked where the program makes the access.
     Required,
     /// The access has been moved, so a failure says nothing about how the program ends.
     Speculative,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Access {
     pub address: Value,
     /// With a `bp`, the address and the region count from it, and lie in the running frame.

@@ -1,4 +1,4 @@
-//! The operations on two words.
+//! The operations on two words. [`BinOp::apply`] defines them, and arithmetic wraps.
 
 use crate::code::routine::Operation;
 
@@ -29,6 +29,17 @@ pub enum BinOp {
 }
 
 impl BinOp {
+    #[cfg(test)]
+    pub const ALL: [Self; 20] = {
+        use BinOp::*;
+        [Add, Sub, Mul, Div, Rem, UDiv, URem, And, Or, Xor, Shl, Shr, UShr, Extend, Eq, Ne, Lt, Ge, ULt, UGe]
+    };
+
+    /// Returns the name in the text of the IR.
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
     /// Returns the result, unless it is a division by zero.
     pub fn apply(self, a: i32, b: i32) -> Option<i32> {
         Some(match self {

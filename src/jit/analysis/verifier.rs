@@ -1,0 +1,151 @@
+//! Checks the invariants of the IR, and says which one is broken and where.
+//!
+//! Debug builds, and so all tests, run it after every pass. A broken pass is then caught by name,
+//! and not by a wrong result many passes later.
+
+use super::Cfg;
+use crate::jit::ir::graph::postorder;
+use crate::jit::ir::print::{self, Anonymous, Place};
+use crate::jit::ir::{BinOp, BlockId, Check, FuncId, Function, Inst, Op, Program, Value};
+
+/// A broken invariant.
+#[derive(Debug)]
+pub struct Violation {
+    place: Place,
+    message: String,
+}
+
+fn require(holds: bool, place: Place, message: impl FnOnce() -> String) -> Result<(), Violation> {
+    if holds { Ok(()) } else { Err(Violation { place, message: message() }) }
+}
+
+impl Violation {
+    /// Returns the message, and the function with a mark under the line that it is about.
+    pub fn report(&self, pass: &str, id: FuncId, function: &Function) -> String {
+        let (Place::Label(block) | Place::Inst(block, _) | Place::End(block)) = self.place;
+        let mut text = format!("invalid IR after {pass}, in {block} of {id}: {}\n", self.message);
+        for (place, line) in print::lines(id, function, &Anonymous) {
+            text += &format!("{line}\n");
+            text.extend((place == Some(self.place)).then(|| format!("; ^^^ {}\n", self.message)));
+        }
+        text
+    }
+}
+
+pub fn verify(function: &Function) -> Result<(), Violation> {
+    edges(function)?;
+    registers(function)?;
+    function.blocks.iter().try_for_each(|(id, block)| {
+        block.insts.iter().enumerate().try_for_each(|(index, inst)| operation(inst, Place::Inst(id, index)))
+    })
+}
+
+/// Checks that each call of `function` passes as many arguments as its callee takes.
+pub fn verify_calls(function: &Function, program: &Program) -> Result<(), Violation> {
+    for (id, block) in &function.blocks {
+        for (index, inst) in block.insts.iter().enumerate() {
+            let Op::Call(call) = &inst.op else { continue };
+            let (given, wanted) = (call.args.len(), program.functions[call.callee].params().len());
+            let message = || format!("{} takes {wanted} arguments, but is given {given}", call.callee);
+            require(given == wanted, Place::Inst(id, index), message)?;
+        }
+    }
+    Ok(())
+}
+
+fn edges(function: &Function) -> Result<(), Violation> {
+    for (id, block) in &function.blocks {
+        for edge in block.end.edges() {
+            let (to, place) = (edge.to, Place::End(id));
+            require(function.blocks.is_valid(to), place, || format!("there is no {to}"))?;
+            require(to != BlockId::ENTRY, place, || "an edge leads to the entry block".to_owned())?;
+            let (given, wanted) = (edge.args.len(), function.blocks[to].params.len());
+            require(given == wanted, place, || format!("{to} takes {wanted} arguments, but is given {given}"))?;
+        }
+    }
+    let mut order = postorder([BlockId::ENTRY], |block| function.blocks[block].successors().rev()).into_iter().rev();
+    function.blocks.keys().try_for_each(|id| {
+        require(order.next() == Some(id), Place::Label(id), || {
+            format!("{id} is unreachable, or not in reverse postorder")
+        })
+    })
+}
+
+/// Checks that every register has one definition, which dominates all its uses.
+fn registers(function: &Function) -> Result<(), Violation> {
+    let (cfg, mut sites) = (Cfg::of(function), function.regs.table(None));
+    for (id, block) in &function.blocks {
+        let label = (Place::Label(id), Default::default(), &block.params[..]);
+        let insts = block.insts.iter().enumerate();
+        let insts = insts.map(|(index, inst)| (Place::Inst(id, index), inst.op.operands(), inst.dest.as_slice()));
+        let end = (Place::End(id), block.end.operands().collect(), &[][..]);
+        for (place, operands, defined) in [label].into_iter().chain(insts).chain([end]) {
+            for reg in operands.into_iter().filter_map(Value::reg) {
+                let is_visible = sites[reg].is_some_and(|site| cfg.dominates(site, id));
+                require(is_visible, place, || format!("no definition of {reg} dominates this use"))?;
+            }
+            for &reg in defined {
+                require(sites[reg].replace(id).is_none(), place, || format!("{reg} is defined twice"))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn operation(inst: &Inst, place: Place) -> Result<(), Violation> {
+    let message = match inst.op {
+        _ if inst.dest.is_none() && inst.op.effects().has_result => "the result has no register",
+        _ if inst.dest.is_some() && !inst.op.effects().has_result => "the operation has no result",
+        Op::Binary(op, _, Value::Reg(_) | Value::Const(0)) if op.divides() => {
+            "a division needs a constant divisor other than 0, or must be `checked` or `proven`"
+        }
+        Op::Binary(BinOp::Extend, _, bits) if !matches!(bits, Value::Const(8 | 16)) => "`extend` takes 8 or 16 bits",
+        Op::Divide { op, .. } if !op.divides() => "only a division can be `checked` or `proven`",
+        Op::Fill(ref access, _) if access.check != Check::Proven => "a `fill` must be proven",
+        _ if inst.op.access().is_some_and(|access| !access.region.overlaps(&access.region)) => "the region is empty",
+        _ => return Ok(()),
+    };
+    Err(Violation { place, message: message.to_owned() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::jit::ir::parse;
+
+    /// Lines of `body` are separated by `|`.
+    fn report(body: &str) -> String {
+        let (program, _) = parse::program(&format!("function f0\n{}", body.replace('|', "\n"))).unwrap();
+        let function = &program.functions[FuncId::TOP_LEVEL];
+        let violation = verify(function).and_then(|()| verify_calls(function, &program)).unwrap_err();
+        violation.report("licm", FuncId::TOP_LEVEL, function)
+    }
+
+    #[test]
+    fn the_report_names_the_pass_and_marks_the_line() {
+        let expected = "invalid IR after licm, in b0 of f0: v0 is defined twice\nfunction f0 depth 0\nb0(v0):\n    \
+                        v0 = copy 1\n; ^^^ v0 is defined twice\n    return v0\n";
+        assert_eq!(report("b0(v0): | v0 = copy 1 | return v0"), expected);
+    }
+
+    #[test]
+    fn each_invariant_is_checked() {
+        for (body, message) in [
+            ("b0: | jump b1", "there is no b1"),
+            ("b0: | jump b0", "leads to the entry"),
+            ("b0: | jump b1(1) | b1: | return 0", "b1 takes 0 arguments, but is given 1"),
+            ("b0: | return 0 | b1: | return 0", "b1 is unreachable"),
+            ("b0: | branch 1, b1, b2 | b1: | v0 = copy 1 | jump b2 | b2: | return v0", "no definition of v0"),
+            ("b0: | add 1, 2 | return 0", "has no register"),
+            ("b0: | v0 = print_int 2 | return 0", "has no result"),
+            ("b0(v0): | v1 = div 1, v0 | return 0", "constant divisor"),
+            ("b0: | v0 = extend 1, 4 | return 0", "8 or 16"),
+            ("b0: | v0 = add 1, 4 checked | return 0", "only a division"),
+            ("b0(v0): | fill 1, [v0] checked 0..8 | return 0", "must be proven"),
+            ("b0(v0): | store 1, [v0] checked 4..4 | return 0", "is empty"),
+            ("b0: | v0 = call f0(1) base 2 writes anywhere | return 0", "f0 takes 0 arguments"),
+        ] {
+            assert!(report(body).contains(message), "{}", report(body));
+        }
+    }
+}

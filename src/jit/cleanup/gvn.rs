@@ -1,0 +1,257 @@
+//! Global value numbering: one walk over a function that shares equal operations, propagates constants
+//! and copies, folds operations and branches, and forwards stored and loaded words to later loads.
+//!
+//! Blocks are visited in reverse postorder, so an operand is simplified before its uses. A value is
+//! reused only where its block dominates, and nothing is known about memory at the head of a loop.
+//!
+//! ```text
+//! store [p], a;  b = load [p];  c = b + 1;  d = a + 1;  e = c - d     becomes     store [p], a;  e = 0
+//! ```
+
+use super::fold::{self, Emit};
+use crate::code::Pc;
+use crate::jit::analysis::{Cfg, Definitions};
+use crate::jit::ir::{Access, BinOp, Block, BlockId, Check, Edge, End, Function, Inst, Op, Reg, Regs, Value};
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+/// How many words of memory are remembered at a time.
+const REMEMBERED: usize = 12;
+
+/// Accesses that have passed their checks, each with the word's value if it is still known.
+type Memory = Vec<(Access, Option<Value>)>;
+
+struct Simplifier {
+    cfg: Cfg,
+    regs: Regs,
+    /// What stands for each of the original registers.
+    values: SecondaryMap<Reg, Option<Value>>,
+    definitions: Definitions,
+    computed: FxHashMap<(BinOp, Value, Value), (Value, BlockId)>,
+    /// For a value that was tested: the blocks that know its truth, and that truth.
+    tested: FxHashMap<Value, Vec<(BlockId, bool)>>,
+    block: BlockId,
+    pc: Pc,
+    insts: Vec<Inst>,
+    memory: Memory,
+}
+
+/// Returns how many operations, parameters and branches have gone.
+pub fn run(function: &mut Function) -> usize {
+    let (cfg, values) = (Cfg::of(function), function.regs.table(None));
+    let mut this = Simplifier {
+        cfg,
+        regs: function.regs.clone(),
+        values,
+        definitions: Definitions::default(),
+        computed: FxHashMap::default(),
+        tested: FxHashMap::default(),
+        block: BlockId::ENTRY,
+        pc: 0,
+        insts: Vec::new(),
+        memory: Vec::new(),
+    };
+    // The memory at the end of each block that can be reached.
+    let (mut exits, mut count) = (SecondaryMap::<BlockId, Option<Memory>>::new(), 0);
+    for id in function.blocks.keys() {
+        let may_run = |&other: &BlockId| other >= id || exits[other].is_some();
+        let sources: Vec<BlockId> = this.cfg.predecessors[id].iter().copied().filter(may_run).collect();
+        let edges =
+            sources.iter().flat_map(|&other| function.blocks[other].end.edges().iter().map(move |edge| (other, edge)));
+        let entries: Vec<(BlockId, &Edge)> = edges.filter(|(_, edge)| edge.to == id).collect();
+        // A block that only later ones lead to may still run, if the flow is irreducible.
+        if id != BlockId::ENTRY && entries.is_empty() {
+            continue;
+        }
+        this.block = id;
+        count += this.parameters(&function.blocks[id].params, &entries);
+        this.memory = common(entries.iter().map(|&(other, _)| exits[other].as_ref()));
+        if let [(other, edge)] = entries[..]
+            && let End::Branch(test, [first, _]) = &function.blocks[other].end
+            && other < id
+        {
+            this.tested.entry(*test).or_default().push((id, std::ptr::eq(first, edge)));
+        }
+        count += this.rewrite(&mut function.blocks[id]);
+        exits[id] = Some(std::mem::take(&mut this.memory));
+    }
+    function.regs = this.regs;
+    count
+}
+
+/// Returns what all predecessors know. One that has not been visited knows nothing.
+fn common<'a>(mut all: impl Iterator<Item = Option<&'a Memory>>) -> Memory {
+    let mut memory = all.next().flatten().cloned().unwrap_or_default();
+    for other in all {
+        memory.retain_mut(|(access, value)| {
+            let found = other.into_iter().flatten().find(|(known, _)| known.same_word(access));
+            *value = value.filter(|_| found.is_some_and(|(_, known)| known == value));
+            found.is_some()
+        });
+    }
+    memory
+}
+
+impl Emit for Simplifier {
+    fn definitions(&self) -> &Definitions {
+        &self.definitions
+    }
+
+    fn emit(&mut self, op: BinOp, a: Value, b: Value) -> Value {
+        self.once((op, a, b), Op::Binary(op, a, b))
+    }
+}
+
+impl Simplifier {
+    fn resolve(&self, value: Value) -> Value {
+        value.reg().and_then(|reg| self.values[reg]).unwrap_or(value)
+    }
+
+    /// Replaces the parameters that only ever get one value.
+    fn parameters(&mut self, params: &[Reg], entries: &[(BlockId, &Edge)]) -> usize {
+        let mut count = 0;
+        for (index, &param) in params.iter().enumerate() {
+            let args = entries.iter().map(|&(other, edge)| {
+                (other, if other < self.block { edge.args[index] } else { self.resolve(edge.args[index]) })
+            });
+            let mut args = args.filter(|&(_, arg)| arg != Value::Reg(param));
+            if let Some((other, first)) = args.next()
+                && other < self.block
+                && args.all(|(_, arg)| arg == first)
+            {
+                self.values[param] = Some(first);
+                count += 1;
+            }
+        }
+        count
+    }
+
+    fn push(&mut self, op: Op) -> Value {
+        let dest = self.regs.fresh();
+        let inst = Inst { dest: Some(dest), op, pc: self.pc };
+        self.definitions.note(&inst);
+        self.insts.push(inst);
+        Value::Reg(dest)
+    }
+
+    /// Emits `op` unless a dominating block has already computed `key`.
+    fn once(&mut self, key: (BinOp, Value, Value), op: Op) -> Value {
+        if let Some(&(value, block)) = self.computed.get(&key)
+            && self.cfg.dominates(block, self.block)
+        {
+            return value;
+        }
+        let value = self.push(op);
+        self.computed.insert(key, (value, self.block));
+        value
+    }
+
+    /// Simplifies a condition. Returns it, whether it is now negated, and its truth if that is known.
+    fn condition(&mut self, value: Value) -> (Value, bool, Option<bool>) {
+        let (value, is_negated) = fold::test(self, value);
+        let facts = self.tested.get(&value).into_iter().flatten().rev().take(4);
+        let known = facts.filter(|&&(block, _)| self.cfg.dominates(block, self.block)).map(|&(_, truth)| truth).next();
+        (value, is_negated, value.constant().map(|constant| constant != 0).or(known))
+    }
+
+    fn rewrite(&mut self, block: &mut Block) -> usize {
+        let len = block.insts.len();
+        for mut inst in std::mem::take(&mut block.insts) {
+            self.pc = inst.pc;
+            inst.op.map_operands(|value| self.resolve(value));
+            if let Some((dest, value)) = inst.dest.zip(self.operation(inst.op)) {
+                self.values[dest] = Some(value);
+            }
+        }
+        self.pc = block.pc;
+        block.end.map_operands(|value| self.resolve(value));
+        let mut is_decided = false;
+        if let End::Branch(test, edges) = &mut block.end {
+            let (value, is_negated, truth) = self.condition(*test);
+            *test = value;
+            if is_negated {
+                edges.swap(0, 1);
+            }
+            if let Some(truth) = truth.or((edges[0] == edges[1]).then_some(true)) {
+                (block.end, is_decided) = (End::Jump(edges[usize::from(!truth)].clone()), true);
+            }
+        }
+        block.insts = std::mem::take(&mut self.insts);
+        len.saturating_sub(block.insts.len()) + usize::from(is_decided)
+    }
+
+    fn operation(&mut self, op: Op) -> Option<Value> {
+        match op {
+            Op::Copy(value) => Some(value),
+            Op::Binary(op, a, b) | Op::Divide { op, dividend: a, divisor: b @ Value::Const(..=-1 | 1..), .. } => {
+                Some(fold::binary(self, op, a, b))
+            }
+            Op::Divide { op: division, dividend, divisor, .. } => Some(self.once((division, dividend, divisor), op)),
+            Op::Select(test, yes, no) => {
+                let (test, is_negated, truth) = self.condition(test);
+                let (yes, no) = if is_negated { (no, yes) } else { (yes, no) };
+                Some(match (truth.or((yes == no).then_some(true)), yes, no) {
+                    (Some(truth), ..) => {
+                        if truth {
+                            yes
+                        } else {
+                            no
+                        }
+                    }
+                    (None, Value::Const(1), Value::Const(0)) => fold::binary(self, BinOp::Ne, test, no),
+                    (None, Value::Const(0), Value::Const(1)) => fold::binary(self, BinOp::Eq, test, yes),
+                    _ => self.push(Op::Select(test, yes, no)),
+                })
+            }
+            Op::Load(mut access) => {
+                let value = self.recall(&mut access).unwrap_or_else(|| self.push(Op::Load(access.clone())));
+                self.remember(access, value);
+                Some(value)
+            }
+            Op::Store(mut access, value) => {
+                if self.recall(&mut access) != Some(value) {
+                    self.effect(Op::Store(access.clone(), value));
+                    self.remember(access, value);
+                }
+                None
+            }
+            _ if op.effects().has_result => {
+                self.forget(&op);
+                Some(self.push(op))
+            }
+            _ => {
+                self.effect(op);
+                None
+            }
+        }
+    }
+
+    fn effect(&mut self, op: Op) {
+        self.forget(&op);
+        self.insts.push(Inst { dest: None, op, pc: self.pc });
+    }
+
+    fn forget(&mut self, op: &Op) {
+        // A check that has passed still would after more tags are set.
+        self.memory.retain(|(access, _)| !op.may_change_check(access) || matches!(op, Op::Tag { is_set: true, .. }));
+        self.memory.iter_mut().filter(|(access, _)| op.may_write(access)).for_each(|(_, value)| *value = None);
+    }
+
+    /// Drops the check of `access` if it cannot fail, and returns the word's value if it is known.
+    fn recall(&mut self, access: &mut Access) -> Option<Value> {
+        if let (Some(address), true) = (access.address.constant(), access.is_direct()) {
+            *access = Access::direct(address, access.bp);
+        }
+        let index = self.memory.iter().position(|(known, _)| known.same_word(access))?;
+        access.check = Check::Proven;
+        self.memory[index].1
+    }
+
+    fn remember(&mut self, access: Access, value: Value) {
+        self.memory.retain(|(known, _)| !known.same_word(&access));
+        if self.memory.len() == REMEMBERED {
+            self.memory.remove(0);
+        }
+        self.memory.push((access, Some(value)));
+    }
+}

@@ -1,0 +1,346 @@
+//! Translates a function of the IR into Cranelift's, block by block and operation by operation.
+//!
+//! Cranelift's own optimiser is off, so what is emitted here is what runs. Values that only the
+//! lowering knows of, such as base addresses, are shared within a block or a loop without calls.
+
+use super::symbol::{Data, Symbol};
+use crate::code::Pc;
+use crate::jit::analysis::Definitions;
+use crate::jit::ir::Exit;
+use crate::jit::ir::{BinOp, Block, BlockId, Edge, End, FuncId, Function, Inst, Op, Reg, Value};
+use crate::jit::rewrite::canonical_loops;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use mcjit_runtime::native::Service;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Lowering<'a> {
+    pub builder: FunctionBuilder<'a>,
+    isa: &'a dyn TargetIsa,
+    pub definitions: Definitions,
+    values: SecondaryMap<Reg, Option<clif::Value>>,
+    wide_params: FxHashMap<Value, clif::Value>,
+    blocks: PrimaryMap<BlockId, clif::Block>,
+    callees: FxHashMap<Symbol, clif::FuncRef>,
+    /// The addresses, widened values and quotients that are at hand in the current block.
+    pub at_hand: FxHashMap<Derived, clif::Value>,
+    /// The divisions by a variable that the current block makes.
+    pub quotients: FxHashSet<Derived>,
+    /// The blocks that leave the run, to be filled at the end.
+    exits: Vec<(clif::Block, Exit, Pc, [Value; 2])>,
+    /// The size of the machine's memory.
+    pub words: i32,
+    pub pc: Pc,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Derived {
+    Address(Data),
+    /// The native address of the frame with this `bp`.
+    Frame(Value),
+    /// A value in 64 bits.
+    Wide(Value, Extension),
+    Quotient(BinOp, Value, Value),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Extension {
+    Sign,
+    Zero,
+}
+
+fn start<'a>(
+    target: &'a mut clif::Function,
+    context: &'a mut FunctionBuilderContext,
+    isa: &'a dyn TargetIsa,
+    words: i32,
+) -> Lowering<'a> {
+    let builder = FunctionBuilder::new(target, context);
+    Lowering {
+        builder,
+        isa,
+        definitions: Definitions::default(),
+        values: SecondaryMap::new(),
+        wide_params: FxHashMap::default(),
+        blocks: PrimaryMap::new(),
+        callees: FxHashMap::default(),
+        at_hand: FxHashMap::default(),
+        quotients: FxHashSet::default(),
+        exits: Vec::new(),
+        words,
+        pc: 0,
+    }
+}
+
+fn empty(symbol: Symbol, params: usize, isa: &dyn TargetIsa) -> clif::Function {
+    clif::Function::with_name_signature(clif::UserFuncName::User(symbol.name()), symbol.signature(params, isa))
+}
+
+/// `words` is the size of the memory.
+pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usize) -> clif::Function {
+    let loops = canonical_loops(source).1;
+    let (mut target, mut context) =
+        (empty(Symbol::Function(id), source.params().len(), isa), FunctionBuilderContext::new());
+    let mut this = start(&mut target, &mut context, isa, words as i32);
+    (this.definitions, this.values) = (Definitions::of(source), source.regs.table(None));
+    let indexes: FxHashSet<Value> = source
+        .insts()
+        .filter_map(|inst| inst.op.access())
+        .map(|access| this.definitions.split(access.address).0)
+        .collect();
+    for (id, block) in &source.blocks {
+        let new = this.builder.create_block();
+        for &param in &block.params {
+            // An index travels in 64 bits, which saves widening it in each round of a loop.
+            let is_wide = id != BlockId::ENTRY && indexes.contains(&Value::Reg(param));
+            let value = this.builder.append_block_param(new, if is_wide { I64 } else { I32 });
+            this.values[param] = Some(value);
+            this.wide_params.extend(is_wide.then_some((Value::Reg(param), value)));
+        }
+        this.blocks.push(new);
+    }
+    // A loop without calls gets the base addresses that it needs from its preheader.
+    let (mut provider, mut provides) = (SecondaryMap::new(), SecondaryMap::<_, Vec<_>>::new());
+    for the_loop in
+        loops.iter().filter(|the_loop| the_loop.is_innermost && !the_loop.insts(source).any(|inst| inst.op.is_call()))
+    {
+        the_loop.blocks.iter().for_each(|&block| provider[block] = Some(the_loop.preheader));
+        provides[the_loop.preheader].extend(the_loop.insts(source).filter_map(|inst| inst.op.access()));
+    }
+    let mut provided: FxHashMap<BlockId, FxHashMap<Derived, clif::Value>> = FxHashMap::default();
+    for (id, block) in &source.blocks {
+        this.builder.switch_to_block(this.blocks[id]);
+        this.at_hand = provider[id].and_then(|preheader| provided.get(&preheader)).cloned().unwrap_or_default();
+        this.quotients = block
+            .insts
+            .iter()
+            .filter_map(|inst| match inst.op {
+                Op::Divide { op: op @ (BinOp::Div | BinOp::UDiv), dividend, divisor, .. } => {
+                    Some(Derived::Quotient(op, dividend, divisor))
+                }
+                _ => None,
+            })
+            .collect();
+        for &param in &block.params {
+            if let Some(&wide) = this.wide_params.get(&Value::Reg(param)) {
+                this.values[param] = Some(this.builder.ins().ireduce(I32, wide));
+            }
+        }
+        if block.insts.iter().all(|inst| this.instruction(inst)) {
+            this.at_hand.retain(|derived, _| matches!(derived, Derived::Address(_) | Derived::Frame(_)));
+            provides[id].iter().for_each(|access| this.prepare(access));
+            this.end(block);
+        }
+        if !provides[id].is_empty() {
+            provided.insert(id, std::mem::take(&mut this.at_hand));
+        }
+    }
+    this.finish();
+    target
+}
+
+/// Makes the function behind [`Symbol::CheckTagStub`].
+pub fn check_tag_stub(isa: &dyn TargetIsa) -> clif::Function {
+    let (mut target, mut context) = (empty(Symbol::CheckTagStub, 2, isa), FunctionBuilderContext::new());
+    let mut this = start(&mut target, &mut context, isa, 0);
+    let entry = this.builder.create_block();
+    this.builder.append_block_params_for_function_params(entry);
+    this.builder.switch_to_block(entry);
+    let args = this.builder.block_params(entry).to_vec();
+    this.call(Symbol::Service(Service::CheckTag), &args);
+    this.builder.ins().return_(&[]);
+    this.finish();
+    target
+}
+
+impl Lowering<'_> {
+    pub fn constant(&mut self, value: i32) -> clif::Value {
+        self.builder.ins().iconst(I32, i64::from(value as u32))
+    }
+
+    pub fn value(&mut self, value: Value) -> clif::Value {
+        match value {
+            Value::Const(constant) => self.constant(constant),
+            Value::Reg(reg) => self.values[reg].expect("a definition comes before its uses"),
+        }
+    }
+
+    /// Makes a value, unless it is at hand.
+    pub fn derived(&mut self, key: Derived, make: impl FnOnce(&mut Self) -> clif::Value) -> clif::Value {
+        let value = self.at_hand.get(&key).copied().unwrap_or_else(|| make(self));
+        self.at_hand.insert(key, value);
+        value
+    }
+
+    /// Returns a value in 64 bits, the upper ones 0.
+    pub fn widened(&mut self, value: Value) -> clif::Value {
+        match (value, self.wide_params.get(&value)) {
+            (Value::Const(constant), _) => self.builder.ins().iconst(I64, i64::from(constant as u32)),
+            (_, Some(&wide)) => wide,
+            _ => {
+                let narrow = self.value(value);
+                self.builder.ins().uextend(I64, narrow)
+            }
+        }
+    }
+
+    fn locate(&mut self, pc: Pc) {
+        self.pc = pc;
+        self.builder.set_srcloc(SourceLoc::new(pc));
+    }
+
+    /// Returns false after a tail call, which ends its block.
+    fn instruction(&mut self, inst: &Inst) -> bool {
+        self.locate(inst.pc);
+        let result = match inst.op {
+            Op::Copy(value) => Some(self.value(value)),
+            Op::Binary(op, a, b) => Some(self.binary(op, a, b)),
+            Op::Select(test, yes, no) => {
+                let (test, yes, no) = (self.condition(test), self.value(yes), self.value(no));
+                Some(self.builder.ins().select(test, yes, no))
+            }
+            Op::Divide { op, dividend, divisor, is_safe } => Some(self.divide(op, dividend, divisor, is_safe)),
+            Op::Load(ref access) => Some(self.load(access)),
+            Op::Store(ref access, value) => {
+                self.store(access, value);
+                None
+            }
+            Op::Fill(ref access, value) => {
+                self.fill(access, value);
+                None
+            }
+            Op::Print(service, value) => {
+                let value = self.value(value);
+                self.call(Symbol::Service(service), &[value])
+            }
+            Op::Call(ref call) => {
+                let args: Vec<_> = call.args.iter().map(|&arg| self.value(arg)).collect();
+                self.at_hand.clear();
+                if call.is_tail {
+                    let callee = self.callee(Symbol::Function(call.callee), args.len());
+                    self.builder.ins().return_call(callee, &args);
+                    return false;
+                }
+                self.call(Symbol::Function(call.callee), &args)
+            }
+            Op::Tag { start, len, is_set } => {
+                self.tag(start, len, is_set);
+                None
+            }
+            Op::CheckStack(bp, words) => {
+                let (bp, words, address) = (self.value(bp), self.constant(words), self.address_of(Data::Limit));
+                let (end, limit) = (
+                    self.builder.ins().iadd(bp, words),
+                    self.builder.ins().load(I32, MemFlagsData::trusted(), address, 0),
+                );
+                let fits = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, end, limit);
+                self.guard(fits, Exit::StackFull, [Value::Const(0); 2]);
+                None
+            }
+            Op::Frame(_) => unreachable!("the guards replace all operations on the frame"),
+        };
+        inst.dest.into_iter().for_each(|dest| self.values[dest] = result);
+        true
+    }
+
+    fn end(&mut self, block: &Block) {
+        self.locate(block.pc);
+        match &block.end {
+            End::Jump(edge) => {
+                let args = self.args(edge);
+                self.builder.ins().jump(self.blocks[edge.to], &args);
+            }
+            End::Branch(test, [yes, no]) => {
+                let (test, first, second) = (self.condition(*test), self.args(yes), self.args(no));
+                self.builder.ins().brif(test, self.blocks[yes.to], &first, self.blocks[no.to], &second);
+            }
+            End::Return(result) => {
+                let result = self.value(*result);
+                self.builder.ins().return_(&[result]);
+            }
+            End::Leave(exit, word) => {
+                let leaving = self.exit(*exit, [*word, Value::Const(0)]);
+                self.builder.ins().jump(leaving, &[]);
+            }
+        }
+    }
+
+    fn args(&mut self, edge: &Edge) -> Vec<BlockArg> {
+        let params = self.builder.block_params(self.blocks[edge.to]).to_vec();
+        let pass = |(&arg, param)| {
+            if self.builder.func.dfg.value_type(param) == I64 { self.widened(arg) } else { self.value(arg) }
+        };
+        edge.args.iter().zip(params).map(pass).map(BlockArg::from).collect()
+    }
+
+    fn callee(&mut self, symbol: Symbol, params: usize) -> clif::FuncRef {
+        *self.callees.entry(symbol).or_insert_with(|| {
+            let name = clif::ExternalName::User(self.builder.func.declare_imported_user_function(symbol.name()));
+            let signature = self.builder.import_signature(symbol.signature(params, self.isa));
+            self.builder.import_function(clif::ExtFuncData {
+                name,
+                signature,
+                colocated: !matches!(symbol, Symbol::Service(_)),
+                patchable: false,
+            })
+        })
+    }
+
+    pub fn call(&mut self, symbol: Symbol, args: &[clif::Value]) -> Option<clif::Value> {
+        let callee = self.callee(symbol, args.len());
+        let call = self.builder.ins().call(callee, args);
+        self.builder.inst_results(call).first().copied()
+    }
+
+    pub fn cold_block(&mut self) -> clif::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Returns a block that ends the run, and reports the sum of `terms`.
+    pub fn exit(&mut self, exit: Exit, terms: [Value; 2]) -> clif::Block {
+        let block = self.cold_block();
+        self.exits.push((block, exit, self.pc, terms));
+        block
+    }
+
+    /// Goes on only if `holds`.
+    pub fn guard(&mut self, holds: clif::Value, exit: Exit, terms: [Value; 2]) {
+        let (next, leaving) = (self.builder.create_block(), self.exit(exit, terms));
+        self.builder.ins().brif(holds, next, &[], leaving, &[]);
+        self.builder.switch_to_block(next);
+    }
+
+    /// Computes a sum anew from its parts, so that the hot path need not keep it.
+    pub fn sum(&mut self, terms: [Value; 2]) -> clif::Value {
+        let (term, offset) = self.definitions.split(terms[0]);
+        let [term, offset, other] = [term, Value::Const(offset), terms[1]].map(|value| self.value(value));
+        let first = self.builder.ins().iadd(term, offset);
+        if terms[1] == Value::Const(0) { first } else { self.builder.ins().iadd(first, other) }
+    }
+
+    fn finish(mut self) {
+        let exits = std::mem::take(&mut self.exits);
+        let leave = self.cold_block();
+        for &(block, exit, pc, terms) in &exits {
+            self.builder.switch_to_block(block);
+            self.locate(pc);
+            let args = [self.constant(exit.encode(pc) as i32), self.sum(terms)];
+            self.builder.ins().jump(leave, &args.map(BlockArg::from));
+        }
+        if !exits.is_empty() {
+            let args = [I32; 2].map(|ty| self.builder.append_block_param(leave, ty));
+            self.builder.switch_to_block(leave);
+            self.builder.set_srcloc(SourceLoc::default());
+            self.call(Symbol::Service(Service::Leave), &args);
+            self.builder.ins().trap(TrapCode::unwrap_user(1));
+        }
+        self.builder.seal_all_blocks();
+        self.builder.finalize(self.isa.frontend_config());
+    }
+}

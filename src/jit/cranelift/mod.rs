@@ -1,0 +1,90 @@
+//! The back end: from the IR to Cranelift's IR (CLIF), to machine code, to a program that can run.
+//!
+//! Each function is compiled on its own into an [`Object`], which names what it needs by symbols.
+//! Nothing installs a signal handler, so the code must never trap: it leaves through the runtime.
+
+mod arithmetic;
+mod describe;
+mod link;
+mod lower;
+mod memory;
+mod symbol;
+
+pub use describe::{NativeFunction, describe};
+pub use link::Native;
+pub use lower::lower;
+
+use super::Refusal;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{CompiledCode, Context, ir as clif};
+use cranelift_module::ModuleReloc;
+
+/// Machine code that has not been linked.
+pub struct Object {
+    bytes: Vec<u8>,
+    relocations: Vec<ModuleReloc>,
+    /// The native stack that one call takes.
+    frame_bytes: usize,
+}
+
+/// Returns the code generator for this machine.
+pub fn isa() -> Result<OwnedTargetIsa, Refusal> {
+    let mut flags = settings::builder();
+    for (name, value) in [
+        // The IR is already optimised, and placed with an eye on the registers.
+        ("opt_level", "none"),
+        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        // Tail calls need frame pointers.
+        ("preserve_frame_pointers", "true"),
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+        ("unwind_info", "false"),
+    ] {
+        flags.set(name, value).map_err(failure)?;
+    }
+    cranelift_native::builder().map_err(failure)?.finish(settings::Flags::new(flags)).map_err(failure)
+}
+
+fn failure(error: impl ToString) -> Refusal {
+    Refusal::Generator(error.to_string())
+}
+
+/// Cranelift's working memory, which is reused from one function to the next.
+pub struct Generator(Context);
+
+impl Default for Generator {
+    fn default() -> Self {
+        Self(Context::new())
+    }
+}
+
+impl Generator {
+    fn generate(&mut self, function: clif::Function, isa: &dyn TargetIsa) -> Result<CompiledCode, Refusal> {
+        let context = &mut self.0;
+        context.clear();
+        context.func = function;
+        context.compile(isa, &mut ControlPlane::default()).map_err(|error| failure(format!("{:?}", error.inner)))?;
+        Ok(context.take_compiled_code().expect("the function has just been compiled"))
+    }
+
+    pub fn compile(&mut self, function: clif::Function, isa: &dyn TargetIsa) -> Result<Object, Refusal> {
+        let (code, context) = (self.generate(function, isa)?, &self.0);
+        let own = cranelift_module::FuncId::from_u32(context.func.name.get_user().map_or(0, |name| name.index));
+        let relocations =
+            code.buffer.relocs().iter().map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, own)).collect();
+        // Besides the frame: the return address, the frame pointer, and the arguments on the stack.
+        let widest_call = context
+            .func
+            .dfg
+            .signatures
+            .values()
+            .chain([&context.func.signature])
+            .map(|signature| signature.params.len())
+            .max();
+        let frame = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset as usize);
+        let frame_bytes = frame + 32 + 8 * widest_call.unwrap_or(0).saturating_sub(2);
+        Ok(Object { bytes: code.code_buffer().to_vec(), relocations, frame_bytes })
+    }
+}

@@ -1,0 +1,62 @@
+//! The things outside itself that a native function names. They get their addresses when the code
+//! is linked, so compiling needs no memory and can be done on any thread.
+
+use crate::code::Pc;
+use crate::jit::ir::FuncId;
+use cranelift_codegen::ir::{AbiParam, Signature, UserExternalName, types::I32};
+use cranelift_codegen::isa::{CallConv, TargetIsa};
+use mcjit_runtime::native::Service;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Service(Service),
+    /// Calls [`Service::CheckTag`] and keeps all registers, so that a loop does not pay for it.
+    CheckTagStub,
+    Function(FuncId),
+    Data(Data),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Data {
+    Memory,
+    Tags,
+    /// The word that says how far recursion may fill the memory.
+    Limit,
+}
+
+impl Data {
+    pub const ALL: [Self; 3] = [Self::Memory, Self::Tags, Self::Limit];
+}
+
+impl Symbol {
+    /// The module numbers functions and data in the order in which they are declared.
+    pub fn name(self) -> UserExternalName {
+        let (namespace, index) = match self {
+            Self::Service(service) => (0, service as usize),
+            Self::CheckTagStub => (0, Service::ALL.len()),
+            Self::Function(id) => (0, Service::ALL.len() + 1 + id.as_u32() as usize),
+            Self::Data(data) => (1, data as usize),
+        };
+        UserExternalName { namespace, index: index as u32 }
+    }
+
+    /// Says what a name stands for. `entries` has the address of each function's stack code.
+    pub fn describe(name: &UserExternalName, entries: &[Pc]) -> String {
+        let index = name.index as usize;
+        match index.checked_sub(Service::ALL.len() + 1) {
+            _ if name.namespace == 1 => format!("{:?}", Data::ALL[index]),
+            Some(id) => format!("function at {}", entries[id]),
+            None => format!("{:?}", Service::ALL.get(index).unwrap_or(&Service::CheckTag)),
+        }
+    }
+
+    /// Returns the signature of a function with this many parameters.
+    pub fn signature(self, params: usize, isa: &dyn TargetIsa) -> Signature {
+        let (call_conv, results) = match self {
+            Self::CheckTagStub => (CallConv::PreserveAll, 0),
+            Self::Function(id) if id != FuncId::TOP_LEVEL => (CallConv::Tail, 1),
+            _ => (isa.default_call_conv(), 0),
+        };
+        Signature { params: vec![AbiParam::new(I32); params], returns: vec![AbiParam::new(I32); results], call_conv }
+    }
+}

@@ -1,0 +1,42 @@
+//! Runs optimised code, and deoptimises when one of its assumptions fails.
+//!
+//! Most JITs deoptimise by rebuilding the interpreter's state, for which every check must keep that
+//! state alive. Here a run is a pure function of its code and arguments, so it simply starts again,
+//! and the output drops what it has already written. A check is then one comparison and a cold branch.
+
+use super::ir::Exit;
+use super::pass_manager::POINTS_TO;
+use super::{Job, Native, Refusal, Tally, compile};
+use crate::interp::Halt;
+use mcjit_runtime::{Fault, FaultKind, Output};
+
+/// Runs a compiled program, or says why it must be replayed in the interpreter.
+pub fn run(job: &Job<'_>, native: Native, output: &mut Output<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
+    let predicts = !job.disabled_passes.iter().any(|pass| pass == POINTS_TO);
+    match attempt(job, native, output, tally) {
+        // The address may be right, and only the prediction for its pointer wrong.
+        Err(Refusal::Deoptimised(Exit::Address | Exit::Speculation, _)) if predicts => {
+            tally.add("recompiled", 1);
+            let disabled_passes = &[job.disabled_passes, &[POINTS_TO.to_owned()]].concat();
+            let native = compile(&Job { disabled_passes, ..*job }, tally)?;
+            attempt(job, native, output, tally)
+        }
+        result => result,
+    }
+}
+
+fn attempt(job: &Job<'_>, native: Native, output: &mut Output<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
+    let linked = tally.timed(|| native.link())?;
+    let departure = match output.restart().and_then(|()| linked.run(output)) {
+        Ok(departure) => departure,
+        Err(error) => return Ok(Halt::Write(error)),
+    };
+    let ((exit, pc), word) = (Exit::decode(departure.exit), departure.word);
+    match exit {
+        Exit::Stop => Ok(Halt::Stop(Some(word))),
+        Exit::StopEmpty => Ok(Halt::Stop(None)),
+        Exit::DivisionByZero => Ok(Halt::Fault(Fault { kind: FaultKind::DivisionByZero, pc })),
+        Exit::Address if word as usize >= job.words => Ok(Halt::Fault(Fault { kind: FaultKind::BadAddress(word), pc })),
+        _ => Err(Refusal::Deoptimised(exit, pc)),
+    }
+}

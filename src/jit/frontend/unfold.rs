@@ -1,0 +1,432 @@
+//! Unfolds a function's stack code into blocks of steps on numbered slots, inlining calls.
+//!
+//! The depth at each instruction is fixed, so `ADD` at depth 5 is "slot 3 += slot 4". A call does
+//! to the slots just what the machine does, return address and saved `bp` included, so an inlined
+//! frame is simply a part of its caller's.
+
+use super::inlining::{Inlining, Intrinsic, Plan};
+use crate::code::flow::{Edge, FunctionId, Irregularity, Node, NodeId};
+use crate::code::{Instr, Pc};
+use crate::interp::NO_FRAME;
+use crate::jit::ir::{BinOp, BlockId, Exit};
+use cranelift_entity::{PrimaryMap, entity_impl};
+use mcjit_runtime::{Memory, native::Service};
+use rustc_hash::FxHashMap;
+
+/// A word of the frame, counted from `bp`. At the top level, an address.
+pub type Slot = i32;
+
+/// How many instructions inlining may add to one function.
+const MAX_GROWTH: usize = 2500;
+/// A call with more arguments is left to the interpreter.
+pub const MAX_PARAMS: usize = 2000;
+
+/// Writing the slot just above the top is a push.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Const(Slot, i32),
+    /// Writes the address of the second slot, which is the `bp` of a frame.
+    Base(Slot, Slot),
+    /// Writes the address of the array of this many words just below the slot.
+    Array(Slot, i32),
+    Copy {
+        to: Slot,
+        from: Slot,
+    },
+    /// These three work on the slot and the one above it.
+    Swap(Slot),
+    Binary(BinOp, Slot),
+    Store(Slot),
+    Not(Slot),
+    Load(Slot),
+    Print(Service, Slot),
+    PrintNewline,
+    /// Lowers the depth to this.
+    Pop(Slot),
+    /// Raises the depth from the first to the second, and so uncovers what those words hold.
+    Grow(Slot, Slot),
+    /// No pointer may reach the words from this slot on any more.
+    Release(Slot),
+    /// Calls a function whose frame is set up, and leaves its result in place of the return address.
+    Call {
+        callee: FunctionId,
+        base: Slot,
+        params: i32,
+        is_tail: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Finish {
+    Jump(BlockId),
+    /// Pops the slot, and goes to the first block unless it is 0.
+    Branch(Slot, [BlockId; 2]),
+    Return(Slot),
+    Stop(Slot),
+    Leave(Exit),
+}
+
+impl Finish {
+    pub fn successors(self) -> impl Iterator<Item = BlockId> {
+        let targets = match self {
+            Self::Jump(next) => [Some(next), None],
+            Self::Branch(_, targets) => targets.map(Some),
+            Self::Return(_) | Self::Stop(_) | Self::Leave(_) => [None; 2],
+        };
+        targets.into_iter().flatten()
+    }
+}
+
+pub struct Block {
+    pub steps: Vec<(Step, Pc)>,
+    pub finish: (Finish, Pc),
+    /// The bases of the inlined frames around the block. Their two link words must not change.
+    pub frames: Vec<Slot>,
+}
+
+/// A function with its calls inlined. Its blocks become those of the IR, with the same numbers.
+pub struct Body {
+    pub entry: Pc,
+    pub params: i32,
+    pub is_top_level: bool,
+    /// The first is empty: the IR's prologue goes there.
+    pub blocks: PrimaryMap<BlockId, Block>,
+    pub depth: i32,
+    pub inlined: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ContextId(u32);
+entity_impl!(ContextId);
+
+/// The function itself, which the others are inlined into.
+const ROOT: ContextId = ContextId(0);
+
+/// One copy of a function's code: the root, or an inlined call.
+struct Context {
+    function: FunctionId,
+    frames: Vec<Slot>,
+    /// The context and node of the call.
+    caller: Option<(ContextId, NodeId)>,
+    inlining: Inlining,
+    is_hot: bool,
+}
+
+impl Context {
+    fn base(&self) -> Slot {
+        self.frames.last().copied().unwrap_or(0)
+    }
+}
+
+struct Unfolder<'a> {
+    plan: &'a Plan<'a>,
+    args: &'a [i32],
+    /// How many instructions inlining may still add, to the program and to this function.
+    budgets: (&'a mut usize, usize),
+    contexts: PrimaryMap<ContextId, Context>,
+    body: Body,
+    starts: FxHashMap<(ContextId, NodeId), BlockId>,
+    pending: Vec<(BlockId, ContextId, Edge, Pc)>,
+    steps: Vec<(Step, Pc)>,
+    pc: Pc,
+}
+
+pub fn unfold(plan: &Plan<'_>, function: FunctionId, args: &[i32], budget: &mut usize) -> Body {
+    let root = Context {
+        function,
+        frames: Vec::new(),
+        caller: None,
+        inlining: Inlining::Whole,
+        is_hot: plan.facts[function].is_hot,
+    };
+    let source = &plan.flow.functions[function];
+    let prologue =
+        Block { steps: Vec::new(), finish: (Finish::Jump(BlockId::ENTRY), source.entry), frames: Vec::new() };
+    let body = Body {
+        entry: source.entry,
+        params: source.params,
+        is_top_level: function == FunctionId::TOP_LEVEL,
+        blocks: vec![prologue].into(),
+        depth: source.params,
+        inlined: 0,
+    };
+    let mut unfolder = Unfolder {
+        plan,
+        args,
+        budgets: (budget, MAX_GROWTH),
+        contexts: vec![root].into(),
+        body,
+        starts: FxHashMap::default(),
+        pending: Vec::new(),
+        steps: Vec::new(),
+        pc: source.entry,
+    };
+    unfolder.body.blocks[BlockId::ENTRY].finish.0 = Finish::Jump(unfolder.block(ROOT, source.start));
+    while let Some((block, context, edge, pc)) = unfolder.pending.pop() {
+        unfolder.pc = pc;
+        let finish = unfolder.follow(context, edge);
+        unfolder.body.blocks[block].steps = std::mem::take(&mut unfolder.steps);
+        unfolder.body.blocks[block].finish = (finish, unfolder.pc);
+    }
+    unfolder.body
+}
+
+impl<'a> Unfolder<'a> {
+    fn node(&self, context: ContextId, id: NodeId) -> &'a Node {
+        &self.plan.flow.functions[self.contexts[context].function].nodes[id]
+    }
+
+    /// Returns the block that starts at the end of `edge`.
+    fn block(&mut self, context: ContextId, edge: Edge) -> BlockId {
+        let fresh = self.body.blocks.next_key();
+        let block =
+            if let Edge::To(node) = edge { *self.starts.entry((context, node)).or_insert(fresh) } else { fresh };
+        if block == fresh {
+            self.body.blocks.push(Block {
+                steps: Vec::new(),
+                finish: (Finish::Jump(fresh), 0),
+                frames: self.contexts[context].frames.clone(),
+            });
+            self.pending.push((block, context, edge, self.pc));
+        }
+        block
+    }
+
+    fn emit(&mut self, step: Step) {
+        let top = match step {
+            Step::Const(slot, _) | Step::Base(slot, _) | Step::Array(slot, _) | Step::Copy { to: slot, .. } => slot + 1,
+            Step::Grow(_, depth) => depth,
+            _ => 0,
+        };
+        self.body.depth = self.body.depth.max(top);
+        self.steps.push((step, self.pc));
+    }
+
+    /// Unfolds instructions up to the end of a block.
+    fn follow(&mut self, context: ContextId, mut edge: Edge) -> Finish {
+        let facts = &self.plan.facts[self.contexts[context].function];
+        loop {
+            let id = match edge {
+                Edge::To(id) => id,
+                Edge::Irregular { cause, .. } => return Finish::Leave(exit_for(cause)),
+            };
+            if self.contexts[context].inlining == Inlining::BaseCase && !facts.is_base[id] {
+                return self.call_after_all(context);
+            }
+            let (last, finish) = self.instruction(context, id);
+            match (finish, self.node(context, last).next) {
+                (Some(finish), _) => return finish,
+                (None, Some(next @ Edge::To(node))) if facts.is_join[node] => {
+                    return Finish::Jump(self.block(context, next));
+                }
+                (None, Some(next)) => edge = next,
+                (None, None) => unreachable!("an instruction that does not end its block has a successor"),
+            }
+        }
+    }
+
+    /// Unfolds the instruction at node `id`. Returns the last node that it used, and how the block
+    /// ends if it does.
+    fn instruction(&mut self, context: ContextId, id: NodeId) -> (NodeId, Option<Finish>) {
+        let node = self.node(context, id);
+        let base = self.contexts[context].base();
+        // The first free slot, and the one on top.
+        let (free, top) = (base + node.depth, base + node.depth - 1);
+        self.pc = node.pc;
+        let mut target = |edge: Option<Edge>| self.block(context, edge.expect("a jump has its edges"));
+        let finish = match node.instr {
+            Instr::Goto(_) => Some(Finish::Jump(target(node.jump))),
+            Instr::IfZero(_) => Some(Finish::Branch(top, [target(node.next), target(node.jump)])),
+            Instr::IfNzro(_) => Some(Finish::Branch(top, [target(node.jump), target(node.next)])),
+            _ => None,
+        };
+        match node.instr {
+            Instr::Csti(value) => self.emit(Step::Const(free, value)),
+            Instr::Add => self.binary(Step::Binary(BinOp::Add, top - 1), top),
+            Instr::Sub => self.binary(Step::Binary(BinOp::Sub, top - 1), top),
+            Instr::Mul => self.binary(Step::Binary(BinOp::Mul, top - 1), top),
+            Instr::Div => self.binary(Step::Binary(BinOp::Div, top - 1), top),
+            Instr::Mod => self.binary(Step::Binary(BinOp::Rem, top - 1), top),
+            Instr::Eq => self.binary(Step::Binary(BinOp::Eq, top - 1), top),
+            Instr::Lt => self.binary(Step::Binary(BinOp::Lt, top - 1), top),
+            Instr::Sti => self.binary(Step::Store(top - 1), top),
+            Instr::Not => self.emit(Step::Not(top)),
+            Instr::Dup => self.emit(Step::Copy { to: free, from: top }),
+            Instr::Swap => self.emit(Step::Swap(top - 1)),
+            Instr::Ldi => self.emit(Step::Load(top)),
+            Instr::GetBp => self.emit(self.bp(context, free)),
+            Instr::GetSp => return (self.get_sp(context, id, free), None),
+            Instr::IncSp(_) if matches!(node.next, Some(Edge::Irregular { .. })) => {}
+            Instr::IncSp(0) => {}
+            Instr::IncSp(words) => {
+                self.emit(if words < 0 { Step::Pop(free + words) } else { Step::Grow(free, free + words) })
+            }
+            Instr::Goto(_) | Instr::IfZero(_) | Instr::IfNzro(_) => {}
+            Instr::Call(params, _) => return (id, self.call(context, id, free - params, params)),
+            Instr::TCall(params, ..) => return (id, Some(self.tail_call(context, node, free - params, params))),
+            Instr::Ret(_) => return (id, Some(self.leave(context, top))),
+            Instr::PrintI => self.emit(Step::Print(Service::PrintInt, top)),
+            Instr::PrintC => self.emit(Step::Print(Service::PrintChar, top)),
+            Instr::PrintNl => self.emit(Step::PrintNewline),
+            Instr::LdArgsN(count) if count as usize != self.args.len() => {
+                return (id, Some(Finish::Leave(Exit::WrongArguments)));
+            }
+            Instr::Stop if node.next.is_none() => {
+                return (
+                    id,
+                    Some(if self.body.is_top_level && free == 0 {
+                        Finish::Leave(Exit::StopEmpty)
+                    } else {
+                        Finish::Stop(top)
+                    }),
+                );
+            }
+            Instr::LdArgs | Instr::LdArgsN(_) | Instr::Stop => {
+                (free..).zip(self.args).for_each(|(slot, &arg)| self.emit(Step::Const(slot, arg)))
+            }
+            Instr::Unknown(_) | Instr::Truncated(_) => {
+                unreachable!("the flow analysis has no node for `{}`", node.instr)
+            }
+        }
+        (id, finish)
+    }
+
+    fn binary(&mut self, step: Step, depth: Slot) {
+        self.emit(step);
+        self.emit(Step::Pop(depth));
+    }
+
+    fn bp(&self, context: ContextId, slot: Slot) -> Step {
+        if self.body.is_top_level {
+            Step::Const(slot, NO_FRAME)
+        } else {
+            Step::Base(slot, self.contexts[context].base())
+        }
+    }
+
+    /// `GETSP; CSTI n-1; SUB` declares an array of n words. Alone, `GETSP` points to one word.
+    fn get_sp(&mut self, context: ContextId, id: NodeId, slot: Slot) -> NodeId {
+        let is_join = &self.plan.facts[self.contexts[context].function].is_join;
+        let next = |id| {
+            self.node(context, id)
+                .successors()
+                .next()
+                .filter(|&next| !is_join[next])
+                .map(|next| (next, self.node(context, next).instr))
+        };
+        if let Some((second, Instr::Csti(offset))) = next(id)
+            && let Some((third, Instr::Sub)) = next(second)
+            && (-1..slot).contains(&offset)
+        {
+            self.emit(Step::Array(slot, offset + 1));
+            self.binary(Step::Const(slot + 1, offset), slot + 1);
+            return third;
+        }
+        self.emit(Step::Array(slot, 1));
+        id
+    }
+
+    // s, v1..vm -> s, r, b, v1..vm
+    fn call(&mut self, context: ContextId, id: NodeId, first: Slot, params: i32) -> Option<Finish> {
+        let (node, base) = (self.node(context, id), first + 2);
+        let callee = node.callee.expect("a call has its callee");
+        if params as usize > MAX_PARAMS {
+            return Some(Finish::Leave(Exit::ManyArguments));
+        }
+        self.emit(Step::Release(first));
+        (first..first + params).rev().for_each(|from| self.emit(Step::Copy { to: from + 2, from }));
+        self.emit(Step::Const(first, node.pc as i32 + 3));
+        self.emit(self.bp(context, first + 1));
+        let (here, facts) = (&self.contexts[context], &self.plan.facts[callee]);
+        if let Some(intrinsic) = facts.intrinsic {
+            self.routine(intrinsic, base, facts.depth);
+            return None;
+        }
+        let is_hot = here.is_hot || self.plan.facts[here.function].in_loop[id];
+        let size = self.plan.flow.functions[callee].nodes.len();
+        let fits = size.max(1) <= self.budgets.1.min(*self.budgets.0)
+            && i64::from(base) + i64::from(facts.depth) < Memory::MAX_WORDS as i64;
+        let inlining = if is_hot && fits && !self.body.is_top_level {
+            self.plan.inlining(self.contexts[ROOT].function, callee, here.frames.len())
+        } else {
+            Inlining::None
+        };
+        if inlining == Inlining::None {
+            self.emit(Step::Call { callee, base, params, is_tail: false });
+            return None;
+        }
+        let cost =
+            if inlining == Inlining::Whole { size } else { facts.is_base.values().filter(|&&is_base| is_base).count() };
+        *self.budgets.0 -= cost;
+        self.budgets.1 -= cost;
+        self.body.inlined += 1;
+        let frames = here.frames.iter().copied().chain([base]).collect();
+        let inlined =
+            self.contexts.push(Context { function: callee, frames, caller: Some((context, id)), inlining, is_hot });
+        Some(Finish::Jump(self.block(inlined, self.plan.flow.functions[callee].start)))
+    }
+
+    /// Does in one step what a routine does, and leaves the same words behind.
+    fn routine(&mut self, intrinsic: Intrinsic, base: Slot, depth: i32) {
+        self.steps.push((Step::Binary(intrinsic.op, base), intrinsic.pc));
+        for slot in base + 1..base + depth {
+            self.emit(if slot == base + 2 { Step::Copy { to: slot, from: base } } else { Step::Const(slot, 0) });
+        }
+        self.binary(Step::Copy { to: base - 2, from: base }, base - 1);
+    }
+
+    // s, u1..un, v1..vm -> s, v1..vm
+    fn tail_call(&mut self, context: ContextId, node: &Node, first: Slot, params: i32) -> Finish {
+        let (callee, base) = (node.callee.expect("a call has its callee"), self.contexts[context].base());
+        if params as usize > MAX_PARAMS {
+            return Finish::Leave(Exit::ManyArguments);
+        }
+        self.emit(Step::Release(base));
+        (0..params).for_each(|index| self.emit(Step::Copy { to: base + index, from: first + index }));
+        self.emit(Step::Pop(base + params));
+        if callee == self.contexts[context].function {
+            return Finish::Jump(self.block(context, Edge::To(NodeId::FIRST)));
+        }
+        self.call_in_place(context, callee, params)
+    }
+
+    /// Leaves an inlined base case for the real call.
+    fn call_after_all(&mut self, context: ContextId) -> Finish {
+        let (callee, base) = (self.contexts[context].function, self.contexts[context].base());
+        let params = self.plan.flow.functions[callee].params;
+        self.pc = self.contexts[context].caller.map_or(self.pc, |(outer, call)| self.node(outer, call).pc);
+        self.emit(Step::Release(base));
+        self.emit(Step::Pop(base + params));
+        self.call_in_place(context, callee, params)
+    }
+
+    /// Lets `callee` take over the frame of `context`.
+    fn call_in_place(&mut self, context: ContextId, callee: FunctionId, params: i32) -> Finish {
+        let base = self.contexts[context].base();
+        self.emit(Step::Call { callee, base, params, is_tail: context == ROOT });
+        self.leave(context, base - 2)
+    }
+
+    // s, r, b, v1..vm, v -> s, v
+    fn leave(&mut self, context: ContextId, result: Slot) -> Finish {
+        let Some((outer, call)) = self.contexts[context].caller else { return Finish::Return(result) };
+        let (base, next) =
+            (self.contexts[context].base(), self.node(outer, call).next.expect("a call has a successor"));
+        self.emit(Step::Copy { to: base - 2, from: result });
+        // A result that is dropped at once is dropped here, or a pointer that a `void` function
+        // happens to return would seem to escape where the returns join.
+        let is_dropped = matches!(next, Edge::To(node) if matches!(self.node(outer, node).instr, Instr::IncSp(..0)));
+        self.emit(Step::Pop(base - 1 - i32::from(is_dropped)));
+        Finish::Jump(self.block(outer, next))
+    }
+}
+
+fn exit_for(cause: Irregularity) -> Exit {
+    match cause {
+        Irregularity::Disagrees(_) => Exit::DepthNotFixed,
+        Irregularity::Underflow => Exit::FrameUnderflow,
+        Irregularity::WrongFrame => Exit::WrongFrame,
+        Irregularity::Invalid => Exit::InvalidInstruction,
+        Irregularity::TooDeep => Exit::StackFull,
+    }
+}

@@ -1,0 +1,180 @@
+//! Guard insertion: gives every access to memory its region and its check, and so removes the frame operations.
+//!
+//! A computed address may only touch a word that really lives in memory. Where the pointer's origins
+//! have known places and surely live in memory, those are its windows, and the check is a
+//! comparison: `a[i]` becomes `i < n`. Otherwise the word's tag is tested, and the objects that it
+//! may have come from set their tags while they are exposed.
+
+use super::Context;
+use crate::jit::analysis::CallingContext;
+use crate::jit::analysis::points_to::{Object, Origins, PointsTo};
+use crate::jit::ir::{
+    Access, BinOp, Check, Extent, FrameOp, FuncId, Function, Globals, Inst, Op, Program, Reg, Region, Value,
+};
+use crate::jit::pass_manager::POINTS_TO;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashSet;
+
+/// A pointer with more windows has its tag tested.
+const MAX_WINDOWS: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Load,
+    Store,
+}
+
+struct Guards<'a> {
+    globals: &'a Globals,
+    /// Without a prediction, every computed address has its tag tested.
+    prediction: Option<PointsTo<'a>>,
+    contexts: PrimaryMap<FuncId, CallingContext>,
+    /// The objects that an access which tests a tag may touch.
+    tagged: FxHashSet<Object>,
+    tests_tags: bool,
+    /// How many accesses have got a check.
+    count: usize,
+}
+
+pub fn run(program: &mut Program, &Context { calls, passes, .. }: &Context<'_>) -> usize {
+    let contexts = CallingContext::of_all(program, calls);
+    let Program { functions, globals, .. } = program;
+    let prediction = passes.is_enabled(POINTS_TO).then(|| PointsTo::of(functions, globals));
+    let mut guards =
+        Guards { globals, prediction, contexts, tagged: FxHashSet::default(), tests_tags: false, count: 0 };
+    functions.iter_mut().for_each(|(id, function)| guards.accesses(id, function));
+    let mut tagged = SecondaryMap::<FuncId, Vec<Extent>>::new();
+    let untracked = guards.prediction.iter().flat_map(|prediction| &prediction.untracked);
+    guards.tagged.iter().chain(untracked).for_each(|object| tagged[object.owner].push(object.words));
+    for (id, function) in functions {
+        // A pointer of no known origin is most likely a number that points to a global.
+        let tags_all = id == FuncId::TOP_LEVEL || guards.prediction.is_none();
+        tagged[id].extend(tags_all.then_some(Extent { start: 0, end: i32::MAX }));
+        tagged[id].retain(|_| guards.tests_tags);
+        Extent::coalesce(&mut tagged[id]);
+        tags(function, &tagged[id]);
+    }
+    guards.count
+}
+
+impl Guards<'_> {
+    fn accesses(&mut self, id: FuncId, function: &mut Function) {
+        let base = self.contexts[id].bp;
+        let (bp, relative) =
+            (base.map_or(Value::Reg(Reg::BP), Value::Const), base.is_none().then_some(Value::Reg(Reg::BP)));
+        let slot = |slot: i32| Access::direct(slot.wrapping_add(base.unwrap_or(0)), relative);
+        let Function { blocks, regs, .. } = function;
+        for block in blocks.values_mut() {
+            for mut inst in std::mem::take(&mut block.insts) {
+                let mut computed = |address: Value, exposed: &[Extent], direction| {
+                    let mut access = self.computed(id, address, exposed, direction);
+                    if access.bp.is_some() {
+                        let offset = regs.fresh();
+                        block.insts.push(Inst {
+                            dest: Some(offset),
+                            op: Op::Binary(BinOp::Sub, address, bp),
+                            pc: inst.pc,
+                        });
+                        access.address = Value::Reg(offset);
+                    }
+                    access
+                };
+                inst.op = match inst.op {
+                    Op::Frame(FrameOp::Address { slot, .. }) => Op::Binary(BinOp::Add, bp, Value::Const(slot)),
+                    Op::Frame(FrameOp::GlobalAddress { address, .. }) => Op::Copy(Value::Const(address)),
+                    Op::Frame(FrameOp::Read(at)) => Op::Load(slot(at)),
+                    Op::Frame(FrameOp::Write(at, value) | FrameOp::Spill(at, value)) => Op::Store(slot(at), value),
+                    Op::Frame(FrameOp::Load(address, exposed)) => {
+                        Op::Load(computed(address, &exposed, Direction::Load))
+                    }
+                    Op::Frame(FrameOp::Store(address, value, exposed)) => {
+                        Op::Store(computed(address, &exposed, Direction::Store), value)
+                    }
+                    other => other,
+                };
+                block.insts.push(inst);
+            }
+        }
+    }
+
+    fn computed(&mut self, id: FuncId, address: Value, exposed: &[Extent], direction: Direction) -> Access {
+        if let Some(word) =
+            address.constant().filter(|&word| id != FuncId::TOP_LEVEL && self.globals.object_at(word).is_some())
+        {
+            return Access::direct(word, None);
+        }
+        self.count += 1;
+        let origins = address.reg().zip(self.prediction.as_ref()).map(|(reg, prediction)| prediction.origins(id, reg));
+        if let Some((region, bp)) = origins.and_then(|origins| self.windows(id, origins, exposed, direction)) {
+            return Access { address, bp, region, check: Check::Required };
+        }
+        self.tagged.extend(origins.into_iter().flat_map(|origins| &origins.known).map(|origin| origin.object));
+        self.tests_tags = true;
+        Access { address, bp: None, region: Region::Anywhere, check: Check::Required }
+    }
+
+    /// Returns the windows of a pointer, and the `bp` that they count from, if it has such.
+    fn windows(
+        &self,
+        id: FuncId,
+        origins: &Origins,
+        exposed: &[Extent],
+        direction: Direction,
+    ) -> Option<(Region, Option<Value>)> {
+        let (mut relative, mut globals, mut fixed) = (Vec::new(), Vec::new(), Vec::new());
+        for origin in origins.known.iter().filter(|origin| origin.object.words.len() > 0) {
+            let Object { owner, words } = origin.object;
+            let is_own = owner == id && words.is_within(exposed);
+            match self.contexts[owner].bp.map(|base| words.shifted(base)) {
+                None if is_own && origin.is_local => relative.push(words),
+                Some(window) if is_own || window.is_within(&self.contexts[id].inherited) => fixed.push(window),
+                Some(window)
+                    if owner == FuncId::TOP_LEVEL && id != FuncId::TOP_LEVEL && self.globals.is_writable(window) =>
+                {
+                    globals.push(window)
+                }
+                _ => return None,
+            }
+        }
+        Extent::coalesce(&mut globals);
+        // All globals are in memory, so a load may stray over those between its own.
+        if let ([first, .., last], false) =
+            (&globals[..], direction == Direction::Store || globals.len() + fixed.len() <= 2)
+        {
+            globals = vec![first.hull(*last)];
+        }
+        let bp = (!relative.is_empty()).then_some(Value::Reg(Reg::BP));
+        let is_mixed = bp.is_some() && !(globals.is_empty() && fixed.is_empty());
+        let mut windows = [relative, globals, fixed].concat();
+        Extent::coalesce(&mut windows);
+        windows.sort_by_key(|window| -window.len());
+        (!origins.is_open && !is_mixed && (1..=MAX_WINDOWS).contains(&windows.len()))
+            .then(|| (Region::Windows(windows.into()), bp))
+    }
+}
+
+/// Makes the objects that overlap `tagged` set their tags while they are exposed.
+fn tags(function: &mut Function, tagged: &[Extent]) {
+    let Function { blocks, regs, .. } = function;
+    for block in blocks.values_mut() {
+        for inst in std::mem::take(&mut block.insts) {
+            let Op::Frame(ref op @ (FrameOp::Expose(object) | FrameOp::Hide(object))) = inst.op else {
+                block.insts.push(inst);
+                continue;
+            };
+            if tagged
+                .get(tagged.partition_point(|words| words.end <= object.start))
+                .is_some_and(|words| words.overlaps(object))
+            {
+                let (start, is_set) = (regs.fresh(), matches!(op, FrameOp::Expose(_)));
+
+                block.insts.push(Inst {
+                    dest: Some(start),
+                    op: Op::Binary(BinOp::Add, Value::Reg(Reg::BP), Value::Const(object.start)),
+                    pc: inst.pc,
+                });
+                block.insts.push(Inst { op: Op::Tag { start: Value::Reg(start), len: object.len(), is_set }, ..inst });
+            }
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! What each operation reads, writes and otherwise does.
+//!
+//! [`Op::effects`] is the only place that says so, and its match has no wildcard. A new operation
+//! therefore does not compile until it is described here, and then every pass treats it rightly.
+
+use super::{Access, Call, Check, FrameOp, Op, Region};
+
+/// The part of the machine's state that an operation reads or writes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Touch<'a> {
+    Nothing,
+    /// Words in the region of this access.
+    Words(&'a Access),
+    /// The frames of this call, and the words in its summary.
+    Callee(&'a Call),
+    /// The tags, which say what words live in memory.
+    Tags,
+    /// The program's output.
+    Output,
+    /// Any word.
+    Memory,
+}
+
+/// What keeps an operation in its place, besides the state that it touches.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Control {
+    /// It gives the same result wherever its operands are at hand.
+    Free,
+    /// It cannot fail here, but could elsewhere.
+    Pinned,
+    /// It may end the run, or never finish.
+    MayLeave,
+}
+
+pub struct Effects<'a> {
+    pub reads: Touch<'a>,
+    pub writes: Touch<'a>,
+    pub control: Control,
+    pub has_result: bool,
+}
+
+impl Op {
+    pub fn effects(&self) -> Effects<'_> {
+        use {Control::*, Touch::*};
+        let checked = |access: &Access| if access.check == Check::Proven { Pinned } else { MayLeave };
+        let (reads, writes, control, has_result) = match self {
+            Self::Copy(_) | Self::Binary(..) | Self::Select(..) => (Nothing, Nothing, Free, true),
+            Self::Divide { is_safe, .. } => (Nothing, Nothing, if *is_safe { Pinned } else { MayLeave }, true),
+            Self::Load(access) => (Words(access), Nothing, checked(access), true),
+            Self::Store(access, _) | Self::Fill(access, _) => (Nothing, Words(access), checked(access), false),
+            Self::Print(..) => (Nothing, Output, Pinned, false),
+            Self::Call(call) => (Memory, Callee(call), MayLeave, true),
+            Self::Tag { .. } => (Nothing, Tags, Pinned, false),
+            Self::CheckStack(..) => (Nothing, Nothing, MayLeave, false),
+            Self::Frame(FrameOp::Address { .. } | FrameOp::GlobalAddress { .. }) => (Nothing, Nothing, Pinned, true),
+            Self::Frame(FrameOp::Read(_)) => (Memory, Nothing, Pinned, true),
+            Self::Frame(FrameOp::Write(..) | FrameOp::Spill(..)) => (Nothing, Memory, Pinned, false),
+            Self::Frame(FrameOp::Expose(_) | FrameOp::Hide(_)) => (Nothing, Tags, Pinned, false),
+            Self::Frame(FrameOp::Load(..)) => (Memory, Nothing, MayLeave, true),
+            Self::Frame(FrameOp::Store(..)) => (Nothing, Memory, MayLeave, false),
+        };
+        Effects { reads, writes, control, has_result }
+    }
+
+    /// Tells whether the operation only computes, so that it may run anywhere or not at all.
+    pub fn is_pure(&self) -> bool {
+        let Effects { reads, writes, control, .. } = self.effects();
+        matches!((reads, writes, control), (Touch::Nothing, Touch::Nothing, Control::Free))
+    }
+
+    /// Tells whether the operation must run even if its result is not used.
+    pub fn has_effect(&self) -> bool {
+        let Effects { writes, control, .. } = self.effects();
+        !matches!(writes, Touch::Nothing) || control == Control::MayLeave
+    }
+
+    /// Tells whether the operation may change the word that `access` touches.
+    pub fn may_write(&self, access: &Access) -> bool {
+        match self.effects().writes {
+            Touch::Nothing | Touch::Tags | Touch::Output => false,
+            Touch::Words(target) => target.may_alias(access),
+            // A callee reaches its caller's frame only through a pointer whose tag it tests.
+            Touch::Callee(call) if access.bp.is_some() => {
+                call.writes.is_anywhere() || access.region.overlaps(&Region::of(call.base, i32::MAX))
+            }
+            Touch::Callee(call) => call.writes.overlaps(&access.region),
+            Touch::Memory => true,
+        }
+    }
+
+    /// Tells whether the check of `access` may come out differently after the operation. A call
+    /// cannot do that: it clears all the tags that it sets.
+    pub fn may_change_check(&self, access: &Access) -> bool {
+        matches!(self.effects().writes, Touch::Tags) && access.region.is_anywhere()
+    }
+}

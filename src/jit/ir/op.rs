@@ -1,0 +1,139 @@
+//! The operations within a block. What each does to memory is stated in `effects.rs`.
+
+use super::{Access, BinOp, Extent, FuncId, Reg, Region, Value};
+use crate::code::Pc;
+use mcjit_runtime::native::Service;
+use smallvec::SmallVec;
+use std::sync::Arc;
+
+/// The objects of the running frame that live in memory at some point, in order.
+pub type Exposed = Arc<Vec<Extent>>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inst {
+    pub dest: Option<Reg>,
+    pub op: Op,
+    /// The stack instruction that this came from.
+    pub pc: Pc,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Op {
+    Copy(Value),
+    /// A division here has a constant divisor other than 0, so it cannot fault.
+    Binary(BinOp, Value, Value),
+    /// The second unless the first is 0, and then the third.
+    Select(Value, Value, Value),
+    /// A division by a variable. Its divisor may be 0 or -1 unless `is_safe`. Even a safe one never
+    /// moves, because it may be safe only under the branch that leads to it.
+    Divide {
+        op: BinOp,
+        dividend: Value,
+        divisor: Value,
+        is_safe: bool,
+    },
+    Load(Access),
+    Store(Access, Value),
+    /// Stores the value into the word of a proven access and the three after it. All four lie in
+    /// the region of the access.
+    Fill(Access, Value),
+    Print(Service, Value),
+    Call(Box<Call>),
+    /// Sets or clears the tags of `len` words. A tag says that its word lives in memory.
+    Tag {
+        start: Value,
+        len: i32,
+        is_set: bool,
+    },
+    /// Gives up unless this many words from `bp` on fit in the memory.
+    CheckStack(Value, i32),
+    /// An operation on the frame. The pass `guards` replaces them all.
+    Frame(FrameOp),
+}
+
+/// What the front end knows about an access, before any pointer has been analysed. Slots count
+/// from `bp`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum FrameOp {
+    /// The address of a slot, as derived from a pointer to `object`.
+    Address {
+        slot: i32,
+        object: Extent,
+    },
+    /// The same for the array whose pointer word is a constant global.
+    GlobalAddress {
+        address: i32,
+        object: Extent,
+    },
+    Read(i32),
+    Write(i32, Value),
+    /// A write to a slot that lives in a register. It is kept only if something can see it.
+    Spill(i32, Value),
+    /// From here on the words live in memory, with whatever it holds for them.
+    Expose(Extent),
+    /// From here on they no longer do.
+    Hide(Extent),
+    /// A load through a computed address.
+    Load(Value, Exposed),
+    Store(Value, Value, Exposed),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Call {
+    pub callee: FuncId,
+    pub args: Vec<Value>,
+    /// The callee's `bp`, counted from the caller's.
+    pub base: i32,
+    /// The callee takes over the native frame; only the return of its result follows.
+    pub is_tail: bool,
+    pub exposed: Exposed,
+    /// The words that the call may write, besides its own frames.
+    pub writes: Region,
+}
+
+/// Visits the operands of an operation, through `&` or `&mut`.
+macro_rules! for_operands {
+    ($op:expr, $visit:ident, $iter:ident) => {
+        match $op {
+            Op::Copy(a) | Op::Print(_, a) | Op::Tag { start: a, .. } | Op::CheckStack(a, _) => $visit(a),
+            Op::Binary(_, a, b) | Op::Divide { dividend: a, divisor: b, .. } | Op::Frame(FrameOp::Store(a, b, _)) => {
+                [a, b].into_iter().for_each($visit)
+            }
+            Op::Select(a, b, c) => [a, b, c].into_iter().for_each($visit),
+            Op::Load(Access { address, bp, .. }) => [address].into_iter().chain(bp).for_each($visit),
+            Op::Store(Access { address, bp, .. }, value) | Op::Fill(Access { address, bp, .. }, value) => {
+                [address, value].into_iter().chain(bp).for_each($visit)
+            }
+            Op::Call(call) => call.args.$iter().for_each($visit),
+            Op::Frame(FrameOp::Write(_, a) | FrameOp::Spill(_, a) | FrameOp::Load(a, _)) => $visit(a),
+            Op::Frame(FrameOp::Address { .. } | FrameOp::GlobalAddress { .. }) => {}
+            Op::Frame(FrameOp::Read(_) | FrameOp::Expose(_) | FrameOp::Hide(_)) => {}
+        }
+    };
+}
+
+impl Op {
+    pub fn operands(&self) -> SmallVec<[Value; 4]> {
+        let mut operands = SmallVec::new();
+        let mut visit = |value: &Value| operands.push(*value);
+        for_operands!(self, visit, iter);
+        operands
+    }
+
+    pub fn map_operands(&mut self, mut map: impl FnMut(Value) -> Value) {
+        let mut visit = |value: &mut Value| *value = map(*value);
+        for_operands!(self, visit, iter_mut);
+    }
+
+    pub fn access(&self) -> Option<&Access> {
+        if let Self::Load(access) | Self::Store(access, _) | Self::Fill(access, _) = self { Some(access) } else { None }
+    }
+
+    pub fn access_mut(&mut self) -> Option<&mut Access> {
+        if let Self::Load(access) | Self::Store(access, _) | Self::Fill(access, _) = self { Some(access) } else { None }
+    }
+
+    pub fn is_call(&self) -> bool {
+        matches!(self, Self::Call(_))
+    }
+}

@@ -1,0 +1,142 @@
+//! Any program, valid or not, is the same after it has been printed and parsed.
+
+use super::print::Anonymous;
+use super::*;
+use mcjit_runtime::native::Service;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+const FUNCTIONS: usize = 3;
+/// Every function has this many registers: its first block takes the last as a parameter.
+const REGS: u32 = 20;
+
+fn number() -> BoxedStrategy<i32> {
+    prop_oneof![-3..20, any::<i32>(), Just(i32::MIN), Just(i32::MAX)].boxed()
+}
+
+fn reg() -> impl Strategy<Value = Reg> {
+    (0..REGS).prop_map(Reg::from_u32)
+}
+
+fn value() -> BoxedStrategy<Value> {
+    prop_oneof![reg().prop_map(Value::Reg), number().prop_map(Value::Const)].boxed()
+}
+
+fn extent() -> impl Strategy<Value = Extent> {
+    (number(), number()).prop_map(|(start, end)| Extent { start, end })
+}
+
+fn exposed() -> impl Strategy<Value = Exposed> {
+    vec(extent(), 0..3).prop_map(Exposed::new)
+}
+
+fn region() -> impl Strategy<Value = Region> {
+    prop_oneof![Just(Region::Anywhere), vec(extent(), 0..3).prop_map(|windows| Region::Windows(windows.into()))]
+}
+
+fn access() -> BoxedStrategy<Access> {
+    let (bp, check) = (|| prop::option::of(value()), select(&[Check::Proven, Check::Required, Check::Speculative]));
+    prop_oneof![
+        (number(), bp()).prop_map(|(word, bp)| Access::direct(word, bp)),
+        (value(), bp(), region(), check).prop_map(|(address, bp, region, check)| Access { address, bp, region, check }),
+    ]
+    .boxed()
+}
+
+fn frame_op() -> impl Strategy<Value = FrameOp> {
+    prop_oneof![
+        (number(), extent()).prop_map(|(slot, object)| FrameOp::Address { slot, object }),
+        (number(), extent()).prop_map(|(address, object)| FrameOp::GlobalAddress { address, object }),
+        number().prop_map(FrameOp::Read),
+        (number(), value()).prop_map(|(slot, value)| FrameOp::Write(slot, value)),
+        (number(), value()).prop_map(|(slot, value)| FrameOp::Spill(slot, value)),
+        extent().prop_map(FrameOp::Expose),
+        extent().prop_map(FrameOp::Hide),
+        (value(), exposed()).prop_map(|(address, exposed)| FrameOp::Load(address, exposed)),
+        (value(), value(), exposed()).prop_map(|(address, value, exposed)| FrameOp::Store(address, value, exposed)),
+    ]
+}
+
+fn op() -> impl Strategy<Value = Op> {
+    let call = (0..FUNCTIONS as u32, vec(value(), 0..3), number(), any::<bool>(), exposed(), region());
+    prop_oneof![
+        value().prop_map(Op::Copy),
+        (select(&BinOp::ALL), value(), value()).prop_map(|(op, a, b)| Op::Binary(op, a, b)),
+        [value(), value(), value()].prop_map(|[test, yes, no]| Op::Select(test, yes, no)),
+        (select(&BinOp::ALL), value(), value(), any::<bool>())
+            .prop_map(|(op, dividend, divisor, is_safe)| Op::Divide { op, dividend, divisor, is_safe }),
+        access().prop_map(Op::Load),
+        (access(), value()).prop_map(|(access, value)| Op::Store(access, value)),
+        (access(), value()).prop_map(|(access, value)| Op::Fill(access, value)),
+        (select(&[Service::PrintInt, Service::PrintChar]), value()).prop_map(|(how, value)| Op::Print(how, value)),
+        call.prop_map(|(callee, args, base, is_tail, exposed, writes)| {
+            Op::Call(Box::new(Call { callee: FuncId::from_u32(callee), args, base, is_tail, exposed, writes }))
+        }),
+        (value(), number(), any::<bool>()).prop_map(|(start, len, is_set)| Op::Tag { start, len, is_set }),
+        (value(), number()).prop_map(|(bp, words)| Op::CheckStack(bp, words)),
+        frame_op().prop_map(Op::Frame),
+    ]
+}
+
+fn end() -> impl Strategy<Value = End> {
+    let edge = || (0..5_u32, vec(value(), 0..3)).prop_map(|(to, args)| Edge { to: BlockId::from_u32(to), args });
+    prop_oneof![
+        edge().prop_map(End::Jump),
+        (value(), [edge(), edge()]).prop_map(|(test, edges)| End::Branch(test, edges)),
+        value().prop_map(End::Return),
+        (select(&Exit::ALL), value()).prop_map(|(exit, word)| End::Leave(exit, word)),
+    ]
+}
+
+fn function() -> impl Strategy<Value = Function> {
+    let inst = (prop::option::of(reg()), op(), 0..4_u32).prop_map(|(dest, op, pc)| Inst { dest, op, pc });
+    let block = (vec(reg(), 0..3), vec(inst, 0..6), end(), 0..4_u32).prop_map(|(params, insts, end, pc)| Block {
+        params,
+        insts,
+        end,
+        pc,
+    });
+    (vec(block, 1..4), 0..4_u32, number()).prop_map(|(mut blocks, entry, depth)| {
+        blocks[0].params.push(Reg::from_u32(REGS - 1));
+        Function { entry, blocks: blocks.into(), regs: Regs(REGS), depth }
+    })
+}
+
+fn program() -> impl Strategy<Value = Program> {
+    let globals = (1..100, vec(extent(), 0..3)).prop_map(|(words, arrays)| Globals { words, arrays });
+    (vec(function(), FUNCTIONS), prop::option::of(globals), vec((0..4, number()), 0..6)).prop_map(
+        |(functions, globals, data)| Program {
+            functions: functions.into(),
+            globals: globals.unwrap_or_default(),
+            data,
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn parsing_undoes_printing(program in program()) {
+        let functions = program.functions.iter().map(|(id, function)| print::function(id, function, &Anonymous));
+        let text = print::preamble(&program) + &functions.collect::<String>();
+        prop_assert_eq!(parse::program(&text).map(|(parsed, _)| parsed), Ok(program), "{}", text);
+    }
+}
+
+#[test]
+fn a_mistake_is_named_with_its_line() {
+    for (text, message) in [
+        ("function f\nb0:\n  v0 = sum 1, 2", "line 3: `sum` is no operation"),
+        ("function f\nb1:", "line 2: expected b0, since blocks are numbered in order"),
+        (
+            "function f\nb0:\n  v1 = load [v0] in 0..4",
+            "line 3: expected `proven`, `checked` or `speculative`, found `in`",
+        ),
+        ("function f\nb0:\n  print_int 1", "a block lacks its jump, branch, return or leave"),
+    ] {
+        assert_eq!(parse::program(text).err().as_deref(), Some(message));
+    }
+}

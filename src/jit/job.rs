@@ -1,0 +1,28 @@
+//! What the JIT is asked to compile.
+
+use super::Refusal;
+use crate::code::{Code, routine::Routine};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub code: &'a Code,
+    pub args: &'a [i32],
+    /// Whether `main` is compiled for just these arguments.
+    pub knows_args: bool,
+    /// The size of the memory.
+    pub words: usize,
+    /// Returns the routines that single instructions may replace.
+    pub routines: fn() -> &'static [Routine],
+    /// The names of the passes to leave out.
+    pub disabled_passes: &'a [String],
+    /// Once this is set, compiling ends soon, without a result.
+    pub cancel: Option<&'a AtomicBool>,
+}
+
+impl Job<'_> {
+    /// Fails if the job has been cancelled.
+    pub(super) fn go_on(&self) -> Result<(), Refusal> {
+        if self.cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed)) { Err(Refusal::Cancelled) } else { Ok(()) }
+    }
+}

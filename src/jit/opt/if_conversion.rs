@@ -1,0 +1,55 @@
+//! If-conversion: replaces a branch around a little computing by conditional moves, which cannot be
+//! mispredicted. Both arms then always run, so they must be pure.
+//!
+//! ```text
+//! if x < y goto J(x) else J(y)      becomes      goto J(select x < y, x, y)
+//! ```
+
+use crate::jit::analysis::Cfg;
+use crate::jit::ir::{BinOp, BlockId, Edge, End, Function, Op, Value};
+
+/// Both arms always run, so together they may cost only this much, conditional moves included.
+const MAX_COST: usize = 8;
+
+pub fn run(function: &mut Function) -> usize {
+    let cfg = Cfg::of(function);
+    let mut count = 0;
+    for id in function.blocks.keys().rev() {
+        let End::Branch(test, edges) = function.blocks[id].end.clone() else { continue };
+        let [(first, yes), (second, no)] = edges.map(|edge| through_arm(function, &cfg, edge));
+        let arms = || [first, second].into_iter().flatten();
+        let moves = yes.args.iter().zip(&no.args).filter(|(a, b)| a != b).count();
+        let work: usize = arms().flat_map(|arm| &function.blocks[arm].insts).map(|inst| cost(&inst.op)).sum();
+        if yes.to != no.to || work + 2 * moves > MAX_COST {
+            continue;
+        }
+        for arm in arms() {
+            let insts = std::mem::take(&mut function.blocks[arm].insts);
+            function.blocks[id].insts.extend(insts);
+        }
+        let args = yes.args.iter().zip(&no.args).map(|(&a, &b)| function.append(id, Op::Select(test, a, b))).collect();
+        function.blocks[id].end = End::Jump(Edge { to: yes.to, args });
+        count += 1;
+    }
+    count
+}
+
+/// Returns the block that `edge` passes through, if it is a pure arm, and where it then leads.
+fn through_arm(function: &Function, cfg: &Cfg, edge: Edge) -> (Option<BlockId>, Edge) {
+    let block = &function.blocks[edge.to];
+    let is_arm = cfg.predecessors[edge.to].len() == 1
+        && block.params.is_empty()
+        && block.insts.iter().all(|inst| inst.op.is_pure());
+    match &block.end {
+        End::Jump(onward) if is_arm => (Some(edge.to), onward.clone()),
+        _ => (None, edge),
+    }
+}
+
+fn cost(op: &Op) -> usize {
+    match *op {
+        Op::Binary(BinOp::Div, _, Value::Const(2)) | Op::Select(..) => 3,
+        Op::Binary(op, ..) if op.divides() => MAX_COST,
+        _ => 1,
+    }
+}

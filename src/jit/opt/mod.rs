@@ -1,0 +1,74 @@
+//! The optimisations of one function, and their order.
+//!
+//! Each pass is a file with a function `run`, which returns how often it fired. No pass imports
+//! another. Each is right on any valid IR, so the order decides only how much they find.
+
+mod bounds_check_elimination;
+mod check_widening;
+mod if_conversion;
+mod jump_threading;
+mod licm;
+mod loop_rotation;
+mod loop_unrolling;
+mod loop_versioning;
+mod scalar_promotion;
+mod store_merging;
+mod strength_reduction;
+
+use super::cleanup;
+use super::ir::{FuncId, Function};
+use super::pass_manager::{Pass, PassManager};
+
+/// A row of the pipeline.
+pub struct Step {
+    pub pass: Pass,
+    /// The pass runs again while it fires, up to this many times in all.
+    rounds: usize,
+}
+
+const fn step(name: &'static str, run: fn(&mut Function) -> usize) -> Step {
+    Step { pass: Pass { name, run }, rounds: 1 }
+}
+
+const BOUNDS_CHECK_ELIMINATION: Step = step("bounds-check-elimination", bounds_check_elimination::run);
+
+pub const PIPELINE: &[Step] = &[
+    // First, because the others read conditions off branches. Each round undoes one level of `&&` and `||`.
+    Step { rounds: 6, ..step("jump-threading", jump_threading::run) },
+    // Before if-conversion, which takes away the branches that ranges are learnt from.
+    BOUNDS_CHECK_ELIMINATION,
+    // Before the loop passes, since a loop without branches is one block, which can be unrolled.
+    step("if-conversion", if_conversion::run),
+    // Before the other loop passes: they want a body that surely runs, and the test at its bottom.
+    step("loop-rotation", loop_rotation::run),
+    step("scalar-promotion", scalar_promotion::run),
+    // Before versioning, which needs the invariant parts of addresses outside the loop.
+    step("licm", licm::run),
+    // A bound that LICM has loaded once is now one register, whose range can be known.
+    BOUNDS_CHECK_ELIMINATION,
+    step("loop-versioning", loop_versioning::run),
+    // Before unrolling, so that there is one running sum and not one for each copy of the body.
+    step("strength-reduction", strength_reduction::run),
+    // After versioning, because only a loop without checks is unrolled.
+    step("loop-unrolling", loop_unrolling::run),
+    // After versioning, which does better where it can. It only adds checks; the next row drops the narrow ones.
+    step("check-widening", check_widening::run),
+    BOUNDS_CHECK_ELIMINATION,
+    // After unrolling, which makes the neighbouring stores.
+    step("store-merging", store_merging::run),
+];
+
+pub fn optimise(id: FuncId, function: &mut Function, passes: &PassManager<'_>) {
+    // The passes that have found nothing in the function as it is now, and need not look again.
+    let mut idle = Vec::new();
+    for &Step { pass, rounds } in PIPELINE {
+        for _ in 0..rounds {
+            if idle.contains(&pass.name) || passes.run(pass, id, function) == 0 {
+                idle.push(pass.name);
+                break;
+            }
+            cleanup::run(id, function, passes);
+            idle.clear();
+        }
+    }
+}
