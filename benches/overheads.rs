@@ -9,6 +9,8 @@ const MCJIT: &str = env!("CARGO_BIN_EXE_mcjit");
 const WORKLOADS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/workloads");
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
+const FAULT: i32 = 3;
+
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 #[derive(Clone, Copy)]
@@ -20,8 +22,14 @@ struct Cost {
 
 fn measure(words: &[&str]) -> Result<Cost> {
     let start = Instant::now();
-    let used = Command::new(words[0]).args(&words[1..]).current_dir(SCRATCH).stdout(Stdio::null()).spawn()?.wait4()?;
-    if !used.status.success() {
+    let used = Command::new(words[0])
+        .args(&words[1..])
+        .current_dir(SCRATCH)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()?
+        .wait4()?;
+    if !matches!(used.status.code(), Some(0 | FAULT)) {
         return Err(format!("{words:?}: {}", used.status).into());
     }
     Ok(Cost { ms: start.elapsed().as_secs_f64() * 1e3, mb: used.rusage.maxrss as f64 / 1e6 })
@@ -103,7 +111,11 @@ fn growing() -> Result<()> {
     println!("\n| Program | Command | 2,000 | 20,000 | Time | Memory |\n|---|---|--:|--:|--:|--:|");
     for (name, write) in [("functions", many_functions as fn(usize) -> String), ("statements", many_statements)] {
         let (small, large) = (save("small.c", &write(2_000))?, save("large.c", &write(20_000))?);
-        for (shown, words) in [("compile", ["compile", "-w", "-o", "-"]), ("run --jit", ["run", "1", "2", "--jit"])] {
+        for (shown, words) in [
+            ("compile", ["compile", "-w", "-o", "-"]),
+            ("run --jit", ["run", "1", "2", "--jit"]),
+            ("run --baseline", ["run", "1", "2", "--baseline"]),
+        ] {
             let on = |file| [MCJIT, words[0], file, words[1], words[2], words[3]];
             let [small, large] = race(5, [&on(&small), &on(&large)])?;
             let [before, after] = [small, large].map(|cost| format!("{:.0} ms, {:.0} MB", cost.ms, cost.mb));
@@ -114,8 +126,16 @@ fn growing() -> Result<()> {
     Ok(())
 }
 
+fn recursing() -> Result<()> {
+    let file = save("runaway.c", "int f(int n) { return f(n + 1) + 1; }\nvoid main() { print f(0); }")?;
+    let [interp, jit] = race(3, [&[MCJIT, "run", &file, "--interp"], &[MCJIT, "run", &file, "--jit"]])?;
+    println!("\nA runaway recursion takes {:.0} MB interpreted, and {:.0} MB natively.", interp.mb, jit.mb);
+    Ok(())
+}
+
 fn main() -> Result<()> {
     starting()?;
     choosing()?;
-    growing()
+    growing()?;
+    recursing()
 }

@@ -1,4 +1,4 @@
-//! Times mcjit beside a C compiler's code: `cargo bench --bench ratios -- SUITE [--chart FILE]`.
+//! Times mcjit beside a C compiler's code, or beside its own interpreter: `cargo bench --bench ratios -- SUITE [--chart FILE]`.
 //!
 //! Whole processes take turns, and the best of seven counts. Their outputs must agree.
 
@@ -8,11 +8,13 @@ use std::{
     error::Error,
     fs,
     path::{Path, PathBuf},
-    process::{Command, ExitCode, Stdio},
+    process::{Command, ExitCode},
     time::Instant,
 };
 
 const ROUNDS: usize = 7;
+const MCJIT: &str = env!("CARGO_BIN_EXE_mcjit");
+const FAULT: i32 = 3;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -39,6 +41,27 @@ enum Suite {
     C,
     /// The JIT on further micro-C workloads, against -O2
     Extra,
+    /// As `jit`, against the fastest of -O2, -O3 and $CLANG -O3, the last two tuned to this processor
+    Best,
+    /// As `extra`, against the same three
+    ExtraBest,
+    /// The JIT on C that is hard for it, against -O2
+    Cliffs,
+    /// The default engine on wrong and irregular programs, against the interpreter
+    Rough,
+    /// The workloads under a step limit, against the interpreter
+    Steps,
+}
+
+impl Suite {
+    fn baseline(self) -> String {
+        match self {
+            Self::Interp => "switchvm.c".into(),
+            Self::Rough | Self::Steps => "--interp".into(),
+            Self::Best | Self::ExtraBest => "the best C compiler".into(),
+            Self::Jit | Self::C | Self::Extra | Self::Cliffs => format!("{} -O2", c_compiler()),
+        }
+    }
 }
 
 struct Row {
@@ -58,65 +81,91 @@ fn c_compiler() -> String {
     env::var("CC").unwrap_or("gcc".into())
 }
 
-/// Returns the command's time in seconds, and its output.
-fn timed(command: &mut Command) -> Result<(f64, Vec<u8>)> {
+/// Returns the time of a command in seconds, and its output. A fault is a result like any other.
+fn timed(words: &[&str]) -> Result<(f64, Vec<u8>)> {
     let start = Instant::now();
-    let run = command.stderr(Stdio::inherit()).output().map_err(|error| format!("{command:?}: {error}"))?;
-    if !run.status.success() {
-        return Err(format!("{command:?}: {}", run.status).into());
+    let run = Command::new(words[0]).args(&words[1..]).current_dir(workloads()).output();
+    let run = run.map_err(|error| format!("{words:?}: {error}"))?;
+    if !matches!(run.status.code(), Some(0 | FAULT)) {
+        return Err(format!("{words:?}: {}\n{}", run.status, String::from_utf8_lossy(&run.stderr)).into());
     }
     Ok((start.elapsed().as_secs_f64(), run.stdout))
 }
 
-/// Builds the baseline from the compiler's arguments, and races it against `mcjit run`.
-fn race(name: &str, ours: &[&str], build: &[&str], baseline: &[&str]) -> Result<Row> {
-    let executable = Path::new(env!("CARGO_TARGET_TMPDIR")).join("baseline");
-    timed(
-        Command::new(c_compiler()).current_dir(workloads()).args(["-fwrapv", "-w", "-o"]).arg(&executable).args(build),
-    )?;
+/// Races `mcjit run` against other commands, of which the fastest counts.
+fn race(name: &str, ours: &[&str], baselines: &[Vec<&str>]) -> Result<Row> {
     let mut row = Row { name: name.into(), ours: f64::INFINITY, baseline: f64::INFINITY };
     for _ in 0..ROUNDS {
-        let (time, output) =
-            timed(Command::new(env!("CARGO_BIN_EXE_mcjit")).current_dir(workloads()).arg("run").args(ours))?;
-        let (baseline_time, expected) = timed(Command::new(&executable).current_dir(workloads()).args(baseline))?;
-        if output != expected {
-            return Err(format!("{name}: the outputs differ").into());
+        let (time, output) = timed(&[&[MCJIT, "run"], ours].concat())?;
+        row.ours = row.ours.min(time);
+        for baseline in baselines {
+            let (time, expected) = timed(baseline)?;
+            if output != expected {
+                return Err(format!("{name}: the outputs differ").into());
+            }
+            row.baseline = row.baseline.min(time);
         }
-        (row.ours, row.baseline) = (row.ours.min(time), row.baseline.min(baseline_time));
     }
     println!("| {name} | {:.3} | {:.3} | {:.2} |", row.ours, row.baseline, row.ratio());
     Ok(row)
+}
+
+/// Builds `sources` with each of the suite's compilers, and races the results, which are given `args`.
+fn race_compiled(suite: Suite, name: &str, ours: &[&str], sources: &[&str], args: &[&str]) -> Result<Row> {
+    let (cc, clang) = (c_compiler(), env::var("CLANG").unwrap_or("clang-19".into()));
+    let compilers: &[&[&str]] = match suite {
+        Suite::Interp => &[&[&cc, "-O3"]],
+        Suite::Best | Suite::ExtraBest => {
+            &[&[&cc, "-O2"], &[&cc, "-O3", "-march=native"], &[&clang, "-O3", "-march=native"]]
+        }
+        _ => &[&[&cc, "-O2"]],
+    };
+    let paths: Vec<_> =
+        (0..compilers.len()).map(|index| format!("{}/baseline{index}", env!("CARGO_TARGET_TMPDIR"))).collect();
+    for (compiler, path) in compilers.iter().zip(&paths) {
+        timed(&[*compiler, &["-fwrapv", "-w", "-o", path], sources].concat())?;
+    }
+    race(name, ours, &paths.iter().map(|path| [&[path.as_str()], args].concat()).collect::<Vec<_>>())
 }
 
 fn workloads() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads")
 }
 
-fn race_c() -> Result<Vec<Row>> {
-    let mut names = Vec::new();
-    for entry in fs::read_dir(workloads().join("c"))? {
-        names.extend(entry?.file_name().to_string_lossy().strip_suffix(".c").map(str::to_owned));
+/// Races each file of a folder. These programs take no arguments.
+fn race_folder(suite: Suite, folder: &str) -> Result<Vec<Row>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(workloads().join(folder))? {
+        files.push(entry?.file_name().to_string_lossy().into_owned());
     }
-    names.sort();
-    let race = |name: &String| {
-        let source = format!("c/{name}.c");
-        race(name, &[&source, "--jit"], &["-O2", &source], &[])
+    files.sort();
+    let race = |file: &String| {
+        let (name, path) = (file.split('.').next().unwrap_or(file), format!("{folder}/{file}"));
+        match suite {
+            Suite::Rough => race(name, &[&path], &[vec![MCJIT, "run", &path, "--interp"]]),
+            _ => race_compiled(suite, name, &[&path, "--jit"], &[&path], &[]),
+        }
     };
-    names.iter().map(race).collect()
+    files.iter().map(race).collect()
 }
 
-fn race_micro_c(suite: Suite) -> Result<Vec<Row>> {
-    let folder = if suite == Suite::Extra { "extra" } else { "." };
+/// Races the programs that `sizes.txt` lists.
+fn race_micro_c(suite: Suite, folder: &str) -> Result<Vec<Row>> {
     let race = |line: &str| {
         let [name, small, full] = line.split_whitespace().collect::<Vec<_>>()[..] else {
             return Err(format!("sizes.txt: `{line}` is not a name and two sizes").into());
         };
         let (source, code) = (format!("{folder}/{name}.c"), format!("{folder}/{name}.out"));
-        let as_c = ["-O2", "-include", "as-c.h", &source];
+        let (as_c, interpreted) = (["-include", "as-c.h", &source], [&code, small, "--interp"]);
         match suite {
-            Suite::Interp => race(name, &[&code, small, "--interp"], &["-O3", "../switchvm.c"], &[&code, small]),
-            Suite::Extra => race(name, &[&source, full, "--jit"], &as_c, &[full]),
-            _ => race(name, &[&code, full, "--jit"], &as_c, &[full]),
+            Suite::Interp => race_compiled(suite, name, &interpreted, &["../switchvm.c"], &[&code, small]),
+            Suite::Steps => race(
+                name,
+                &[&code, small, "--max-steps", "1000000000000"],
+                &[[&[MCJIT, "run"], &interpreted[..]].concat()],
+            ),
+            Suite::Extra | Suite::ExtraBest => race_compiled(suite, name, &[&source, full, "--jit"], &as_c, &[full]),
+            _ => race_compiled(suite, name, &[&code, full, "--jit"], &as_c, &[full]),
         }
     };
     let sizes = fs::read_to_string(workloads().join(folder).join("sizes.txt"))?;
@@ -156,9 +205,15 @@ fn chart(title: &str, bars: &[(&str, f64)]) -> String {
 }
 
 fn report(Options { suite, chart: file, .. }: Options) -> Result<()> {
-    let baseline = if suite == Suite::Interp { "switchvm.c".into() } else { format!("{} -O2", c_compiler()) };
+    let baseline = suite.baseline();
     println!("| Workload | mcjit (s) | {baseline} (s) | Ratio |\n|---|--:|--:|--:|");
-    let rows = if suite == Suite::C { race_c() } else { race_micro_c(suite) }?;
+    let rows = match suite {
+        Suite::C => race_folder(suite, "c"),
+        Suite::Cliffs => race_folder(suite, "cliffs"),
+        Suite::Rough => race_folder(suite, "rough"),
+        Suite::Extra | Suite::ExtraBest => race_micro_c(suite, "extra"),
+        Suite::Jit | Suite::Best | Suite::Interp | Suite::Steps => race_micro_c(suite, "."),
+    }?;
     let mean = (rows.iter().map(|row| row.ratio().ln()).sum::<f64>() / rows.len() as f64).exp();
     println!("| **geometric mean** | | | **{mean:.2}** |");
 

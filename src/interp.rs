@@ -68,38 +68,43 @@ impl<A: Observer, B: Observer> Observer for (&mut A, &mut B) {
     }
 }
 
-/// Counts steps, and ends the run with a fault when they reach a limit.
-pub struct StepLimit {
-    pub steps: u64,
-    limit: u64,
+/// With the memory, this is the whole state of the machine between two instructions.
+#[derive(Clone, Copy)]
+pub struct Registers {
+    pub pc: Pc,
+    pub sp: i32,
+    pub bp: i32,
+    /// The first `STOP` of a 2002 program still lies ahead.
+    pub is_booting: bool,
 }
 
-impl StepLimit {
-    pub fn new(limit: Option<u64>) -> Self {
-        Self { steps: 0, limit: limit.unwrap_or(u64::MAX) }
-    }
-}
-
-impl Observer for StepLimit {
-    #[inline(always)]
-    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
-        if self.steps == self.limit {
-            return Err(Halt::Fault(Fault { kind: FaultKind::StepLimit, pc: state.pc }));
-        }
-        self.steps += 1;
-        Ok(())
+impl Registers {
+    pub fn at_start(code: &Code) -> Self {
+        Self { pc: code.start(), sp: -1, bp: NO_FRAME, is_booting: true }
     }
 }
 
 /// Runs `code` on the zeroed memory `s` until it halts.
-#[inline(never)]
 pub fn run(code: &Code, args: &[i32], s: &mut [i32], output: &mut Output<'_>, observer: &mut impl Observer) -> Halt {
+    resume(code, args, Registers::at_start(code), s, output, observer)
+}
+
+/// Goes on with a run from any state.
+#[inline(never)]
+pub fn resume(
+    code: &Code,
+    args: &[i32],
+    start: Registers,
+    s: &mut [i32],
+    output: &mut Output<'_>,
+    observer: &mut impl Observer,
+) -> Halt {
     let instrs = code.instrs();
-    let mut entry = code.entry();
-    let mut pc = code.start() as usize;
+    let mut entry = code.entry().filter(|_| start.is_booting);
+    let mut pc = start.pc as usize;
     // `sp` holds a 32-bit value, widened so that it can index without conversion.
-    let mut sp: isize = -1;
-    let mut bp = NO_FRAME;
+    let mut sp = start.sp as isize;
+    let mut bp = start.bp;
 
     macro_rules! fault {
         ($kind:expr) => {

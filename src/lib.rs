@@ -22,15 +22,16 @@ mod error;
 mod inspect;
 mod interp;
 mod jit;
+mod limits;
 mod program;
 mod text;
 mod view;
 
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub use cli::{Allocator, main as command_line};
 pub use code::Dialect;
 pub use compiler::Language;
-pub use engine::{Ending, Engine, Outcome, RunOptions, Stats};
+pub use engine::{Ending, Engine, Outcome, RunOptions, Stats, Tier};
 pub use error::Error;
 #[doc(hidden)]
 pub use jit::pass_names;

@@ -22,6 +22,8 @@ pub enum FaultKind {
     BadOperand,
     /// The run used up its steps.
     StepLimit,
+    /// The run used up its time. Only here may the engines differ in address and output.
+    TimeLimit,
 }
 
 impl FaultKind {
@@ -36,6 +38,7 @@ impl FaultKind {
             Self::UnknownInstruction(_) => "unknown instruction",
             Self::BadOperand => "bad operand",
             Self::StepLimit => "step limit",
+            Self::TimeLimit => "time limit",
         }
     }
 }

@@ -11,5 +11,5 @@ mod output;
 mod residents;
 
 pub use fault::{Fault, FaultKind};
-pub use memory::Memory;
+pub use memory::{Memory, has_room_for, probe_executable_memory};
 pub use output::Output;

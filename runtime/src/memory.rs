@@ -25,6 +25,16 @@ impl Memory {
     }
 }
 
+/// Tells whether the process may map this much more. A limit such as `ulimit -v` can forbid that.
+pub fn has_room_for(bytes: usize) -> bool {
+    zeroed_pages(bytes).is_ok()
+}
+
+/// Fails if the system does not let this process make memory executable.
+pub fn probe_executable_memory() -> io::Result<()> {
+    zeroed_pages(1)?.make_exec().map(drop)
+}
+
 pub(crate) fn zeroed_pages(bytes: usize) -> io::Result<MmapMut> {
     MmapOptions::new().len(bytes).no_reserve_swap().map_anon()
 }

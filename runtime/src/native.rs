@@ -6,12 +6,13 @@
 
 #![allow(unsafe_code)]
 
-use crate::{Memory, Output, residents::Residents};
+use crate::{Memory, Output, memory::zeroed_pages, residents::Residents};
 use corosensei::{Coroutine, CoroutineResult, Yielder, stack::DefaultStack};
 use std::{cell::Cell, io, mem::ManuallyDrop, ptr};
 
 /// Stack bytes for the functions of this module, on top of what native code needs.
 const HEADROOM: usize = 256 << 10;
+const RESERVE: usize = 8 << 20;
 
 /// Why native code ended.
 #[derive(Clone, Copy, Debug)]
@@ -70,10 +71,19 @@ pub struct Runner {
 }
 
 impl Runner {
-    /// Reserves a memory of `words` words and a native stack of `stack_bytes`.
-    pub fn new(words: usize, stack_bytes: usize) -> io::Result<Self> {
-        let stack = DefaultStack::new(stack_bytes + HEADROOM)?;
-        Ok(Self { memory: Memory::new(words)?, residents: Residents::new(words)?, stack })
+    /// Reserves a memory of `words` words, and a native stack of `stack_bytes` or, if the system does
+    /// not grant that, of as much as it does. Returns that size too, which is at least `least`.
+    pub fn new(words: usize, mut stack_bytes: usize, least: usize) -> io::Result<(Self, usize)> {
+        let (memory, residents) = (Memory::new(words)?, Residents::new(words)?);
+        // The stack must not take the last of the address space, since the code has yet to be loaded.
+        let _reserve = zeroed_pages(RESERVE)?;
+        loop {
+            match DefaultStack::new(stack_bytes + HEADROOM) {
+                Ok(stack) => return Ok((Self { memory, residents, stack }, stack_bytes)),
+                Err(error) if stack_bytes <= least => return Err(error),
+                Err(_) => stack_bytes = (stack_bytes / 2).max(least),
+            }
+        }
     }
 
     /// Returns the machine's memory.

@@ -4,7 +4,7 @@ use crate::{CompileOptions, Dialect, Language, RunOptions};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 use mcjit_runtime::Memory;
-use std::{path::PathBuf, str::FromStr};
+use std::{path::PathBuf, str::FromStr, time::Duration};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,6 +62,11 @@ fn one_of<T: FromStr<Err = String> + Clone + Send + Sync + 'static>(
     names: &'static [&'static str],
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds, such as 2 or 0.5")
 }
 
 fn dialects() -> impl TypedValueParser<Value = Dialect> {
@@ -136,21 +141,27 @@ pub struct Run {
     #[command(flatten)]
     pub passes: Passes,
     /// Run natively from the start
-    #[arg(long, conflicts_with_all = ["interp", "max_steps", "check"])]
+    #[arg(long, conflicts_with_all = ["interp", "check"])]
     pub jit: bool,
+    /// Run natively in the baseline tier, which assumes nothing
+    #[arg(long, conflicts_with_all = ["interp", "check"])]
+    pub baseline: bool,
     /// Run in the reference interpreter
     #[arg(long)]
     pub interp: bool,
-    /// End with a fault after this many instructions (interprets)
+    /// End with a fault after this many instructions
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
+    /// End with a fault after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
     /// Report unset reads and stray accesses (interprets)
     #[arg(long)]
     pub check: bool,
     /// Write the time of the run to standard error
     #[arg(long)]
     pub time: bool,
-    /// Write the engine, the times and the reason for a replay to standard error
+    /// Write the engine, its tier, the times and the reason for a restart to standard error
     #[arg(long)]
     pub stats: bool,
 }

@@ -63,8 +63,7 @@ impl Symbols for DebugInfo {
 
     /// Gives the line, and the expression or statement on it.
     fn source(&self, pc: Pc) -> Option<String> {
-        let (span, (source, line)) = (self.origin(pc).span?, self.line(pc)?);
-        let text = source.text.get(span.start as usize..span.end as usize)?.lines().next().unwrap_or_default();
+        let (text, (source, line)) = (self.expression(pc)?, self.line(pc)?);
         let file = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
         Some(format!("{file}:{line}: {}", excerpt(text)))
     }

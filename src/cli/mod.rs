@@ -1,12 +1,16 @@
 //! The command line.
 
+mod allocator;
 mod args;
 mod files;
 mod jit_stages;
+mod report;
 mod run;
 mod stdout;
 mod translate;
 mod view;
+
+pub use allocator::Allocator;
 
 use crate::diagnostic::Messages;
 use crate::error::{Cause, Error};
@@ -22,8 +26,17 @@ const BAD_FILE: u8 = 1;
 const WRONG_USAGE: u8 = 2;
 const FAULT: u8 = 3;
 
+/// The native stack that a command needs. The compiler grows it further where source is deeply nested.
+const STACK_BYTES: usize = 1 << 20;
+
 /// Runs the `mcjit` command. This is the binary's entry, and no part of the library's interface.
 pub fn main() -> ExitCode {
+    crate::jit::silence_contained_panics();
+    // `ulimit -s` can leave less than parsing the flags takes.
+    stacker::maybe_grow(STACK_BYTES, STACK_BYTES, dispatch)
+}
+
+fn dispatch() -> ExitCode {
     let status = match Cli::parse().command {
         Command::Run(options) => run::run(&options),
         Command::Trace(options) => run::trace(&options),

@@ -116,6 +116,12 @@ impl DebugInfo {
         Some((source, source.line_of(span.start as usize)))
     }
 
+    /// Returns the first line of the expression or statement that the instruction at `pc` belongs to.
+    pub fn expression(&self, pc: Pc) -> Option<&str> {
+        let span = self.origin(pc).span?;
+        self.sources[span.file as usize].text.get(span.start as usize..span.end as usize)?.lines().next()
+    }
+
     /// Tells whether a source is part of the C library, and not one of the user's files.
     pub fn is_library(&self, file: u32) -> bool {
         file > 0 && self.sources[file as usize].name.starts_with('<')

@@ -18,6 +18,9 @@ const SHOWN_OUTER: usize = 2;
 const SHOWN_AT_ENDS: usize = 12;
 /// A fold names at most this many functions.
 const NAMED_IN_FOLD: usize = 4;
+/// A stack overflow is put down to a recursion if, of this many innermost calls, so many are of one function.
+const RECURSION_SAMPLE: usize = 200;
+const RECURSION_REPEATS: usize = 8;
 
 /// Returns the lines that go under the first line of a fault's message.
 pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&CallChain>) -> String {
@@ -26,9 +29,15 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
     lines.extend(source_line(debug, fault.pc));
     match chain {
         Some(chain) => lines.extend(calls(&chain.at_fault(fault.pc), debug)),
-        None => lines.push("help: `--interp` gives the chain of calls".to_owned()),
+        None if fault.kind == FaultKind::TimeLimit => {}
+        None => lines.push("help: `--baseline` gives the chain of calls".to_owned()),
+    }
+    if let Some(function) = chain.filter(|_| fault.kind == FaultKind::StackOverflow).and_then(recursing) {
+        let name = short(&debug.function_name(function));
+        lines.push(format!("help: `{name}` keeps calling itself; is its base case missing, or never reached?"));
     }
     match fault.kind {
+        FaultKind::TimeLimit => lines.push("help: if the program needs more time, raise `--timeout`".to_owned()),
         FaultKind::StackOverflow if debug.has_heap() => {
             lines.push("help: if the program needs more memory, raise `--stack` or lower `--heap`".to_owned());
         }
@@ -51,6 +60,13 @@ pub fn explain_abort(debug: &DebugInfo, chain: &CallChain) -> Option<String> {
     function_at(debug, chain.latest).filter(|function| function.name != "exit")?;
     let lines: Vec<_> = source_line(debug, chain.latest).into_iter().chain(calls(chain, debug)).collect();
     Some(indented(&lines))
+}
+
+/// Returns the function that the innermost calls come back to most often, if they do so many times.
+fn recursing(chain: &CallChain) -> Option<Pc> {
+    let innermost: Vec<Pc> = chain.calls().take(RECURSION_SAMPLE).map(|call| call.entry).collect();
+    let times = |entry: &Pc| innermost.iter().filter(|&other| other == entry).count();
+    innermost.iter().copied().rev().max_by_key(times).filter(|entry| times(entry) >= RECURSION_REPEATS)
 }
 
 fn indented(lines: &[String]) -> String {
@@ -167,7 +183,7 @@ mod tests {
         let (instruction, line) = ("instruction: DIV", "t.c:2: return total / people;");
         let calls = ["in share(total=6, people=0), called at t.c:6", "in main(), called at address 1"];
         check(source, true, &[instruction, line, calls[0], calls[1]]);
-        check(source, false, &[instruction, line, "help: `--interp` gives the chain of calls"]);
+        check(source, false, &[instruction, line, "help: `--baseline` gives the chain of calls"]);
     }
 
     #[test]
@@ -186,8 +202,9 @@ mod tests {
     fn deep_recursion_is_folded() {
         let call = "in F0(), called at address 0";
         let help = "help: if the program needs more memory, raise `--stack`";
+        let base_case = "help: `F0` keeps calling itself; is its base case missing, or never reached?";
         let fold = "… 149995 more calls of F0";
-        check("f: CALL 0 f", true, &["instruction: CALL 0 0", call, call, call, fold, call, call, help]);
+        check("f: CALL 0 f", true, &["instruction: CALL 0 0", call, call, call, fold, call, call, base_case, help]);
     }
 
     #[test]

@@ -16,5 +16,6 @@ pub use chain::{CallChain, Change};
 pub use check::Checker;
 pub use explain::{ABORTED, explain, explain_abort};
 pub use listing::listing;
+pub use names::source_line;
 pub use profile::Profiler;
 pub use trace::Tracer;

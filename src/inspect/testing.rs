@@ -3,7 +3,8 @@
 use crate::code::{Code, Dialect, debug::DebugInfo, read};
 use crate::compiler::{self, Settings};
 use crate::diagnostic::Report;
-use crate::interp::{self, Halt, Observer, StepLimit};
+use crate::interp::{self, Halt, Observer};
+use crate::limits::Limits;
 use crate::text::Source;
 use mcjit_runtime::{Memory, Output};
 use proptest::prelude::*;
@@ -35,7 +36,7 @@ impl Program {
     pub fn run(&self, args: &[i32], words: usize, steps: u64, observer: &mut impl Observer) -> (Halt, String) {
         let (mut sink, mut memory) = (Vec::new(), Memory::new(words).unwrap());
         let mut output = Output::new(&mut sink, true);
-        let mut observers = (&mut StepLimit::new(Some(steps)), observer);
+        let mut observers = (&mut Limits::new(Some(steps), None), observer);
         let halt = interp::run(&self.code, args, memory.words(), &mut output, &mut observers);
         output.flush().unwrap();
         (halt, String::from_utf8_lossy(&sink).into_owned())

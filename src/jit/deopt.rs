@@ -4,13 +4,14 @@
 //! state alive. Here a run is a pure function of its code and arguments, so it simply starts again,
 //! and the output drops what it has already written. A check is then one comparison and a cold branch.
 
+use super::containment::contain;
 use super::ir::Exit;
 use super::pass_manager::POINTS_TO;
 use super::{Job, Native, Refusal, Tally, compile};
 use crate::interp::Halt;
 use mcjit_runtime::{Fault, FaultKind, Output};
 
-/// Runs a compiled program, or says why it must be replayed in the interpreter.
+/// Runs a compiled program, or says why it must start again in the baseline tier.
 pub fn run(job: &Job<'_>, native: Native, output: &mut Output<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
     let predicts = !job.disabled_passes.iter().any(|pass| pass == POINTS_TO);
     match attempt(job, native, output, tally) {
@@ -26,7 +27,7 @@ pub fn run(job: &Job<'_>, native: Native, output: &mut Output<'_>, tally: &mut T
 }
 
 fn attempt(job: &Job<'_>, native: Native, output: &mut Output<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
-    let linked = tally.timed(|| native.link())?;
+    let linked = tally.timed(|| contain(|| native.link()))?;
     let departure = match output.restart().and_then(|()| linked.run(output)) {
         Ok(departure) => departure,
         Err(error) => return Ok(Halt::Write(error)),

@@ -107,7 +107,7 @@ pub fn dump(job: &Job<'_>, detail: Detail, symbols: &dyn Symbols) -> Result<Dump
 
 /// Returns the Cranelift IR and the machine code of each function, the top level first.
 pub fn describe(job: &Job<'_>) -> Result<Vec<NativeFunction>, Refusal> {
-    let (mut program, isa) = (optimised(job, None)?, cranelift::isa()?);
+    let (mut program, isa) = (optimised(job, None)?, cranelift::isa(cranelift::Optimiser::Off)?);
     let entries: Vec<_> = program.functions.values().map(|function| function.entry).collect();
     let describe = |(id, function): (FuncId, &mut Function)| {
         cranelift::describe(function.entry, cranelift::lower(id, function, &*isa, job.words), &*isa, &entries)

@@ -4,6 +4,7 @@
 //! result does not depend on how many threads there are, or on which takes what.
 
 use super::Refusal;
+use super::containment::contain;
 use super::ir::{FuncId, Function, Program};
 use cranelift_entity::PrimaryMap;
 use std::sync::Mutex;
@@ -11,6 +12,12 @@ use std::thread;
 
 /// From this many operations on, another thread pays for its start.
 const PARALLEL_SIZE: usize = 400;
+
+/// Tells whether another thread can compile. The C library reserves an arena for each, which under a
+/// limit on the address space could take what the run itself needs.
+pub fn has_room_for_thread() -> bool {
+    mcjit_runtime::has_room_for(256 << 20)
+}
 
 /// Calls `work` on each function. Each thread has one `Scratch`, which it uses for all its calls.
 pub fn map_functions<T: Send, Scratch: Default>(
@@ -26,12 +33,15 @@ pub fn map_functions<T: Send, Scratch: Default>(
     let drain = || {
         let mut scratch = Scratch::default();
         let jobs = std::iter::from_fn(|| queue.lock().ok()?.pop());
-        jobs.map(|(id, function)| Ok((id, work(id, function, &mut scratch)?))).collect::<Result<Vec<_>, _>>()
+        jobs.map(|(id, function)| Ok((id, contain(|| work(id, function, &mut scratch))?)))
+            .collect::<Result<Vec<_>, _>>()
     };
     let parts: Result<Vec<_>, Refusal> = thread::scope(|scope| {
         // A thread that cannot be started leaves its share to the others.
-        let others: Vec<_> =
-            (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, drain).ok()).collect();
+        let others: Vec<_> = (1..threads)
+            .take_while(|_| has_room_for_thread())
+            .filter_map(|_| thread::Builder::new().spawn_scoped(scope, drain).ok())
+            .collect();
         let joined =
             others.into_iter().map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         [drain()].into_iter().chain(joined).collect()

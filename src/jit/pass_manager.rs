@@ -5,8 +5,9 @@
 //! they are sorted here.
 
 use super::analysis::verifier::{verify, verify_calls};
+use super::containment::contain;
 use super::ir::{FuncId, Function, Program};
-use super::{Job, cleanup, ipo, opt};
+use super::{Job, Refusal, cleanup, ipo, opt};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -71,9 +72,13 @@ impl<'a> PassManager<'a> {
     }
 
     /// Calls `work`, and adds its time and the counts of its passes to `tally`.
-    pub fn tallied<T>(job: &Job<'a>, tally: &mut Tally, work: impl FnOnce(&Self) -> T) -> T {
+    pub fn tallied<T>(
+        job: &Job<'a>,
+        tally: &mut Tally,
+        work: impl FnOnce(&Self) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
         let passes = Self::new(job, None);
-        let result = tally.timed(|| work(&passes));
+        let result = tally.timed(|| contain(|| work(&passes)));
         let counts = passes.counts.into_inner().unwrap_or_else(PoisonError::into_inner);
         counts.passes.into_iter().for_each(|(pass, count)| tally.add(pass, count));
         result

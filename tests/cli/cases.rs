@@ -1,7 +1,9 @@
-//! Runs the cases in `tests/cases`, each on both engines.
+//! Runs the cases in `tests/cases`, each in every engine.
 
 use crate::{Folder, encode};
 use serde::Deserialize;
+
+const OPTIMISED: &str = "engine: jit\ntier: optimised";
 
 #[derive(Deserialize)]
 struct File {
@@ -22,27 +24,32 @@ struct Case {
     status: i32,
     /// Each of these must be part of standard error.
     stderr: Vec<String>,
-    /// `--jit` must not replay.
+    /// None of these may be.
+    never: Vec<String>,
+    /// `--jit` must end in native code.
     native: bool,
 }
 
+/// `proof` is what `--stats` must say of a case that is `native`.
 #[track_caller]
-fn check(cases: &str) {
+fn check(cases: &str, proof: &str) {
     let cases = toml::from_str::<File>(cases).unwrap().case;
     assert!(!cases.is_empty());
     for case in cases {
         let (file, command) = (case.file.as_deref().unwrap_or("case.c"), case.command.as_deref().unwrap_or("run"));
         let text = case.text.replace('\n', case.newline.as_deref().unwrap_or("\n"));
         let folder = Folder::with(file, encode(&text, case.encoding.as_deref().unwrap_or("utf-8")));
-        let chooses_engine =
-            command.starts_with("run") && !command.contains("--max-steps") && !command.contains("--check");
-        for engine in if chooses_engine { &["--interp", "--jit --stats", ""][..] } else { &[""] } {
+        let chooses_engine = command.starts_with("run") && !command.contains("--check");
+        for engine in if chooses_engine { &["--interp", "--jit --stats", "--baseline", ""][..] } else { &[""] } {
             let done = folder.run(&format!("{command} {file} {} {engine}", case.args));
             let context = format!("{} {engine}\n{}", case.name, done.stderr);
             assert_eq!((done.status, &done.stdout), (case.status, &case.stdout), "{context}");
-            let native = (case.native && engine.contains("--jit")).then_some("engine: jit");
+            let native = (case.native && engine.contains("--jit")).then_some(proof);
             for part in case.stderr.iter().map(String::as_str).chain(native) {
                 assert!(done.stderr.contains(part), "no {part:?} in {context}");
+            }
+            for part in &case.never {
+                assert!(!done.stderr.contains(part), "{part:?} in {context}");
             }
         }
     }
@@ -50,25 +57,30 @@ fn check(cases: &str) {
 
 #[test]
 fn engines() {
-    check(include_str!("../cases/engines.toml"));
+    check(include_str!("../cases/engines.toml"), OPTIMISED);
 }
 
 #[test]
 fn files() {
-    check(include_str!("../cases/files.toml"));
+    check(include_str!("../cases/files.toml"), OPTIMISED);
 }
 
 #[test]
 fn course() {
-    check(include_str!("../cases/course.toml"));
+    check(include_str!("../cases/course.toml"), OPTIMISED);
 }
 
 #[test]
 fn c() {
-    check(include_str!("../cases/c.toml"));
+    check(include_str!("../cases/c.toml"), OPTIMISED);
 }
 
 #[test]
 fn corners() {
-    check(include_str!("../cases/corners.toml"));
+    check(include_str!("../cases/corners.toml"), OPTIMISED);
+}
+
+#[test]
+fn tiers() {
+    check(include_str!("../cases/tiers.toml"), "engine: jit");
 }

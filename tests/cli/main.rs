@@ -8,6 +8,7 @@ mod manual;
 mod messages;
 mod optimise;
 mod running;
+mod tiers;
 
 use std::io::Write;
 use std::path::PathBuf;

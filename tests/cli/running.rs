@@ -34,11 +34,8 @@ fn flags_stand_anywhere_among_the_arguments() {
 }
 
 #[test]
-fn stats_name_the_engine_and_a_replay() {
+fn time_and_steps_are_reported() {
     let folder = Folder::with("leak.out", "0 3 14 22 10 0 1 2 9 18 2 14 22 25");
-    folder.run("run leak.out --jit --stats").fails(0, "engine: interp");
-    folder.run("run leak.out --jit --stats").fails(0, "replay: the stack depth is not fixed");
-    folder.run("run leak.out --jit").fails(0, "note: replayed");
     folder.run("run leak.out --time").fails(0, "Ran 0.");
     folder.run("run leak.out --max-steps 100 --stats").fails(0, "steps: 25");
     folder.run("run leak.out --max-steps 24").fails(3, "error: step limit at address 13");

@@ -3,6 +3,9 @@
 //! It is inclusion-based, like Andersen's, and does not tell the words of an object apart. Each
 //! register, function result and object's contents is a node, and origins flow along the edges.
 //!
+//! The address of a global scalar is a plain number in the code, so every constant that equals one is
+//! taken for it. Such an origin survives only the arithmetic that C allows on a pointer to one word.
+//!
 //! It need not be sound. Every access is checked against the prediction, and a run that proves it
 //! wrong starts again without predictions.
 
@@ -13,6 +16,8 @@ use smallvec::SmallVec;
 
 /// A pointer with more origins may point anywhere.
 const MAX_ORIGINS: usize = 48;
+/// A value with more origins that are numbers may point to any global scalar.
+const MAX_NUMBERS: usize = 16;
 
 /// An object in the frame of a function. Globals belong to the top level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -26,26 +31,62 @@ pub struct Origin {
     pub object: Object,
     /// The pointer has not left its function, so it is to the running frame.
     pub is_local: bool,
-    /// The pointer is a plain number that happens to be the address of a global scalar.
-    is_number: bool,
+    /// For a plain number that may be the address of a global word: how far past it that is, 0 or 1.
+    number: Option<i32>,
+}
+
+impl Origin {
+    /// Returns what becomes of the origin on a way.
+    fn after(self, way: Way, globals: &Globals) -> impl Iterator<Item = Self> + use<> {
+        let is_local = self.is_local && !matches!(way, Way::Out | Way::IntoArray);
+        let is_pointer_word = || globals.pointer_at(self.object.words.start).is_some();
+        let numbers: &[Option<i32>] = match (self.number, way) {
+            (None, _) => &[None],
+            (Some(_), Way::Plus(_) | Way::Indexed | Way::IntoArray) if is_pointer_word() => &[],
+            (Some(_), Way::Indexed) => &[Some(0), Some(1)],
+            (Some(0), Way::Same | Way::Out | Way::IntoArray) | (Some(1), Way::Plus(-1)) => &[Some(0)],
+            (Some(1), Way::Same | Way::Out | Way::IntoArray) | (Some(0), Way::Plus(1)) => &[Some(1)],
+            (Some(_), _) => &[],
+        };
+        numbers.iter().map(move |&number| Self { is_local, number, ..self })
+    }
 }
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Origins {
-    pub known: SmallVec<[Origin; 2]>,
+    known: SmallVec<[Origin; 2]>,
     /// There are more origins than these.
-    pub is_open: bool,
+    is_open: bool,
+    /// There are more that are numbers.
+    has_more_numbers: bool,
+}
+
+impl Origins {
+    /// Returns the origins whose objects an access through the pointer may touch.
+    pub fn targets(&self) -> impl Iterator<Item = Origin> + use<> {
+        self.known.clone().into_iter().filter(|origin| origin.number.is_none_or(|past| past == 0))
+    }
+
+    /// Tells whether an access may touch other objects than those.
+    pub fn is_incomplete(&self) -> bool {
+        self.is_open || self.has_more_numbers
+    }
 }
 
 /// How a value changes on its way.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Way {
     Same,
-    /// It is an operand of an addition, which makes a number no address.
-    Offset,
+    /// This constant is added to it.
+    Plus(i32),
+    /// It is the left operand of an addition or subtraction, where compilers put the pointer.
+    Indexed,
+    /// It is the right operand of an addition, which makes a number no address.
+    Index,
     /// It passes through a call or through memory.
     Out,
-    /// It is stored in an array. Arrays are full of small numbers that are no addresses.
+    /// It is stored in an array. Arrays are full of numbers, and those that equal the address of a
+    /// pointer word are hardly ever meant as such.
     IntoArray,
 }
 
@@ -115,6 +156,7 @@ impl<'a> PointsTo<'a> {
 
     fn seed(&mut self, node: Node, origin: Origin) {
         self.origins[node].known.push(origin);
+        self.origins[node].known.sort_unstable();
         self.pending.push(node);
     }
 
@@ -124,11 +166,12 @@ impl<'a> PointsTo<'a> {
             Value::Const(word) => self.constants.get(&word).copied().unwrap_or_else(|| {
                 let node = self.new_node();
                 self.constants.insert(word, node);
-                if let Some(words) = self.globals.object_at(word).filter(|object| object.len() == 1) {
-                    self.seed(
-                        node,
-                        Origin { object: Object { owner: FuncId::TOP_LEVEL, words }, is_local: false, is_number: true },
-                    );
+                for (past, word) in [(0, word), (1, word.wrapping_sub(1))] {
+                    let is_scalar = self.globals.object_at(word).is_some_and(|object| object.len() == 1);
+                    if is_scalar || (past == 0 && self.globals.pointer_at(word).is_some()) {
+                        let object = Object { owner: FuncId::TOP_LEVEL, words: Extent::word(word) };
+                        self.seed(node, Origin { object, is_local: false, number: Some(past) });
+                    }
                 }
                 node
             }),
@@ -176,10 +219,14 @@ impl<'a> PointsTo<'a> {
                         self.flow(id, value, dest, Way::Same);
                     }
                     Op::Binary(BinOp::Add | BinOp::Sub, base, Value::Const(0)) => self.flow(id, base, dest, Way::Same),
+                    Op::Binary(BinOp::Add, base, Value::Const(by)) => self.flow(id, base, dest, Way::Plus(by)),
+                    Op::Binary(BinOp::Sub, base, Value::Const(by)) => {
+                        self.flow(id, base, dest, Way::Plus(by.wrapping_neg()))
+                    }
                     Op::Binary(op @ (BinOp::Add | BinOp::Sub), base, index) => {
-                        self.flow(id, base, dest, Way::Offset);
+                        self.flow(id, base, dest, Way::Indexed);
                         if op == BinOp::Add && !addresses.contains(&base) {
-                            self.flow(id, index, dest, Way::Offset);
+                            self.flow(id, index, dest, Way::Index);
                         }
                     }
                     Op::Frame(ref op @ (FrameOp::Address { object, .. } | FrameOp::GlobalAddress { object, .. })) => {
@@ -190,7 +237,7 @@ impl<'a> PointsTo<'a> {
                             Origin {
                                 object: Object { owner: if is_local { id } else { FuncId::TOP_LEVEL }, words: object },
                                 is_local,
-                                is_number: false,
+                                number: None,
                             },
                         );
                     }
@@ -256,13 +303,9 @@ impl<'a> PointsTo<'a> {
             }
             let Some(accesses) = self.accesses.get(&node).cloned() else { continue };
             for (other, direction) in accesses {
-                self.origins[node]
-                    .known
-                    .clone()
-                    .into_iter()
-                    .for_each(|origin| self.access(origin.object, other, direction));
+                self.origins[node].targets().for_each(|origin| self.access(origin.object, other, direction));
                 if direction == Direction::Load
-                    && self.origins[node].is_open
+                    && self.origins[node].is_incomplete()
                     && !std::mem::replace(&mut self.origins[other].is_open, true)
                 {
                     self.pending.push(other);
@@ -275,17 +318,23 @@ impl<'a> PointsTo<'a> {
         let sent = self.origins[from].clone();
         let target = &mut self.origins[to];
         let mut changed = sent.is_open && !std::mem::replace(&mut target.is_open, true);
-        for origin in
-            sent.known.into_iter().filter(|origin| !(origin.is_number && matches!(way, Way::Offset | Way::IntoArray)))
-        {
-            let origin = Origin { is_local: origin.is_local && matches!(way, Way::Same | Way::Offset), ..origin };
+        let keeps_numbers = !matches!(way, Way::Index | Way::Plus(..-1 | 2..));
+        changed |= sent.has_more_numbers && keeps_numbers && !std::mem::replace(&mut target.has_more_numbers, true);
+        for origin in sent.known.into_iter().flat_map(|origin| origin.after(way, self.globals)) {
             let Err(place) = target.known.binary_search(&origin) else { continue };
-            if target.known.len() < MAX_ORIGINS {
-                target.known.insert(place, origin);
-                changed = true;
-            } else if !origin.is_number {
-                self.untracked.insert(origin.object);
-                changed |= !std::mem::replace(&mut target.is_open, true);
+            let alike = target.known.iter().filter(|other| other.number.is_some() == origin.number.is_some()).count();
+            match origin.number {
+                Some(_) if alike == 2 * MAX_NUMBERS => {
+                    changed |= !std::mem::replace(&mut target.has_more_numbers, true)
+                }
+                None if alike == MAX_ORIGINS => {
+                    self.untracked.insert(origin.object);
+                    changed |= !std::mem::replace(&mut target.is_open, true);
+                }
+                _ => {
+                    target.known.insert(place, origin);
+                    changed = true;
+                }
             }
         }
         if changed {

@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+use super::executable::{self, Executable};
 use super::symbol::{Data, Symbol};
 use super::{Generator, Object, lower};
 use crate::jit::Refusal;
@@ -12,15 +13,16 @@ use crate::jit::analysis::CallGraph;
 use crate::jit::ir::{self, Program};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_entity::PrimaryMap;
-use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Linkage, Module, ModuleRelocTarget};
+use cranelift_jit::JITModule;
+use cranelift_module::{FuncId, Linkage, Module, ModuleRelocTarget, ModuleResult};
 use mcjit_runtime::Output;
 use mcjit_runtime::native::{Departure, Runner, Service};
-use std::{error::Error, io};
+use std::io;
 
-/// The largest native stack. Where the deepest recursion would not fit, it is replayed.
-const MAX_STACK_BYTES: usize = 1 << 30;
-const ALIGNMENT: usize = 64;
+/// The native stack may be this many times as large as the machine's memory, and always the smaller
+/// size. A recursion that would need more goes to the baseline tier, which needs no native stack.
+const STACK_PER_MEMORY: usize = 3;
+const SMALL_STACK_BYTES: usize = 8 << 20;
 
 /// A compiled program.
 pub struct Native {
@@ -33,21 +35,10 @@ pub struct Native {
     globals: usize,
 }
 
-/// Frees the code, which dropping a module does not.
-struct Loaded(Option<JITModule>);
-
-impl Drop for Loaded {
-    fn drop(&mut self) {
-        // SAFETY: the code has finished running, and no pointer to it is left.
-        self.0.take().into_iter().for_each(|module| unsafe { module.free_memory() });
-    }
-}
-
 /// A program that is ready to run once.
 pub struct Linked {
     runner: Runner,
-    entry: *const u8,
-    _code: Loaded,
+    code: Executable,
     _limit: Box<u32>,
 }
 
@@ -68,10 +59,6 @@ impl Native {
     }
 
     pub fn link(&self) -> Result<Linked, Refusal> {
-        self.load().map_err(|error| Refusal::Load(error.to_string()))
-    }
-
-    fn load(&self) -> Result<Linked, Box<dyn Error>> {
         // Outside recursion, a function has at most one frame; within, one for each few words.
         let once: usize = self.functions.iter().map(|(object, _)| object.frame_bytes).sum();
         let per_word = self
@@ -80,57 +67,55 @@ impl Native {
             .filter_map(|(object, advance)| Some(object.frame_bytes.div_ceil((*advance)?)))
             .max()
             .unwrap_or(0);
-        let limit = Box::new(self.words.min(self.globals + MAX_STACK_BYTES / per_word.max(1)) as u32);
-        let mut runner = Runner::new(self.words, once + per_word * (*limit as usize - self.globals))?;
+        let deepest =
+            (per_word * (self.words - self.globals)).min((STACK_PER_MEMORY * 4 * self.words).max(SMALL_STACK_BYTES));
+        let (mut runner, stack_bytes) = Runner::new(self.words, once + deepest, once).map_err(Refusal::load)?;
+        let frames = (stack_bytes - once).checked_div(per_word).unwrap_or(self.words);
+        let limit = Box::new(self.words.min(self.globals + frames) as u32);
         self.data.iter().for_each(|&(address, word)| runner.memory()[address as usize] = word);
 
-        let mut builder = JITBuilder::with_isa(self.isa.clone(), cranelift_module::default_libcall_names());
-        builder.symbols(Service::ALL.map(|service| (format!("{service:?}"), service.address())));
-        builder.symbols(Data::ALL.map(|data| {
+        let services = Service::ALL.map(|service| (format!("{service:?}"), service.address()));
+        let data = Data::ALL.map(|data| {
             let address = match data {
                 Data::Memory => runner.memory().as_mut_ptr().cast(),
                 Data::Tags => runner.tags(),
                 Data::Limit => (&raw const *limit).cast_mut().cast(),
             };
             (format!("{data:?}"), address.cast_const())
-        }));
-        // One arena keeps all calls within reach. The margin is for the veneers of long jumps.
-        let size: usize = self
-            .functions
-            .iter()
-            .map(|(object, _)| object.bytes.len() + ALIGNMENT + 32 * object.relocations.len())
-            .sum();
-        builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(size + (1 << 20))?));
-        let mut code = Loaded(None);
-        let entry = self.define(code.0.insert(JITModule::new(builder)))?;
-        Ok(Linked { runner, entry, _code: code, _limit: limit })
+        });
+        let stub = self.check_tag_stub()?;
+        let symbols = services.into_iter().chain(data);
+        let code = Executable::new(&self.isa, self.objects().chain(&stub), symbols, |module| {
+            self.define(module, stub.as_ref())
+        })?;
+        Ok(Linked { runner, code, _limit: limit })
+    }
+
+    fn objects(&self) -> impl Iterator<Item = &Object> {
+        self.functions.iter().map(|(object, _)| object)
+    }
+
+    /// Compiles the stub, if any function calls it.
+    fn check_tag_stub(&self) -> Result<Option<Object>, Refusal> {
+        let stub = Symbol::CheckTagStub.name().index;
+        let mut relocations = self.objects().flat_map(|object| &object.relocations);
+        let is_called = relocations
+            .any(|reloc| matches!(reloc.name, ModuleRelocTarget::User { namespace: 0, index } if index == stub));
+        is_called.then(|| Generator::default().compile(lower::check_tag_stub(&*self.isa), &*self.isa)).transpose()
     }
 
     /// Declares everything in the order that [`Symbol::name`] expects, and returns the entry.
-    fn define(&self, module: &mut JITModule) -> Result<*const u8, Box<dyn Error>> {
-        // The code is already compiled, so the module never looks at a signature.
-        let signature = module.make_signature();
+    fn define(&self, module: &mut JITModule, stub: Option<&Object>) -> ModuleResult<FuncId> {
         for service in Service::ALL {
-            module.declare_function(&format!("{service:?}"), Linkage::Import, &signature)?;
+            module.declare_function(&format!("{service:?}"), Linkage::Import, &module.make_signature())?;
         }
         for data in Data::ALL {
             module.declare_data(&format!("{data:?}"), Linkage::Import, true, false)?;
         }
-        let objects = || self.functions.iter().map(|(object, _)| object);
-        let is_stub = |name: &ModuleRelocTarget| matches!(*name, ModuleRelocTarget::User { namespace: 0, index } if index == Symbol::CheckTagStub.name().index);
-        let needs_stub = objects().flat_map(|object| &object.relocations).any(|reloc| is_stub(&reloc.name));
-        let stub = needs_stub
-            .then(|| Generator::default().compile(lower::check_tag_stub(&*self.isa), &*self.isa))
-            .transpose()
-            .map_err(|refusal| refusal.to_string())?;
-        for object in [stub.as_ref()].into_iter().chain(objects().map(Some)) {
-            let id = module.declare_anonymous_function(&signature)?;
-            if let Some(object) = object {
-                module.define_function_bytes(id, ALIGNMENT as u64, &object.bytes, &object.relocations)?;
-            }
+        for object in [stub].into_iter().chain(self.objects().map(Some)) {
+            executable::add(module, object)?;
         }
-        module.finalize_definitions()?;
-        Ok(module.get_finalized_function(FuncId::from_u32(Symbol::Function(ir::FuncId::TOP_LEVEL).name().index)))
+        Ok(FuncId::from_u32(Symbol::Function(ir::FuncId::TOP_LEVEL).name().index))
     }
 }
 
@@ -139,6 +124,6 @@ impl Linked {
         // SAFETY: the top level is a C function without parameters that ends by leaving. Each of
         // its accesses is checked or proven to lie in the memory, and `link` has sized the stack
         // for the deepest recursion that the checks of the limit allow.
-        unsafe { self.runner.run(self.entry, output) }
+        unsafe { self.runner.run(self.code.entry(), output) }
     }
 }

@@ -5,12 +5,14 @@
 
 mod arithmetic;
 mod describe;
+mod executable;
 mod link;
 mod lower;
 mod memory;
 mod symbol;
 
 pub use describe::{NativeFunction, describe};
+pub use executable::Executable;
 pub use link::Native;
 pub use lower::lower;
 
@@ -29,12 +31,30 @@ pub struct Object {
     frame_bytes: usize,
 }
 
+/// Whether Cranelift's own optimiser runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Optimiser {
+    /// For the baseline tier, which has no passes of its own.
+    On,
+    /// For IR that is already optimised, and placed with an eye on the registers.
+    Off,
+}
+
+/// Compiling needs at least this much address space.
+const ROOM: usize = 4 << 20;
+
+/// Fails if native code could not be made or run on this system.
+pub fn check_system() -> Result<(), Refusal> {
+    // Cranelift's allocator would panic where this is denied.
+    mcjit_runtime::probe_executable_memory().map_err(|error| Refusal::NoExecutableMemory(error.to_string()))?;
+    if mcjit_runtime::has_room_for(ROOM) { Ok(()) } else { Err(Refusal::load("too little memory is left")) }
+}
+
 /// Returns the code generator for this machine.
-pub fn isa() -> Result<OwnedTargetIsa, Refusal> {
+pub fn isa(optimiser: Optimiser) -> Result<OwnedTargetIsa, Refusal> {
     let mut flags = settings::builder();
     for (name, value) in [
-        // The IR is already optimised, and placed with an eye on the registers.
-        ("opt_level", "none"),
+        ("opt_level", if optimiser == Optimiser::On { "speed" } else { "none" }),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Tail calls need frame pointers.
         ("preserve_frame_pointers", "true"),

@@ -1,13 +1,12 @@
-//! Inlining heuristics: decides which calls are inlined, and recognises the library's routines.
+//! Inlining heuristics: decides which calls are inlined.
 //!
 //! A call is worth inlining only where it may run often: in a loop, in a recursion, or below either.
 //! This module only decides; `unfold.rs` does the work, and is right whatever is decided here.
 
+use crate::code::Instr;
 use crate::code::flow::{Edge, Flow, Function, FunctionId, NodeId};
-use crate::code::routine::Routine;
-use crate::code::{Code, Instr, Pc};
-use crate::jit::ir::BinOp;
 use crate::jit::ir::graph::{Components, postorder};
+use crate::jit::{Job, intrinsics::Intrinsic};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
 /// The largest function, in instructions, that is inlined: without loops, and with.
@@ -26,14 +25,6 @@ pub enum Inlining {
     /// Only the paths that return without a call are inlined. The others make the real call, which
     /// starts again from the top.
     BaseCase,
-}
-
-/// A routine that one instruction can replace.
-#[derive(Clone, Copy)]
-pub struct Intrinsic {
-    pub op: BinOp,
-    /// Where it divides by zero, if it can.
-    pub pc: Pc,
 }
 
 pub struct Facts {
@@ -59,7 +50,7 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(code: &Code, flow: &'a Flow, routines: fn() -> &'static [Routine]) -> Self {
+    pub fn new(job: &Job<'_>, flow: &'a Flow) -> Self {
         let callees: PrimaryMap<FunctionId, Vec<FunctionId>> = flow
             .functions
             .values()
@@ -73,18 +64,7 @@ impl<'a> Plan<'a> {
             for (index, callee) in function.nodes.iter().filter_map(|(index, node)| Some((index, node.callee?))) {
                 facts[callee].is_hot |= facts[id].is_hot || facts[id].in_loop[index];
             }
-            // Compiling the routines takes time, so look at them only if there is a candidate.
-            let zeros = function
-                .nodes
-                .as_values_slice()
-                .chunk_by(|a, b| a.instr == b.instr)
-                .any(|run| run.len() > 4 && run[0].instr == Instr::Csti(0));
-            if function.params == 2 && zeros {
-                let divisions = function.nodes.values().filter(|node| matches!(node.instr, Instr::Div | Instr::Mod));
-                let pc = divisions.map(|node| node.pc).min().unwrap_or(function.entry);
-                let routine = routines().iter().find(|routine| routine.is_at(code, function.entry));
-                facts[id].intrinsic = routine.map(|routine| Intrinsic { op: routine.operation.into(), pc });
-            }
+            facts[id].intrinsic = Intrinsic::recognise(job, function);
         }
         Self { flow, facts }
     }

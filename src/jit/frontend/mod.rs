@@ -7,6 +7,7 @@
 mod frame;
 mod globals;
 mod inlining;
+mod size_limits;
 mod translate;
 mod unfold;
 
@@ -17,7 +18,7 @@ use super::{Job, Refusal};
 use crate::code::Instr;
 use crate::code::flow::{Flow, FunctionId, NodeId};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use globals::{GlobalLayout, PointerWords};
+use globals::{GlobalLayout, PointerWords, assigned_pointer_words};
 use inlining::Plan;
 
 /// Gives a number to each function of the code when the first call to it is left in the IR.
@@ -40,17 +41,38 @@ pub fn translate(job: &Job<'_>, passes: &PassManager<'_>) -> Result<Program, Ref
     if stops_while_booting(job, &flow) {
         return Err(Refusal::StopWhileBooting);
     }
-    let plan = Plan::new(job.code, &flow, job.routines);
+    let plan = Plan::new(job, &flow);
+    // That an array's pointer word never changes is a prediction too.
+    let predicts = passes.is_enabled(POINTS_TO);
+    let mut program = functions(
+        job,
+        &plan,
+        if predicts { PointerWords::PinnedExcept(Vec::new()) } else { PointerWords::Variable },
+        passes,
+    )?;
+    let assigned = assigned_pointer_words(&program);
+    if !assigned.is_empty() {
+        program = functions(job, &plan, PointerWords::PinnedExcept(assigned), passes)?;
+    }
+    passes.finish_all("frontend", &mut program);
+    Ok(program)
+}
+
+fn functions(
+    job: &Job<'_>,
+    plan: &Plan<'_>,
+    pointer_words: PointerWords,
+    passes: &PassManager<'_>,
+) -> Result<Program, Refusal> {
     // How many instructions inlining may add to the program.
     let mut budget = if passes.is_enabled(INLINING) { 2 * job.code.words().len() + 10_000 } else { 0 };
-    // That an array's pointer word never changes is a prediction too.
-    let mut layout =
-        GlobalLayout::new(if passes.is_enabled(POINTS_TO) { PointerWords::Pinned } else { PointerWords::Variable });
+    let mut layout = GlobalLayout::new(pointer_words);
     let mut callees = Callees { sources: vec![FunctionId::TOP_LEVEL].into(), numbers: SecondaryMap::new() };
     let mut functions = PrimaryMap::new();
     while let Some(&source) = callees.sources.get(functions.next_key()) {
         job.go_on()?;
-        let body = unfold::unfold(&plan, source, job.args, &mut budget);
+        let body = unfold::unfold(plan, source, job.args, &mut budget);
+        size_limits::check(&body)?;
         passes.count(INLINING, body.inlined);
         let mut function = translate::translate(&body, &mut layout);
         if !layout.is_consistent {
@@ -62,9 +84,7 @@ pub fn translate(job: &Job<'_>, passes: &PassManager<'_>) -> Result<Program, Ref
         }
         functions.push(function);
     }
-    let mut program = Program { functions, globals: layout.globals, data: Vec::new() };
-    passes.finish_all("frontend", &mut program);
-    Ok(program)
+    Ok(Program { functions, globals: layout.globals, data: Vec::new() })
 }
 
 /// Tells whether what a `STOP` in a function does could depend on when it runs. The first `STOP` of

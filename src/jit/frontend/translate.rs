@@ -5,7 +5,7 @@
 //! writes are held back, so only the last to each slot is emitted.
 
 use super::frame::{Change, Frame, Known, has_link};
-use super::globals::{GlobalLayout, PointerWords};
+use super::globals::GlobalLayout;
 use super::unfold::{self, Body, Finish, Slot, Step};
 use crate::code::Pc;
 use crate::jit::ir::graph::postorder;
@@ -353,9 +353,8 @@ impl<'a> Translator<'a> {
             _ => None,
         };
         let mut arrays: Vec<Extent> = self.frame.known.iter().filter_map(is_own_word).collect();
-        if self.layout.pointer_words == PointerWords::Variable
-            || arrays.windows(2).any(|pair| pair[1].start <= pair[0].end)
-        {
+        arrays.retain(|array| self.layout.may_pin(array.end));
+        if arrays.windows(2).any(|pair| pair[1].start <= pair[0].end) {
             arrays.clear();
         }
         let mut start = 0;

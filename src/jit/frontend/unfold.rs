@@ -4,10 +4,11 @@
 //! to the slots just what the machine does, return address and saved `bp` included, so an inlined
 //! frame is simply a part of its caller's.
 
-use super::inlining::{Inlining, Intrinsic, Plan};
+use super::inlining::{Inlining, Plan};
 use crate::code::flow::{Edge, FunctionId, Irregularity, Node, NodeId};
 use crate::code::{Instr, Pc};
 use crate::interp::NO_FRAME;
+use crate::jit::intrinsics::Intrinsic;
 use crate::jit::ir::{BinOp, BlockId, Exit};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use mcjit_runtime::{Memory, native::Service};
@@ -18,7 +19,7 @@ pub type Slot = i32;
 
 /// How many instructions inlining may add to one function.
 const MAX_GROWTH: usize = 2500;
-/// A call with more arguments is left to the interpreter.
+/// A call with more arguments is left to the baseline tier.
 pub const MAX_PARAMS: usize = 2000;
 
 /// Writing the slot just above the top is a push.
@@ -339,7 +340,7 @@ impl<'a> Unfolder<'a> {
         self.emit(self.bp(context, first + 1));
         let (here, facts) = (&self.contexts[context], &self.plan.facts[callee]);
         if let Some(intrinsic) = facts.intrinsic {
-            self.routine(intrinsic, base, facts.depth);
+            self.routine(intrinsic, base);
             return None;
         }
         let is_hot = here.is_hot || self.plan.facts[here.function].in_loop[id];
@@ -367,10 +368,14 @@ impl<'a> Unfolder<'a> {
     }
 
     /// Does in one step what a routine does, and leaves the same words behind.
-    fn routine(&mut self, intrinsic: Intrinsic, base: Slot, depth: i32) {
-        self.steps.push((Step::Binary(intrinsic.op, base), intrinsic.pc));
-        for slot in base + 1..base + depth {
-            self.emit(if slot == base + 2 { Step::Copy { to: slot, from: base } } else { Step::Const(slot, 0) });
+    fn routine(&mut self, intrinsic: Intrinsic, base: Slot) {
+        self.steps.push((Step::Binary(intrinsic.operation.into(), base), intrinsic.pc));
+        for slot in base + 1..base + intrinsic.depth {
+            self.emit(if Intrinsic::holds_result(slot - base) {
+                Step::Copy { to: slot, from: base }
+            } else {
+                Step::Const(slot, 0)
+            });
         }
         self.binary(Step::Copy { to: base - 2, from: base }, base - 1);
     }

@@ -108,7 +108,7 @@ impl Guards<'_> {
         if let Some((region, bp)) = origins.and_then(|origins| self.windows(id, origins, exposed, direction)) {
             return Access { address, bp, region, check: Check::Required };
         }
-        self.tagged.extend(origins.into_iter().flat_map(|origins| &origins.known).map(|origin| origin.object));
+        self.tagged.extend(origins.into_iter().flat_map(Origins::targets).map(|origin| origin.object));
         self.tests_tags = true;
         Access { address, bp: None, region: Region::Anywhere, check: Check::Required }
     }
@@ -122,7 +122,7 @@ impl Guards<'_> {
         direction: Direction,
     ) -> Option<(Region, Option<Value>)> {
         let (mut relative, mut globals, mut fixed) = (Vec::new(), Vec::new(), Vec::new());
-        for origin in origins.known.iter().filter(|origin| origin.object.words.len() > 0) {
+        for origin in origins.targets().filter(|origin| origin.object.words.len() > 0) {
             let Object { owner, words } = origin.object;
             let is_own = owner == id && words.is_within(exposed);
             match self.contexts[owner].bp.map(|base| words.shifted(base)) {
@@ -148,7 +148,7 @@ impl Guards<'_> {
         let mut windows = [relative, globals, fixed].concat();
         Extent::coalesce(&mut windows);
         windows.sort_by_key(|window| -window.len());
-        (!origins.is_open && !is_mixed && (1..=MAX_WINDOWS).contains(&windows.len()))
+        (!origins.is_incomplete() && !is_mixed && (1..=MAX_WINDOWS).contains(&windows.len()))
             .then(|| (Region::Windows(windows.into()), bp))
     }
 }

@@ -55,7 +55,7 @@ impl Exit {
         (Self::ALL[word as usize % (1 << Self::BITS)], word >> Self::BITS)
     }
 
-    /// Says why the run must be replayed, for an exit that does not end it.
+    /// Says why the run must start again, for an exit that does not end it.
     pub fn reason(self) -> &'static str {
         match self {
             Self::Stop | Self::StopEmpty | Self::DivisionByZero => "the run has ended",

@@ -1,0 +1,75 @@
+//! What the commands say on standard error about a run that has ended.
+
+use super::{FAULT, say};
+use crate::inspect::{ABORTED, CallChain, explain, explain_abort, source_line};
+use crate::text::excerpt;
+use crate::{Ending, Program, Stats, Tier};
+
+/// Explains a bad ending, and returns the exit status. C source exits with the low byte of its result.
+pub fn ending(ending: Ending, program: &Program, chain: impl FnOnce() -> Option<CallChain>) -> u8 {
+    match ending {
+        Ending::Fault(fault) => {
+            // Finding the calls takes a second run, which the first line does not wait for.
+            say(&format!("error: {fault}\n"));
+            say(&explain(fault, &program.code, &program.debug, chain().as_ref()));
+            FAULT
+        }
+        Ending::Stop(Some(top)) if program.language.is_some_and(|language| language.is_hosted()) => {
+            if top == ABORTED {
+                abort(program, chain().as_ref());
+            }
+            top as u8
+        }
+        Ending::Stop(_) => 0,
+    }
+}
+
+/// Stock code has only one output, so the program cannot say this itself.
+fn abort(program: &Program, chain: Option<&CallChain>) {
+    match chain.map(|chain| explain_abort(&program.debug, chain)) {
+        Some(Some(place)) => say(&format!("note: the program aborted\n{place}")),
+        Some(None) => {}
+        None => say(&format!("note: status {ABORTED} is that of `abort` and `assert`; `--baseline` gives the place\n")),
+    }
+}
+
+/// Says why the run was slower than it could have been, if it was.
+pub fn slowdown(stats: &Stats, program: &Program) {
+    if let Some(reason) = &stats.replay {
+        return say(&format!("note: the run was interpreted, because {reason}\n"));
+    }
+    let Some(refusal) = stats.refusal.as_ref().filter(|refusal| refusal.is_worth_a_note()) else { return };
+    let access = refusal.stray_access().and_then(|pc| program.debug.expression(pc));
+    let reason = access.map_or_else(|| refusal.to_string(), stray);
+    say(&format!("note: the run used slower native code, because {reason}\n"));
+    if let Some(pc) = refusal.place() {
+        source_line(&program.debug, pc).inspect(|line| say(&format!("  {line}\n")));
+        say("  help: `--check` looks for the mistake\n");
+    }
+}
+
+/// Words the reason for an access with this source, such as `a[j]` or `*p = 0`.
+fn stray(access: &str) -> String {
+    let name = access.split('[').next().filter(|name| name.len() < access.len() && !name.contains(['=', '*', '(']));
+    match name {
+        Some(name) => format!("`{}` reaches outside the array `{}`", excerpt(access), excerpt(name.trim())),
+        None => format!("`{}` reaches outside the variable or array that its address came from", excerpt(access)),
+    }
+}
+
+/// Returns the lines of `--stats`.
+pub fn statistics(stats: &Stats) -> String {
+    let mut lines = vec![format!("engine: {}", if stats.native { "jit" } else { "interp" })];
+    lines.extend(
+        stats.tier.map(|tier| format!("tier: {}", if tier == Tier::Baseline { "baseline" } else { "optimised" })),
+    );
+    lines.push(format!("compile time: {:.3} ms", stats.compile_time.as_secs_f64() * 1e3));
+    lines.push(format!("run time: {:.3} ms", stats.run_time.as_secs_f64() * 1e3));
+    lines.extend(stats.restart.iter().map(|reason| format!("restart: {reason}")));
+    lines.extend(stats.replay.iter().map(|reason| format!("replay: {reason}")));
+    lines.extend(stats.steps.map(|steps| format!("steps: {steps}")));
+    let fired: Vec<String> =
+        stats.passes.iter().filter(|&&(_, count)| count > 0).map(|(name, count)| format!("{name} {count}")).collect();
+    lines.extend((!fired.is_empty()).then(|| format!("passes: {}", fired.join(", "))));
+    lines.join("\n") + "\n"
+}

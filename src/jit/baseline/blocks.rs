@@ -1,0 +1,166 @@
+//! Divides code into basic blocks, and those into chunks.
+//!
+//! Within a block, `sp` moves by known amounts, so one test on entry covers all its pushes and pops.
+//! A chunk is a run of blocks that becomes one Cranelift function. Chunks have a bounded size, which
+//! keeps compile time linear in the code that is run.
+//!
+//! No choice made here can change a result: the interpreter runs whatever belongs to no block.
+
+use crate::code::{Code, Instr, Pc};
+use crate::jit::Job;
+use crate::jit::intrinsics::{self, Intrinsic};
+use crate::limits::Limits;
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+const LONGEST_BLOCK: usize = 200;
+/// A chunk ends at the first function that starts after this many instructions, or else at the larger number.
+const CHUNK_SIZES: Range<usize> = 500..2000;
+/// An instruction that moves more words than this is left to the interpreter.
+const MOST_MOVED: i32 = 64;
+/// So is one that moves `sp` further. Offsets in a block then fit the displacement of an address.
+const LONGEST_STRIDE: i32 = 1 << 20;
+/// Stands in [`Layout::numbers`] where no block starts.
+const NO_BLOCK: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct ChunkId(u32);
+entity_impl!(ChunkId);
+
+pub struct Block {
+    pub instrs: Vec<(Pc, Instr)>,
+    /// The words that the block may push or pop, counted from `sp` on entry.
+    pub reach: Range<i32>,
+    chunk: ChunkId,
+}
+
+pub struct Layout {
+    /// In the order of their addresses.
+    pub blocks: Vec<Block>,
+    /// For each address, the number of the block that starts there. Native code reads this at `RET`.
+    pub numbers: Vec<u32>,
+    /// The numbers of each chunk's blocks.
+    pub chunks: PrimaryMap<ChunkId, Range<u32>>,
+    /// The library's routines, by their entries.
+    pub intrinsics: FxHashMap<Pc, Intrinsic>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Start {
+    None,
+    Block,
+    Function,
+}
+
+impl Layout {
+    pub fn of(job: &Job<'_>, limits: &Limits) -> Self {
+        // To count its steps, a routine must really be run.
+        let intrinsics = if limits.steps().is_some() { FxHashMap::default() } else { intrinsics::all(job) };
+        let (code, starts) = (job.code, starts(job.code));
+        let mut layout =
+            Self { blocks: Vec::new(), numbers: vec![NO_BLOCK; starts.len()], chunks: PrimaryMap::new(), intrinsics };
+        let mut size = CHUNK_SIZES.end;
+        for (pc, &start) in (0..).zip(&starts).filter(|&(_, &start)| start != Start::None) {
+            let instrs = straight_run(code, pc, &starts);
+            if instrs.is_empty() {
+                continue;
+            }
+            let number = layout.blocks.len() as u32;
+            if size >= if start == Start::Function { CHUNK_SIZES.start } else { CHUNK_SIZES.end } {
+                layout.chunks.push(number..number);
+                size = 0;
+            }
+            size += instrs.len();
+            let reach = layout.reach(&instrs);
+            let (chunk, numbers) = layout.chunks.last_mut().expect("the first block starts a chunk");
+            (numbers.end, layout.numbers[pc as usize]) = (number + 1, number);
+            layout.blocks.push(Block { instrs, reach, chunk });
+        }
+        layout
+    }
+
+    /// Returns the chunk of the block that starts at `pc`, if one does.
+    pub fn chunk_entered_at(&self, pc: Pc) -> Option<ChunkId> {
+        Some(self.blocks.get(*self.numbers.get(pc as usize)? as usize)?.chunk)
+    }
+
+    pub fn intrinsic(&self, instr: Instr) -> Option<Intrinsic> {
+        if let Instr::Call(2, entry) = instr { self.intrinsics.get(&(entry as Pc)).copied() } else { None }
+    }
+
+    fn reach(&self, instrs: &[(Pc, Instr)]) -> Range<i32> {
+        let (mut reach, mut free) = (1..1, 1);
+        for &(_, instr) in instrs {
+            let (pops, pushes) = match instr {
+                Instr::Call(m, _) => {
+                    (m.into(), i64::from(self.intrinsic(instr).map_or(m, |routine| routine.depth) + 2))
+                }
+                Instr::Ret(m) => (i64::from(m) + 3, 1),
+                _ => instr.stack_effect(0),
+            };
+            reach.start = reach.start.min(free - pops as i32);
+            free += (pushes - pops) as i32;
+            reach.end = reach.end.max(free);
+        }
+        reach
+    }
+}
+
+/// Tells whether native code runs this instruction. The others fault, run only once, or are unheard of.
+fn is_translated(code: &Code, pc: Pc, instr: Instr) -> bool {
+    let is_ordinary = match instr {
+        Instr::IncSp(m) => (-LONGEST_STRIDE..LONGEST_STRIDE).contains(&m),
+        Instr::Call(m, _) => (0..MOST_MOVED).contains(&m),
+        Instr::TCall(m, n, _) => (0..MOST_MOVED).contains(&m) && (0..LONGEST_STRIDE).contains(&n),
+        Instr::Ret(m) => (-1..LONGEST_STRIDE).contains(&m),
+        Instr::LdArgs | Instr::LdArgsN(_) | Instr::Stop => false,
+        _ => instr.is_valid(),
+    };
+    is_ordinary && successors(pc, instr).all(|next| code.at(next).is_some())
+}
+
+fn successors(pc: Pc, instr: Instr) -> impl Iterator<Item = Pc> {
+    let target = instr.target().map(|&target| target as Pc);
+    target.into_iter().chain(instr.falls_through().then(|| pc + instr.size() as Pc))
+}
+
+pub fn ends_block(instr: Instr) -> bool {
+    instr.target().is_some() || !instr.falls_through()
+}
+
+/// Finds where blocks start. An overwritten return address can lead anywhere, so code counts even if
+/// no jump reaches it.
+fn starts(code: &Code) -> Vec<Start> {
+    let (mut starts, mut is_seen) = (vec![Start::None; code.words().len()], vec![false; code.words().len()]);
+    let mut pending: Vec<Pc> = [code.start()].into_iter().chain(code.entry()).collect();
+    while let Some(first) = pending.pop() {
+        let mut mark = |pc: Pc, start: Start| starts.get_mut(pc as usize).map(|known| *known = start.max(*known));
+        mark(first, Start::Block);
+        let mut len = 0;
+        for (pc, instr) in code.sequence(first) {
+            if std::mem::replace(&mut is_seen[pc as usize], true) {
+                mark(pc, Start::Block);
+                break;
+            }
+            len += 1;
+            if ends_block(instr) || !is_translated(code, pc, instr) || len == LONGEST_BLOCK {
+                mark(pc + instr.size() as Pc, Start::Block);
+                len = 0;
+            }
+            pending.extend(instr.target().map(|&target| target as Pc));
+            if let Instr::Call(_, entry) = instr {
+                mark(entry as Pc, Start::Function);
+            }
+        }
+    }
+    starts
+}
+
+/// Returns the instructions of the block at `first`.
+fn straight_run(code: &Code, first: Pc, starts: &[Start]) -> Vec<(Pc, Instr)> {
+    let belongs = |&(pc, instr): &(Pc, Instr)| {
+        (pc == first || starts[pc as usize] == Start::None) && is_translated(code, pc, instr)
+    };
+    code.sequence(first).take_while(belongs).collect()
+}

@@ -1,0 +1,69 @@
+//! Executable memory, for the code of both tiers.
+
+#![allow(unsafe_code)]
+
+use super::Object;
+use crate::jit::Refusal;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_module::{FuncId, Module, ModuleResult};
+
+const ALIGNMENT: usize = 64;
+/// Room for rounding up to pages.
+const MARGIN: usize = 1 << 17;
+
+/// Machine code that can be called for as long as this lives.
+pub struct Executable {
+    module: Option<JITModule>,
+    entry: *const u8,
+}
+
+impl Executable {
+    /// Makes room for `objects`, and lets `define` put them there and name the entry. `symbols` has the
+    /// address of all else that they refer to.
+    pub fn new<'a>(
+        isa: &OwnedTargetIsa,
+        objects: impl Iterator<Item = &'a Object>,
+        symbols: impl Iterator<Item = (String, *const u8)>,
+        define: impl FnOnce(&mut JITModule) -> ModuleResult<FuncId>,
+    ) -> Result<Self, Refusal> {
+        let mut builder = JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names());
+        builder.symbols(symbols);
+        // One arena keeps all calls within reach. A long jump may need a veneer.
+        let size: usize = objects.map(|object| object.bytes.len() + ALIGNMENT + 32 * object.relocations.len()).sum();
+        builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(size + MARGIN).map_err(Refusal::load)?));
+        let mut executable = Self { module: None, entry: std::ptr::null() };
+        let module = executable.module.insert(JITModule::new(builder));
+        let entry = define(module).map_err(Refusal::load)?;
+        module.finalize_definitions().map_err(Refusal::load)?;
+        executable.entry = module.get_finalized_function(entry);
+        Ok(executable)
+    }
+
+    /// Loads a function that refers to no symbol.
+    pub fn of_one(object: &Object, isa: &OwnedTargetIsa) -> Result<Self, Refusal> {
+        Self::new(isa, [object].into_iter(), [].into_iter(), |module| add(module, Some(object)))
+    }
+
+    pub fn entry(&self) -> *const u8 {
+        self.entry
+    }
+}
+
+/// Declares the module's next function, and defines it if there is an object.
+pub fn add(module: &mut JITModule, object: Option<&Object>) -> ModuleResult<FuncId> {
+    // The code is already compiled, so the module never looks at a signature.
+    let id = module.declare_anonymous_function(&module.make_signature())?;
+    object.map_or(Ok(()), |object| {
+        module.define_function_bytes(id, ALIGNMENT as u64, &object.bytes, &object.relocations)
+    })?;
+    Ok(id)
+}
+
+impl Drop for Executable {
+    /// Frees the code, which dropping a module does not.
+    fn drop(&mut self) {
+        // SAFETY: the code has finished running, since whoever runs it borrows this.
+        self.module.take().into_iter().for_each(|module| unsafe { module.free_memory() });
+    }
+}
