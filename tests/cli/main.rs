@@ -3,6 +3,7 @@
 mod c;
 mod cases;
 mod files;
+mod jit_stages;
 mod limits;
 mod manual;
 mod messages;
