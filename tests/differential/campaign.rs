@@ -56,7 +56,7 @@ pub fn run<Case: fmt::Debug + Display>(
     cases: impl Strategy<Value = Case>,
     property: impl Fn(&Case, &mut Tally) -> Checked,
 ) -> Tally {
-    let seed = setting("MCJIT_SEED").unwrap_or(1);
+    let seed = seed();
     let mut runner = TestRunner::new(Config {
         cases: setting("MCJIT_CASES").unwrap_or(quick),
         rng_seed: RngSeed::Fixed(seed.into()),
@@ -83,6 +83,10 @@ pub fn run<Case: fmt::Debug + Display>(
         Err(TestError::Abort(reason)) => panic!("{name}, seed {seed}: {reason}"),
     }
     tally.into_inner()
+}
+
+pub fn seed() -> u32 {
+    setting("MCJIT_SEED").unwrap_or(1)
 }
 
 fn setting(name: &str) -> Option<u32> {

@@ -34,16 +34,18 @@ fn programs(repetition: &str) -> [String; 3] {
 
 #[test]
 fn loops_at_the_ends_of_arrays() {
-    let (setup, mut tally) = (Setup { args: vec![0], stack_words: ROOMY_STACK }, Tally::default());
+    let mut tally = Tally::default();
     for beyond in [0, 1] {
         let loops = heads(beyond)
             .into_iter()
             .flat_map(|head| ["a[i] = i % 4;", "sum += a[i];"].map(|body| head.clone() + body));
         for source in loops.flat_map(|repetition| programs(&repetition)) {
             let program = Program::compile("edge.c", &source, &CompileOptions::default()).unwrap();
-            let run = setup.compare(&program, &mut tally).unwrap_or_else(|reason| panic!("{reason}\n{source}"));
-            assert!(run.is_some_and(|run| run.outcome.stats.native || beyond > 0), "{source}");
+            let setup = Setup::fixed(tally.get("runs"), vec![0], ROOMY_STACK);
+            let case = format!("// mcjit run edge.c {setup}\n{source}");
+            let run = setup.compare(&program, &mut tally).unwrap_or_else(|reason| panic!("{reason}\n{case}"));
+            assert!(run.is_some_and(|run| run.outcome.stats.native || beyond > 0), "{case}");
         }
     }
-    tally.require("pass: version", 25, "compared");
+    tally.require("pass: loop-versioning", 25, "compared");
 }

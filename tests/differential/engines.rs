@@ -8,24 +8,6 @@ use crate::{
 };
 use proptest::strategy::Strategy;
 
-/// The JIT's optimisations. The generator must give each of them work.
-const PASSES: [&str; 14] = [
-    "inline",
-    "leftovers",
-    "constant arguments",
-    "thread",
-    "ranges",
-    "rotate",
-    "hoist",
-    "promote",
-    "select",
-    "version",
-    "reduce",
-    "unroll",
-    "merge",
-    "fill",
-];
-
 /// Compares the engines on micro-C, with and without `-O`. Only a program that strays or is short
 /// of stack may be replayed.
 fn check_source(name: &str, quick: u32, conduct: Conduct) -> Tally {
@@ -41,7 +23,9 @@ fn check_source(name: &str, quick: u32, conduct: Conduct) -> Tally {
         Ok(())
     });
     tally.require("compared", 90, "runs");
-    tally.require("native", if conduct == Conduct::Wild { 50 } else { 70 }, "compared");
+    for run in ["native", "native with passes off"] {
+        tally.require(run, if conduct == Conduct::Wild { 50 } else { 70 }, "compared");
+    }
     tally
 }
 
@@ -52,7 +36,9 @@ fn check_code(name: &str, quick: u32, cases: impl Strategy<Value = stack_code::C
 #[test]
 fn valid_programs() {
     let tally = check_source("valid micro-C", 80, Conduct::Valid);
-    let idle: Vec<_> = PASSES.iter().filter(|pass| tally.get(&format!("pass: {pass}")) == 0).collect();
+    // The generator must give each pass work. Points-to analysis changes nothing itself, so it has no count.
+    let mut idle = mcjit::pass_names();
+    idle.retain(|&pass| pass != "points-to" && tally.get(&format!("pass: {pass}")) == 0);
     assert!(idle.is_empty(), "these passes never fired: {idle:?}");
 }
 

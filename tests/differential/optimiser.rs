@@ -27,7 +27,12 @@ fn check(case: &Case, tally: &mut Tally) -> Checked {
 
     let interpreted = case.setup.reference(&optimised, false).ok_or("with -O, the program runs out of steps")?;
     let jit = case.setup.run(&optimised, Engine::Jit)?;
-    for (run, who) in [(interpreted, "with -O, the interpreter"), (jit, "with -O, the JIT")] {
+    let partial = case.setup.run_with_passes_off(&optimised)?;
+    for (run, who) in [
+        (interpreted, "with -O, the interpreter"),
+        (jit, "with -O, the JIT without `--disable-pass`"),
+        (partial, "with -O, the JIT with `--disable-pass`"),
+    ] {
         expected.same_output(&run, who)?;
         if run.fault() != expected.fault() {
             return Err(format!("{who} has the fault {:?}, not {:?}", run.fault(), expected.fault()));

@@ -1,10 +1,14 @@
 //! Decides whether the engines agree on a program.
 
 use crate::{
-    campaign::{Checked, Tally},
+    campaign::{self, Checked, Tally},
     dice::Dice,
 };
 use mcjit::{Ending, Engine, FaultKind, Outcome, Program, RunOptions};
+use proptest::{
+    strategy::{Strategy, ValueTree},
+    test_runner::{Config, RngSeed, TestRunner},
+};
 use std::fmt;
 
 /// The steps after which a generated program is taken to run for ever.
@@ -18,6 +22,8 @@ pub const ROOMY_STACK: usize = 1 << 14;
 pub struct Setup {
     pub args: Vec<i32>,
     pub stack_words: usize,
+    /// The JIT runs once with all its passes, and once without these.
+    disabled_passes: Vec<String>,
 }
 
 /// All that can be seen of a run.
@@ -30,12 +36,32 @@ impl Setup {
     /// Rolls the arguments, and a stack that is sometimes no larger than `tight` words.
     pub fn roll(dice: &mut Dice, args: usize, tight: usize) -> Self {
         let stack_words = if dice.one_in(5) { 1 + dice.roll(tight) } else { ROOMY_STACK };
-        Self { args: (0..args).map(|_| dice.word()).collect(), stack_words }
+        Self { args: (0..args).map(|_| dice.word()).collect(), stack_words, disabled_passes: roll_passes(dice) }
+    }
+
+    /// Makes the setup for a program that is not generated. Its number and the seed choose the passes.
+    pub fn fixed(number: usize, args: Vec<i32>, stack_words: usize) -> Self {
+        let rng_seed = RngSeed::Fixed((u64::from(campaign::seed()) << 32) + number as u64);
+        let mut runner = TestRunner::new(Config { rng_seed, failure_persistence: None, ..Config::default() });
+        let mut dice = Dice::scripts(1..=1, 1).new_tree(&mut runner).expect("no script is rejected").current();
+        Self { args, stack_words, disabled_passes: roll_passes(&mut dice) }
     }
 
     /// Runs the program on one engine.
     pub fn run(&self, program: &Program, engine: Engine) -> Checked<Run> {
         self.run_with(program, |options| options.engine = engine)
+    }
+
+    /// Runs the program on the JIT without the disabled passes, and fails if one of them fires.
+    pub fn run_with_passes_off(&self, program: &Program) -> Checked<Run> {
+        let run = self.run_with(program, |options| {
+            (options.engine, options.disabled_passes) = (Engine::Jit, self.disabled_passes.clone());
+        })?;
+        let is_disabled = |pass: &str| self.disabled_passes.iter().any(|name| name == pass);
+        match run.outcome.stats.passes.iter().find(|(pass, changes)| *changes > 0 && is_disabled(pass)) {
+            Some((pass, _)) => Err(format!("{pass} fires although it is disabled")),
+            None => Ok(run),
+        }
     }
 
     /// Interprets the program. Returns nothing if it runs out of steps or refuses its arguments.
@@ -53,8 +79,8 @@ impl Setup {
         Ok(Run { output, outcome })
     }
 
-    /// Fails if an engine departs from the reference run. Returns the JIT's run, or nothing if the
-    /// case is inconclusive.
+    /// Fails if an engine departs from the reference run. Returns the JIT's run with all passes, or
+    /// nothing if the case is inconclusive.
     pub fn compare(&self, program: &Program, tally: &mut Tally) -> Checked<Option<Run>> {
         tally.count("runs");
         let Some(expected) = self.reference(program, false) else {
@@ -63,7 +89,12 @@ impl Setup {
         };
         expected.same_as(&self.run(program, Engine::Interpreter)?, "the interpreter without a step limit")?;
         let jit = self.run(program, Engine::Jit)?;
-        expected.same_as(&jit, "the JIT")?;
+        expected.same_as(&jit, "the JIT without `--disable-pass`")?;
+        let partial = self.run_with_passes_off(program)?;
+        expected.same_as(&partial, "the JIT with `--disable-pass`")?;
+        if partial.outcome.stats.native {
+            tally.count("native with passes off");
+        }
 
         let stats = &jit.outcome.stats;
         tally.count("compared");
@@ -82,10 +113,18 @@ impl Setup {
     }
 }
 
+/// Rolls at least one pass: sometimes few, so that the rest still find work, and sometimes half of all.
+fn roll_passes(dice: &mut Dice) -> Vec<String> {
+    let (names, sides) = (mcjit::pass_names(), dice.pick(&[16, 4, 2]));
+    let surely = dice.pick(&names);
+    names.into_iter().filter(|&name| dice.one_in(sides) || name == surely).map(str::to_owned).collect()
+}
+
 impl fmt::Display for Setup {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.args.iter().try_for_each(|arg| write!(f, "{arg} "))?;
-        write!(f, "--stack {}", self.stack_words)
+        write!(f, "--stack {}", self.stack_words)?;
+        self.disabled_passes.iter().try_for_each(|pass| write!(f, " --disable-pass {pass}"))
     }
 }
 

@@ -48,11 +48,11 @@ fn tiny_argument(name: &str) -> i32 {
 
 #[track_caller]
 fn check(folder: &str) {
-    for (name, source) in workloads(folder) {
+    for (number, (name, source)) in workloads(folder).into_iter().enumerate() {
         assert_eq!(compile(&name, &source, false).warnings(), "", "{name}");
         let shorter = SHORTER.iter().find(|(workload, ..)| *workload == name);
         let source = shorter.map_or(source.clone(), |(_, long, short)| source.replace(long, short));
-        let setup = Setup { args: vec![tiny_argument(&name)], stack_words: 1 << 24 };
+        let setup = Setup::fixed(number, vec![tiny_argument(&name)], 1 << 24);
         let expected = setup.run(&compile(&name, &source, false), Engine::Interpreter).unwrap();
         assert!(expected.fault().is_none() && !expected.output.is_empty(), "{name} does not run to its end");
 
@@ -63,6 +63,8 @@ fn check(folder: &str) {
             assert_eq!((run.fault(), &run.outcome.stats.replay), (None, &None), "{who}");
             assert!(run.outcome.stats.native || engine == Engine::Auto, "{who}");
         }
+        let partial = setup.run_with_passes_off(&compile(&name, &source, false));
+        assert_eq!(partial.and_then(|run| expected.same_as(&run, "the JIT")), Ok(()), "mcjit run {name}.c {setup}");
     }
 }
 
