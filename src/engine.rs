@@ -94,7 +94,7 @@ impl Program {
     /// error means that the memory is not to be had, `output` failed, or `LDARGS n` found another
     /// number of arguments.
     pub fn run(&self, args: &[i32], options: &RunOptions, output: &mut dyn Write) -> Result<Outcome, Error> {
-        run(self, args, options, &mut Output::new(output, true), &|_| {})
+        run(self, args, options, &mut Output::new(output), &|_| {})
     }
 }
 

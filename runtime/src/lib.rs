@@ -8,8 +8,10 @@ pub mod library;
 mod memory;
 pub mod native;
 mod output;
+mod pending;
 mod residents;
 
 pub use fault::{Fault, FaultKind};
 pub use memory::Memory;
 pub use output::Output;
+pub use pending::Tap;

@@ -1,80 +1,62 @@
 //! The program's output: buffered, and able to drop what an abandoned attempt already wrote.
 
+use crate::pending::{CAPACITY, Pending, ROOM, Tap};
 use std::io::{self, Write};
-
-const CAPACITY: usize = 1 << 16;
-/// One print needs a sign, ten digits and a space; digits are stored eight at a time.
-const SLACK: usize = 32;
 
 /// Collects printed bytes and hands them to a sink in large pieces.
 pub struct Output<'sink> {
-    buffer: Vec<u8>,
-    len: usize,
-    /// The length from which the buffer should be flushed.
+    pending: Pending,
+    /// The length from which the pending bytes should be flushed.
     threshold: usize,
-    /// Bytes that the current attempt has flushed.
-    produced: u64,
-    /// Bytes that the sink has received, over all attempts.
-    delivered: u64,
     sink: &'sink mut dyn Write,
 }
 
 impl<'sink> Output<'sink> {
-    /// Without `buffered`, every print is due at once.
-    pub fn new(sink: &'sink mut dyn Write, buffered: bool) -> Self {
-        let threshold = if buffered { CAPACITY } else { 1 };
-        let buffer = vec![0; threshold + SLACK];
-        Self { buffer, len: 0, threshold, produced: 0, delivered: 0, sink }
+    /// Returns an output that has printed nothing.
+    pub fn new(sink: &'sink mut dyn Write) -> Self {
+        Self { pending: Pending::new(), threshold: CAPACITY, sink }
+    }
+
+    /// Makes every print due at once.
+    pub fn stop_buffering(&mut self) {
+        self.threshold = 1;
+    }
+
+    /// Returns a handle by which another thread can write what is printed and still buffered.
+    pub fn tap(&self) -> Tap {
+        self.pending.tap()
     }
 
     /// Appends `value` in decimal and one space. The output must not be [due](Self::is_due).
     #[inline]
     pub fn push_int(&mut self, value: i32) {
-        let room = &mut self.buffer[self.len..self.len + SLACK];
-        room[0] = b'-';
-        let mut end = usize::from(value < 0);
-        let mut append = |digits: u64, skip: u32| {
-            let text = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * skip);
-            room[end..end + 8].copy_from_slice(&text.to_le_bytes());
-            end += 8 - skip as usize;
-        };
-        let leading_zeros = |digits: u64| (digits.trailing_zeros() / 8).min(7);
-        let magnitude = value.unsigned_abs();
-        if magnitude < 100_000_000 {
-            let digits = eight_digits(magnitude);
-            append(digits, leading_zeros(digits));
-        } else {
-            let high = eight_digits(magnitude / 100_000_000);
-            append(high, leading_zeros(high));
-            append(eight_digits(magnitude % 100_000_000), 0);
-        }
-        room[end] = b' ';
-        self.len += end + 1;
+        self.pending.append(|room| write_decimal(value, room));
     }
 
     /// Appends one byte. The output must not be [due](Self::is_due).
     #[inline]
     pub fn push_byte(&mut self, byte: u8) {
-        self.buffer[self.len] = byte;
-        self.len += 1;
+        self.pending.append(|room| {
+            room[0] = byte;
+            1
+        });
     }
 
     /// Appends any amount of text, flushing as needed.
-    pub fn write(&mut self, mut text: &[u8]) -> io::Result<()> {
-        while !text.is_empty() {
-            let (piece, rest) = text.split_at(text.len().min(self.buffer.len() - self.len));
-            self.buffer[self.len..][..piece.len()].copy_from_slice(piece);
-            self.len += piece.len();
-            self.flush_if_due()?;
-            text = rest;
-        }
-        Ok(())
+    pub fn write(&mut self, text: &[u8]) -> io::Result<()> {
+        text.chunks(ROOM).try_for_each(|piece| {
+            self.pending.append(|room| {
+                room[..piece.len()].copy_from_slice(piece);
+                piece.len()
+            });
+            self.flush_if_due()
+        })
     }
 
     /// Tells whether the buffer must be flushed before the next push.
     #[inline]
     pub fn is_due(&self) -> bool {
-        self.len >= self.threshold
+        self.pending.len() >= self.threshold
     }
 
     /// Makes room for the next push.
@@ -93,18 +75,38 @@ impl<'sink> Output<'sink> {
     /// arguments, so the bytes that it prints again are the ones already delivered.
     pub fn restart(&mut self) -> io::Result<()> {
         self.deliver()?;
-        self.produced = 0;
+        self.pending.take(|_, ledger| ledger.progress.restart());
         Ok(())
     }
 
     #[cold]
     fn deliver(&mut self) -> io::Result<()> {
-        let pending = &self.buffer[..std::mem::take(&mut self.len)];
-        let repeated = (self.delivered - self.produced).min(pending.len() as u64);
-        self.produced += pending.len() as u64;
-        self.delivered = self.delivered.max(self.produced);
-        self.sink.write_all(&pending[repeated as usize..])
+        self.pending.take(|bytes, ledger| self.sink.write_all(ledger.progress.fresh(bytes)))
     }
+}
+
+/// Writes `value` and a space at the start of `room`, and returns their length.
+#[inline]
+fn write_decimal(value: i32, room: &mut [u8; ROOM]) -> usize {
+    room[0] = b'-';
+    let mut end = usize::from(value < 0);
+    let mut append = |digits: u64, skip: u32| {
+        let text = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * skip);
+        room[end..end + 8].copy_from_slice(&text.to_le_bytes());
+        end += 8 - skip as usize;
+    };
+    let leading_zeros = |digits: u64| (digits.trailing_zeros() / 8).min(7);
+    let magnitude = value.unsigned_abs();
+    if magnitude < 100_000_000 {
+        let digits = eight_digits(magnitude);
+        append(digits, leading_zeros(digits));
+    } else {
+        let high = eight_digits(magnitude / 100_000_000);
+        append(high, leading_zeros(high));
+        append(eight_digits(magnitude % 100_000_000), 0);
+    }
+    room[end] = b' ';
+    end + 1
 }
 
 /// Spreads the decimal digits of `n` < 10^8 over the bytes of a word, first digit lowest.
@@ -128,7 +130,7 @@ mod tests {
         let spread = (0..10_000).map(|i| i * 10_001).chain((i32::MIN..i32::MAX).step_by(99_991));
         let values: Vec<i32> = powers.flat_map(|v| [v, -v]).chain(spread).chain([i32::MAX]).collect();
         let mut sink = Vec::new();
-        let mut output = Output::new(&mut sink, true);
+        let mut output = Output::new(&mut sink);
         for &value in &values {
             output.push_int(value);
             output.flush_if_due().unwrap();
@@ -142,7 +144,10 @@ mod tests {
     fn a_restart_drops_what_was_delivered() {
         for buffered in [false, true] {
             let mut sink = Vec::new();
-            let mut output = Output::new(&mut sink, buffered);
+            let mut output = Output::new(&mut sink);
+            if !buffered {
+                output.stop_buffering();
+            }
             for attempt in ["abc", "a", "abcde"] {
                 output.restart().unwrap();
                 output.write(attempt.as_bytes()).unwrap();
@@ -150,5 +155,40 @@ mod tests {
             output.flush().unwrap();
             assert_eq!(sink, b"abcde");
         }
+    }
+
+    /// A sink that two threads can write to.
+    #[derive(Clone, Copy)]
+    struct Common<'a>(&'a std::sync::Mutex<Vec<u8>>);
+
+    impl Write for Common<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.lock().unwrap().write(bytes)
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_tap_neither_loses_nor_repeats_a_byte() {
+        let written = Default::default();
+        let mut sink = Common(&written);
+        let mut output = Output::new(&mut sink);
+        let tap = output.tap();
+        std::thread::scope(|scope| {
+            scope.spawn(|| (0..20_000).for_each(|_| tap.drain(&mut Common(&written)).unwrap()));
+            for count in [30_000, 10, 100_000] {
+                output.restart().unwrap();
+                for value in 0..count {
+                    output.push_int(value);
+                    output.flush_if_due().unwrap();
+                }
+            }
+        });
+        tap.drain(&mut Common(&written)).unwrap();
+        let expected: String = (0..100_000).map(|value| format!("{value} ")).collect();
+        assert!(*written.lock().unwrap() == expected.as_bytes());
     }
 }

@@ -2,6 +2,7 @@
 
 mod args;
 mod files;
+mod interrupt;
 mod run;
 mod stdout;
 mod translate;

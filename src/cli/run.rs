@@ -97,7 +97,7 @@ fn conclude(ending: Ending, program: &Program, chain: impl FnOnce() -> Option<Ca
 /// Repeats the run silently, so that a plain run need not keep track of its calls.
 fn chain_to(ending: Ending, program: &Program, invocation: &Invocation, steps: Option<u64>) -> Option<CallChain> {
     let (mut chain, mut sink) = (CallChain::default(), io::sink());
-    let found = observe(program, invocation, steps, &mut chain, &mut Output::new(&mut sink, true));
+    let found = observe(program, invocation, steps, &mut chain, &mut Output::new(&mut sink));
     found.is_ok_and(|found| found == ending).then_some(chain)
 }
 

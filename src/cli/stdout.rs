@@ -1,9 +1,9 @@
 //! Standard output: in large pieces for files and pipes, and promptly for a terminal.
 
+use super::interrupt;
 use crate::Error;
 use mcjit_runtime::Output;
-use std::io::{self, BufWriter, IsTerminal, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::io::{self, IsTerminal, Write};
 use std::{thread, time::Duration};
 
 /// How long a terminal waits at most for what a program has printed.
@@ -14,36 +14,25 @@ pub fn print(bytes: &[u8]) -> Result<(), Error> {
     stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Error::write)
 }
 
-/// Calls `run` with the output for a program.
+/// Calls `run` with the output for a program. What it prints survives Ctrl-C and `SIGTERM`.
 pub fn with_output<T>(run: impl FnOnce(&mut Output<'_>) -> T) -> T {
-    if !io::stdout().is_terminal() {
-        return run(&mut Output::new(&mut io::stdout().lock(), true));
-    }
-    // The program may loop for ever after printing, so another thread flushes for it.
-    let mut terminal = Terminal(Arc::new(Mutex::new(BufWriter::new(io::stdout()))));
-    let shared = Arc::downgrade(&terminal.0);
-    let _ = thread::Builder::new().spawn(move || {
-        while shared.upgrade().is_some_and(|buffer| Terminal(buffer).flush().is_ok()) {
-            thread::sleep(DELAY);
+    let mut stdout = io::stdout();
+    let is_terminal = stdout.is_terminal();
+    let mut output = Output::new(&mut stdout);
+    let watch = interrupt::Watch::start(output.tap());
+    if is_terminal {
+        // The program may loop for ever after printing, so another thread flushes for it.
+        let tap = output.tap();
+        let flush_regularly = move || {
+            while tap.drain(&mut io::stdout()).is_ok() {
+                thread::sleep(DELAY);
+            }
+        };
+        if interrupt::spawn(flush_regularly).is_err() {
+            output.stop_buffering();
         }
-    });
-    run(&mut Output::new(&mut terminal, false))
-}
-
-struct Terminal(Arc<Mutex<BufWriter<io::Stdout>>>);
-
-impl Terminal {
-    fn buffer(&self) -> MutexGuard<'_, BufWriter<io::Stdout>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-impl Write for Terminal {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.buffer().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.buffer().flush()
-    }
+    let result = run(&mut output);
+    watch.obey_signal();
+    result
 }

@@ -34,7 +34,7 @@ impl Program {
     /// Runs on a memory of `words` for at most `steps`, and returns the end and the output.
     pub fn run(&self, args: &[i32], words: usize, steps: u64, observer: &mut impl Observer) -> (Halt, String) {
         let (mut sink, mut memory) = (Vec::new(), Memory::new(words).unwrap());
-        let mut output = Output::new(&mut sink, true);
+        let mut output = Output::new(&mut sink);
         let mut observers = (&mut StepLimit::new(Some(steps)), observer);
         let halt = interp::run(&self.code, args, memory.words(), &mut output, &mut observers);
         output.flush().unwrap();

@@ -61,7 +61,8 @@ pub fn run(request: &Request<'_>) -> io::Result<Recording> {
         let transcript = RefCell::default();
         let mut recorder = Recorder::new(request, from, &transcript);
         let mut sink = Sink(&transcript);
-        let mut output = Output::new(&mut sink, false);
+        let mut output = Output::new(&mut sink);
+        output.stop_buffering();
         let halt = interp::run(request.code, request.args, memory.words(), &mut output, &mut recorder);
         match recorder.seen.checked_sub(1) {
             None => return Err(io::Error::other("the code has no instructions")),
@@ -307,7 +308,7 @@ mod tests {
     #[track_caller]
     fn check(code: &Code, args: &[i32]) {
         let mut expected: Vec<Vec<i32>> = Vec::new();
-        interp::run(code, args, &mut [0; WORDS], &mut Output::new(&mut io::sink(), true), &mut expected);
+        interp::run(code, args, &mut [0; WORDS], &mut Output::new(&mut io::sink()), &mut expected);
         for from in 0..expected.len() {
             let recording = record(code, args, from as u64, u64::MAX);
             assert_eq!(recording.steps.len(), expected.len() - from);
