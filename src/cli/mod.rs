@@ -3,6 +3,7 @@
 mod allocator;
 mod args;
 mod files;
+mod interrupt;
 mod jit_stages;
 mod report;
 mod run;
