@@ -7,4 +7,5 @@ void main(int n) {
   for (i = 0; i < n; i++)
     sum = sum + a[i];
   print sum;
+  println;
 }
