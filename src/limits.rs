@@ -1,10 +1,11 @@
 //! The limits on a run's steps and time, which every engine keeps in the same way.
 
+use crate::code::{Code, Instr};
 use crate::interp::{Halt, Observer, State};
 use mcjit_runtime::{Fault, FaultKind, Output};
 use std::time::{Duration, Instant};
 
-/// The interpreter looks at the clock after this many steps.
+/// The interpreter looks at the clock after this many steps, or sooner if a step can take long.
 const CLOCK_INTERVAL: u64 = 1 << 14;
 
 /// Counts steps, and ends the run with a fault when they or the time have run out.
@@ -15,13 +16,24 @@ pub struct Limits {
     deadline: Option<Instant>,
     /// Before this step, neither limit needs looking at.
     next_check: u64,
+    interval: u64,
 }
 
 impl Limits {
     /// The time counts from now.
-    pub fn new(max_steps: Option<u64>, timeout: Option<Duration>) -> Self {
+    pub fn new(code: &Code, max_steps: Option<u64>, timeout: Option<Duration>) -> Self {
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Self { taken: 0, max_steps, deadline, next_check: 0 }
+        // A call moves its arguments, and code may give it millions.
+        let moved =
+            |instr: &Instr| if let Instr::Call(m, _) | Instr::TCall(m, ..) = *instr { m.max(0) as u64 } else { 0 };
+        let most_moved = deadline.and_then(|_| code.instrs().iter().map(moved).max()).unwrap_or(0);
+        Self {
+            taken: 0,
+            max_steps,
+            deadline,
+            next_check: 0,
+            interval: (CLOCK_INTERVAL / (1 + most_moved / 256)).max(1),
+        }
     }
 
     pub fn is_set(&self) -> bool {
@@ -55,7 +67,7 @@ impl Limits {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(FaultKind::TimeLimit);
         }
-        self.next_check = self.taken + self.steps_left().min(CLOCK_INTERVAL);
+        self.next_check = self.taken + self.steps_left().min(self.interval);
         Ok(())
     }
 }

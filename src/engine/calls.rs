@@ -29,7 +29,8 @@ pub fn chain(
         return None;
     }
     let stats = &first.stats;
-    let limits = || Limits::new(options.max_steps, (stats.tier == Some(Tier::Optimised)).then_some(PATIENCE));
+    let limits =
+        || Limits::new(&program.code, options.max_steps, (stats.tier == Some(Tier::Optimised)).then_some(PATIENCE));
     let mut chain = CallChain::default();
     let is_interpreted =
         options.engine == Engine::Interpreter || stats.replay.is_some() || (!stats.native && stats.run_time < BRIEF);
@@ -40,7 +41,7 @@ pub fn chain(
     });
     let halt = native.flatten().or_else(|| {
         chain = CallChain::default();
-        interpret(&program.code, args, options.stack_words, output, &mut (&mut limits(), &mut chain)).ok()
+        interpret(&program.code, args, options.stack_words, output, &mut (&mut chain, &mut limits())).ok()
     })?;
     finish(halt, args, output).is_ok_and(|ending| ending == first.ending).then_some(chain)
 }

@@ -206,7 +206,7 @@ fn measured(
     output: &mut Output<'_>,
     execute: impl FnOnce(&mut Run<'_, '_>) -> Result<Halt, Error>,
 ) -> Result<Outcome, Error> {
-    let (start, limits) = (Instant::now(), Limits::new(options.max_steps, options.timeout));
+    let (start, limits) = (Instant::now(), Limits::new(&program.code, options.max_steps, options.timeout));
     let mut run = Run { program, args, options, output, limits, stats: Stats::default() };
     let ending = finish(execute(&mut run)?, args, run.output)?;
     let run_time = start.elapsed().saturating_sub(run.stats.compile_time);

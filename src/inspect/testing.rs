@@ -36,7 +36,7 @@ impl Program {
     pub fn run(&self, args: &[i32], words: usize, steps: u64, observer: &mut impl Observer) -> (Halt, String) {
         let (mut sink, mut memory) = (Vec::new(), Memory::new(words).unwrap());
         let mut output = Output::new(&mut sink);
-        let mut observers = (&mut Limits::new(Some(steps), None), observer);
+        let mut observers = (&mut Limits::new(&self.code, Some(steps), None), observer);
         let halt = interp::run(&self.code, args, memory.words(), &mut output, &mut observers);
         output.flush().unwrap();
         (halt, String::from_utf8_lossy(&sink).into_owned())

@@ -35,9 +35,12 @@ pub use refusal::Refusal;
 
 use pass_manager::PassManager;
 
+/// Generously, the memory that compiling takes for each word of code.
+const BYTES_PER_WORD: usize = 1000;
+
 /// Compiles a program for [`run`], or says why it cannot be.
 pub fn compile(job: &Job<'_>, tally: &mut Tally) -> Result<Native, Refusal> {
-    cranelift::check_system()?;
+    cranelift::check_system(BYTES_PER_WORD * job.code.words().len())?;
     PassManager::tallied(job, tally, |passes| {
         // Stack code to SSA form: fixed depths, inlining, and slots to registers.
         let mut program = frontend::translate(job, passes)?;

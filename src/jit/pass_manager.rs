@@ -99,12 +99,22 @@ impl<'a> PassManager<'a> {
         }
         let count = (pass.run)(function);
         self.count(pass.name, count);
-        self.finish(pass.name, id, function);
+        // Adding a preheader is no change worth showing.
+        if count > 0 {
+            self.finish(pass.name, id, function)
+        } else {
+            Self::settle(pass.name, id, function)
+        }
         count
     }
 
     /// Does what is due after a pass over one function.
     pub fn finish(&self, pass: &'static str, id: FuncId, function: &mut Function) {
+        Self::settle(pass, id, function);
+        self.watcher.inspect(|watcher| watcher(pass, id, function));
+    }
+
+    fn settle(pass: &str, id: FuncId, function: &mut Function) {
         // Sorting follows the edges, so one that leads nowhere must be left to the verifier.
         let leads_nowhere =
             || function.blocks.values().flat_map(|block| block.successors()).any(|to| !function.blocks.is_valid(to));
@@ -116,7 +126,6 @@ impl<'a> PassManager<'a> {
         {
             panic!("{}", violation.report(pass, id, function));
         }
-        self.watcher.inspect(|watcher| watcher(pass, id, function));
     }
 
     /// Does what is due after a pass over the whole program.

@@ -9,7 +9,7 @@ fn check(top: &str, body: &str, expected: &str) {
     for flags in ["--interp", "--interp -O", "--check", "--jit --stats", "--jit --stats -O"] {
         let done = folder.run(&format!("run a.c --heap 1000 {flags}"));
         done.prints(expected);
-        assert!(!done.stderr.contains("replay"), "{}", done.stderr);
+        assert!(!done.stderr.contains("restart"), "{}", done.stderr);
     }
 }
 

@@ -39,6 +39,16 @@ fn every_engine_gives_the_same_calls_under_a_fault() {
 }
 
 #[test]
+fn a_step_limit_at_a_call_loses_no_frame() {
+    let folder = Folder::with("a.c", "int g; void f() { if (g == 0) f(); g = 1; } void main() { f(); }");
+    for steps in 14..=22 {
+        let [expected, found] =
+            ["--interp", "--jit"].map(|engine| folder.run(&format!("run a.c --max-steps {steps} {engine}")));
+        assert_eq!(found.stderr, expected.stderr);
+    }
+}
+
+#[test]
 fn a_runaway_recursion_is_asked_for_its_base_case_first() {
     let folder = Folder::with("a.c", "int f(int n) { return f(n + 1) + 1; }\nvoid main() { f(0); }");
     let help = "help: `f` keeps calling itself; is its base case missing, or never reached?\n  help: if the program needs more memory, raise `--stack`";
@@ -53,6 +63,7 @@ fn a_time_limit_ends_every_engine() {
         done.fails(3, "error: time limit at address");
         assert_eq!(done.stdout, "42 ");
     }
+    Folder::with("a.out", "0 0 15 1000000 20 1000000 0 4").run("run a.out --timeout 0.1").fails(3, "time limit");
     for seconds in ["0", "nan", "soon"] {
         folder.run(&format!("run a.c --timeout {seconds}")).fails(2, "positive number of seconds");
     }
@@ -63,7 +74,7 @@ fn a_function_too_intricate_to_optimise_goes_to_the_baseline_tier() {
     let arrays = |count| (0..count).map(|n| format!("int a{n}[20]; a{n}[n] = n;")).collect::<String>();
     let loops = |depth| "while (n < 1) {".repeat(depth) + "n++;" + &"}".repeat(depth);
     for (body, tier) in
-        [(arrays(200), "optimised"), (arrays(300), "baseline"), (loops(40), "optimised"), (loops(60), "baseline")]
+        [(arrays(200), "optimised"), (arrays(3000), "baseline"), (loops(40), "optimised"), (loops(60), "baseline")]
     {
         let done =
             Folder::with("a.c", format!("void main(int n) {{ {body} print 7; }}")).run("run a.c 0 --jit --stats");

@@ -44,7 +44,7 @@ fn loops_at_the_ends_of_arrays() {
             let setup = Setup::fixed(tally.get("runs"), vec![0], ROOMY_STACK);
             let case = format!("// mcjit run edge.c {setup}\n{source}");
             let run = setup.compare(&program, &mut tally).unwrap_or_else(|reason| panic!("{reason}\n{case}"));
-            assert!(run.is_some_and(|run| run.outcome.stats.native || beyond > 0), "{case}");
+            assert!(run.is_some_and(|run| run.outcome.stats.restart.is_none() || beyond > 0), "{case}");
         }
     }
     tally.require("pass: loop-versioning", 25, "compared");

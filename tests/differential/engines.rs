@@ -1,4 +1,4 @@
-//! The JIT gives the interpreter's output and ending for every program, right or wrong.
+//! Both tiers of the JIT give the interpreter's output and ending for every program, right or wrong.
 
 use crate::{
     campaign::{self, Tally},
@@ -9,21 +9,21 @@ use crate::{
 use proptest::strategy::Strategy;
 
 /// Compares the engines on micro-C, with and without `-O`. Only a program that strays or is short
-/// of stack may be replayed.
+/// of stack may go to the baseline tier.
 fn check_source(name: &str, quick: u32, conduct: Conduct) -> Tally {
     let tally = campaign::run(name, quick, micro::programs(conduct), |case, tally| {
-        let may_replay = conduct == Conduct::Wild || case.setup.stack_words < ROOMY_STACK;
+        let may_restart = conduct == Conduct::Wild || case.setup.stack_words < ROOMY_STACK;
         for (optimise, flag) in [(false, ""), (true, "with -O, ")] {
             let run =
                 case.setup.compare(&case.compile(optimise)?, tally).map_err(|reason| format!("{flag}{reason}"))?;
-            if let Some(reason) = run.and_then(|run| run.outcome.stats.replay).filter(|_| !may_replay) {
-                return Err(format!("{flag}the run is replayed: {reason}"));
+            if let Some(reason) = run.and_then(|run| run.outcome.stats.restart).filter(|_| !may_restart) {
+                return Err(format!("{flag}the run restarts: {reason}"));
             }
         }
         Ok(())
     });
     tally.require("compared", 90, "runs");
-    for run in ["native", "native with passes off"] {
+    for run in ["optimised", "optimised with passes off"] {
         tally.require(run, if conduct == Conduct::Wild { 50 } else { 70 }, "compared");
     }
     tally
@@ -49,26 +49,26 @@ fn programs_that_read_leftovers() {
 
 #[test]
 fn programs_that_stray() {
-    check_source("micro-C that strays", 50, Conduct::Wild).require("replayed", 5, "compared");
+    check_source("micro-C that strays", 50, Conduct::Wild).require("baseline", 5, "compared");
 }
 
 #[test]
 fn code_of_fixed_depth() {
     let tally = check_code("code of fixed depth", 300, stack_code::fixed_depth());
     tally.require("compared", 90, "runs");
-    tally.require("native", 50, "compared");
+    tally.require("optimised", 50, "compared");
 }
 
 #[test]
 fn arbitrary_code() {
     let tally = check_code("arbitrary code", 500, stack_code::arbitrary());
     tally.require("compared", 75, "runs");
-    tally.require("native", 12, "compared");
+    tally.require("optimised", 12, "compared");
 }
 
 #[test]
 fn mutated_code() {
     let tally = check_code("mutated code", 80, stack_code::mutated());
     tally.require("compared", 75, "runs");
-    tally.require("native", 12, "compared");
+    tally.require("optimised", 12, "compared");
 }

@@ -2,6 +2,7 @@
 //!
 //! `docs/testing.md` describes the generators and the variables that lengthen a run.
 
+mod addresses;
 mod campaign;
 mod dice;
 mod edges;

@@ -4,7 +4,7 @@ use crate::{
     campaign::{self, Checked, Tally},
     dice::Dice,
 };
-use mcjit::{Ending, Engine, FaultKind, Outcome, Program, RunOptions};
+use mcjit::{Ending, Engine, FaultKind, Outcome, Program, RunOptions, Tier};
 use proptest::{
     strategy::{Strategy, ValueTree},
     test_runner::{Config, RngSeed, TestRunner},
@@ -66,7 +66,9 @@ impl Setup {
 
     /// Interprets the program. Returns nothing if it runs out of steps or refuses its arguments.
     pub fn reference(&self, program: &Program, check: bool) -> Option<Run> {
-        let run = self.run_with(program, |options| (options.max_steps, options.check) = (Some(STEP_BUDGET), check));
+        let run = self.run_with(program, |options| {
+            (options.engine, options.max_steps, options.check) = (Engine::Interpreter, Some(STEP_BUDGET), check)
+        });
         run.ok().filter(|run| run.fault() != Some(FaultKind::StepLimit))
     }
 
@@ -76,7 +78,23 @@ impl Setup {
         adjust(&mut options);
         let mut output = Vec::new();
         let outcome = program.run(&self.args, &options, &mut output).map_err(|error| error.to_string())?;
+        if let Some(reason) = &outcome.stats.replay {
+            return Err(format!("the run ends in the interpreter, because {reason}"));
+        }
         Ok(Run { output, outcome })
+    }
+
+    /// Fails unless native code under a step limit ends as the interpreter does, after as many steps.
+    fn compare_under_limit(&self, program: &Program, steps: u64, tally: &mut Tally) -> Checked {
+        let limited =
+            |engine| self.run_with(program, |options| (options.engine, options.max_steps) = (engine, Some(steps)));
+        // A program that refuses its arguments has no ending to compare.
+        let Ok(expected) = limited(Engine::Interpreter) else { return Ok(()) };
+        let (found, who) = (limited(Engine::Jit)?, format!("the JIT with `--max-steps {steps}`"));
+        expected.same_as(&found, &who)?;
+        tally.count("compared under a step limit");
+        let (wanted, counted) = (expected.outcome.stats.steps, found.outcome.stats.steps);
+        if wanted == counted { Ok(()) } else { Err(format!("{who} counts {counted:?} steps, not {wanted:?}")) }
     }
 
     /// Fails if an engine departs from the reference run. Returns the JIT's run with all passes, or
@@ -84,29 +102,36 @@ impl Setup {
     pub fn compare(&self, program: &Program, tally: &mut Tally) -> Checked<Option<Run>> {
         tally.count("runs");
         let Some(expected) = self.reference(program, false) else {
+            self.compare_under_limit(program, STEP_BUDGET / 10, tally)?;
             tally.count("inconclusive");
             return Ok(None);
         };
         expected.same_as(&self.run(program, Engine::Interpreter)?, "the interpreter without a step limit")?;
+        expected.same_as(&self.run(program, Engine::Baseline)?, "the baseline tier")?;
+        // Just enough steps, one too few, and somewhere on the way.
+        let steps = expected.outcome.stats.steps.ok_or("the steps are not counted")?;
+        let limits = [steps, steps.saturating_sub(1), steps * 5 / 8];
+        self.compare_under_limit(program, limits[(steps % 3) as usize], tally)?;
         let jit = self.run(program, Engine::Jit)?;
         expected.same_as(&jit, "the JIT without `--disable-pass`")?;
         let partial = self.run_with_passes_off(program)?;
         expected.same_as(&partial, "the JIT with `--disable-pass`")?;
-        if partial.outcome.stats.native {
-            tally.count("native with passes off");
+        if partial.outcome.stats.tier == Some(Tier::Optimised) {
+            tally.count("optimised with passes off");
         }
 
         let stats = &jit.outcome.stats;
         tally.count("compared");
-        tally.count(if stats.native { "native" } else { "replayed" });
+        let is_optimised = stats.tier == Some(Tier::Optimised);
+        tally.count(if is_optimised { "optimised" } else { "baseline" });
         tally.count(format!("ending: {}", jit.fault().map_or("stop", FaultKind::name)));
-        if let Some(reason) = &stats.replay {
+        if let Some(reason) = &stats.restart {
             let reason: Vec<_> =
                 reason.split(' ').map(|word| if word.contains(char::is_numeric) { "N" } else { word }).collect();
-            tally.count(format!("replay: {}", reason.join(" ")));
+            tally.count(format!("restart: {}", reason.join(" ")));
         }
-        // A pass that only fired in runs that were replayed has proved nothing.
-        for (pass, _) in stats.passes.iter().filter(|&&(_, changes)| stats.native && changes > 0) {
+        // A pass that only fired in runs that ended in the baseline tier has proved nothing.
+        for (pass, _) in stats.passes.iter().filter(|&&(_, changes)| is_optimised && changes > 0) {
             tally.count(format!("pass: {pass}"));
         }
         Ok(Some(jit))

@@ -60,7 +60,7 @@ fn check(folder: &str) {
             let who = format!("{name} on {engine:?}{}", if optimise { " with -O" } else { "" });
             let run = setup.run(&compile(&name, &source, optimise), engine).unwrap();
             assert_eq!(expected.same_output(&run, &who), Ok(()));
-            assert_eq!((run.fault(), &run.outcome.stats.replay), (None, &None), "{who}");
+            assert_eq!((run.fault(), &run.outcome.stats.restart), (None, &None), "{who}");
             assert!(run.outcome.stats.native || engine == Engine::Auto, "{who}");
         }
         let partial = setup.run_with_passes_off(&compile(&name, &source, false));

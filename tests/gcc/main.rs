@@ -43,7 +43,9 @@ fn with_mcjit(Source(source): &Source, optimise: bool, engine: Engine) -> Checke
     let mut output = Vec::new();
     let outcome = program.run(&[], &options, &mut output).map_err(|error| error.to_string())?;
     match outcome.ending {
-        _ if engine == Engine::Jit && !outcome.stats.native => Err(format!("replay: {:?}", outcome.stats.replay)),
+        _ if engine == Engine::Jit && outcome.stats.tier != Some(mcjit::Tier::Optimised) => {
+            Err(format!("not optimised: {:?}", outcome.stats))
+        }
         Ending::Stop(Some(top)) => Ok((String::from_utf8_lossy(&output).into_owned(), top as u8)),
         ending => Err(format!("the run ends with {ending:?}")),
     }

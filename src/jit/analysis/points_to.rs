@@ -37,15 +37,13 @@ pub struct Origin {
 
 impl Origin {
     /// Returns what becomes of the origin on a way.
-    fn after(self, way: Way, globals: &Globals) -> impl Iterator<Item = Self> + use<> {
-        let is_local = self.is_local && !matches!(way, Way::Out | Way::IntoArray);
-        let is_pointer_word = || globals.pointer_at(self.object.words.start).is_some();
+    fn after(self, way: Way) -> impl Iterator<Item = Self> + use<> {
+        let is_local = self.is_local && way != Way::Out;
         let numbers: &[Option<i32>] = match (self.number, way) {
             (None, _) => &[None],
-            (Some(_), Way::Plus(_) | Way::Indexed | Way::IntoArray) if is_pointer_word() => &[],
             (Some(_), Way::Indexed) => &[Some(0), Some(1)],
-            (Some(0), Way::Same | Way::Out | Way::IntoArray) | (Some(1), Way::Plus(-1)) => &[Some(0)],
-            (Some(1), Way::Same | Way::Out | Way::IntoArray) | (Some(0), Way::Plus(1)) => &[Some(1)],
+            (Some(0), Way::Same | Way::Out) | (Some(1), Way::Plus(-1)) => &[Some(0)],
+            (Some(1), Way::Same | Way::Out) | (Some(0), Way::Plus(1)) => &[Some(1)],
             (Some(_), _) => &[],
         };
         numbers.iter().map(move |&number| Self { is_local, number, ..self })
@@ -85,9 +83,6 @@ enum Way {
     Index,
     /// It passes through a call or through memory.
     Out,
-    /// It is stored in an array. Arrays are full of numbers, and those that equal the address of a
-    /// pointer word are hardly ever meant as such.
-    IntoArray,
 }
 
 /// Whether a value comes out of memory or goes into it.
@@ -168,7 +163,7 @@ impl<'a> PointsTo<'a> {
                 self.constants.insert(word, node);
                 for (past, word) in [(0, word), (1, word.wrapping_sub(1))] {
                     let is_scalar = self.globals.object_at(word).is_some_and(|object| object.len() == 1);
-                    if is_scalar || (past == 0 && self.globals.pointer_at(word).is_some()) {
+                    if is_scalar || self.globals.pointer_at(word).is_some() {
                         let object = Object { owner: FuncId::TOP_LEVEL, words: Extent::word(word) };
                         self.seed(node, Origin { object, is_local: false, number: Some(past) });
                     }
@@ -282,11 +277,8 @@ impl<'a> PointsTo<'a> {
     /// Connects the contents of `object` with a value that is loaded from it or stored to it.
     fn access(&mut self, object: Object, other: Node, direction: Direction) {
         let contents = self.contents(object);
-        let edge = if direction == Direction::Load {
-            (contents, other, Way::Same)
-        } else {
-            (other, contents, if object.words.len() > 1 { Way::IntoArray } else { Way::Out })
-        };
+        let edge =
+            if direction == Direction::Load { (contents, other, Way::Same) } else { (other, contents, Way::Out) };
         if self.connected.insert(edge) {
             self.flows[edge.0].push((edge.1, edge.2));
             self.send(edge.0, edge.1, edge.2);
@@ -320,7 +312,7 @@ impl<'a> PointsTo<'a> {
         let mut changed = sent.is_open && !std::mem::replace(&mut target.is_open, true);
         let keeps_numbers = !matches!(way, Way::Index | Way::Plus(..-1 | 2..));
         changed |= sent.has_more_numbers && keeps_numbers && !std::mem::replace(&mut target.has_more_numbers, true);
-        for origin in sent.known.into_iter().flat_map(|origin| origin.after(way, self.globals)) {
+        for origin in sent.known.into_iter().flat_map(|origin| origin.after(way)) {
             let Err(place) = target.known.binary_search(&origin) else { continue };
             let alike = target.known.iter().filter(|other| other.number.is_some() == origin.number.is_some()).count();
             match origin.number {

@@ -41,7 +41,7 @@ pub fn run<'a>(
     let layout = tally.timed(|| contain(|| Ok(Layout::of(job, limits))))?;
     let (isa, mut generator) = (cranelift::isa(Optimiser::On)?, Generator::default());
     let mut memory = Memory::new(job.words).map_err(Refusal::load)?;
-    cranelift::check_system()?;
+    cranelift::check_system(0)?;
     if let Err(error) = output.restart() {
         return Ok(Halt::Write(error));
     }
@@ -93,8 +93,8 @@ impl Observer for StandIn<'_, '_> {
             *self.registers = Registers { pc: state.pc, sp: state.sp, bp: state.bp, ..*self.registers };
             return Err(Halt::Interrupted);
         }
-        self.limits.before(state, output)?;
         self.watcher.iter_mut().for_each(|watcher| watcher(state));
+        self.limits.before(state, output)?;
         self.registers.is_booting &= state.instr != crate::code::Instr::Stop;
         Ok(())
     }

@@ -123,11 +123,11 @@ fn points_to(program: &Program, names: &Names) -> Facts {
     let points_to = PointsTo::of(&program.functions, &program.globals);
     let fact = |id, reg| {
         let origins = points_to.origins(id, reg);
-        let known = origins.known.iter().map(|origin| {
+        let known = origins.targets().map(|origin| {
             let frame = if origin.is_local { "the running frame" } else { &names.0[origin.object.owner] };
             format!("{} of {frame}", origin.object.words)
         });
-        let targets = list(known.chain(origins.is_open.then(|| "anywhere".to_owned())));
+        let targets = list(known.chain(origins.is_incomplete().then(|| "anywhere".to_owned())));
         (!targets.is_empty()).then(|| format!("{reg} points to {targets}"))
     };
     in_each(program, names, |id, function| registers(function).filter_map(|reg| fact(id, reg)).collect())

@@ -72,12 +72,11 @@ fn functions(
     while let Some(&source) = callees.sources.get(functions.next_key()) {
         job.go_on()?;
         let body = unfold::unfold(plan, source, job.args, &mut budget);
-        size_limits::check(&body)?;
         passes.count(INLINING, body.inlined);
-        let mut function = translate::translate(&body, &mut layout);
+        let mut function = translate::translate(&body, &mut layout)?;
         if !layout.is_consistent {
             layout = GlobalLayout::new(PointerWords::Variable);
-            function = translate::translate(&body, &mut layout);
+            function = translate::translate(&body, &mut layout)?;
         }
         for call in function.calls_mut() {
             call.callee = callees.number(FunctionId::from_u32(call.callee.as_u32()));

@@ -4,36 +4,21 @@
 //! construction gives each variable a parameter at every loop around it. Both are products, which stay
 //! small in any program that a person wrote. The others go to the baseline tier.
 
-use super::unfold::{Body, Step};
+use super::unfold::Body;
 use crate::jit::Refusal;
 use crate::jit::ir::BlockId;
 use crate::jit::ir::graph::postorder;
 use cranelift_entity::SecondaryMap;
 
-/// The most arrays, and pointers to locals, in one frame at a time.
-const MOST_OBJECTS: usize = 256;
+/// Escape analysis may copy this many objects and known slots for each step, and always the larger number.
+const COPIES_PER_STEP: usize = 32;
+const FREE_COPIES: usize = 1 << 21;
 const DEEPEST_LOOP: i32 = 48;
 
-pub fn check(body: &Body) -> Result<(), Refusal> {
-    if objects(body) > MOST_OBJECTS || loop_depth(body) > DEEPEST_LOOP { Err(Refusal::TooIntricate) } else { Ok(()) }
-}
-
-/// Counts the slots that are given an array, or whose address is stored or passed.
-fn objects(body: &Body) -> usize {
-    let runs = body.blocks.values().flat_map(|block| block.steps.array_windows::<5>());
-    let mut slots: Vec<_> = runs
-        .filter_map(|run| match run.map(|(step, _)| step) {
-            // The globals are declared in one block and never popped, so any number of them is cheap.
-            [Step::Array(slot, _), ..] if !body.is_top_level => Some(slot),
-            [Step::Base(..), Step::Const(_, slot), Step::Binary(..), _, Step::Store(_) | Step::Release(_)] => {
-                Some(slot)
-            }
-            _ => None,
-        })
-        .collect();
-    slots.sort_unstable();
-    slots.dedup();
-    slots.len()
+/// Returns how much escape analysis may copy for a function, unless its loops nest too deeply.
+pub fn allowance(body: &Body) -> Result<usize, Refusal> {
+    let steps: usize = body.blocks.values().map(|block| block.steps.len()).sum();
+    if loop_depth(body) > DEEPEST_LOOP { Err(Refusal::TooIntricate) } else { Ok(FREE_COPIES + COPIES_PER_STEP * steps) }
 }
 
 /// Returns an upper bound on how deeply loops nest: the most back edges that span one block.

@@ -6,8 +6,10 @@
 
 use super::frame::{Change, Frame, Known, has_link};
 use super::globals::GlobalLayout;
+use super::size_limits;
 use super::unfold::{self, Body, Finish, Slot, Step};
 use crate::code::Pc;
+use crate::jit::Refusal;
 use crate::jit::ir::graph::postorder;
 use crate::jit::ir::{
     self, BinOp, BlockId, Call, Edge, End, Exit, Extent, FrameOp, FuncId, Function, Inst, Op, Reg, Region, Regs, Value,
@@ -43,11 +45,13 @@ pub struct Translator<'a> {
     frames: &'a [Slot],
     held_back: BTreeMap<Slot, Word>,
     insts: Vec<Inst>,
+    /// How much more of the frame's state may be copied. At 0 the translation is given up.
+    allowance: usize,
     pc: Pc,
 }
 
 /// Callees still have the numbers that the flow analysis gave them.
-pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Function {
+pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Result<Function, Refusal> {
     let &Body { entry, params, is_top_level, depth, .. } = body;
     let blocks = body.blocks.keys().map(|_| ir::Block::placeholder()).collect();
     let mut function = Function { entry, blocks, regs: Regs::default(), depth };
@@ -64,6 +68,7 @@ pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Function {
         frames: &[],
         held_back: BTreeMap::new(),
         insts: Vec::new(),
+        allowance: size_limits::allowance(body)?,
         pc: entry,
     };
     // A block is translated again whenever less is known on entry to it; the last time counts.
@@ -78,6 +83,10 @@ pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Function {
         translator.frame = frame;
         let params = if block == BlockId::ENTRY { translator.prologue(params) } else { Vec::new() };
         translator.function.blocks[block] = ir::Block { params, ..translator.block(&body.blocks[block]) };
+        translator.charge(translator.frame.known.len() + translator.frame.exposed.len());
+        if translator.allowance == 0 {
+            return Err(Refusal::TooIntricate);
+        }
         exits[block] = translator.frame.exposed.clone();
         for next in translator.function.blocks[block].successors() {
             let is_new = entries[next].is_none();
@@ -89,7 +98,7 @@ pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Function {
     }
     translator.reconcile(&exits, &entries);
     restore_ssa(&mut translator.function);
-    translator.function
+    Ok(translator.function)
 }
 
 /// Returns the slots that steps name, and the small groups of words that are allocated at once.
@@ -171,7 +180,7 @@ impl<'a> Translator<'a> {
         }
         let left_early = block.steps.iter().find_map(|&(step, pc)| {
             self.pc = pc;
-            self.step(step).err()
+            (self.allowance > 0).then(|| self.step(step).err())?
         });
         let finish = left_early.map_or(block.finish, |exit| (Finish::Leave(exit), self.pc));
         self.pc = finish.1;
@@ -307,8 +316,8 @@ impl<'a> Translator<'a> {
                 Word::Value(self.compute(Op::Frame(FrameOp::GlobalAddress { address, object })))
             }
             (None, _) => {
-                let address = self.escape(address);
-                Word::Value(self.compute(Op::Frame(FrameOp::Load(address, self.frame.exposed.clone()))))
+                let (address, exposed) = (self.escape(address), self.snapshot());
+                Word::Value(self.compute(Op::Frame(FrameOp::Load(address, exposed))))
             }
         };
         self.write(slot, word);
@@ -322,8 +331,8 @@ impl<'a> Translator<'a> {
             (Some(target), Word::Known(Known::Const(value))) => self.write(target, Word::Value(Value::Const(value))),
             (Some(target), _) => self.write(target, word),
             (None, _) => {
-                let (address, value) = (self.escape(address), self.escape(word));
-                self.effect(Op::Frame(FrameOp::Store(address, value, self.frame.exposed.clone())));
+                let (address, value, exposed) = (self.escape(address), self.escape(word), self.snapshot());
+                self.effect(Op::Frame(FrameOp::Store(address, value, exposed)));
             }
         }
         self.write(slot, word);
@@ -341,7 +350,7 @@ impl<'a> Translator<'a> {
             self.expose_globals();
         }
         self.flush();
-        let call = Call { callee, args, base, is_tail, exposed: self.frame.exposed.clone(), writes: Region::Anywhere };
+        let call = Call { callee, args, base, is_tail, exposed: self.snapshot(), writes: Region::Anywhere };
         let result = self.compute(Op::Call(Box::new(call)));
         if is_tail { self.assign(base - 2, result) } else { self.write(base - 2, Word::Value(result)) }
     }
@@ -370,6 +379,18 @@ impl<'a> Translator<'a> {
             self.effect(Op::Frame(FrameOp::Write(array.end, Value::Const(array.start))));
         }
         self.layout.note_call(self.frame.depth, arrays);
+    }
+
+    fn charge(&mut self, copies: usize) {
+        self.allowance = self.allowance.saturating_sub(copies);
+    }
+
+    /// Returns the exposed objects. The list is shared, so it is copied when it next changes.
+    fn snapshot(&mut self) -> ir::Exposed {
+        if std::sync::Arc::strong_count(&self.frame.exposed) == 1 {
+            self.charge(self.frame.exposed.len());
+        }
+        self.frame.exposed.clone()
     }
 
     fn effect(&mut self, op: Op) {

@@ -52,16 +52,19 @@ pub fn run(program: &mut Program, &Context { calls, passes, .. }: &Context<'_>) 
         tagged[id].extend(tags_all.then_some(Extent { start: 0, end: i32::MAX }));
         tagged[id].retain(|_| guards.tests_tags);
         Extent::coalesce(&mut tagged[id]);
-        tags(function, &tagged[id]);
+        tags(function, guards.bp(id), &tagged[id]);
     }
     guards.count
 }
 
 impl Guards<'_> {
+    fn bp(&self, id: FuncId) -> Value {
+        self.contexts[id].bp.map_or(Value::Reg(Reg::BP), Value::Const)
+    }
+
     fn accesses(&mut self, id: FuncId, function: &mut Function) {
         let base = self.contexts[id].bp;
-        let (bp, relative) =
-            (base.map_or(Value::Reg(Reg::BP), Value::Const), base.is_none().then_some(Value::Reg(Reg::BP)));
+        let (bp, relative) = (self.bp(id), base.is_none().then_some(Value::Reg(Reg::BP)));
         let slot = |slot: i32| Access::direct(slot.wrapping_add(base.unwrap_or(0)), relative);
         let Function { blocks, regs, .. } = function;
         for block in blocks.values_mut() {
@@ -154,7 +157,7 @@ impl Guards<'_> {
 }
 
 /// Makes the objects that overlap `tagged` set their tags while they are exposed.
-fn tags(function: &mut Function, tagged: &[Extent]) {
+fn tags(function: &mut Function, bp: Value, tagged: &[Extent]) {
     let Function { blocks, regs, .. } = function;
     for block in blocks.values_mut() {
         for inst in std::mem::take(&mut block.insts) {
@@ -170,7 +173,7 @@ fn tags(function: &mut Function, tagged: &[Extent]) {
 
                 block.insts.push(Inst {
                     dest: Some(start),
-                    op: Op::Binary(BinOp::Add, Value::Reg(Reg::BP), Value::Const(object.start)),
+                    op: Op::Binary(BinOp::Add, bp, Value::Const(object.start)),
                     pc: inst.pc,
                 });
                 block.insts.push(Inst { op: Op::Tag { start: Value::Reg(start), len: object.len(), is_set }, ..inst });

@@ -1,7 +1,7 @@
 //! The ways in which native code ends.
 //!
-//! The first four can end the run, as the machine would. Each of the others is a deoptimisation:
-//! something that the code was compiled to assume has turned out false.
+//! The first three end the run as the machine would, and so does an address outside the memory. Any
+//! other exit is a deoptimisation: something that the code was compiled to assume has turned out false.
 
 use crate::code::Pc;
 
