@@ -4,6 +4,7 @@
 //! observer `()`, which compiles to nothing.
 
 use crate::code::{Code, Instr, Pc};
+use mcjit_runtime::host::{Buffer, HostCall, HostError};
 use mcjit_runtime::{Fault, FaultKind, Output};
 use std::io;
 
@@ -44,6 +45,13 @@ impl State<'_> {
     /// Returns the word `below` places under the top of the stack.
     pub fn operand(&self, below: i32) -> Option<i32> {
         self.word(self.sp.wrapping_sub(below))
+    }
+
+    /// Returns the buffer of the instruction, if it is a `HOST` that has one and will not fault.
+    pub fn host_buffer(&self) -> Option<Buffer> {
+        let Instr::Host(k) = self.instr else { return None };
+        let args = [self.operand(2)?, self.operand(1)?, self.operand(0)?];
+        HostCall::from_number(k)?.buffer(args, self.memory.len()).ok()?
     }
 }
 
@@ -251,6 +259,18 @@ pub fn run(code: &Code, args: &[i32], s: &mut [i32], output: &mut Output<'_>, ob
                     push!(arg);
                 }
                 jump!(entry);
+            }
+            Instr::Host(_) if !instr.is_valid() => fault!(FaultKind::BadOperand),
+            // s, a, b, c -> s, v
+            Instr::Host(k) => {
+                let (c, b, a) = (s![sp], s![sp - 1], s![sp - 2]);
+                s![sp - 2] = match output.host_call(k, [a, b, c], s) {
+                    Ok(result) => result,
+                    Err(HostError::Fault(kind)) => fault!(kind),
+                    Err(HostError::Io(error)) => return Halt::Write(error),
+                };
+                sp -= 2;
+                jump!(pc + 2);
             }
             Instr::Unknown(word) => fault!(FaultKind::UnknownInstruction(word)),
             Instr::Truncated(_) => fault!(FaultKind::BadJump),

@@ -1,9 +1,10 @@
-//! What mcjit's two engines share at run time: the machine's memory, buffered output, faults,
-//! the functions that native code calls, and the source of the library routines.
+//! What mcjit's two engines share at run time: the machine's memory, buffered output, faults, the
+//! host, the functions that native code calls, and the source of the library routines.
 //!
 //! This crate is a part of `mcjit` and has no stable interface of its own.
 
 mod fault;
+pub mod host;
 pub mod library;
 mod memory;
 pub mod native;

@@ -1,20 +1,47 @@
-//! The program's output: buffered, and able to drop what an abandoned attempt already wrote.
+//! Everything by which a run affects the world or learns of it: what it prints, and its host calls.
+//!
+//! A run is a pure function of its code, its arguments and the answers to those calls. So a second
+//! attempt, which is given the same answers, prints the same bytes, and those that the first attempt
+//! has delivered are dropped. Pending bytes are delivered before each call, which keeps the two in order.
 
-use crate::pending::{CAPACITY, Pending, ROOM, Tap};
+use crate::FaultKind;
+use crate::host::descriptors::{self, Descriptors};
+use crate::host::journal::{self, Journal};
+use crate::host::{Access, Host, HostCall, HostError};
+use crate::pending::{CAPACITY, Pending, Progress, ROOM, Tap};
 use std::io::{self, Write};
 
-/// Collects printed bytes and hands them to a sink in large pieces.
+/// Collects printed bytes and hands them to a sink in large pieces, and makes the calls of `HOST`.
 pub struct Output<'sink> {
     pending: Pending,
     /// The length from which the pending bytes should be flushed.
     threshold: usize,
     sink: &'sink mut dyn Write,
+    /// This attempt has closed or reopened its standard output, so what it prints is not for the sink.
+    is_diverted: bool,
+    diverted: Progress,
+    journal: Journal,
+    descriptors: Descriptors<'sink>,
 }
 
 impl<'sink> Output<'sink> {
-    /// Returns an output that has printed nothing.
+    /// Returns an output that has printed nothing. Its host has no input, arguments or files.
     pub fn new(sink: &'sink mut dyn Write) -> Self {
-        Self { pending: Pending::new(), threshold: CAPACITY, sink }
+        Self {
+            pending: Pending::new(),
+            threshold: CAPACITY,
+            sink,
+            is_diverted: false,
+            diverted: Progress::default(),
+            journal: Journal::default(),
+            descriptors: Descriptors::new(),
+        }
+    }
+
+    /// Lets `host` answer the program's calls.
+    pub fn with_host(mut self, host: &'sink mut dyn Host) -> Self {
+        self.descriptors.host = Some(host);
+        self
     }
 
     /// Makes every print due at once.
@@ -42,8 +69,13 @@ impl<'sink> Output<'sink> {
         });
     }
 
-    /// Appends any amount of text, flushing as needed.
+    /// Appends any amount of text, flushing as needed. It reaches the sink even if the program has
+    /// diverted its own output, so a trace does not end up in the program's file.
     pub fn write(&mut self, text: &[u8]) -> io::Result<()> {
+        if self.is_diverted {
+            self.deliver()?;
+            return self.pending.take(|_, ledger| self.sink.write_all(ledger.progress.fresh(text)));
+        }
         text.chunks(ROOM).try_for_each(|piece| {
             self.pending.append(|room| {
                 room[..piece.len()].copy_from_slice(piece);
@@ -71,17 +103,71 @@ impl<'sink> Output<'sink> {
         self.sink.flush()
     }
 
-    /// Prepares for the program to run again from its start. A run is a pure function of code and
-    /// arguments, so the bytes that it prints again are the ones already delivered.
+    /// Prepares for the program to run again from its start. Until it gets further than any attempt
+    /// before it, nothing that it prints or calls has an effect.
     pub fn restart(&mut self) -> io::Result<()> {
         self.deliver()?;
         self.pending.take(|_, ledger| ledger.progress.restart());
+        self.diverted.restart();
+        self.journal.restart();
+        self.set_diverted(false);
         Ok(())
+    }
+
+    /// Restarts, but lets the sink have everything again. The host still sees no call twice.
+    pub fn restart_and_reprint(&mut self) -> io::Result<()> {
+        self.restart()?;
+        self.pending.take(|_, ledger| ledger.progress = Progress::default());
+        Ok(())
+    }
+
+    /// Does what `HOST k` does with these arguments, and returns the word to push. Of `memory`, it
+    /// touches only the words that [`HostCall::buffer`] names. It may block, and may run the sink.
+    #[cold]
+    pub fn host_call(&mut self, k: i32, args: [i32; 3], memory: &mut [i32]) -> Result<i32, HostError> {
+        let call = HostCall::from_number(k).ok_or(HostError::Fault(FaultKind::BadOperand))?;
+        let buffer = call.buffer(args, memory.len()).map_err(HostError::Fault)?;
+        let words = &mut memory[buffer.map_or(0..0, |buffer| buffer.words)];
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(words.len()).map_err(io::Error::from)?;
+        match call.access() {
+            Some(Access::Reads) => bytes.extend(words.iter().map(|&word| word as u8)),
+            _ => bytes.resize(words.len(), 0),
+        }
+        if call == HostCall::Write && args[0] == descriptors::OUTPUT && !self.is_diverted {
+            self.write(&bytes)?;
+            return Ok(args[2]);
+        }
+
+        self.flush()?;
+        let result = match self.journal.replay(call, &mut bytes)? {
+            Some(result) => result,
+            None => {
+                let result = self.descriptors.perform(call, args, &mut bytes);
+                self.journal.record(call, result, &bytes)?;
+                result
+            }
+        };
+        let stored = &bytes[..journal::stored(call, result, bytes.len())];
+        words.iter_mut().zip(stored).for_each(|(word, &byte)| *word = byte.into());
+        if descriptors::diverts_output(call, args[0]) {
+            self.set_diverted(true);
+        }
+        Ok(result)
+    }
+
+    /// Nothing must be pending.
+    fn set_diverted(&mut self, is_diverted: bool) {
+        self.is_diverted = is_diverted;
+        self.pending.take(|_, ledger| ledger.is_diverted = is_diverted);
     }
 
     #[cold]
     fn deliver(&mut self) -> io::Result<()> {
-        self.pending.take(|bytes, ledger| self.sink.write_all(ledger.progress.fresh(bytes)))
+        self.pending.take(|bytes, ledger| match self.is_diverted {
+            false => self.sink.write_all(ledger.progress.fresh(bytes)),
+            true => self.descriptors.write_diverted(self.diverted.fresh(bytes)),
+        })
     }
 }
 

@@ -48,6 +48,8 @@ pub struct Ledger {
     /// How many bytes at the start of the buffer have been dealt with.
     taken: usize,
     pub progress: Progress,
+    /// The bytes are meant for a file, so a tap must leave them alone.
+    pub is_diverted: bool,
 }
 
 struct Shared {
@@ -125,7 +127,10 @@ impl Tap {
     /// Writes them to `sink`, which must lead where the output's own sink does, and flushes it.
     /// The output will not write them again.
     pub fn drain(&self, sink: &mut dyn Write) -> io::Result<()> {
-        self.0.take(&mut self.0.lock(), |bytes, ledger| sink.write_all(ledger.progress.fresh(bytes)))?;
+        let mut ledger = self.0.lock();
+        if !ledger.is_diverted {
+            self.0.take(&mut ledger, |bytes, ledger| sink.write_all(ledger.progress.fresh(bytes)))?;
+        }
         sink.flush()
     }
 }

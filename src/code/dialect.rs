@@ -20,7 +20,7 @@ const NONE: i32 = -1;
 
 /// Each instruction with its mnemonic and its opcode in the classic, 2026 and 2002 dialects.
 #[rustfmt::skip]
-const TABLE: [(Instr, &str, [i32; 3]); 28] = [
+const TABLE: [(Instr, &str, [i32; 3]); 29] = [
     (Csti(0),        "CSTI",    [0,    0,    0]),
     (Add,            "ADD",     [1,    10,   1]),
     (Sub,            "SUB",     [2,    11,   2]),
@@ -49,14 +49,17 @@ const TABLE: [(Instr, &str, [i32; 3]); 28] = [
     (LdArgs,         "LDARGS",  [24,   NONE, NONE]),
     (LdArgsN(0),     "LDARGS",  [NONE, 100,  NONE]),
     (Stop,           "STOP",    [25,   101,  24]),
+    (Host(0),        "HOST",    [1000, 1000, NONE]),
 ];
 
 /// The table by dialect and opcode.
-static BY_OPCODE: LazyLock<[[Option<Instr>; 128]; 3]> = LazyLock::new(|| {
-    let mut index = [[None; 128]; 3];
+static BY_OPCODE: LazyLock<[Vec<Option<Instr>>; 3]> = LazyLock::new(|| {
+    let mut index = [const { Vec::new() }; 3];
     for (instr, _, opcodes) in TABLE {
         for (column, opcode) in opcodes.into_iter().enumerate().filter(|&(_, opcode)| opcode != NONE) {
-            index[column][opcode as usize] = Some(instr);
+            let (kinds, opcode) = (&mut index[column], opcode as usize);
+            kinds.resize(kinds.len().max(opcode + 1), None);
+            kinds[opcode] = Some(instr);
         }
     }
     index

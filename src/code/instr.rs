@@ -1,6 +1,7 @@
 //! The machine's instructions.
 
 use super::Dialect;
+use mcjit_runtime::host::HostCall;
 use std::fmt;
 
 /// One instruction. `T` is the kind of its target: an address in numeric code, a label before.
@@ -37,6 +38,8 @@ pub enum Instr<T = i32> {
     /// The 2026 `LDARGS`, which states the number of arguments.
     LdArgsN(i32),
     Stop,
+    /// The number of a [`HostCall`]. Stock machines lack this instruction.
+    Host(i32),
     /// A word that is no opcode.
     Unknown(i32),
     /// An opcode whose operands lie past the end of the code.
@@ -48,7 +51,7 @@ impl<T: Clone> Instr<T> {
     pub fn size(&self) -> usize {
         use Instr::*;
         match self {
-            Csti(_) | IncSp(_) | Goto(_) | IfZero(_) | IfNzro(_) | Ret(_) | LdArgsN(_) => 2,
+            Csti(_) | IncSp(_) | Goto(_) | IfZero(_) | IfNzro(_) | Ret(_) | LdArgsN(_) | Host(_) => 2,
             Call(..) => 3,
             TCall(..) => 4,
             _ => 1,
@@ -73,7 +76,11 @@ impl<T: Clone> Instr<T> {
     /// Tells whether the instruction can run at all.
     pub fn is_valid(&self) -> bool {
         use Instr::*;
-        !matches!(self, Unknown(_) | Truncated(_) | Call(..0, _) | TCall(..0, ..))
+        match *self {
+            Unknown(_) | Truncated(_) | Call(..0, _) | TCall(..0, ..) => false,
+            Host(k) => HostCall::from_number(k).is_some(),
+            _ => true,
+        }
     }
 
     /// Returns how many words the instruction finds on the stack, and how many it leaves in their
@@ -86,6 +93,7 @@ impl<T: Clone> Instr<T> {
             Not | Ldi | PrintI | PrintC => (1, 1),
             Dup => (1, 2),
             Swap => (2, 2),
+            Host(_) => (3, 1),
             IncSp(m) => ((-i64::from(m)).max(0), i64::from(m).max(0)),
             IfZero(_) | IfNzro(_) => (1, 0),
             Call(m, _) => (m.into(), 1),
@@ -129,6 +137,7 @@ impl<T: Clone> Instr<T> {
             LdArgs => LdArgs,
             LdArgsN(n) => LdArgsN(n),
             Stop => Stop,
+            Host(k) => Host(k),
             Unknown(word) => Unknown(word),
             Truncated(word) => Truncated(word),
         }
@@ -138,7 +147,7 @@ impl<T: Clone> Instr<T> {
     pub fn numbers(&self) -> impl Iterator<Item = i32> + use<T> {
         use Instr::*;
         let numbers = match *self {
-            Csti(m) | IncSp(m) | Call(m, _) | Ret(m) | LdArgsN(m) => [Some(m), None],
+            Csti(m) | IncSp(m) | Call(m, _) | Ret(m) | LdArgsN(m) | Host(m) => [Some(m), None],
             Unknown(word) | Truncated(word) => [Some(word), None],
             TCall(m, n, _) => [Some(m), Some(n)],
             _ => [None, None],
@@ -154,6 +163,7 @@ impl<T: Clone> Instr<T> {
             IncSp(_) => IncSp(a),
             Ret(_) => Ret(a),
             LdArgsN(_) => LdArgsN(a),
+            Host(_) => Host(a),
             Call(..) => Call(a, b),
             TCall(..) => TCall(a, b, c),
             other => other.clone().map_target(|_| a),

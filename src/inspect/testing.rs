@@ -5,6 +5,7 @@ use crate::compiler::{self, Settings};
 use crate::diagnostic::Report;
 use crate::interp::{self, Halt, Observer, StepLimit};
 use crate::text::Source;
+use mcjit_runtime::host::MemoryHost;
 use mcjit_runtime::{Memory, Output};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -32,9 +33,12 @@ impl Program {
     }
 
     /// Runs on a memory of `words` for at most `steps`, and returns the end and the output.
+    /// The input is one byte.
     pub fn run(&self, args: &[i32], words: usize, steps: u64, observer: &mut impl Observer) -> (Halt, String) {
         let (mut sink, mut memory) = (Vec::new(), Memory::new(words).unwrap());
-        let mut output = Output::new(&mut sink);
+        let mut host = MemoryHost::default();
+        host.input.push_back(b'x');
+        let mut output = Output::new(&mut sink).with_host(&mut host);
         let mut observers = (&mut StepLimit::new(Some(steps)), observer);
         let halt = interp::run(&self.code, args, memory.words(), &mut output, &mut observers);
         output.flush().unwrap();
@@ -44,7 +48,8 @@ impl Program {
 
 /// Generates any words in any dialect, most of them opcodes and addresses.
 pub fn any_code() -> impl Strategy<Value = Code> {
-    let odd = prop::sample::select(vec![30, 31, 40, 41, 60, 61, 62, 70, 71, 80, 81, 86, 100, 101, i32::MIN, i32::MAX]);
+    let odd =
+        prop::sample::select(vec![30, 31, 40, 41, 60, 61, 62, 70, 71, 80, 81, 86, 100, 101, 1000, i32::MIN, i32::MAX]);
     let word = prop_oneof![8 => -2..27, 4 => 0..3, 3 => odd, 1 => any::<i32>()];
     let dialect = prop::sample::select(Dialect::ALL.to_vec());
     (prop::collection::vec(word, 1..40), dialect).prop_map(|(words, dialect)| Code::new(words, Some(dialect)))

@@ -10,6 +10,7 @@ use crate::code::{Instr, Pc};
 use crate::inspect::{ABORTED, CallChain, explain, explain_abort};
 use crate::interp::{self, Halt, Observer, State};
 use crate::text::count;
+use mcjit_runtime::host::{Access, Host};
 use mcjit_runtime::{Memory, Output};
 use serde_json::{Value, json};
 use std::cell::RefCell;
@@ -54,15 +55,17 @@ pub struct Recording {
 }
 
 /// Records the window that `request` asks for. If the run ends before that, records its end.
-pub fn run(request: &Request<'_>) -> io::Result<Recording> {
+pub fn run(request: &Request<'_>, host: &mut dyn Host) -> io::Result<Recording> {
+    let transcript = RefCell::default();
+    let mut sink = Sink(&transcript);
+    let mut output = Output::new(&mut sink).with_host(host);
+    output.stop_buffering();
     let mut from = request.from;
     loop {
+        output.restart_and_reprint()?;
+        transcript.take();
         let mut memory = Memory::new(request.stack_words)?;
-        let transcript = RefCell::default();
         let mut recorder = Recorder::new(request, from, &transcript);
-        let mut sink = Sink(&transcript);
-        let mut output = Output::new(&mut sink);
-        output.stop_buffering();
         let halt = interp::run(request.code, request.args, memory.words(), &mut output, &mut recorder);
         match recorder.seen.checked_sub(1) {
             None => return Err(io::Error::other("the code has no instructions")),
@@ -168,6 +171,8 @@ struct Recorder<'a> {
     calls: CallTree,
     /// Those of the latest instruction have no `new` yet.
     writes: Vec<Write>,
+    /// The length of the buffer that the latest instruction gave the host to fill.
+    lent: usize,
     /// The addresses that `LDI` read.
     loads: Vec<i32>,
     transcript: &'a RefCell<Transcript>,
@@ -185,13 +190,14 @@ impl<'a> Recorder<'a> {
             frames: Vec::new(),
             calls: CallTree::new(request.code.start()),
             writes: Vec::new(),
+            lent: 0,
             loads: Vec::new(),
             transcript,
         }
     }
 
     fn skip(&mut self, state: State<'_>) {
-        self.highest = self.highest.max(state.sp).max(store_target(state).unwrap_or(-1));
+        self.highest = self.highest.max(state.sp).max(stores(state).end - 1);
         self.transcript.borrow_mut().trim();
     }
 
@@ -202,6 +208,10 @@ impl<'a> Recorder<'a> {
         }
         match self.steps.last() {
             Some(previous) => {
+                // A host call stores as many words as its result says, and the page should mark only those.
+                if let (lent @ 1.., Some(result)) = (self.lent, state.operand(0)) {
+                    self.writes.drain(previous.writes + lent.min(result.max(0) as usize)..previous.writes + lent);
+                }
                 for write in &mut self.writes[previous.writes..] {
                     write.new = state.memory[write.address as usize];
                 }
@@ -215,13 +225,14 @@ impl<'a> Recorder<'a> {
         self.steps.push(Step { pc: state.pc, sp: state.sp, bp: state.bp, writes: self.writes.len(), printed });
         self.frames.push(self.calls.current());
 
-        let results = results(state);
+        let (stores, results) = (stores(state), results(state));
         let budget = MIN_WRITE_BUDGET.max(self.max_steps.saturating_mul(2));
-        if (self.writes.len() + results.len()) as u64 > budget {
+        if (self.writes.len() + stores.len() + results.len()) as u64 > budget {
             return Err(Halt::Interrupted);
         }
+        self.lent = if state.instr == Instr::Sti { 0 } else { stores.len() };
         let write = |address| Some(Write { address, old: state.word(address)?, new: 0 });
-        self.writes.extend(store_target(state).into_iter().chain(results).filter_map(write));
+        self.writes.extend(stores.chain(results).filter_map(write));
         self.loads.extend(state.operand(0).filter(|_| state.instr == Instr::Ldi));
         Ok(())
     }
@@ -257,9 +268,13 @@ impl Observer for Recorder<'_> {
     }
 }
 
-/// Returns the address that the instruction writes to, if it is an `STI`.
-fn store_target(state: State<'_>) -> Option<i32> {
-    if state.instr == Instr::Sti { state.operand(1) } else { None }
+/// Returns the words that the instruction may write through a pointer: those of an `STI` or a `HOST`.
+fn stores(state: State<'_>) -> Range<i32> {
+    match (state.instr, state.host_buffer()) {
+        (Instr::Sti, _) => state.operand(1).map_or(0..0, |address| address..address.saturating_add(1)),
+        (_, Some(buffer)) if buffer.access == Access::Writes => buffer.words.start as i32..buffer.words.end as i32,
+        _ => 0..0,
+    }
 }
 
 /// Returns the words of the memory in which the instruction leaves its results.
@@ -284,6 +299,7 @@ mod tests {
     use crate::code::debug::DebugInfo;
     use crate::compiler::{self, Settings};
     use crate::text::Source;
+    use mcjit_runtime::host::MemoryHost;
 
     const WORDS: usize = 200;
     const PROGRAM: &str = "
@@ -293,7 +309,13 @@ mod tests {
 
     fn record(code: &Code, args: &[i32], from: u64, max_steps: u64) -> Recording {
         let (debug, native) = (&DebugInfo::default(), Err(""));
-        run(&Request { name: "", code, debug, args, stack_words: WORDS, from, max_steps, native }).unwrap()
+        run(&Request { name: "", code, debug, args, stack_words: WORDS, from, max_steps, native }, &mut host()).unwrap()
+    }
+
+    fn host() -> MemoryHost {
+        let mut host = MemoryHost::default();
+        host.input.extend(b"hello");
+        host
     }
 
     /// Copies the whole memory at every step.
@@ -308,7 +330,13 @@ mod tests {
     #[track_caller]
     fn check(code: &Code, args: &[i32]) {
         let mut expected: Vec<Vec<i32>> = Vec::new();
-        interp::run(code, args, &mut [0; WORDS], &mut Output::new(&mut io::sink()), &mut expected);
+        interp::run(
+            code,
+            args,
+            &mut [0; WORDS],
+            &mut Output::new(&mut io::sink()).with_host(&mut host()),
+            &mut expected,
+        );
         for from in 0..expected.len() {
             let recording = record(code, args, from as u64, u64::MAX);
             assert_eq!(recording.steps.len(), expected.len() - from);
@@ -337,6 +365,18 @@ mod tests {
     fn a_replay_gives_the_memory_of_a_2002_program() {
         // 2; STOP; DUP; SWAP; ADD; STOP
         check(&Code::new(vec![2, 24, 9, 10, 1, 24], None), &[3, 4]);
+    }
+
+    #[test]
+    fn a_replay_gives_the_words_that_the_host_wrote() {
+        // Reads 3 bytes to word 50, and the other 2 over the call's own arguments; then PRINTI; STOP
+        let code = Code::new(vec![0, 0, 0, 50, 0, 3, 1000, 2, 0, 0, 0, 2, 0, 9, 1000, 2, 22, 25], None);
+        check(&code, &[]);
+        // This window lies past the end, so the program runs twice on the one input.
+        let recording = record(&code, &[], 1000, 2);
+        let writes: Vec<_> = recording.writes.iter().map(|write| (write.address, write.new)).collect();
+        assert_eq!(writes, [(2, b'l'.into()), (3, b'o'.into()), (1, 2)]);
+        assert_eq!(recording.transcript.bytes, b"2 ");
     }
 
     #[test]

@@ -21,6 +21,8 @@ pub enum Finding {
     /// A use of what the `RET` at this place returned.
     Junk(Pc),
     Index(Array, i32),
+    /// An access to a block of the heap that was freed, at this place if that is still known.
+    Freed(Option<Pc>),
     /// An access at this address.
     AboveSp(i32),
     /// An access at this offset from null.
@@ -57,7 +59,7 @@ impl<'a> Findings<'a> {
     }
 
     /// Returns the user's call of the library function that is running. The mistake is to be found there.
-    fn library_caller(&self, state: &State<'_>) -> Option<Pc> {
+    pub fn library_caller(&self, state: &State<'_>) -> Option<Pc> {
         let places = std::iter::once(state.pc).chain(self.chain.calls().map(|call| call.site));
         places.take(LIBRARY_DEPTH).find(|&pc| !in_library(self.debug, pc))
     }
@@ -81,7 +83,7 @@ impl<'a> Findings<'a> {
             Finding::Junk(exit) => {
                 ("use of a junk result", format!("the function returned no value at {}", debug.place(exit)))
             }
-            Finding::Index(Array { start, len }, index) => {
+            Finding::Index(Array { start, len, .. }, index) => {
                 let name = scopes(start).find_map(|(scope, offset)| {
                     variable_at(debug, scope, offset)
                         .filter(|found| (found.offset, found.elements) == (offset, Some(len)))
@@ -89,6 +91,8 @@ impl<'a> Findings<'a> {
                 let name = name.map_or("an array".to_owned(), |array| format!("the array `{}`", short(&array.name)));
                 ("index out of bounds", format!("{index} is outside {name} of {}", count(len as usize, "word")))
             }
+            Finding::Freed(Some(call)) => ("use after free", format!("the block was freed at {}", debug.place(call))),
+            Finding::Freed(None) => ("use after free", "the block was freed, and `malloc` has reused it".to_owned()),
             Finding::AboveSp(address) => ("access above sp", format!("word {address} is not allocated")),
             Finding::Null(0) => ("access through null", "the pointer is null".to_owned()),
             Finding::Null(offset) => ("access through null", format!("the pointer is null plus {offset}")),

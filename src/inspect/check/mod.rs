@@ -13,8 +13,11 @@ use super::names::in_library;
 use crate::code::{Code, Instr, debug::DebugInfo};
 use crate::interp::{Halt, NO_FRAME, Observer, State};
 use finding::{Finding, Findings};
+use heap::Heap;
 use mcjit_runtime::Output;
+use mcjit_runtime::host::Access;
 use shadow::{Array, Shadow, Tag};
+use std::ops::Range;
 
 /// Watches a run for mistakes, and never changes its course.
 pub struct Checker<'a> {
@@ -23,8 +26,9 @@ pub struct Checker<'a> {
     shadow: Shadow,
     /// The words below this address were allocated at the top level.
     globals_end: i64,
-    /// The global array that `malloc` cuts its blocks from, once it has done so.
-    heap: Option<Array>,
+    heap: Heap,
+    /// The buffer that the previous instruction gave the host. Its result says how much was written.
+    lent: Option<Range<usize>>,
     previous: Instr,
     findings: Findings<'a>,
     announce: &'a dyn Fn(&str),
@@ -34,7 +38,17 @@ impl<'a> Checker<'a> {
     /// `announce` gets each message as soon as there is one.
     pub fn new(code: &'a Code, debug: &'a DebugInfo, memory_words: usize, announce: &'a dyn Fn(&str)) -> Self {
         let (shadow, findings) = (Shadow::new(memory_words), Findings::new(debug));
-        Self { code, debug, shadow, globals_end: 0, heap: None, previous: Instr::Stop, findings, announce }
+        Self {
+            code,
+            debug,
+            shadow,
+            globals_end: 0,
+            heap: Heap::new(debug),
+            lent: None,
+            previous: Instr::Stop,
+            findings,
+            announce,
+        }
     }
 
     /// Returns the messages in the order of their discovery, each without a final newline.
@@ -49,6 +63,13 @@ impl<'a> Checker<'a> {
     fn step(&mut self, state: &State<'_>) {
         use Instr::*;
         let sp = i64::from(state.sp);
+        if let Some(words) = self.lent.take() {
+            let written = state.operand(0).map_or(0, |result| result.max(0) as usize);
+            words.take(written).for_each(|word| self.shadow.set(word as i64, Tag::Plain));
+        }
+        if self.heap.is_call_of_free(state.instr) {
+            self.heap.free(state, self.findings.library_caller(state).unwrap_or(state.pc));
+        }
         match state.instr {
             Csti(_) => self.shadow.set(sp + 1, Tag::Plain),
             GetBp => self.shadow.set(sp + 1, Tag::InFrame),
@@ -73,6 +94,7 @@ impl<'a> Checker<'a> {
             }
             Ldi => self.load(state),
             Sti => self.store(state),
+            Host(_) => self.host_call(state),
             IncSp(m) => {
                 self.shadow.unset(sp + 1, m.max(0).into());
                 if state.bp == NO_FRAME {
@@ -104,7 +126,7 @@ impl<'a> Checker<'a> {
 
     /// Returns the tag of a word. A global that starts as zero counts as written.
     fn tag(&self, address: i64, state: &State<'_>) -> Tag {
-        let is_global = || address < self.globals_end && !self.heap.is_some_and(|heap| heap.contains(address as i32));
+        let is_global = || address < self.globals_end && !self.heap.contains(address as i32);
         match self.shadow.get(address) {
             Tag::Unset if is_global() && state.word(address as i32) == Some(0) => Tag::Plain,
             tag => tag,
@@ -132,7 +154,7 @@ impl<'a> Checker<'a> {
             _ if self.has_source() || matches!(self.previous, Instr::IncSp(_)) => 0,
             _ => return None,
         };
-        Some(Array { start: state.sp.wrapping_sub(last), len: last.saturating_add(1) })
+        Some(Array { start: state.sp.wrapping_sub(last), len: last.saturating_add(1), block: None })
     }
 
     /// Checks the pointer that lies at `slot`, below the instruction's other operands.
@@ -140,6 +162,7 @@ impl<'a> Checker<'a> {
     fn access(&mut self, slot: i64, address: i32, state: &State<'_>) -> (Tag, bool) {
         let pointer = self.used(slot, state);
         let finding = match pointer {
+            Tag::Into(array) if self.heap.is_freed(array) => Some(Finding::Freed(self.heap.freed_at(array))),
             Tag::Into(array) => {
                 let stray = array.stray_index(address).filter(|_| !heap::may_leave_block(self.debug, state.pc));
                 stray.map(|index| Finding::Index(array, index))
@@ -193,6 +216,23 @@ impl<'a> Checker<'a> {
         self.shadow.set(sp - 1, value);
     }
 
+    fn host_call(&mut self, state: &State<'_>) {
+        let sp = i64::from(state.sp);
+        for argument in sp - 2..=sp {
+            self.used(argument, state);
+        }
+        if let Some(buffer) = state.host_buffer() {
+            let ends = [buffer.words.start, buffer.words.end - 1];
+            let is_sound = ends.into_iter().all(|word| self.access(sp - 1, word as i32, state).1);
+            match buffer.access {
+                Access::Reads if is_sound => buffer.words.for_each(|word| _ = self.used(word as i64, state)),
+                Access::Reads => {}
+                Access::Writes => self.lent = Some(buffer.words),
+            }
+        }
+        self.shadow.set(sp - 2, Tag::Plain);
+    }
+
     fn call(&mut self, arity: i64, state: &State<'_>) {
         let sp = i64::from(state.sp);
         let first = sp + 1 - arity;
@@ -210,9 +250,9 @@ impl<'a> Checker<'a> {
     /// Returns the tag of a function's result. One from the allocator points into its block.
     fn result(&mut self, state: &State<'_>) -> Tag {
         let tag = self.shadow.get(state.sp.into());
-        let (Tag::Into(whole), Some(block)) = (tag, heap::returned_block(self.debug, state)) else { return tag };
+        let Tag::Into(source) = tag else { return tag };
+        let Some(block) = self.heap.returned_block(self.debug, source, state) else { return tag };
         if block.is_fresh {
-            self.heap = Some(whole);
             self.shadow.unset(block.array.start.into(), block.array.len.max(0).into());
         }
         Tag::Into(block.array)

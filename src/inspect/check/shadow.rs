@@ -1,6 +1,7 @@
 //! What the checker knows about each word of the memory, kept in pages that exist once written.
 
 use crate::code::Pc;
+use std::num::NonZeroU32;
 
 const PAGE_WORDS: usize = 1 << 10;
 
@@ -29,6 +30,8 @@ pub enum Tag {
 pub struct Array {
     pub start: i32,
     pub len: i32,
+    /// For a block of the heap, a number that tells it from the others that have lain at its address.
+    pub block: Option<NonZeroU32>,
 }
 
 impl Array {

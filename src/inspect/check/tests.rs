@@ -150,3 +150,28 @@ fn the_workloads_are_clean() {
         }
     }
 }
+
+#[test]
+fn use_after_free() {
+    let c = |body: &str| format!("#include <stdlib.h>\nint main(void) {{ int *p = malloc(2); *p = 1;\n{body} }}");
+    check(&c("free(p);\n return *p;"), &["the block was freed at t.c:3\n  t.c:4"]);
+    check(&c("int *q = p + 1; free(p); *q = 2;"), &["use after free"]);
+    check(&c("free(p); int *q = malloc(2); *q = 3; return *p;"), &["`malloc` has reused it"]);
+    check(&c("malloc(1); realloc(p, 50); return *p;"), &["the block was freed at t.c:3"]);
+    check(&c("free(p); p = malloc(2); *p = 2; p = realloc(p, 9); p[8] = *p; free(p); free(0);"), &[]);
+}
+
+#[test]
+fn a_host_call_reads_and_sets_its_buffer() {
+    // The array of two words at `bp` is passed with a length, and the input is one byte.
+    let run = |call: &str, length: i32, then: &str| {
+        let array = "CALL 0 f; STOP; f: INCSP 2; GETSP; CSTI 1; SUB";
+        let text = format!("{array}; CSTI 0; GETBP; CSTI 2; ADD; LDI; CSTI {length}; HOST {call}; {then}; STOP");
+        findings(&Program::new(&text), &DebugInfo::default(), &[])
+    };
+    let is_one = |found: Vec<String>, phrase: &str| assert!(found.len() == 1 && found[0].contains(phrase), "{found:?}");
+    assert_eq!(run("2", 2, "GETBP; LDI"), [""; 0]);
+    is_one(run("2", 2, "GETBP; CSTI 1; ADD; LDI"), "word 3 has not been written");
+    is_one(run("2", 3, "NOT"), "2 is outside an array of 2 words");
+    is_one(run("3", 2, "NOT"), "word 2 has not been written");
+}

@@ -1,0 +1,131 @@
+//! The host of the command line: the real streams and clocks, and the files in granted folders.
+//!
+//! A path means what it means to any process in the working directory. It is opened only if it
+//! starts with a granted folder, and the rest of it is then resolved by `cap-std`, which lets no
+//! `..` or symbolic link lead out of that folder.
+
+use super::{File, Host, OpenMode};
+use cap_std::fs::{Dir, OpenOptions};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{self, Path, PathBuf};
+use std::rc::Rc;
+use std::time::{Duration, Instant, SystemTime};
+
+/// A host that gives a program this process's standard input and error, and the folders that are granted.
+pub struct SystemHost {
+    arguments: Vec<Vec<u8>>,
+    /// Each folder under its absolute names, the outermost first.
+    grants: Vec<(PathBuf, Rc<Dir>)>,
+    start: Instant,
+    /// No notes of mcjit's own go to the standard error.
+    pub is_quiet: bool,
+    has_noted_denial: bool,
+    has_noted_heap: bool,
+}
+
+impl SystemHost {
+    /// Returns a host that grants no folder. `arguments` are the strings of `argv`.
+    pub fn new(arguments: Vec<Vec<u8>>) -> Self {
+        let start = Instant::now();
+        Self { arguments, grants: Vec::new(), start, is_quiet: false, has_noted_denial: false, has_noted_heap: false }
+    }
+
+    /// Lets the program read, write, create and delete files in `folder` and below it.
+    pub fn grant(&mut self, folder: &Path) -> io::Result<()> {
+        let dir = Rc::new(Dir::open_ambient_dir(folder, cap_std::ambient_authority())?);
+        // The program may name the folder as the user did, or by its real path.
+        self.grants.extend([path::absolute(folder)?, folder.canonicalize()?].map(|name| (name, Rc::clone(&dir))));
+        self.grants.sort_by_key(|(name, _)| name.components().count());
+        Ok(())
+    }
+
+    /// Does `action` in the first granted folder that the path stays within.
+    fn within<T>(&self, path: &[u8], action: impl Fn(&Dir, &Path) -> io::Result<T>) -> io::Result<T> {
+        if path.is_empty() {
+            return Err(ErrorKind::NotFound.into());
+        }
+        let path = path::absolute(to_path(path)?)?;
+        let mut results = self.grants.iter().filter_map(|(name, dir)| {
+            let rest = path.strip_prefix(name).ok()?;
+            Some(action(dir, &Path::new(".").join(rest)))
+        });
+        results.find(|result| !is_denial(result)).unwrap_or_else(|| Err(ErrorKind::PermissionDenied.into()))
+    }
+
+    fn note_denial<T>(&mut self, paths: &[&[u8]], result: io::Result<T>) -> io::Result<T> {
+        if is_denial(&result) && !std::mem::replace(&mut self.has_noted_denial, true) {
+            let show = |path: &&[u8]| format!("{:?}", String::from_utf8_lossy(path));
+            let paths = paths.iter().map(show).collect::<Vec<_>>().join(" or ");
+            self.note(&format!("the program may not use {paths}; `--dir FOLDER` grants it the files in a folder"));
+        }
+        result
+    }
+
+    fn note(&self, text: &str) {
+        if !self.is_quiet {
+            // If that fails, there is nowhere left to say so.
+            let _ = writeln!(io::stderr(), "note: {text}");
+        }
+    }
+}
+
+/// Tells a path that leaves the granted folders from a file that the operating system protects.
+fn is_denial<T>(result: &io::Result<T>) -> bool {
+    result.as_ref().is_err_and(|error| error.kind() == ErrorKind::PermissionDenied && error.raw_os_error().is_none())
+}
+
+#[cfg(unix)]
+fn to_path(bytes: &[u8]) -> io::Result<&Path> {
+    Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes)))
+}
+
+#[cfg(not(unix))]
+fn to_path(bytes: &[u8]) -> io::Result<&Path> {
+    str::from_utf8(bytes).map(Path::new).map_err(|_| ErrorKind::InvalidFilename.into())
+}
+
+impl Host for SystemHost {
+    fn read_input(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        io::stdin().read(buffer)
+    }
+
+    fn write_error(&mut self, bytes: &[u8]) -> io::Result<()> {
+        io::stderr().write_all(bytes)
+    }
+
+    fn open(&mut self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn File>> {
+        let mut options = OpenOptions::new();
+        options.read(mode.read).write(mode.write).truncate(mode.truncate).append(mode.append);
+        options.create(mode.truncate || mode.append).create_new(mode.exclusive);
+        let result = self.within(path, |dir, path| dir.open_with(path, &options));
+        Ok(Box::new(self.note_denial(&[path], result)?))
+    }
+
+    fn remove(&mut self, path: &[u8]) -> io::Result<()> {
+        let result = self.within(path, |dir, path| dir.remove_file(path));
+        self.note_denial(&[path], result)
+    }
+
+    fn rename(&mut self, old: &[u8], new: &[u8]) -> io::Result<()> {
+        let result = self.within(old, |from, old| self.within(new, |to, new| from.rename(old, to, new)));
+        self.note_denial(&[old, new], result)
+    }
+
+    fn arguments(&self) -> &[Vec<u8>] {
+        &self.arguments
+    }
+
+    fn calendar_time(&mut self) -> Duration {
+        SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+    }
+
+    fn running_time(&mut self) -> Duration {
+        self.start.elapsed()
+    }
+
+    fn heap_is_full(&mut self) {
+        if !std::mem::replace(&mut self.has_noted_heap, true) {
+            self.note("`malloc` returned null because the heap is full; `--heap WORDS` makes it larger");
+        }
+    }
+}
