@@ -5,13 +5,14 @@ use crate::code::{Code, Dialect, debug::DebugInfo, read};
 use crate::compiler::{self, Language, Settings};
 use crate::diagnostic::{Messages, Report};
 use crate::text::{self, Source};
-use std::{fmt, sync::Arc};
+use std::{fmt, path::PathBuf, sync::Arc};
 
 /// How to compile. Start from `default()` and set the fields that matter.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CompileOptions {
-    /// By default, a preprocessor line chooses C, and anything else is micro-C.
+    /// By default, a program is micro-C unless it has a preprocessor line, a definition or several
+    /// files, or calls `printf`, `puts` or `scanf` without declaring it.
     pub language: Option<Language>,
     /// The numbering of the code.
     pub dialect: Dialect,
@@ -19,11 +20,27 @@ pub struct CompileOptions {
     pub optimise: bool,
     /// The size of the heap of a C program that calls `malloc`.
     pub heap_words: u32,
+    /// Where `#include` looks for headers before it tries the standard ones, as with `-I`.
+    pub include_folders: Vec<PathBuf>,
+    /// The macros that each file starts with, as with `-D`: each is `NAME` or `NAME=VALUE`.
+    pub definitions: Vec<String>,
+    /// Whether every C program may use the `HOST` instruction, and so has `stderr` and `argv`.
+    /// Otherwise only one that reads input, opens a file or asks for the time does, and any other
+    /// compiles to code that a stock machine runs.
+    pub always_hosted: bool,
 }
 
 impl Default for CompileOptions {
     fn default() -> Self {
-        Self { language: None, dialect: Dialect::Classic, optimise: false, heap_words: compiler::DEFAULT_HEAP_WORDS }
+        Self {
+            language: None,
+            dialect: Dialect::Classic,
+            optimise: false,
+            heap_words: compiler::DEFAULT_HEAP_WORDS,
+            include_folders: Vec::new(),
+            definitions: Vec::new(),
+            always_hosted: false,
+        }
     }
 }
 
@@ -34,6 +51,9 @@ impl CompileOptions {
             dialect: self.dialect,
             optimise: self.optimise,
             heap_words: Some(self.heap_words),
+            include_folders: self.include_folders.clone(),
+            definitions: self.definitions.clone(),
+            always_hosted: self.always_hosted,
         }
     }
 }
@@ -69,6 +89,15 @@ impl Program {
         Self::from_source(self::source(name, source.as_ref())?, options)
     }
 
+    /// Compiles several files, each a name and its source, and links them into one program.
+    pub fn compile_files(files: &[(&str, impl AsRef<[u8]>)], options: &CompileOptions) -> Result<Self, Error> {
+        if files.is_empty() {
+            return Err(Error::usage("there is no file to compile".to_owned()));
+        }
+        let sources = files.iter().map(|(name, bytes)| source(name, bytes.as_ref()));
+        Self::from_source(sources.collect::<Result<Vec<_>, _>>()?, options)
+    }
+
     /// Reads a code file in any notation and encoding. Without a `dialect`, the content decides.
     pub fn load(name: &str, bytes: impl AsRef<[u8]>, dialect: Option<Dialect>) -> Result<Self, Error> {
         Self::from_listing(source(name, bytes.as_ref())?, dialect)
@@ -83,9 +112,9 @@ impl Program {
         Self { code: Arc::new(code), debug: DebugInfo::default(), language: None, warnings }
     }
 
-    pub(crate) fn from_source(source: Source, options: &CompileOptions) -> Result<Self, Error> {
+    pub(crate) fn from_source(sources: impl Into<Vec<Source>>, options: &CompileOptions) -> Result<Self, Error> {
         let compiler::Compiled { code, debug, language, warnings } =
-            compiler::compile(source, &options.settings()).map_err(Error::text)?;
+            compiler::compile(sources, &options.settings()).map_err(Error::text)?;
         Ok(Self { debug, language: Some(language), ..Self::from_code(code, warnings) })
     }
 

@@ -124,6 +124,13 @@ impl Source {
     }
 }
 
+/// Lets one file stand for the list of a program's files.
+impl From<Source> for Vec<Source> {
+    fn from(source: Source) -> Self {
+        vec![source]
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

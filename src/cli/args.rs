@@ -97,6 +97,7 @@ impl Input {
             dialect: self.dialect.unwrap_or_default(),
             optimise: self.optimise,
             heap_words: self.heap,
+            ..CompileOptions::default()
         }
     }
 }

@@ -57,6 +57,9 @@ pub struct Origin {
     pub scope: Option<VariableId>,
     /// The instruction is a `RET` that has no value to return.
     pub returns_junk: bool,
+    /// The instruction is an `ADD`, `SUB`, `MUL` or `DIV` on a signed `long`. If it overflows, a
+    /// machine with a 64-bit `long` gets another result.
+    pub on_signed_long: bool,
 }
 
 #[derive(Debug)]
@@ -90,7 +93,7 @@ pub struct FunctionInfo {
 
 #[derive(Debug, Default)]
 pub struct DebugInfo {
-    /// The user's file comes first.
+    /// The files that the user named come first.
     pub sources: Vec<Source>,
     /// Each instruction's address and origin, in order.
     pub origins: Vec<(Pc, Origin)>,

@@ -45,6 +45,7 @@ pub enum Storage {
 pub struct Specifiers<'a> {
     pub storage: Option<Storage>,
     pub is_const: bool,
+    pub is_inline: bool,
     pub base: Base<'a>,
     pub span: Span,
 }
@@ -54,9 +55,18 @@ pub enum Base<'a> {
     Void,
     Integer(IntType),
     ImplicitInt,
+    /// A type that the machine lacks, by its name. It may be declared, but not used.
+    Unsupported(&'static str),
     Named(Name<'a>),
-    Record { is_union: bool, tag: Option<Name<'a>>, members: Option<&'a [Member<'a>]> },
-    Enum { tag: Option<Name<'a>>, constants: Option<&'a [(Name<'a>, Option<&'a Expr<'a>>)]> },
+    Record {
+        is_union: bool,
+        tag: Option<Name<'a>>,
+        members: Option<&'a [Member<'a>]>,
+    },
+    Enum {
+        tag: Option<Name<'a>>,
+        constants: Option<&'a [(Name<'a>, Option<&'a Expr<'a>>)]>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,12 +79,15 @@ pub enum IntType {
     UnsignedShort,
     Int,
     Unsigned,
+    Long,
+    UnsignedLong,
 }
 
 #[derive(Clone, Copy)]
 pub struct Member<'a> {
     pub specifiers: Specifiers<'a>,
-    pub declarators: &'a [Declarator<'a>],
+    /// Each with its width, if it is a bit-field.
+    pub declarators: &'a [(Declarator<'a>, Option<&'a Expr<'a>>)],
 }
 
 #[derive(Clone, Copy)]
@@ -163,6 +176,7 @@ pub struct Expr<'a> {
 #[derive(Clone, Copy)]
 pub enum ExprKind<'a> {
     Integer(&'a Integer),
+    Floating,
     String(&'a [u8]),
     Null,
     Println,

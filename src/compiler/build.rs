@@ -17,7 +17,17 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn node(self, kind: Kind<'a>) -> E<'a> {
-        self.arena.alloc(Expr { kind, span: self.span })
+        self.arena.alloc(Expr { kind, span: self.span, on_signed_long: false })
+    }
+
+    /// Returns a node like `model`, but of another kind.
+    pub fn like(self, model: E<'a>, kind: Kind<'a>) -> E<'a> {
+        self.arena.alloc(Expr { kind, ..*model })
+    }
+
+    /// Marks `expr` as arithmetic on a signed `long`.
+    pub fn on_signed_long(self, expr: E<'a>) -> E<'a> {
+        self.arena.alloc(Expr { on_signed_long: true, ..*expr })
     }
 
     pub fn stmt(self, kind: StmtKind<'a>) -> Stmt<'a> {
@@ -113,6 +123,11 @@ impl<'a> Builder<'a> {
 
     /// Keeps the low `bits` of a value: multiplying pushes the others out, and dividing is exact.
     pub fn narrow(self, value: E<'a>, bits: u32, is_signed: bool) -> E<'a> {
+        if bits == 1 {
+            // The scale is the least integer, and dividing by it loses the sign.
+            let bit = self.with_constant(Op::Div, self.with_constant(Op::Mul, value, i32::MIN), i32::MIN);
+            return self.with_constant(Op::Mul, bit, if is_signed { -1 } else { 1 });
+        }
         let (scale, bias) = (1 << (32 - bits), if is_signed { 0 } else { 1 << (bits - 1) });
         let scaled = self.with_constant(Op::Mul, self.with_constant(Op::Sub, value, bias), scale);
         self.with_constant(Op::Add, self.with_constant(Op::Div, scaled, scale), bias)

@@ -57,8 +57,27 @@ pub fn tokens(text: &str, file: u32, language: Language) -> Vec<Token<'_>> {
     tokens
 }
 
+/// Tells whether `text` has a preprocessor line, or calls one of C's best-known functions without
+/// declaring it.
+pub fn looks_like_c(text: &str) -> bool {
+    let calls = |name: &str| {
+        let tokens = tokens(text, 0, Language::Micro);
+        tokens.windows(2).any(|pair| pair[0].text == name && pair[1].text == "(") && !declares(&tokens, name)
+    };
+    has_directive(text) || ["printf", "puts", "scanf"].into_iter().any(|name| text.contains(name) && calls(name))
+}
+
+/// Tells whether `name` occurs outside all braces, where it can only be something declared.
+pub fn declares(tokens: &[Token<'_>], name: &str) -> bool {
+    let mut depth = 0;
+    tokens.iter().any(|token| {
+        depth += i32::from(token.text == "{") - i32::from(token.text == "}");
+        depth == 0 && token.text == name
+    })
+}
+
 /// Tells whether `text` has a preprocessor line, however its comments are read.
-pub fn has_directive(text: &str) -> bool {
+fn has_directive(text: &str) -> bool {
     let finds = |language| {
         let is_evidence = |token: &Token<'_>| {
             (token.text == "#" && token.starts_line)
@@ -94,7 +113,13 @@ fn classify(rest: &str, first: char) -> (Kind, usize) {
     };
     match rest.as_bytes() {
         [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (Kind::Word, run(b'_')),
-        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Kind::Number, run(b'.')),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
+            let (digits, after) = rest.split_at(run(b'.'));
+            // The sign of an exponent belongs to its number.
+            let is_cut = digits.ends_with(['e', 'E']) && !digits.contains(['x', 'X']) && after.starts_with(['+', '-']);
+            let exponent = || 1 + after[1..].bytes().take_while(u8::is_ascii_alphanumeric).count();
+            (Kind::Number, digits.len() + if is_cut { exponent() } else { 0 })
+        }
         [b'/', b'*', ..] => (Kind::UnclosedComment, 2),
         [b'\'', ..] => quoted(rest, Kind::Char),
         [b'"', ..] => quoted(rest, Kind::String),

@@ -7,14 +7,21 @@ use crate::{diagnostic::Diagnostic, text::excerpt};
 pub struct Integer {
     pub value: i128,
     pub is_unsigned: bool,
-    /// C would give the literal a 64-bit type.
     pub is_long: bool,
+    /// C gives the literal the type `long long`, which has 64 bits.
+    pub is_wide: bool,
 }
 
 impl Integer {
     pub fn plain(value: i32) -> Self {
-        Self { value: value.into(), is_unsigned: false, is_long: false }
+        Self { value: value.into(), is_unsigned: false, is_long: false, is_wide: false }
     }
+}
+
+/// Tells whether a number has a point or an exponent.
+pub fn is_floating(token: Token<'_>) -> bool {
+    let exponent = token.text.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix(['e', 'E']);
+    token.text.contains('.') || exponent.is_some_and(|rest| rest.starts_with(|c: char| "+-0123456789".contains(c)))
 }
 
 /// Reads a number. In micro-C, a `-` before it is part of the literal.
@@ -28,8 +35,7 @@ pub fn integer(token: Token<'_>, negated: bool, language: Language) -> Result<In
         _ => (10, &text[..]),
     };
     let (digits, suffix) = body.split_at(body.find(|c: char| !c.is_digit(radix)).unwrap_or(body.len()));
-    let is_exponent = suffix.strip_prefix('e').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
-    if text.contains('.') || is_exponent {
+    if is_floating(token) {
         return Err(error("floating point is not supported".to_owned()).label("the machine has only 32-bit integers"));
     }
     let suffixes: &[&str] =
@@ -42,9 +48,9 @@ pub fn integer(token: Token<'_>, negated: bool, language: Language) -> Result<In
     let may_be_unsigned = radix != 10 || suffix.contains('u');
     let largest = if may_be_unsigned { u32::MAX.into() } else { i128::from(i32::MAX) + i128::from(negated) };
     if language.has_typed_literals() {
-        let is_long = suffix.contains('l') || value > largest;
-        let signed_limit = if is_long { i64::MAX.into() } else { i32::MAX.into() };
-        return Ok(Integer { value, is_unsigned: suffix.contains('u') || value > signed_limit, is_long });
+        let (is_long, is_wide) = (suffix.contains('l'), suffix.contains("ll") || value > largest);
+        let signed_limit = if is_wide { i64::MAX.into() } else { i32::MAX.into() };
+        return Ok(Integer { value, is_unsigned: suffix.contains('u') || value > signed_limit, is_long, is_wide });
     }
     if value > largest {
         return Err(too_large().label("integers go from -2147483648 to 2147483647"));

@@ -28,6 +28,7 @@ use crate::diagnostic::{Diagnostic, Messages, Report, Span};
 use crate::text::Source;
 use bumpalo::Bump;
 use generate::Generated;
+use std::path::PathBuf;
 
 /// How deep brackets, blocks, prefix operators and macro calls may nest.
 const MAX_NESTING: usize = 10_000;
@@ -47,13 +48,17 @@ fn with_stack<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 8 << 20, step)
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+/// What [`CompileOptions`](crate::CompileOptions) says, in the form that the phases read.
+#[derive(Clone, Debug, Default)]
 pub struct Settings {
-    /// Without one, a preprocessor line chooses C.
+    /// Without one, the source decides.
     pub language: Option<Language>,
     pub dialect: Dialect,
     pub optimise: bool,
     pub heap_words: Option<u32>,
+    pub include_folders: Vec<PathBuf>,
+    pub definitions: Vec<String>,
+    pub always_hosted: bool,
 }
 
 pub struct Compiled {
@@ -71,9 +76,10 @@ pub enum Stage {
     Dag,
 }
 
-pub fn compile(source: Source, settings: &Settings) -> std::result::Result<Compiled, Messages> {
+/// Compiles and links one or more files.
+pub fn compile(sources: impl Into<Vec<Source>>, settings: &Settings) -> std::result::Result<Compiled, Messages> {
     let arena = Bump::new();
-    let mut session = Session::new(&arena, source, settings);
+    let mut session = Session::new(&arena, sources.into(), settings);
     let assembled = session.lowered().and_then(|program| {
         let mut generated = generate::program(&arena, &program, settings.optimise);
         if settings.optimise {
@@ -97,12 +103,18 @@ pub fn compile(source: Source, settings: &Settings) -> std::result::Result<Compi
 }
 
 /// Compiles as far as `stage`, and returns its result as text, with the files that were read.
-pub fn show(source: Source, settings: &Settings, stage: Stage) -> std::result::Result<(String, Vec<Source>), Messages> {
+pub fn show(
+    sources: impl Into<Vec<Source>>,
+    settings: &Settings,
+    stage: Stage,
+) -> std::result::Result<(String, Vec<Source>), Messages> {
     let arena = Bump::new();
-    let mut session = Session::new(&arena, source, settings);
+    let mut session = Session::new(&arena, sources.into(), settings);
     let text = match stage {
-        Stage::Tokens => session.tokens().map(|tokens| show::tokens(&tokens, &session.sources, session.language)),
-        Stage::Ast => session.syntax().map(show::syntax),
+        Stage::Tokens => session
+            .tokens()
+            .map(|files| files.iter().map(|tokens| show::tokens(tokens, &session.sources, session.language)).collect()),
+        Stage::Ast => session.syntax().map(|files| files.into_iter().map(show::syntax).collect()),
         Stage::Dag => session.lowered().map(|program| show::dags(&arena, &program, &session.sources)),
     };
     let Session { sources, report, .. } = session;
@@ -115,56 +127,63 @@ pub fn show(source: Source, settings: &Settings, stage: Stage) -> std::result::R
 /// The front end at work on one program. A phase that returns nothing has reported why.
 struct Session<'a> {
     arena: &'a Bump,
-    settings: Settings,
+    settings: &'a Settings,
     language: Language,
     sources: Vec<Source>,
     report: Report,
 }
 
 impl<'a> Session<'a> {
-    fn new(arena: &'a Bump, source: Source, settings: &Settings) -> Self {
-        let language = settings
-            .language
-            .unwrap_or_else(|| if lex::has_directive(&source.text) { Language::C } else { Language::Micro });
-        Self { arena, settings: *settings, language, sources: vec![source], report: Report::default() }
+    fn new(arena: &'a Bump, sources: Vec<Source>, settings: &'a Settings) -> Self {
+        let language = settings.language.unwrap_or_else(|| match &sources[..] {
+            [only] if settings.definitions.is_empty() && !lex::looks_like_c(&only.text) => Language::Micro,
+            _ => Language::C,
+        });
+        Self { arena, settings, language, sources, report: Report::default() }
     }
 
-    fn tokens(&mut self) -> Option<Vec<lex::Token<'a>>> {
-        match self.language {
-            Language::Micro => Some(lex::tokens(self.arena.alloc_str(&self.sources[0].text), 0, Language::Micro)),
-            Language::C => {
-                preprocess::run(self.arena, &mut self.sources, 0, "").map_err(|error| self.report.add(error)).ok()
+    /// Returns the tokens of each of the user's files.
+    fn tokens(&mut self) -> Option<Vec<Vec<lex::Token<'a>>>> {
+        let Settings { definitions, include_folders, .. } = self.settings;
+        let files = 0..self.sources.len();
+        let tokens = |file: usize| match self.language {
+            Language::Micro => {
+                Ok(lex::tokens(self.arena.alloc_str(&self.sources[file].text), file as u32, Language::Micro))
             }
-        }
+            Language::C => preprocess::run(self.arena, &mut self.sources, file as u32, definitions, include_folders),
+        };
+        let tokens: Result<_> = files.map(tokens).collect();
+        tokens.map_err(|error| self.report.add(error)).ok()
     }
 
-    fn syntax(&mut self) -> Option<&'a [ast::Item<'a>]> {
-        let tokens = self.tokens()?;
-        let items = parse::program(self.arena, &tokens, self.language, &mut self.report);
+    fn syntax(&mut self) -> Option<Vec<&'a [ast::Item<'a>]>> {
+        let files = parse::program(self.arena, &self.tokens()?, self.language, &mut self.report);
         // Checking what is left of a broken file would only report consequences.
-        (!self.report.has_errors()).then_some(items)
+        (!self.report.has_errors()).then_some(files)
     }
 
     fn lowered(&mut self) -> Option<tree::Program<'a>> {
-        let (items, arena) = (self.syntax()?, self.arena);
-        let heap = format!("#define __HEAP_WORDS {}\n", self.settings.heap_words.unwrap_or(DEFAULT_HEAP_WORDS));
-        let mut load = |name: &str, text: &str| {
+        let (files, arena) = (self.syntax()?, self.arena);
+        let heap = format!("__HEAP_WORDS={}", self.settings.heap_words.unwrap_or(DEFAULT_HEAP_WORDS));
+        let mut load = |name: &str, text: &str, has_host: bool| {
             let file = self.sources.len() as u32;
             self.sources.push(Source::new(format!("<{name}>"), text.to_owned()));
-            let tokens = preprocess::run(arena, &mut self.sources, file, &heap)?;
-            Ok(parse::program(arena, &tokens, Language::C, &mut Report::default()))
+            let definitions: Vec<_> =
+                [heap.clone()].into_iter().chain(has_host.then(|| "__HOSTED__".to_owned())).collect();
+            let tokens = preprocess::run(arena, &mut self.sources, file, &definitions, &[])?;
+            Ok(parse::program(arena, &[tokens], Language::C, &mut Report::default())[0])
         };
-        let program = check::program(arena, items, self.language, self.settings.optimise, &mut load, &mut self.report);
+        let program = check::program(arena, &files, self.language, self.settings, &mut load, &mut self.report);
         (!self.report.has_errors()).then_some(program)
     }
 }
 
 fn assemble(generated: Generated, dialect: Dialect, args: usize) -> Result<(Code, DebugInfo)> {
     let Generated { items, entries, variables, globals, labels, .. } = generated;
-    // Where the dialect fails, it is for a `PRINTC`.
+    // Where the dialect fails, it is for a `PRINTC` or a `HOST`.
     let culprit = items.windows(2).find_map(|pair| match pair {
         [Item::Instr(Instr::Csti(10), _), _] => None,
-        [_, Item::Instr(Instr::PrintC, note)] => {
+        [_, Item::Instr(Instr::PrintC | Instr::Host(_), note)] => {
             note.origin.span.map(|span| if span.file == 0 { span } else { Span::default() })
         }
         _ => None,

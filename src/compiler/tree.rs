@@ -76,6 +76,8 @@ pub struct Program<'a> {
     pub main: FuncId,
     /// What `main` is given in place of the command line.
     pub main_args: Vec<E<'a>>,
+    /// The function that is called when `main` returns.
+    pub at_exit: Option<FuncId>,
     /// The number of labels in use.
     pub labels: u32,
     pub types: Vec<TypeInfo>,
@@ -124,6 +126,8 @@ pub type E<'a> = &'a Expr<'a>;
 pub struct Expr<'a> {
     pub kind: Kind<'a>,
     pub span: Span,
+    /// The node is arithmetic on a signed `long`. It is only passed on, for `--check`.
+    pub on_signed_long: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -148,6 +152,8 @@ pub enum Kind<'a> {
     Print(E<'a>),
     PrintChar(E<'a>),
     Stop(E<'a>),
+    /// The number of a call to the host, and its three operands.
+    Host(i32, &'a [E<'a>]),
     Call(FuncId, &'a [E<'a>]),
     /// Calls the function whose number, its id plus 1, is the first operand. If it is variadic,
     /// this many of the other operands are fixed.
@@ -219,7 +225,7 @@ impl<'a> Expr<'a> {
                 ([Some(a), Some(b), None], &[])
             }
             Conditional(a, b, c) => ([Some(a), Some(b), Some(c)], &[]),
-            Call(_, args) | Dispatch(args, _) => ([None; 3], args),
+            Call(_, args) | Host(_, args) | Dispatch(args, _) => ([None; 3], args),
         };
         fixed.into_iter().flatten().chain(list.iter().copied())
     }

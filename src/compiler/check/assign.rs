@@ -14,6 +14,7 @@ impl<'a> Checker<'a, '_> {
     fn target(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
         let place = self.place(expr, "can be assigned to")?;
         let ty = place.ty;
+        self.require_supported(ty, expr.span)?;
         let problem = match ty.shape {
             _ if !self.language.is_typed() => return Ok(Operand { ty: ty.decayed(self.arena), ..place }),
             Shape::Array(..) => "is an array".to_owned(),
@@ -101,7 +102,7 @@ impl<'a> Checker<'a, '_> {
         }
         let new = self.update(op, place, one, span)?;
         let old = self.arithmetic(if op == BinaryOp::Add { BinaryOp::Sub } else { BinaryOp::Add }, new, one, span)?;
-        Ok(Operand { expr: self.cast_to(old, new.ty), ..new })
+        Ok(Operand { expr: self.cast_to(old, place.ty), ..new })
     }
 
     /// Adds a step that keeps `value` in a temporary, and returns what reads it from there.

@@ -2,6 +2,7 @@
 
 use super::types::{Shape, Signature, Type};
 use super::{Checker, Meaning, Operand, Symbol, already_reported};
+use crate::code::Instr;
 use crate::compiler::ast::{self, ExprKind, Name};
 use crate::compiler::tree::{E, FuncId, Kind, Op};
 use crate::compiler::{Result, USE_C};
@@ -26,24 +27,20 @@ impl<'a> Checker<'a, '_> {
     ) -> Result<Operand<'a>> {
         let build = self.at(span);
         self.frame.calls += 1;
-        if let (ExprKind::Name(name @ ("__printc" | "__stop")), [arg], true) =
-            (callee.kind, args, self.language.is_hosted())
+        if let ExprKind::Name(name) = callee.kind
+            && self.language.is_hosted()
+            && let Some(result) = self.built_in(name, args, span)?
         {
-            let value = self.converted(arg, Type::int())?;
-            let (ty, kind) = if name == "__stop" {
-                (Type::void(), Kind::Stop(value))
-            } else {
-                (Type::int(), Kind::PrintChar(value))
-            };
-            return Ok(Operand::value(ty, build.node(kind), span));
+            return Ok(result);
         }
         let (target, signature) = self.callee(callee)?;
+        let name =
+            if let ExprKind::Name(name) = callee.kind { format!("`{name}`") } else { "this function".to_owned() };
+        self.require_callable(&name, signature.params.unwrap_or(&[]), signature.result, span)?;
         if let Some(params) = signature
             .params
             .filter(|params| args.len() < params.len() || (args.len() > params.len() && !signature.is_variadic))
         {
-            let name =
-                if let ExprKind::Name(name) = callee.kind { format!("`{name}`") } else { "this function".to_owned() };
             let error = Diagnostic::error(
                 span,
                 format!("{name} takes {}, but is given {}", count(params.len(), "argument"), args.len()),
@@ -105,6 +102,24 @@ impl<'a> Checker<'a, '_> {
         Ok(Operand::value(result, self.after(steps, build.node(kind)), span))
     }
 
+    /// Checks a call of one of the names by which the library reaches the machine's instructions.
+    fn built_in(&mut self, name: &str, args: &[&'a ast::Expr<'a>], span: Span) -> Result<Option<Operand<'a>>> {
+        let (ty, kind) = match (name, args) {
+            ("__printc", [arg]) => (Type::int(), Kind::PrintChar(self.converted(arg, Type::int())?)),
+            ("__stop", [arg]) => (Type::void(), Kind::Stop(self.converted(arg, Type::int())?)),
+            ("__host", [call, a, b, c]) => {
+                let number = self.integer_constant(call)?;
+                if !Instr::<i32>::Host(number).is_valid() {
+                    return Err(Diagnostic::error(call.span, format!("the host has no call number {number}")));
+                }
+                let operands = [self.scalar(a)?.expr, self.scalar(b)?.expr, self.scalar(c)?.expr];
+                (Type::int(), Kind::Host(number, self.arena.alloc(operands)))
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(Operand::value(ty, self.at(span).node(kind), span)))
+    }
+
     /// `memset` and `memcmp` work on bytes, so what they must do to a word depends on its type.
     fn specialised(&mut self, id: FuncId, first: Option<Type<'a>>, span: Span) -> FuncId {
         let name = self.program.functions[id].name;
@@ -156,7 +171,8 @@ impl<'a> Checker<'a, '_> {
         // An old-style call declares its function.
         if !linked.is_some_and(|symbol| matches!(symbol.meaning, Meaning::Function(..))) {
             let implicit = self.arena.alloc(Signature { result: Type::int(), params: None, is_variadic: false });
-            self.declare_function(name, Type::of(Shape::Function(implicit)), None, false)?;
+            let id = self.declare_function(name, Type::of(Shape::Function(implicit)), None, false)?;
+            self.uses.implicit.insert(id);
         }
         Ok(self.unit.linked.get(name.text).map(|linked| linked.symbol))
     }

@@ -8,12 +8,12 @@ use crate::compiler::tree::{E, Kind, Variable};
 use crate::diagnostic::Diagnostic;
 use mcjit_runtime::library;
 
-/// Returns the value of a `long` literal, perhaps negated. Where it is converted at once, as in
+/// Returns the value of a `long long` literal, perhaps negated. Where it is converted at once, as in
 /// `unsigned n = 4000000000`, no 64-bit arithmetic is needed.
 pub(super) fn wide_literal(expr: &ast::Expr<'_>) -> Option<(i128, bool)> {
     let (sign, literal) = if let ExprKind::Unary(UnaryOp::Minus, inner) = expr.kind { (-1, inner) } else { (1, expr) };
     match literal.kind {
-        ExprKind::Integer(integer) if integer.is_long => Some((sign * integer.value, integer.is_unsigned)),
+        ExprKind::Integer(integer) if integer.is_wide => Some((sign * integer.value, integer.is_unsigned)),
         _ => None,
     }
 }
@@ -95,6 +95,7 @@ impl<'a> Checker<'a, '_> {
         if matches!(form, Form::Value | Form::Null) {
             return Ok(operand);
         }
+        self.require_supported(ty, span)?;
         if ty.is_record() && ty.size().is_none() {
             return Err(Diagnostic::error(span, format!("{ty} is incomplete, so it has no value")));
         }
@@ -114,6 +115,7 @@ impl<'a> Checker<'a, '_> {
         let build = self.at(value.span);
         match ty.shape {
             Shape::Int(IntType::Bool) => build.truth(value),
+            Shape::Int(int) if let Some(width) = ty.width => build.narrow(value, width.into(), int.is_signed()),
             Shape::Int(int) if int.bits() < 32 => build.narrow(value, int.bits(), int.is_signed()),
             _ => value,
         }
@@ -121,7 +123,7 @@ impl<'a> Checker<'a, '_> {
 
     /// Converts a value as a cast does.
     pub(super) fn cast_to(&self, operand: Operand<'a>, ty: Type<'a>) -> E<'a> {
-        if operand.ty.matches(ty) { operand.expr } else { self.narrowed(operand.expr, ty) }
+        if operand.ty.matches(ty) && ty.width.is_none() { operand.expr } else { self.narrowed(operand.expr, ty) }
     }
 
     /// Checks an expression, and converts it as assignment does.
@@ -138,7 +140,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn convert(&mut self, operand: Operand<'a>, ty: Type<'a>) -> Result<E<'a>> {
-        let (from, to) = (operand.ty, ty.decayed(self.arena));
+        self.require_supported(ty, operand.span)?;
+        let (from, to) = (operand.ty, if ty.width.is_some() { ty } else { ty.decayed(self.arena) });
         let fits = match (from.shape, to.shape) {
             (Shape::Int(_), Shape::Int(_)) | (Shape::Pointer(_), Shape::Int(IntType::Bool)) => true,
             (_, Shape::Pointer(_)) if operand.is_null() => true,

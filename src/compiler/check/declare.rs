@@ -86,6 +86,7 @@ impl<'a> Checker<'a, '_> {
 
     /// Describes the words of a variable whose type is complete.
     pub(super) fn object(&mut self, name: Name<'a>, ty: Type<'a>) -> Result<Object<'a>> {
+        self.require_supported(ty.innermost(), name.span)?;
         let elements = match ty.shape {
             Shape::Array(_, len) if !self.language.is_typed() => len,
             _ => {
@@ -135,15 +136,21 @@ impl<'a> Checker<'a, '_> {
         let earlier = self.earlier_declaration(name, ty, storage, initializer.is_some())?;
         let (id, mut ty) = match earlier.map(|earlier| earlier.symbol.meaning) {
             Some(Meaning::Variable(Variable::Global(id), known)) => (id, known.composite(ty)),
-            _ => (self.new_global(placeholder(name), false), ty),
+            _ if storage == Some(Storage::Static) => (self.new_global(placeholder(name), false), ty),
+            _ => (self.external_global(name, ty)?, ty),
         };
         self.bind(name, Meaning::Variable(Variable::Global(id), ty))?;
         if let Some(initializer) = initializer {
             ty = self.initialize_global(id, ty, initializer)?;
         }
-        self.program.globals[id].is_defined |= initializer.is_some() || storage != Some(Storage::Extern);
+        if initializer.is_some() || storage != Some(Storage::Extern) {
+            self.unit.defined_globals.insert(id);
+        }
         let meaning = Meaning::Variable(Variable::Global(id), ty);
         self.link_name(name, meaning, earlier, storage, initializer.is_some());
+        if initializer.is_some() {
+            self.define_external(name, meaning, false)?;
+        }
         self.bind(name, meaning)
     }
 
@@ -156,8 +163,10 @@ impl<'a> Checker<'a, '_> {
     ) -> Result<FuncId> {
         let earlier = self.earlier_declaration(name, ty, storage, defines)?;
         let (id, ty) = match earlier.map(|earlier| earlier.symbol.meaning) {
+            Some(Meaning::Function(id, _)) if self.uses.implicit.remove(&id) => (id, ty),
             Some(Meaning::Function(id, known)) => (id, known.composite(ty)),
-            _ => (self.new_function(name.text), ty),
+            _ if storage == Some(Storage::Static) || self.unit.is_library => (self.new_function(name.text), ty),
+            _ => (self.external_function(name, ty)?, ty),
         };
         self.link_name(name, Meaning::Function(id, ty), earlier, storage, defines);
         if !self.language.sees_ahead() {
@@ -192,9 +201,13 @@ impl<'a> Checker<'a, '_> {
             Some(Symbol { meaning: Meaning::Function(..) | Meaning::Variable(Variable::Global(_), _), .. })
         );
         let inherits = (storage == Some(Storage::Extern) || ty.signature().is_some()) && is_visible;
+        let is_implicit =
+            matches!(earlier.symbol.meaning, Meaning::Function(id, _) if self.uses.implicit.contains(&id));
         match earlier.definition {
             Some(span) if defines => conflict("is defined twice", span),
             _ if !self.language.is_typed() && arity(known) == arity(ty) => Ok(Some(earlier)),
+            // As in gcc 12, a function that was called before its declaration may turn out to be `void`.
+            _ if is_implicit && ty.signature().is_some_and(|signature| signature.result.is_void()) => Ok(Some(earlier)),
             _ if !known.matches(ty) => conflict("is declared with two different types", earlier.symbol.span),
             _ if earlier.is_static != (storage == Some(Storage::Static)) && !(earlier.is_static && inherits) => {
                 conflict("is declared both with and without `static`", earlier.symbol.span)

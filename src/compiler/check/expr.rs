@@ -1,6 +1,5 @@
 //! Checks expressions: names, places, casts and the conditional.
 
-use super::link::refusal;
 use super::types::{Shape, Type};
 use super::{Checker, Form, Meaning, Operand, Symbol, already_reported};
 use crate::compiler::ast::{self, BinaryOp, ExprKind, Initializer, IntType, Name, TypeName, UnaryOp};
@@ -15,12 +14,14 @@ impl<'a> Checker<'a, '_> {
         let (span, build) = (expr.span, self.at(expr.span));
         let constant = |ty, value| Operand::value(ty, build.constant(value), span);
         with_stack(|| match expr.kind {
-            ExprKind::Integer(integer) if integer.is_long => Err(Diagnostic::error(span, "`long` is not supported")
-                .label("this literal is a `long`")
+            ExprKind::Integer(integer) if integer.is_wide => Err(self
+                .refuse(span, "`long long` is not supported".to_owned())
+                .label("this literal is a `long long`")
                 .hint("cast it to `int` or `unsigned`")),
             ExprKind::Integer(integer) => {
-                Ok(constant(if integer.is_unsigned { Type::unsigned() } else { Type::int() }, integer.value as i32))
+                Ok(constant(Type::word(integer.is_long, integer.is_unsigned), integer.value as i32))
             }
+            ExprKind::Floating => Err(self.refuse(span, "floating point is not supported".to_owned())),
             ExprKind::String(bytes) => Ok(self.string_literal(bytes, span)),
             ExprKind::Null => Ok(Operand { form: Form::Null, ..constant(Type::int(), -1) }),
             ExprKind::Println => Ok(Operand::value(Type::int(), build.node(Kind::PrintChar(build.constant(10))), span)),
@@ -73,10 +74,7 @@ impl<'a> Checker<'a, '_> {
                 Ok(Operand::value(Type::int().pointer(self.arena), build.read(varargs), span))
             }
             None if name.text == "stderr" && self.language.is_hosted() => {
-                if !std::mem::replace(&mut self.uses.has_stderr, true) {
-                    let warning = Diagnostic::warning(span, "what is written to `stderr` is dropped");
-                    self.report.add(warning.label("the machine has only one output"));
-                }
+                self.uses.stderr.get_or_insert(span);
                 // It is not null, and not `stdout`, which is 1.
                 Ok(Operand::value(Type::void().pointer(self.arena), build.constant(2), span))
             }
@@ -86,6 +84,9 @@ impl<'a> Checker<'a, '_> {
 
     fn variable(&mut self, variable: Variable, ty: Type<'a>, span: Span) -> Operand<'a> {
         let build = self.at(span);
+        if matches!(variable, Variable::Local(0 | 1)) && self.frame.name == "main" {
+            self.uses.arguments.get_or_insert(span);
+        }
         let is_indirect = ty.is_aggregate() && self.language.is_typed();
         if let (Variable::Global(id), false) = (variable, self.uses.is_unevaluated) {
             self.uses.globals.entry(id).or_insert(span);
@@ -103,11 +104,6 @@ impl<'a> Checker<'a, '_> {
         let error = Diagnostic::error(span, format!("`{text}` is not declared"));
         let near = (!self.report.is_full()).then(|| nearest(text, self.unit.names.names())).flatten();
         let error = match near.and_then(|near| Some((near, self.unit.names.get(near)?))) {
-            _ if self.language.is_hosted()
-                && let Some(refusal) = refusal(text, span) =>
-            {
-                refusal
-            }
             _ if self.language.sees_ahead() && self.unit.linked.contains_key(text) => {
                 Diagnostic::error(span, format!("`{text}` is a function, not a variable"))
                     .help(format!("call it: `{text}(…)`"))
@@ -128,15 +124,23 @@ impl<'a> Checker<'a, '_> {
             UnaryOp::Plus | UnaryOp::Minus | UnaryOp::Complement => {
                 let operand = self.value(operand)?;
                 self.require_integer(operand)?;
+                let ty = operand.ty.promoted();
                 let from = |minuend| build.binary(Op::Sub, build.constant(minuend), operand.expr);
-                let expr =
-                    if op == UnaryOp::Plus { operand.expr } else { from(if op == UnaryOp::Minus { 0 } else { -1 }) };
-                Ok(Operand::value(operand.ty.promoted(), expr, span))
+                let expr = match op {
+                    UnaryOp::Minus if ty.is_long() && !ty.is_unsigned() => build.on_signed_long(from(0)),
+                    UnaryOp::Minus => from(0),
+                    UnaryOp::Complement => from(-1),
+                    _ => operand.expr,
+                };
+                Ok(Operand::value(ty, expr, span))
             }
             UnaryOp::Not => Ok(Operand::value(Type::int(), build.not(self.scalar(operand)?.expr), span)),
             UnaryOp::Deref => self.value(operand).and_then(|pointer| self.dereference(pointer, span)),
             UnaryOp::AddressOf => {
                 let place = self.place(operand, "has an address")?;
+                if place.ty.width.is_some() {
+                    return Err(Diagnostic::error(span, "a bit-field has no address"));
+                }
                 place.local().into_iter().for_each(|local| self.frame.unset.set(local));
                 Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span))
             }
@@ -147,7 +151,11 @@ impl<'a> Checker<'a, '_> {
                 self.size_of(operand?.ty, span)
             }
             UnaryOp::Print | UnaryOp::PrintChar => {
-                let value = self.value(operand)?;
+                let value = self.scalar(operand)?;
+                if value.ty.pointee().is_some_and(Type::is_char) {
+                    return Err(Diagnostic::error(operand.span, "`print` takes a number")
+                        .hint("print a string with `puts` or `printf`"));
+                }
                 let kind = if op == UnaryOp::Print { Kind::Print(value.expr) } else { Kind::PrintChar(value.expr) };
                 Ok(Operand { expr: build.node(kind), span, ..value })
             }
@@ -202,12 +210,14 @@ impl<'a> Checker<'a, '_> {
         if ty.is_void() {
             // `(void)x` only says that `x` is not needed.
             let is_name = matches!(operand.kind, ExprKind::Name(_));
-            return Ok(Operand::value(
-                ty,
-                if is_name { self.operand(operand)? } else { self.value_or_void(operand)? }.expr,
-                span,
-            ));
+            let arguments = self.uses.arguments;
+            let operand = if is_name { self.operand(operand)? } else { self.value_or_void(operand)? };
+            if is_name {
+                self.uses.arguments = arguments;
+            }
+            return Ok(Operand::value(ty, operand.expr, span));
         }
+        self.require_supported(ty, span)?;
         let operand = self.value_for(operand, ty)?;
         if !(ty.is_scalar() && operand.ty.is_scalar()) {
             return Err(Diagnostic::error(span, format!("{} cannot be cast to {ty}", operand.ty)));

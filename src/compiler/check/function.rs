@@ -31,6 +31,7 @@ pub struct Frame<'a> {
     pub name: &'a str,
     pub result: Option<Type<'a>>,
     pub has_implicit_result: bool,
+    pub has_prototype: bool,
     /// The parameters that point to the result and to the further arguments.
     pub result_pointer: Option<Variable>,
     pub varargs: Option<Variable>,
@@ -73,9 +74,10 @@ impl<'a> Frame<'a> {
 }
 
 /// A function whose head has been checked.
+#[derive(Clone, Copy)]
 pub struct Head<'a> {
-    id: FuncId,
-    name: Name<'a>,
+    pub id: FuncId,
+    pub name: Name<'a>,
     ty: Type<'a>,
     syntax: &'a ast::Function<'a>,
 }
@@ -91,6 +93,7 @@ impl<'a> Checker<'a, '_> {
             self.uses.broken.insert(name.text, error.span().unwrap_or(name.span));
         })?;
         let id = self.declare_function(name, ty, syntax.specifiers.storage, true)?;
+        self.define_external(name, Meaning::Function(id, ty), syntax.specifiers.is_inline)?;
         self.program.definitions.push(id);
         Ok(Head { id, name, ty, syntax })
     }
@@ -99,6 +102,7 @@ impl<'a> Checker<'a, '_> {
         let Head { id, name, ty, syntax } = *head;
         let Some(signature) = ty.signature() else { return Ok(()) };
         let result = signature.result;
+        self.require_callable(&format!("`{}`", name.text), signature.params.unwrap_or(&[]), result, name.span)?;
         if !result.is_void() && result.size().is_none() {
             return Err(Diagnostic::error(
                 name.span,
@@ -110,6 +114,7 @@ impl<'a> Checker<'a, '_> {
             name: name.text,
             result: Some(result),
             has_implicit_result,
+            has_prototype: signature.params.is_some(),
             hoists: syntax.has_labels,
             is_reachable: true,
             ..Frame::default()

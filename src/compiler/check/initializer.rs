@@ -135,7 +135,7 @@ impl<'a> Checker<'a, '_> {
                     // Without braces of its own, an aggregate takes as many values as it needs.
                     let operand = part.ty.is_aggregate().then(|| self.unless_literal(expr)).transpose()?.flatten();
                     while self.string_into(part, expr, contents)?.is_none() {
-                        let takes_whole = part.ty.is_scalar()
+                        let takes_whole = !part.ty.is_aggregate()
                             || operand.is_some_and(|operand| operand.ty.is_record() && operand.ty.matches(part.ty));
                         let Some(first) = part.child(0).filter(|_| !takes_whole) else {
                             self.value_into(part, expr, operand, contents)?;

@@ -1,27 +1,32 @@
 //! Checks whole files, and links in the files of the library whose functions are used.
+//!
+//! Of such a file, only the functions that the program can reach are checked, so a program pays for
+//! no more of the library than it uses.
 
+use super::external::External;
+use super::function::Head;
 use super::typename::too_large;
 use super::types::{Shape, Type};
 use super::{Checker, Loader, Meaning, Unit};
 use crate::code::debug::TypeInfo;
 use crate::compiler::ast::{Initializer, Item, Name};
 use crate::compiler::tree::{E, FuncId, Object, Op, Variable};
-use crate::compiler::{MAX_OBJECT_WORDS, Result};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::compiler::MAX_OBJECT_WORDS;
+use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::count;
 use bumpalo::Bump;
 use mcjit_runtime::library;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
-const INPUT: [&str; 12] =
-    ["getchar", "getc", "fgetc", "gets", "fgets", "scanf", "fscanf", "fopen", "fread", "read", "stdin", "ungetc"];
+/// The function of the library that writes what its streams still hold.
+const FLUSH_ALL: &str = "__flush_all";
 
 /// What the files refer to, to be settled when all of them are checked.
 #[derive(Default)]
 pub struct Uses<'a> {
-    /// The first use of each function and global.
-    pub functions: BTreeMap<FuncId, Span>,
+    pub functions: FxHashSet<FuncId>,
+    /// The first use of each global.
     pub globals: BTreeMap<usize, Span>,
     /// The globals that are used as arrays or records, whose word holds a constant address.
     pub aggregates: FxHashSet<usize>,
@@ -29,15 +34,26 @@ pub struct Uses<'a> {
     pub calls: Vec<(FuncId, usize, Span)>,
     /// Uses within `sizeof` do not count.
     pub is_unevaluated: bool,
-    /// A use of `stderr` has had its warning.
-    pub has_stderr: bool,
+    /// The first use of `stderr`, and of the parameters of `main`.
+    pub stderr: Option<Span>,
+    pub arguments: Option<Span>,
+    /// The names that are not `static`.
+    pub externals: FxHashMap<&'a str, External<'a>>,
+    /// The functions that only a call has declared so far.
+    pub implicit: FxHashSet<FuncId>,
+    /// The function being checked uses a type that the machine lacks.
+    pub has_refusal: bool,
+    /// The `static` functions that do so, with their errors.
+    pub refused: FxHashMap<FuncId, Report>,
+    /// The functions that are used, but not yet linked.
+    unlinked: Vec<(FuncId, Span)>,
     /// Functions whose heads were found wanting, and where.
     pub broken: FxHashMap<&'a str, Span>,
     /// The initialisers of micro-C's globals.
     pub initializers: Vec<(usize, Type<'a>, &'a Initializer<'a>)>,
     /// The functions of the library that lowered code calls.
     helpers: FxHashMap<&'static str, FuncId>,
-    params: FxHashMap<FuncId, &'a [(Name<'a>, Type<'a>)]>,
+    pub params: FxHashMap<FuncId, &'a [(Name<'a>, Type<'a>)]>,
     /// All string literals lie in one global.
     pool: Option<usize>,
     strings: FxHashMap<&'a [u8], i32>,
@@ -49,52 +65,106 @@ impl<'a> Uses<'a> {
     }
 }
 
-/// Explains a name that C has and the machine cannot.
-pub(super) fn refusal(name: &str, span: Span) -> Option<Box<Diagnostic>> {
-    INPUT
-        .contains(&name)
-        .then(|| Diagnostic::error(span, format!("`{name}` is not supported: the machine has no input")))
+/// The files of the library that have been read, by name.
+#[derive(Default)]
+struct Library<'a> {
+    units: BTreeMap<&'static str, Unit<'a>>,
+    /// The functions whose bodies have not been checked, each with its file.
+    waiting: FxHashMap<FuncId, (&'static str, Head<'a>)>,
+}
+
+impl<'a> Library<'a> {
+    /// Returns the function `name`, if a file that has been read defines it for others to use.
+    fn function(&self, name: &str) -> Option<FuncId> {
+        self.units.values().filter_map(|unit| unit.linked.get(name)).find_map(|linked| match linked.symbol.meaning {
+            Meaning::Function(id, _) if linked.definition.is_some() && !linked.is_static => Some(id),
+            _ => None,
+        })
+    }
 }
 
 impl<'a> Checker<'a, '_> {
-    pub(super) fn link(&mut self, items: &'a [Item<'a>], load: Loader<'a, '_>) {
-        self.file(items);
-        let main = self.find_main();
-        self.noted(main);
-        let mut units: FxHashMap<&str, Unit<'a>> = FxHashMap::default();
-        // Files of the library add functions to the end of the list.
-        let mut next = 0;
-        while let Some((&id, &span)) = self.uses.functions.range(next..).next() {
-            next = id + 1;
-            let name = self.program.functions[id].name;
-            if self.program.functions[id].body.is_some()
-                || self.report.has_errors() && self.program.definitions.contains(&id)
-            {
-                continue;
-            }
-            let Some((file, text)) = library::unit_defining(name).filter(|_| self.language.is_hosted()) else {
-                let undefined = || {
-                    Diagnostic::error(span, format!("the function `{name}` is not defined"))
-                        .help(self.near_function(name))
-                };
-                self.report.add(refusal(name, span).unwrap_or_else(undefined));
-                continue;
-            };
-            if !units.contains_key(file) {
-                let Some(items) = self.noted(load(file, text)) else { continue };
-                let user = std::mem::replace(&mut self.unit, Unit { is_library: true, ..Unit::default() });
+    pub(super) fn link(&mut self, files: &[&'a [Item<'a>]], load: Loader<'a, '_>) {
+        if self.language.sees_ahead() {
+            self.file(self.arena.alloc_slice_copy(&files.concat()));
+        } else {
+            for items in files {
+                self.unit = Unit::default();
                 self.file(items);
-                units.insert(file, std::mem::replace(&mut self.unit, user));
             }
-            if let Some(Meaning::Function(target, _)) = units[file].linked.get(name).map(|linked| linked.symbol.meaning)
-            {
-                self.program.functions[id].alias = Some(target);
-            }
+        }
+        let start = self.start();
+        self.noted(start);
+        let mut library = Library::default();
+        self.link_library(&mut library, load);
+        self.program.at_exit = library.function(FLUSH_ALL);
+        if let Some(id) = self.program.at_exit {
+            self.use_function(id, Span::default());
+            self.link_library(&mut library, load);
         }
         self.check_uses();
     }
 
-    fn file(&mut self, items: &'a [Item<'a>]) {
+    /// Finds a definition for everything that is used, and for all that those definitions use.
+    fn link_library(&mut self, library: &mut Library<'a>, load: Loader<'a, '_>) {
+        loop {
+            while let Some((id, span)) = self.uses.unlinked.pop() {
+                self.link_function(id, span, library, load);
+            }
+            let undefined =
+                self.uses.globals.keys().map(|&id| &self.program.globals[id]).filter(|global| !global.is_defined);
+            for name in undefined.map(|global| global.object.name).collect::<Vec<_>>() {
+                self.read_unit_defining(name, library, load);
+            }
+            if self.uses.unlinked.is_empty() {
+                break;
+            }
+        }
+    }
+
+    fn link_function(&mut self, id: FuncId, span: Span, library: &mut Library<'a>, load: Loader<'a, '_>) {
+        if let Some(errors) = self.uses.refused.remove(&id) {
+            return self.report.merge(errors);
+        }
+        if let Some((file, head)) = library.waiting.remove(&id) {
+            let unit = library.units.entry(file).or_default();
+            std::mem::swap(&mut self.unit, unit);
+            self.bodies(&mut vec![head]);
+            return std::mem::swap(&mut self.unit, unit);
+        }
+        let name = self.program.functions[id].name;
+        if self.program.functions[id].body.is_some()
+            || self.report.has_errors() && self.program.definitions.contains(&id)
+        {
+            return;
+        }
+        if library.function(name).is_none() {
+            self.read_unit_defining(name, library, load);
+        }
+        match library.function(name) {
+            Some(target) => {
+                self.program.functions[id].alias = Some(target);
+                self.use_function(target, span);
+            }
+            None => {
+                let error = Diagnostic::error(span, format!("the function `{name}` is not defined"));
+                self.report.add(error.help(self.near_function(name)));
+            }
+        }
+    }
+
+    fn read_unit_defining(&mut self, name: &str, library: &mut Library<'a>, load: Loader<'a, '_>) {
+        let found = library::unit_defining(name)
+            .filter(|(file, _)| self.language.is_hosted() && !library.units.contains_key(file));
+        let Some((file, text)) = found else { return };
+        let Some(items) = self.noted(load(file, text, self.has_host)) else { return };
+        let user = std::mem::replace(&mut self.unit, Unit { is_library: true, ..Unit::default() });
+        library.waiting.extend(self.file(items).into_iter().map(|head| (head.id, (file, head))));
+        library.units.insert(file, std::mem::replace(&mut self.unit, user));
+    }
+
+    /// Checks a file. If it is one of the library's, its functions are returned unchecked.
+    fn file(&mut self, items: &'a [Item<'a>]) -> Vec<Head<'a>> {
         let mut waiting = Vec::new();
         for item in items {
             match item {
@@ -104,7 +174,7 @@ impl<'a> Checker<'a, '_> {
                     waiting.extend(self.noted(head));
                 }
             }
-            if !self.language.sees_ahead() {
+            if !self.language.sees_ahead() && !self.unit.is_library {
                 self.bodies(&mut waiting);
             }
         }
@@ -112,62 +182,34 @@ impl<'a> Checker<'a, '_> {
             let result = self.initialize_global(id, ty, initializer);
             self.noted(result);
         }
-        self.bodies(&mut waiting);
+        if !self.unit.is_library {
+            self.bodies(&mut waiting);
+        }
         for (text, linked) in self.unit.linked.clone() {
             if let Meaning::Variable(Variable::Global(id), mut ty) = linked.symbol.meaning
-                && self.program.globals[id].is_defined
+                && self.unit.defined_globals.contains(&id)
             {
                 // A tentative `int a[];` has one element.
                 if let Shape::Array(element, None) = ty.shape {
                     ty = Type::of(Shape::Array(element, Some(1)));
                 }
                 let object = self.object(Name { text, span: linked.symbol.span }, ty);
-                self.noted(object).into_iter().for_each(|object| self.program.globals[id].object = object);
+                let (object, global) = (self.noted(object), &mut self.program.globals[id]);
+                // Of the definitions in several files, the one with the length counts.
+                if let Some(object) = object.filter(|object| object.elements >= global.object.elements) {
+                    global.object = object;
+                }
+                global.is_defined = true;
             }
         }
+        waiting
     }
 
-    fn bodies(&mut self, waiting: &mut Vec<super::function::Head<'a>>) {
+    fn bodies(&mut self, waiting: &mut Vec<Head<'a>>) {
         for head in waiting.drain(..) {
             if !self.report.is_full() {
-                let result = self.function_body(&head);
-                self.noted(result);
+                self.body_unless_refused(&head);
             }
-        }
-    }
-
-    fn find_main(&mut self) -> Result<()> {
-        let main = self.unit.linked.get("main").and_then(|linked| Some((linked.symbol.meaning, linked.definition?)));
-        let Some((Meaning::Function(id, ty), span)) = main else {
-            if self.uses.broken.contains_key("main") {
-                return Ok(());
-            }
-            let error = Diagnostic::error(Span::default(), "the program has no function `main`");
-            let near = self.near_function_name("main").and_then(|name| self.unit.linked.get(name));
-            return Err(match near {
-                Some(near) => error.related(near.symbol.span, "should this be `main`?"),
-                None => error.hint("a program starts at `main`, as in `int main() { … }`"),
-            });
-        };
-        self.program.main = id;
-        let is_plain = ty.signature().is_some_and(|signature| !signature.is_variadic && !signature.result.is_record());
-        match self.uses.params.get(&id).copied().unwrap_or(&[]) {
-            _ if !self.language.is_typed() => Ok(()),
-            params if is_plain && params.iter().all(|(_, ty)| ty.is_integer()) => Ok(()),
-            [(_, argc), (_, argv)]
-                if is_plain && argc.is_integer() && argv.pointee().is_some_and(|word| word.pointee().is_some()) =>
-            {
-                let (build, name) = (self.at(span), self.string(b"main", span));
-                let ty = self
-                    .descriptions
-                    .id(Type::of(Shape::Array(self.arena.alloc(Type::int().pointer(self.arena)), Some(2))));
-                let argv =
-                    Variable::Global(self.new_global(Object { name: "argv", elements: Some(2), ty, span }, true));
-                self.program.initializers.push(build.effect(build.store(build.read(argv), name)));
-                self.program.main_args = vec![build.constant(1), build.read(argv)];
-                Ok(())
-            }
-            _ => Err(Diagnostic::error(span, "`main` must take integers, or `argc` and `argv`, and return an integer")),
         }
     }
 
@@ -186,10 +228,7 @@ impl<'a> Checker<'a, '_> {
         }
         for (&id, &span) in self.uses.globals.iter().filter(|&(&id, _)| !self.program.globals[id].is_defined) {
             let name = self.program.globals[id].object.name;
-            self.report.add(
-                refusal(name, span)
-                    .unwrap_or_else(|| Diagnostic::error(span, format!("the variable `{name}` is not defined"))),
-            );
+            self.report.add(Diagnostic::error(span, format!("the variable `{name}` is not defined")));
         }
         let mut total = 0;
         for global in self.program.globals.iter().filter(|global| global.is_defined) {
@@ -200,7 +239,7 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    fn near_function_name(&self, name: &str) -> Option<&'a str> {
+    pub(super) fn near_function_name(&self, name: &str) -> Option<&'a str> {
         let functions = self
             .unit
             .linked
@@ -214,8 +253,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn use_function(&mut self, id: FuncId, span: Span) {
-        if !self.uses.is_unevaluated {
-            self.uses.functions.entry(id).or_insert(span);
+        if !self.uses.is_unevaluated && self.uses.functions.insert(id) {
+            self.uses.unlinked.push((id, span));
         }
     }
 

@@ -7,26 +7,29 @@ mod convert;
 mod declare;
 mod describe;
 mod expr;
+mod external;
 mod function;
 mod initializer;
 mod link;
 mod operator;
 mod scope;
+mod start;
 mod stmt;
 mod switch;
 mod typename;
 mod types;
 mod unset;
+mod unsupported;
 
 use super::ast::{Item, Name};
 use super::build::Builder;
 use super::tree::{E, FuncId, Program, Variable};
-use super::{Language, Result};
+use super::{Language, Result, Settings};
 use crate::code::symbolic::Label;
 use crate::diagnostic::{Diagnostic, Report, Span};
 use bumpalo::Bump;
 use function::Frame;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use scope::Scopes;
 use types::Type;
 
@@ -85,6 +88,8 @@ struct Unit<'a> {
     names: Scopes<'a, Symbol<'a>>,
     tags: Scopes<'a, (Type<'a>, Span)>,
     linked: FxHashMap<&'a str, Linked<'a>>,
+    /// The globals that the file gives room to, and does not only declare.
+    defined_globals: FxHashSet<usize>,
     is_library: bool,
 }
 
@@ -92,6 +97,8 @@ struct Checker<'a, 'r> {
     arena: &'a Bump,
     language: Language,
     folds: bool,
+    /// The code may use `HOST`.
+    has_host: bool,
     report: &'r mut Report,
     program: Program<'a>,
     unit: Unit<'a>,
@@ -101,23 +108,24 @@ struct Checker<'a, 'r> {
     descriptions: describe::Descriptions<'a>,
 }
 
-/// Reads a file of the library, given its name and text.
-pub type Loader<'a, 'l> = &'l mut dyn FnMut(&str, &str) -> Result<&'a [Item<'a>]>;
+/// Reads a file of the library, given its name, its text, and whether the program has a host.
+pub type Loader<'a, 'l> = &'l mut dyn FnMut(&str, &str, bool) -> Result<&'a [Item<'a>]>;
 
 /// Checks a program and links in what it needs of the library. Errors go to `report`, and if there
 /// are any, the result means nothing.
 pub fn program<'a>(
     arena: &'a Bump,
-    items: &'a [Item<'a>],
+    files: &[&'a [Item<'a>]],
     language: Language,
-    optimise: bool,
+    settings: &Settings,
     load: Loader<'a, '_>,
     report: &mut Report,
 ) -> Program<'a> {
     let mut checker = Checker {
         arena,
         language,
-        folds: optimise || !language.follows_book_schemes(),
+        has_host: settings.always_hosted,
+        folds: settings.optimise || !language.follows_book_schemes(),
         report,
         program: Program { is_hosted: language.is_hosted(), ..Program::default() },
         unit: Unit::default(),
@@ -125,7 +133,7 @@ pub fn program<'a>(
         uses: link::Uses::default(),
         descriptions: describe::Descriptions::default(),
     };
-    checker.link(items, load);
+    checker.link(files, load);
     Program { types: checker.descriptions.finish(), ..checker.program }
 }
 

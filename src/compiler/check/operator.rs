@@ -6,12 +6,12 @@ use super::{Checker, Form, Operand};
 use crate::code::routine::Operation;
 use crate::compiler::Result;
 use crate::compiler::ast::{self, BinaryOp};
-use crate::compiler::tree::Op;
+use crate::compiler::tree::{E, Op};
 use crate::diagnostic::{Diagnostic, Span};
 
 /// Returns the type that arithmetic on two integers is done in.
 pub(super) fn common_type<'a>(a: Type<'a>, b: Type<'a>) -> Type<'a> {
-    if a.is_unsigned() || b.is_unsigned() { Type::unsigned() } else { Type::int() }
+    Type::word(a.is_long() || b.is_long(), a.is_unsigned() || b.is_unsigned())
 }
 
 fn lowered(op: BinaryOp, is_unsigned: bool) -> Op {
@@ -107,7 +107,11 @@ impl<'a> Checker<'a, '_> {
             let [a, b] =
                 [a, b].map(|operand| if orders { build.with_constant(Op::Add, operand, i32::MIN) } else { operand });
             let result = if op.is_comparison() { Type::int() } else { ty };
-            return Ok(Operand::value(result, build.binary(lowered(op, ty.is_unsigned()), a, b), span));
+            let mut expr = build.binary(lowered(op, ty.is_unsigned()), a, b);
+            if result.is_long() && !result.is_unsigned() {
+                expr = self.long_arithmetic(op, [a, b], expr);
+            }
+            return Ok(Operand::value(result, expr, span));
         }
         let is_equality = matches!(op, BinaryOp::Eq | BinaryOp::Ne);
         let is_null = |operand: Operand<'a>| operand.form == Form::Null || (operand.is_null() && is_equality);
@@ -141,6 +145,25 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
+    /// Sees to it that an overflow in `result` can be noticed: here if the operands are constants,
+    /// and otherwise by `--check`.
+    fn long_arithmetic(&mut self, op: BinaryOp, operands: [E<'a>; 2], result: E<'a>) -> E<'a> {
+        let exact = match (op, operands.map(|operand| operand.constant().map(i64::from))) {
+            (BinaryOp::Add, [Some(a), Some(b)]) => a + b,
+            (BinaryOp::Sub, [Some(a), Some(b)]) => a - b,
+            (BinaryOp::Mul, [Some(a), Some(b)]) => a * b,
+            (BinaryOp::Shl, [Some(a), Some(b @ 32..)]) => a.signum() << b.min(62),
+            // Folding `x + 0` leaves an operand, which is not this operation.
+            _ if operands.iter().any(|&operand| std::ptr::eq(operand, result)) => return result,
+            _ => return self.at(result.span).on_signed_long(result),
+        };
+        if i32::try_from(exact).is_err() {
+            let warning = Diagnostic::warning(result.span, "this overflows a `long`");
+            self.report.add(warning.label("a `long` has 32 bits here, as on Windows"));
+        }
+        result
+    }
+
     /// Multiplies or divides by the size of what a pointer points to.
     fn scaled(&self, op: Op, count: Operand<'a>, pointee: Type<'a>, span: Span) -> Result<Operand<'a>> {
         if !self.language.is_typed() {
@@ -152,7 +175,7 @@ impl<'a> Checker<'a, '_> {
     }
 }
 
-/// Tells whether comparing with a `long` literal is the same as comparing in the type `ty`.
+/// Tells whether comparing with a `long long` literal is the same as comparing in the type `ty`.
 fn is_in_range((value, is_unsigned): (i128, bool), ty: Type<'_>) -> bool {
     if ty.is_unsigned() {
         u32::try_from(value).is_ok()

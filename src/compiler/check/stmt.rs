@@ -172,7 +172,13 @@ impl<'a> Checker<'a, '_> {
         let (name, Some(result)) = (self.frame.name, self.frame.result) else { return Ok(None) };
         let Some(value) = value else {
             if !result.is_void() && !self.frame.has_implicit_result {
-                self.mistyped(span, format!("`{name}` should return a value"))?;
+                let message = format!("`{name}` should return a value");
+                // Before `void` and prototypes, a function without a result was written so.
+                if self.frame.has_prototype {
+                    self.mistyped(span, message)?;
+                } else {
+                    self.report.add(Diagnostic::warning(span, message));
+                }
             }
             return Ok((name == "main" && self.language.is_hosted()).then(|| self.at(span).constant(0)));
         };

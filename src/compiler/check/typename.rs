@@ -20,6 +20,7 @@ impl<'a> Checker<'a, '_> {
             Base::Void => Type::void(),
             Base::Integer(int) if self.language.is_typed() => Type::of(Shape::Int(int)),
             Base::Integer(_) | Base::ImplicitInt => Type::int(),
+            Base::Unsupported(name) => Type::of(Shape::Unsupported(name)),
             Base::Named(name) => match self.unit.names.get(name.text) {
                 Some(Symbol { meaning: Meaning::Typedef(ty), .. }) => ty,
                 Some(Symbol { meaning: Meaning::Broken(span), .. }) => return Err(already_reported(span)),
@@ -74,7 +75,7 @@ impl<'a> Checker<'a, '_> {
         if let Params::Typed { params, is_variadic } = params {
             let mut types = Vec::new();
             for param in params {
-                let ty = self.type_name(param)?;
+                let ty = self.type_name(&self.without_length(param))?;
                 if ty.is_void() {
                     return Err(Diagnostic::error(param.specifiers.span, "a parameter cannot be `void`"));
                 }
@@ -86,6 +87,17 @@ impl<'a> Checker<'a, '_> {
             signature = Signature { params: Some(self.arena.alloc_slice_copy(&types)), is_variadic, ..signature };
         }
         Ok(Type::of(Shape::Function(self.arena.alloc(signature))))
+    }
+
+    /// The length in a parameter such as `int a[n]` says nothing, so it need not be a constant.
+    fn without_length(&self, param: &TypeName<'a>) -> TypeName<'a> {
+        let mut param = *param;
+        if let ([Layer::Array(Some(_)), ..], true) = (param.declarator.layers, self.language.is_typed()) {
+            let layers = self.arena.alloc_slice_copy(param.declarator.layers);
+            layers[0] = Layer::Array(None);
+            param.declarator.layers = layers;
+        }
+        param
     }
 
     /// A parameter that is declared as an array or a function is a pointer.
@@ -137,12 +149,13 @@ impl<'a> Checker<'a, '_> {
                 ([], _) => return Err(Diagnostic::error(member.specifiers.span, "this member has no name")),
                 _ => {}
             }
-            for declarator in member.declarators {
-                declared.push((
-                    declarator.name.map(|name| name.text),
-                    self.declared_type(base, declarator)?,
-                    declarator.span,
-                ));
+            for (declarator, width) in member.declarators {
+                let mut ty = self.declared_type(base, declarator)?;
+                if let Some(width) = width {
+                    ty = self.bit_field(ty, width, declarator.name.is_some())?;
+                }
+                // A bit-field without a name only moves the others, which have a word each.
+                declared.extend(declarator.name.map(|name| (Some(name.text), ty, declarator.span)));
             }
         }
         let (mut fields, mut names, mut size) = (Vec::new(), FxHashMap::default(), 0);
@@ -169,6 +182,20 @@ impl<'a> Checker<'a, '_> {
             size,
             has_const,
         })
+    }
+
+    fn bit_field(&mut self, ty: Type<'a>, width: &'a ast::Expr<'a>, is_named: bool) -> Result<Type<'a>> {
+        let (bits, span) = (self.integer_constant(width)?, width.span);
+        let most = match ty.shape {
+            Shape::Int(int) => int.bits() as i32,
+            Shape::Unsupported(_) => return Ok(ty),
+            _ => return Err(Diagnostic::error(span, format!("a bit-field must be an integer, not {ty}"))),
+        };
+        let least = i32::from(is_named);
+        if !(least..=most).contains(&bits) {
+            return Err(Diagnostic::error(span, format!("a bit-field of {ty} has from {least} to {most} bits")));
+        }
+        Ok(Type { width: (bits < 32).then_some(bits as u8), ..ty })
     }
 
     fn enumeration(

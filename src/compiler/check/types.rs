@@ -9,6 +9,8 @@ use std::{cell::Cell, fmt};
 pub struct Type<'a> {
     pub shape: Shape<'a>,
     pub is_const: bool,
+    /// The number of bits, if this is the type of a bit-field.
+    pub width: Option<u8>,
     /// How many pointers, arrays and functions the type is built from. It is limited, so that
     /// comparing and printing types takes little time and stack.
     pub weight: u32,
@@ -18,6 +20,8 @@ pub struct Type<'a> {
 pub enum Shape<'a> {
     Void,
     Int(IntType),
+    /// Floating point or `long long`, by its name. No value has such a type.
+    Unsupported(&'static str),
     Pointer(&'a Type<'a>),
     Array(&'a Type<'a>, Option<i32>),
     Function(&'a Signature<'a>),
@@ -77,7 +81,7 @@ impl<'a> Type<'a> {
             }
             _ => 0,
         };
-        Self { shape, is_const: false, weight }
+        Self { shape, is_const: false, width: None, weight }
     }
 
     pub fn void() -> Self {
@@ -90,6 +94,16 @@ impl<'a> Type<'a> {
 
     pub fn unsigned() -> Self {
         Self::of(Shape::Int(IntType::Unsigned))
+    }
+
+    /// Returns one of the four types that arithmetic is done in.
+    pub fn word(is_long: bool, is_unsigned: bool) -> Self {
+        Self::of(Shape::Int(match (is_long, is_unsigned) {
+            (false, false) => IntType::Int,
+            (false, true) => IntType::Unsigned,
+            (true, false) => IntType::Long,
+            (true, true) => IntType::UnsignedLong,
+        }))
     }
 
     pub fn pointer(self, arena: &'a Bump) -> Self {
@@ -105,13 +119,15 @@ impl<'a> Type<'a> {
         match self.shape {
             Shape::Array(element, _) => element.qualified(self.is_const).pointer(arena),
             Shape::Function(_) => self.pointer(arena),
+            // An `int` holds all values of a narrower bit-field, even of an unsigned one.
+            _ if self.width.is_some() => Self::int(),
             _ => Self { is_const: false, ..self },
         }
     }
 
     /// Returns the type that arithmetic on this type is done in.
     pub fn promoted(self) -> Self {
-        if self.is_integer() && !self.is_unsigned() { Self::int() } else { self }
+        if matches!(self.shape, Shape::Int(int) if int.bits() < 32) { Self::int() } else { self }
     }
 
     pub fn is_void(self) -> bool {
@@ -123,7 +139,11 @@ impl<'a> Type<'a> {
     }
 
     pub fn is_unsigned(self) -> bool {
-        matches!(self.shape, Shape::Int(IntType::Unsigned))
+        matches!(self.shape, Shape::Int(IntType::Unsigned | IntType::UnsignedLong))
+    }
+
+    pub fn is_long(self) -> bool {
+        matches!(self.shape, Shape::Int(IntType::Long | IntType::UnsignedLong))
     }
 
     pub fn is_char(self) -> bool {
@@ -173,7 +193,11 @@ impl<'a> Type<'a> {
         while let Shape::Array(element, len) = self.shape {
             (count, self) = (count.checked_mul(len?)?, *element);
         }
-        count.checked_mul(if self.is_scalar() { 1 } else { self.layout()?.size })
+        count.checked_mul(if self.is_scalar() || matches!(self.shape, Shape::Unsupported(_)) {
+            1
+        } else {
+            self.layout()?.size
+        })
     }
 
     /// Tells whether the types are compatible, apart from an outermost `const`.
@@ -190,6 +214,7 @@ impl<'a> Type<'a> {
         crate::compiler::with_stack(|| match (self.shape, other.shape) {
             (Shape::Void, Shape::Void) => true,
             (Shape::Int(a), Shape::Int(b)) => same(a, b),
+            (Shape::Unsupported(a), Shape::Unsupported(b)) => a == b,
             (Shape::Pointer(a), Shape::Pointer(b)) => a.matches(*b),
             (Shape::Array(a, m), Shape::Array(b, n)) => a.matches(*b) && (m == n || m.is_none() || n.is_none()),
             (Shape::Record(a), Shape::Record(b)) => std::ptr::eq(a, b),
@@ -218,16 +243,27 @@ impl IntType {
             Self::Bool => 1,
             Self::Char | Self::SignedChar | Self::UnsignedChar => 8,
             Self::Short | Self::UnsignedShort => 16,
-            Self::Int | Self::Unsigned => 32,
+            Self::Int | Self::Unsigned | Self::Long | Self::UnsignedLong => 32,
         }
     }
 
     pub fn is_signed(self) -> bool {
-        matches!(self, Self::Char | Self::SignedChar | Self::Short | Self::Int)
+        matches!(self, Self::Char | Self::SignedChar | Self::Short | Self::Int | Self::Long)
     }
 
     pub fn name(self) -> &'static str {
-        ["_Bool", "char", "signed char", "unsigned char", "short", "unsigned short", "int", "unsigned"][self as usize]
+        [
+            "_Bool",
+            "char",
+            "signed char",
+            "unsigned char",
+            "short",
+            "unsigned short",
+            "int",
+            "unsigned",
+            "long",
+            "unsigned long",
+        ][self as usize]
     }
 }
 
@@ -243,6 +279,7 @@ impl fmt::Display for Type<'_> {
                 Shape::Array(inner, None) => (*inner, format!("{tight}[]")),
                 Shape::Function(signature) => (signature.result, format!("{tight}(…)")),
                 Shape::Void => break "void".to_owned(),
+                Shape::Unsupported(name) => break name.to_owned(),
                 Shape::Int(int) => break int.name().to_owned(),
                 Shape::Record(record) => {
                     break format!(

@@ -2,7 +2,7 @@
 
 use super::Generator;
 use crate::code::Instr::*;
-use crate::code::symbolic::Label;
+use crate::code::symbolic::{Item, Label};
 use crate::compiler::optimise::share::{is_pure, same, starting_from};
 use crate::compiler::tree::{E, Kind, Op, Variable};
 use crate::compiler::with_stack;
@@ -62,7 +62,14 @@ impl<'a> Generator<'a, '_> {
             }
             Kind::Update(address, value) => self.update(address, value),
             Kind::Old => {}
-            Kind::Binary(op, left, right) => self.binary(op, left, right),
+            Kind::Binary(op, left, right) => {
+                self.binary(op, left, right);
+                if expr.on_signed_long
+                    && let Some(Item::Instr(Add | Sub | Mul | Div, note)) = self.out.items.last_mut()
+                {
+                    note.origin.on_signed_long = true;
+                }
+            }
             Kind::Not(operand) => self.unary(operand, Not),
             Kind::And(left, right) => self.choose(left, false, right, self.at(expr.span).constant(0)),
             Kind::Or(left, right) => self.choose(left, true, right, self.at(expr.span).constant(1)),
@@ -74,6 +81,10 @@ impl<'a> Generator<'a, '_> {
             Kind::Print(operand) => self.unary(operand, PrintI),
             Kind::PrintChar(operand) => self.unary(operand, PrintC),
             Kind::Stop(operand) => self.unary(operand, Stop),
+            Kind::Host(call, operands) => {
+                operands.iter().for_each(|operand| self.expr(operand));
+                self.emit(Host(call));
+            }
             Kind::Call(id, args) => self.call(id, args),
             Kind::Dispatch(operands, fixed) => self.dispatch(operands, fixed),
         });

@@ -162,7 +162,12 @@ impl<'a> Generator<'a, '_> {
         self.origin.span = None;
         let params = program.resolve(program.main).1.map_or(0, |main| main.params);
         let main = self.function_label(program.main);
-        self.emit_all(&[Call(params as i32, main), Stop]);
+        self.emit(Call(params as i32, main));
+        if let Some(at_exit) = program.at_exit {
+            self.call(at_exit, &[]);
+            self.emit(IncSp(-1));
+        }
+        self.emit(Stop);
     }
 
     /// Allocates a global. Fresh memory is zero, but an array leaves its length in the next word.

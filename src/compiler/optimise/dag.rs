@@ -70,7 +70,7 @@ impl<'a> Dag<'a> {
                 self.last_store += 1;
                 self.stores.insert(variable, self.last_store);
             }
-            Kind::Store(..) | Kind::Update(..) | Kind::Call(..) | Kind::Dispatch(..) => {
+            Kind::Store(..) | Kind::Update(..) | Kind::Call(..) | Kind::Dispatch(..) | Kind::Host(..) => {
                 self.last_store += 1;
                 self.last_unknown_store = self.last_store;
             }

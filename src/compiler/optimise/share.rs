@@ -54,11 +54,11 @@ pub fn same<'a>(a: E<'a>, b: E<'a>) -> bool {
 pub fn starting_from<'a>(build: Builder<'a>, address: E<'a>, value: E<'a>) -> Option<E<'a>> {
     let (mut first, mut spine) = (value, Vec::new());
     while let (Kind::Binary(op, left, right), true) = (first.kind, spine.len() < LARGEST) {
-        spine.push((op, right, first.span));
+        spine.push((op, right, first));
         first = left;
     }
     let is_old = matches!(first.kind, Kind::Load(source) if same(source, address));
-    let rebuilt = |left, (op, right, span)| Builder { span, ..build }.node(Kind::Binary(op, left, right));
+    let rebuilt = |left, (op, right, model)| build.like(model, Kind::Binary(op, left, right));
     is_old.then(|| spine.into_iter().rfold(build.node(Kind::Old), rebuilt))
 }
 
@@ -141,6 +141,6 @@ impl<'a, F: FnMut() -> usize> Rewriter<'a, F> {
             Kind::Binary(op, a, b) => Kind::Binary(op, self.value(a), self.value(b)),
             _ => return expr,
         };
-        Builder { span: expr.span, ..self.build }.node(kind)
+        self.build.like(expr, kind)
     }
 }

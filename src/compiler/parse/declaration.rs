@@ -152,10 +152,9 @@ impl<'a> Parser<'a, '_> {
             let opening = self.peek();
             if self.eat("[") {
                 // A parameter may say `a[static const 3]`.
-                while naming == Naming::Optional
-                    && self.language.has_c_syntax()
-                    && (self.qualifiers() || self.eat("static"))
-                {}
+                if naming == Naming::Optional && self.language.has_c_syntax() {
+                    while ["const", "volatile", "restrict", "static"].iter().any(|word| self.eat(word)) {}
+                }
                 layers.push(Layer::Array(if self.sees("]") { None } else { Some(self.nested(Self::assignment)?) }));
                 self.close(opening, "]")?;
             } else if self.eat("(") {

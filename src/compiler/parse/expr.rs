@@ -80,7 +80,7 @@ impl<'a> Parser<'a, '_> {
             "*" => UnaryOp::Deref,
             "&" => UnaryOp::AddressOf,
             "sizeof" if is_c => UnaryOp::Sizeof,
-            "print" if !is_c => UnaryOp::Print,
+            "print" if self.prints("print") => UnaryOp::Print,
             "printc" if self.has_printc => UnaryOp::PrintChar,
             "++" | "--" => {
                 self.take();
@@ -170,6 +170,7 @@ impl<'a> Parser<'a, '_> {
         let token = self.peek();
         let integer = |value| ExprKind::Integer(self.arena.alloc(value));
         let kind = match (token.kind, token.text) {
+            (Kind::Number, _) if self.language.has_c_syntax() && literal::is_floating(token) => ExprKind::Floating,
             (Kind::Number, _) => integer(literal::integer(token, negated, self.language)?),
             (Kind::Char, _) => integer(literal::character(token, self.language)?),
             (Kind::String, _) => return self.string(),
@@ -178,11 +179,11 @@ impl<'a> Parser<'a, '_> {
             {
                 return Err(Diagnostic::error(token.span, "wide characters are not supported"));
             }
+            (_, "println") if self.prints("println") => ExprKind::Println,
             (Kind::Word, name) if self.is_name(token) => ExprKind::Name(name),
             (_, "true") => integer(Integer::plain(1)),
             (_, "false") => integer(Integer::plain(0)),
             (_, "null") => ExprKind::Null,
-            (_, "println") => ExprKind::Println,
             (_, "_Generic" | "_Alignof") => {
                 return Err(Diagnostic::error(token.span, format!("`{}` is not supported", token.text)));
             }

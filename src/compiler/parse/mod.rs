@@ -7,7 +7,7 @@ mod specifier;
 mod stmt;
 
 use super::ast::{Expr, Item, Name};
-use super::lex::{Kind, Token};
+use super::lex::{self, Kind, Token};
 use super::{Language, MAX_CHAIN, MAX_NESTING, Result, USE_C, with_stack};
 use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::excerpt;
@@ -27,6 +27,9 @@ struct Parser<'a, 't> {
     scopes: Vec<FxHashMap<&'a str, bool>>,
     /// `printc` is an operator unless the program declares that name.
     has_printc: bool,
+    /// In C, so are `print` and `println`.
+    has_print: bool,
+    has_println: bool,
     has_labels: bool,
     nesting: usize,
     /// The operators in the current statement.
@@ -35,22 +38,20 @@ struct Parser<'a, 't> {
     else_ifs: usize,
 }
 
-/// Parses a whole file. Errors go to `report`.
-pub fn program<'a>(arena: &'a Bump, tokens: &[Token<'a>], language: Language, report: &mut Report) -> &'a [Item<'a>] {
-    let mut parser = Parser::new(arena, tokens, language, report);
-    parser.has_printc = !language.has_c_syntax() && !declares_printc(tokens);
-    let mut items = Vec::new();
-    while parser.peek().kind != Kind::End && !parser.report.is_full() {
-        let start = parser.at;
-        match parser.item() {
-            Ok(item) => items.extend(item),
-            Err(error) => {
-                parser.recover(error, start);
-                parser.skip_to_next_item();
-            }
-        }
-    }
-    arena.alloc_slice_copy(&items)
+/// Parses the files of a program. Errors go to `report`.
+pub fn program<'a>(
+    arena: &'a Bump,
+    files: &[Vec<Token<'a>>],
+    language: Language,
+    report: &mut Report,
+) -> Vec<&'a [Item<'a>]> {
+    let is_free = |name| !language.has_c_syntax() || !files.iter().any(|tokens| lex::declares(tokens, name));
+    let (has_print, has_println) = (is_free("print"), is_free("println"));
+    let has_printc = !language.has_c_syntax() && !files.iter().any(|tokens| declares_printc(tokens));
+    let parse = |tokens: &Vec<Token<'a>>| {
+        Parser { has_printc, has_print, has_println, ..Parser::new(arena, tokens, language, report) }.file()
+    };
+    files.iter().map(parse).collect()
 }
 
 /// Parses the condition of an `#if`.
@@ -80,11 +81,40 @@ impl<'a, 't> Parser<'a, 't> {
             report,
             scopes,
             has_printc: false,
+            has_print: false,
+            has_println: false,
             has_labels: false,
             nesting: 0,
             operators: 0,
             else_ifs: 0,
         }
+    }
+
+    // file = { item }
+    fn file(&mut self) -> &'a [Item<'a>] {
+        let mut items = Vec::new();
+        while self.peek().kind != Kind::End && !self.report.is_full() {
+            let start = self.at;
+            match self.item() {
+                Ok(item) => items.extend(item),
+                Err(error) => {
+                    self.recover(error, start);
+                    self.skip_to_next_item();
+                }
+            }
+        }
+        self.arena.alloc_slice_copy(&items)
+    }
+
+    /// Tells whether `word` is one of the printing operators here, and not a name of the program's.
+    fn prints(&self, word: &str) -> bool {
+        let is_operator = match word {
+            "print" => self.has_print,
+            "println" => self.has_println,
+            "printc" => self.has_printc,
+            _ => false,
+        };
+        is_operator && !self.scopes.iter().any(|scope| scope.contains_key(word))
     }
 
     fn peek(&self) -> Token<'a> {
@@ -194,9 +224,6 @@ impl<'a, 't> Parser<'a, 't> {
                 error.hint("`--` is the decrement operator; write `- -` to subtract a negative number")
             }
             ("println", "(") => error.hint("`println` takes no argument: write `print e; println;`"),
-            ("print", _) if self.language.has_c_syntax() => {
-                error.hint("this file is read as C, which has no `print`; a preprocessor line chooses C")
-            }
             (_, "." | "->" | "#") if !self.language.has_c_syntax() => error.hint(USE_C),
             _ => error,
         }
@@ -204,7 +231,7 @@ impl<'a, 't> Parser<'a, 't> {
 
     fn only_in_c(&self, span: Span, what: &str) -> Box<Diagnostic> {
         match what {
-            "`float`" | "`double`" | "`long`" => Diagnostic::error(span, format!("{what} is not supported"))
+            "`float`" | "`double`" => Diagnostic::error(span, format!("{what} is not supported"))
                 .label("the machine has only 32-bit integers"),
             _ => Diagnostic::error(span, format!("micro-C has no {what}")).hint(USE_C),
         }

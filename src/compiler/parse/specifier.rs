@@ -2,15 +2,16 @@
 
 use super::Parser;
 use crate::compiler::Result;
-use crate::compiler::ast::{Base, IntType, Member, Name, Specifiers, Storage};
+use crate::compiler::ast::{Base, Declarator, Expr, IntType, Member, Name, Specifiers, Storage};
 use crate::compiler::lex::Kind;
 use crate::diagnostic::Diagnostic;
 use crate::text::{excerpt, nearest};
 
 /// The keywords that combine into a basic type, in the order in which [`basic_type`] expects them.
-const BASIC: [&str; 8] = ["signed", "unsigned", "short", "char", "int", "void", "bool", "_Bool"];
+const BASIC: [&str; 11] =
+    ["signed", "unsigned", "short", "long", "char", "int", "float", "double", "void", "bool", "_Bool"];
 const IGNORED: [&str; 4] = ["volatile", "restrict", "inline", "_Noreturn"];
-const UNSUPPORTED: [&str; 7] = ["long", "float", "double", "_Complex", "_Atomic", "_Alignas", "_Thread_local"];
+const UNSUPPORTED: [&str; 4] = ["_Complex", "_Atomic", "_Alignas", "_Thread_local"];
 
 fn storage(word: &str) -> Option<Storage> {
     Some(match word {
@@ -26,6 +27,17 @@ fn basic_type<'a>(words: &[&str]) -> Option<Base<'a>> {
     Some(Base::Integer(match words {
         [] => return Some(Base::ImplicitInt),
         ["void"] => return Some(Base::Void),
+        ["float"] => return Some(Base::Unsupported("float")),
+        ["double"] => return Some(Base::Unsupported("double")),
+        ["long", "double"] => return Some(Base::Unsupported("long double")),
+        ["long", "long"] | ["long", "long", "int"] | ["signed", "long", "long"] | ["signed", "long", "long", "int"] => {
+            return Some(Base::Unsupported("long long"));
+        }
+        ["unsigned", "long", "long"] | ["unsigned", "long", "long", "int"] => {
+            return Some(Base::Unsupported("unsigned long long"));
+        }
+        ["long"] | ["long", "int"] | ["signed", "long"] | ["signed", "long", "int"] => IntType::Long,
+        ["unsigned", "long"] | ["unsigned", "long", "int"] => IntType::UnsignedLong,
         ["_Bool"] => IntType::Bool,
         ["char"] => IntType::Char,
         ["signed", "char"] => IntType::SignedChar,
@@ -62,15 +74,11 @@ impl<'a> Parser<'a, '_> {
     /// Makes the error for two names in a row, of which the first was meant as a type or a keyword.
     pub(super) fn unknown_type(&self) -> Option<Box<Diagnostic>> {
         let (first, second) = (self.peek(), self.ahead(1));
-        let is_operator = self.has_printc && first.text == "printc";
-        if !self.is_name(first) || is_operator || second.kind != Kind::Word || second.starts_line {
+        if !self.is_name(first) || self.prints(first.text) || second.kind != Kind::Word || second.starts_line {
             return None;
         }
         if self.language.leaves_to_c(first.text) {
             return Some(self.only_in_c(first.span, &format!("`{}`", first.text)));
-        }
-        if matches!(first.text, "int64_t" | "uint64_t") {
-            return Some(Diagnostic::error(first.span, format!("`{}` is not supported: it is a `long`", first.text)));
         }
         let keywords = ["int", "char", "void", "return", "print", "else", "struct", "unsigned"].into_iter();
         let known = keywords.filter(|word| self.language.is_keyword(word));
@@ -83,6 +91,7 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn specifiers(&mut self) -> Result<Specifiers<'a>> {
         let start = self.peek().span;
         let (mut class, mut is_const, mut words, mut compound) = (None, false, Vec::new(), Vec::new());
+        let mut is_inline = false;
         while self.starts_type(0) {
             let token = self.peek();
             let has_type = !(words.is_empty() && compound.is_empty());
@@ -93,15 +102,11 @@ impl<'a> Parser<'a, '_> {
             self.take();
             match token.text {
                 "const" => is_const = true,
+                "inline" => is_inline = true,
                 "struct" | "union" => compound.push(self.nested(|parser| parser.record(token.text == "union"))?),
                 "enum" => compound.push(self.nested(Self::enumeration)?),
                 word if UNSUPPORTED.contains(&word) => {
-                    let error = Diagnostic::error(token.span, format!("`{word}` is not supported"));
-                    return Err(if word.starts_with('_') {
-                        error
-                    } else {
-                        error.label("the machine has only 32-bit integers")
-                    });
+                    return Err(Diagnostic::error(token.span, format!("`{word}` is not supported")));
                 }
                 word if IGNORED.contains(&word) => {}
                 word if let Some(found) = storage(word) => {
@@ -122,7 +127,7 @@ impl<'a> Parser<'a, '_> {
         };
         let hint = (!compound.is_empty()).then(|| "is a `;` missing after the `}`?".to_owned());
         let base = base.ok_or_else(|| Diagnostic::error(span, "these words do not make a type").help(hint))?;
-        Ok(Specifiers { storage: class, is_const, base, span })
+        Ok(Specifiers { storage: class, is_const, is_inline, base, span })
     }
 
     /// Parses specifiers that must name a type and may have no storage class.
@@ -141,7 +146,7 @@ impl<'a> Parser<'a, '_> {
         if self.sees("{") { Ok(None) } else { self.name().map(Some) }
     }
 
-    // record = ("struct" | "union") [NAME] [ "{" { specifiers [declarator { "," declarator }] ";" } "}" ]
+    // record = ("struct" | "union") [NAME] [ "{" { specifiers [member { "," member }] ";" } "}" ]
     fn record(&mut self, is_union: bool) -> Result<Base<'a>> {
         let tag = self.tag()?;
         if !self.eat("{") {
@@ -150,15 +155,18 @@ impl<'a> Parser<'a, '_> {
         let mut members = Vec::new();
         while members.is_empty() || !self.eat("}") {
             let specifiers = self.plain_specifiers("member")?;
-            let declarators = self.list(";", |parser| {
-                let declarator = if parser.sees(":") { None } else { Some(parser.named_declarator()?) };
-                let bit_field = || Diagnostic::error(parser.peek().span, "bit-fields are not supported");
-                declarator.filter(|_| !parser.sees(":")).ok_or_else(bit_field)
-            })?;
+            let declarators = self.list(";", Self::member)?;
             self.semicolon()?;
             members.push(Member { specifiers, declarators });
         }
         Ok(Base::Record { is_union, tag, members: Some(self.arena.alloc_slice_copy(&members)) })
+    }
+
+    // member = declarator [ ":" conditional ] | ":" conditional
+    fn member(&mut self) -> Result<(Declarator<'a>, Option<&'a Expr<'a>>)> {
+        let nameless = Declarator { name: None, layers: &[], span: self.peek().span };
+        let declarator = if self.sees(":") { nameless } else { self.named_declarator()? };
+        Ok((declarator, if self.eat(":") { Some(self.conditional()?) } else { None }))
     }
 
     // enum = "enum" [NAME] [ "{" NAME ["=" conditional] { "," NAME ["=" conditional] } [","] "}" ]

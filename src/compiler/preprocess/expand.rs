@@ -79,6 +79,13 @@ impl<'a> Preprocessor<'a, '_> {
             };
             let is_called =
                 || input.iter().rev().find_map(|piece| piece.token()).is_some_and(|token| token.text == "(");
+            if matches!(name.text, "_Pragma" | "__attribute__" | "__attribute") && is_called() {
+                let operand = self.arguments(name, &[REST], &mut input)?.concat();
+                let operand: Vec<_> =
+                    self.expand_argument(name, operand)?.into_iter().filter_map(Piece::token).collect();
+                self.annotation(name, &operand)?;
+                continue;
+            }
             let Some(definition) =
                 self.macros.get(name.text).filter(|found| found.params.is_none() || is_called()).map(Rc::clone)
             else {
@@ -116,6 +123,11 @@ impl<'a> Preprocessor<'a, '_> {
                 (Kind::Number, (source.line_of(token.span.start as usize) as i64 + shift).to_string())
             }
             "__FILE__" => (Kind::String, format!("\"{}\"", escape(&source.name))),
+            // These are GNU's other spellings of keywords.
+            "__inline" | "__inline__" | "__restrict" | "__restrict__" | "__const" | "__const__" | "__volatile"
+            | "__volatile__" | "__signed" | "__signed__" => {
+                return Token { text: token.text.trim_matches('_'), ..token };
+            }
             _ => return token,
         };
         Token { kind, text: self.arena.alloc_str(&text), ..token }

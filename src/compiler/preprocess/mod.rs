@@ -5,6 +5,7 @@
 
 mod condition;
 mod expand;
+mod pragma;
 
 use super::lex::{self, Kind, Token};
 use super::{Language, Result};
@@ -24,13 +25,17 @@ const MAX_INCLUDE_DEPTH: usize = 200;
 /// The most tokens that includes and macros may add to one program.
 const MAX_ADDED_TOKENS: usize = 4_000_000;
 
-/// What every file starts with. GNU attributes carry no meaning that the machine could honour.
-const PRELUDE: &str = "#define __STDC__ 1\n#define __STDC_VERSION__ 201112\n#define __MCJIT__ 1\n#define __attribute__(x)\n#define __inline inline\n#define __restrict restrict\n";
+/// What every file starts with.
+const PRELUDE: &str = "#define __STDC__ 1\n#define __STDC_VERSION__ 201112\n#define __STDC_HOSTED__ 1\n\
+    #define __MCJIT__ 1\n#define __ILP32__ 1\n#define __extension__\n#define __builtin_expect(e, likely) (e)\n";
 
 struct Preprocessor<'a, 's> {
     arena: &'a Bump,
     sources: &'s mut Vec<Source>,
+    include_folders: &'s [PathBuf],
     macros: FxHashMap<&'a str, Rc<Macro<'a>>>,
+    /// What `#pragma push_macro` has saved of each name: its definitions, or that it had none.
+    pushed: FxHashMap<String, Vec<Option<Rc<Macro<'a>>>>>,
     /// The macros whose expansions are being rescanned.
     active: FxHashSet<&'a str>,
     /// The files that said `#pragma once`.
@@ -51,13 +56,21 @@ struct Conditional {
     has_else: bool,
 }
 
-/// Preprocesses file number `file`, after the directives in `definitions`. Included files are added
-/// to `sources`.
-pub fn run<'a>(arena: &'a Bump, sources: &mut Vec<Source>, file: u32, definitions: &str) -> Result<Vec<Token<'a>>> {
+/// Preprocesses file number `file`, which starts with the macros in `definitions`, each `NAME` or
+/// `NAME=VALUE`. Included files are added to `sources`.
+pub fn run<'a>(
+    arena: &'a Bump,
+    sources: &mut Vec<Source>,
+    file: u32,
+    definitions: &[String],
+    include_folders: &[PathBuf],
+) -> Result<Vec<Token<'a>>> {
     let mut preprocessor = Preprocessor {
         arena,
         sources,
+        include_folders,
         macros: FxHashMap::default(),
+        pushed: FxHashMap::default(),
         active: FxHashSet::default(),
         once: FxHashSet::default(),
         line_shifts: FxHashMap::default(),
@@ -65,7 +78,14 @@ pub fn run<'a>(arena: &'a Bump, sources: &mut Vec<Source>, file: u32, definition
         nesting: 0,
         output: Vec::new(),
     };
-    let prelude = preprocessor.add(Source::new("<built in>", format!("{PRELUDE}{definitions}")));
+    let mut prelude = PRELUDE.to_owned();
+    for definition in definitions {
+        let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
+        // The comment keeps a backslash at the end of a value from joining the next line to it.
+        prelude += &format!("#define {name} {value} /**/").replace('\n', " ");
+        prelude.push('\n');
+    }
+    let prelude = preprocessor.add(Source::new("<built in>", prelude));
     preprocessor.file(prelude, 0)?;
     let end = preprocessor.file(file, 0)?;
     preprocessor.output.push(end);
@@ -166,8 +186,8 @@ impl<'a> Preprocessor<'a, '_> {
             "undef" => _ = self.macros.remove(macro_name(name, rest)?.text),
             "include" => self.include(name, rest, depth)?,
             "error" => return Err(Diagnostic::error(name.span, format!("#error {}", spell(rest)))),
-            "pragma" if spell(rest) == "once" => _ = self.once.insert(identity(&self.sources[name.span.file as usize])),
-            "pragma" | "warning" => {}
+            "pragma" => self.pragma(rest, name.span),
+            "warning" => {}
             "line" => {
                 let number = self.expand(rest)?.first().and_then(|token| token.text.parse::<u32>().ok());
                 let number = number.ok_or_else(|| Diagnostic::error(name.span, "`#line` needs a line number"))?;
@@ -192,14 +212,17 @@ impl<'a> Preprocessor<'a, '_> {
             .or(between('<', '>'))
             .ok_or_else(|| error("`#include` needs \"FILE\" or <FILE>".to_owned()))?;
         let beside = Path::new(&self.sources[span.file as usize].name).with_file_name(name);
-        let source = if spelling.starts_with('"') && beside.is_file() {
-            let bytes = fs::File::open(&beside).and_then(text::read_limited);
-            let bytes = bytes.map_err(|cause| error(format!("cannot read {}: {cause}", beside.display())))?;
-            Source::new(beside.to_string_lossy(), text::decode(&bytes))
+        let in_folders = self.include_folders.iter().map(|folder| folder.join(name));
+        let found =
+            spelling.starts_with('"').then_some(beside).into_iter().chain(in_folders).find(|path| path.is_file());
+        // The library's own headers mean each other, whatever the user's folders hold.
+        let is_library = self.sources[span.file as usize].name.starts_with('<') && span.file > 0;
+        let source = if let Some(path) = found.filter(|_| !is_library) {
+            let bytes = fs::File::open(&path).and_then(text::read_limited);
+            let bytes = bytes.map_err(|cause| error(format!("cannot read {}: {cause}", path.display())))?;
+            Source::new(path.to_string_lossy(), text::decode(&bytes))
         } else if let Some(text) = library::header(name) {
             Source::new(format!("<{name}>"), text.to_owned())
-        } else if matches!(name, "math.h" | "float.h") {
-            return Err(error(format!("<{name}> is not supported: the machine has no floating point")));
         } else {
             return Err(error(format!("cannot find the header {}", excerpt(&spelling))));
         };
@@ -215,6 +238,9 @@ impl<'a> Preprocessor<'a, '_> {
 
 /// Returns a name for a file that is the same however it was reached.
 fn identity(source: &Source) -> PathBuf {
+    if source.name.starts_with('<') {
+        return source.name.clone().into();
+    }
     fs::canonicalize(&source.name).unwrap_or_else(|_| source.name.clone().into())
 }
 

@@ -119,6 +119,7 @@ fn label<'a>(program: &Program<'a>, body: &Body<'a>, expr: E<'a>) -> (String, us
         Kind::Then(..) => ",",
         Kind::Print(_) => "print",
         Kind::PrintChar(_) => "printc",
+        Kind::Host(call, _) => &format!("host {call}"),
         Kind::Stop(_) => "stop",
         Kind::Call(id, _) => &format!("{}()", program.functions[id].name),
         Kind::Dispatch(..) => "call",

@@ -86,6 +86,7 @@ impl Outline {
             Base::Void => "void".to_owned(),
             Base::Integer(int) => int.name().to_owned(),
             Base::ImplicitInt => "implicit int".to_owned(),
+            Base::Unsupported(name) => name.to_owned(),
             Base::Named(name) => name.text.to_owned(),
             Base::Record { is_union, tag, .. } => tagged(if is_union { "union" } else { "struct" }, tag),
             Base::Enum { tag, .. } => tagged("enum", tag),
@@ -102,7 +103,10 @@ impl Outline {
                             base: Base::Named(Name { text: "that type", span: specifiers.span }),
                             ..member.specifiers
                         };
-                        member.declarators.iter().for_each(|declarator| outline.declarator(&above, declarator));
+                        for (declarator, width) in member.declarators {
+                            outline.declarator(&above, declarator);
+                            width.iter().for_each(|&width| outline.exprs("Width", [width]));
+                        }
                     });
                 }
             }
@@ -175,6 +179,7 @@ impl Outline {
         match expr.kind {
             ExprKind::Integer(integer) => self.exprs(&format!("Integer {}", integer.value), None),
             ExprKind::String(bytes) => self.exprs(&format!("String \"{}\"", bytes.escape_ascii()), None),
+            ExprKind::Floating => self.exprs("Floating", None),
             ExprKind::Null => self.exprs("Null", None),
             ExprKind::Println => self.exprs("Println", None),
             ExprKind::Name(name) => self.exprs(&format!("Name {name}"), None),
