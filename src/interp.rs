@@ -3,6 +3,9 @@
 //! Tools such as the tracer and the checker are [`Observer`]s of this one loop. A plain run has the
 //! observer `()`, which compiles to nothing.
 
+#[cfg(test)]
+mod tests;
+
 use crate::code::{Code, Instr, Pc};
 use mcjit_runtime::host::{Buffer, HostCall, HostError};
 use mcjit_runtime::{Fault, FaultKind, Output};

@@ -5,6 +5,8 @@
 // first word. Neighbours are merged only when the heap seems full. Blocks are named by the index of
 // their first word, and a free block's size is negative.
 
+#include <__host.h>
+
 #define SMALL 32
 
 static int heap[__HEAP_WORDS];
@@ -54,15 +56,22 @@ static void merge_free_blocks(void) {
   }
 }
 
+static void *refuse(void) {
+#ifdef __HOSTED__
+  __host(HEAP_FULL, 0, 0, 0);
+#endif
+  return 0;
+}
+
 void *malloc(unsigned words) {
-  if (words >= __HEAP_WORDS) return 0;
+  if (words >= __HEAP_WORDS) return refuse();
   int size = words ? words : 1, block = find(size);
   if (!block) {
     merge_free_blocks();
     for (int list = size < SMALL ? size : SMALL; !block && list < SMALL; list++) block = take(&lists[list], size);
     if (!block) block = find(size);
   }
-  return block ? &heap[block] : 0;
+  return block ? &heap[block] : refuse();
 }
 
 void free(void *pointer) {
@@ -73,7 +82,7 @@ void free(void *pointer) {
 }
 
 void *calloc(unsigned count, unsigned size) {
-  if (size && count > __HEAP_WORDS / size) return 0;
+  if (size && count > __HEAP_WORDS / size) return refuse();
   int words = count * size, *block = malloc(words);
   if (block) for (int i = 0; i < words; i++) block[i] = 0;
   return block;
@@ -95,10 +104,12 @@ void *realloc(void *pointer, unsigned words) {
   return block;
 }
 
-char *strdup(const char *text) {
+char *strndup(const char *text, unsigned size) {
   int length = 0;
-  while (text[length]) length++;
+  while (length != size && text[length]) length++;
   char *copy = malloc(length + 1);
-  if (copy) for (int i = 0; i <= length; i++) copy[i] = text[i];
+  if (copy) for (int i = 0; i <= length; i++) copy[i] = i < length ? text[i] : 0;
   return copy;
 }
+
+char *strdup(const char *text) { return strndup(text, -1); }

@@ -1,6 +1,4 @@
-// Formatted output. `l` and `z` are accepted and mean nothing, since every integer is one word.
-
-#define stdout ((void *)1)
+// Formatted output to the standard output or to a string.
 
 // Where the current call writes: to `buffer`, which has `room` words, or else to the output.
 static char *buffer;
@@ -12,107 +10,15 @@ static void put(int c) {
   count++;
 }
 
-static void repeat(int c, int times) {
-  for (; times > 0; times--) put(c);
-}
+#include <__format.h>
 
-// The text of a number or a character. It ends where this array does.
-#define FIELD 11
-static char field[FIELD];
-
-// Returns how many digits it wrote, which for 0 is none.
-static int convert(unsigned value, unsigned base, int letters) {
-  int start = FIELD;
-  while (value) {
-    unsigned rest = base == 10 ? value / 10 : value / base;
-    int digit = value - rest * base;
-    field[--start] = digit + (digit < 10 ? '0' : letters - 10);
-    value = rest;
-  }
-  return FIELD - start;
-}
-
-static int write(char *target, unsigned size, const char *format, int *args) {
-  buffer = target, room = size > 0x7fffffff ? 0x7fffffff : size, count = 0;
-  for (int c; (c = *format++);) {
-    if (c != '%') {
-      put(c);
-      continue;
-    }
-    int left = 0, zeros = 0, sign = 0, marked = 0, width = 0, precision = -1, halves = 0;
-    for (;; format++) {
-      c = *format;
-      if (c == '-') left = 1;
-      else if (c == '0') zeros = 1;
-      else if (c == '#') marked = 1;
-      else if (c == '+' || c == ' ') sign = sign == '+' ? sign : c;
-      else break;
-    }
-    if (c == '*') width = *args++, c = *++format;
-    for (; c >= '0' && c <= '9'; c = *++format) width = width * 10 + c - '0';
-    if (width < 0) left = 1, width = -width;
-    if (c == '.') {
-      precision = 0, c = *++format;
-      if (c == '*') precision = *args++, c = *++format;
-      for (; c >= '0' && c <= '9'; c = *++format) precision = precision * 10 + c - '0';
-    }
-    for (; c == 'h' || c == 'l' || c == 'z' || c == 't'; c = *++format) halves += c == 'h';
-    if (!c) break;
-    format++;
-
-    // Every conversion is spaces, a prefix of up to two characters, zeros, a text and spaces.
-    const char *text = field + FIELD - 1;
-    int length = 1, first = 0, second = 0, padding = 0;
-    if (c == 's') {
-      text = (const char *)*args++;
-      for (length = 0; length != precision && text[length];) length++;
-    } else if (c == 'c') {
-      field[FIELD - 1] = *args++;
-    } else if (c == 'd' || c == 'i' || c == 'u' || c == 'o' || c == 'x' || c == 'X' || c == 'p') {
-      int value = *args++, base = c == 'o' ? 8 : c == 'd' || c == 'i' || c == 'u' ? 10 : 16;
-      if (c == 'p') marked = 1, c = 'x';
-      if (c == 'd' || c == 'i') {
-        if (halves) value = halves == 1 ? (short)value : (char)value;
-        first = sign;
-        if (value < 0) first = '-', value = -value;
-      } else {
-        if (halves) value = halves == 1 ? (unsigned short)value : (unsigned char)value;
-        if (marked && base == 16 && value) first = '0', second = c;
-      }
-      length = convert(value, base, c == 'X' ? 'A' : 'a');
-      text = field + FIELD - length;
-      int shown = precision < 0 ? 1 : precision, rest = width - (first != 0) - (second != 0);
-      if (zeros && !left && precision < 0 && rest > shown) shown = rest;
-      padding = shown > length ? shown - length : marked && base == 8;
-    } else {
-      if (c != '%') first = '%';
-      text = format - 1, width = 0;
-    }
-    int spaces = width - (first != 0) - (second != 0) - padding - length;
-    if (!left) repeat(' ', spaces);
-    if (first) put(first);
-    if (second) put(second);
-    repeat('0', padding);
-    for (int i = 0; i < length; i++) put(text[i]);
-    if (left) repeat(' ', spaces);
-  }
-  if (buffer && room) buffer[count < room ? count : room - 1] = 0;
-  return count;
-}
+int vprintf(const char *format, int *args) { return buffer = 0, write(format, args); }
+int printf(const char *format, ...) { return buffer = 0, write(format, __varargs); }
 
 // With no room, the target may be null, and still nothing is printed.
 int vsnprintf(char *target, unsigned size, const char *format, int *args) {
-  return write(size ? target : (char *)-1, size, format, args);
+  buffer = size ? target : (char *)-1, room = size > 0x7fffffff ? 0x7fffffff : size;
+  write(format, args);
+  if (room) buffer[count < room ? count : room - 1] = 0;
+  return count;
 }
-
-int snprintf(char *target, unsigned size, const char *format, ...) { return vsnprintf(target, size, format, __varargs); }
-int vsprintf(char *target, const char *format, int *args) { return write(target, -1, format, args); }
-int sprintf(char *target, const char *format, ...) { return write(target, -1, format, __varargs); }
-int vprintf(const char *format, int *args) { return write(0, 0, format, args); }
-int printf(const char *format, ...) { return write(0, 0, format, __varargs); }
-
-int vfprintf(void *stream, const char *format, int *args) {
-  return stream == stdout ? vprintf(format, args) : vsnprintf(0, 0, format, args);
-}
-
-int fprintf(void *stream, const char *format, ...) { return vfprintf(stream, format, __varargs); }

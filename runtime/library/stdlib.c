@@ -1,6 +1,5 @@
-// Ending the program, numbers and sorting.
+// Numbers, sorting and `abort`.
 
-void exit(int status) { __stop(status); }
 void abort(void) { __stop(134); }
 int abs(int value) { return value < 0 ? -value : value; }
 

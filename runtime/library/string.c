@@ -65,8 +65,16 @@ int strncmp(const char *a, const char *b, unsigned size) {
   return 0;
 }
 
-int strcmp(const char *a, const char *b) { return strncmp(a, b, -1); }
-char *strcpy(char *target, const char *source) { return memcpy(target, source, strlen(source) + 1); }
+int strcmp(const char *a, const char *b) {
+  int i = 0;
+  while (a[i] && a[i] == b[i]) i++;
+  return (unsigned char)a[i] - (unsigned char)b[i];
+}
+
+char *strcpy(char *target, const char *source) {
+  for (int i = 0; (target[i] = source[i]);) i++;
+  return target;
+}
 
 char *strncpy(char *target, const char *source, unsigned size) {
   for (int i = 0; i != size; i++) target[i] = *source ? *source++ : 0;
@@ -80,7 +88,10 @@ char *strncat(char *target, const char *source, unsigned size) {
   return target;
 }
 
-char *strcat(char *target, const char *source) { return strncat(target, source, -1); }
+char *strcat(char *target, const char *source) {
+  strcpy(target + strlen(target), source);
+  return target;
+}
 
 char *strchr(const char *text, int c) {
   for (; *text != (char)c; text++)

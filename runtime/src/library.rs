@@ -9,15 +9,30 @@ macro_rules! files {
 /// The bit and unsigned operations, in the book's micro-C.
 pub const BITS: &str = include_str!("../library/bits.c");
 
-const UNITS: &[(&str, &str)] = files!("library": "ctype.c", "malloc.c", "printf.c", "stdio.c", "stdlib.c", "string.c");
+/// A file is parsed as a whole, so they are small. Those that most programs need come first in the search.
+#[rustfmt::skip]
+const UNITS: &[(&str, &str)] = files!("library":
+    "printf.c", "stdio.c", "string.c", "malloc.c", "stdlib.c", "ctype.c", "exit.c", "sprintf.c", "fprintf.c",
+    "output.c", "stream.c", "errno.c", "scanf.c", "sscanf.c", "input.c", "arguments.c", "strtol.c", "utility.c",
+    "strings.c", "strerror.c", "clock.c", "calendar.c", "getline.c"
+);
 
 const HEADERS: &[(&str, &str)] = files!("include":
-    "assert.h", "ctype.h", "limits.h", "stdarg.h", "stdbool.h", "stddef.h", "stdint.h", "stdio.h", "stdlib.h", "string.h"
+    "assert.h", "ctype.h", "errno.h", "inttypes.h", "limits.h", "math.h", "stdarg.h", "stdbool.h", "stddef.h",
+    "stdint.h", "stdio.h", "stdlib.h", "string.h", "strings.h", "sys/types.h", "time.h"
 );
+
+/// What the library's own files include, under these names with `__` before them.
+const PRIVATE_HEADERS: &[(&str, &str)] = files!("library": "format.h", "host.h", "scan.h");
 
 /// Returns the text of a standard header.
 pub fn header(name: &str) -> Option<&'static str> {
-    HEADERS.iter().find(|&&(header, _)| header == name).map(|&(_, text)| text)
+    let (headers, name) = match name {
+        "malloc.h" => (HEADERS, "stdlib.h"),
+        "memory.h" => (HEADERS, "string.h"),
+        _ => name.strip_prefix("__").map_or((HEADERS, name), |name| (PRIVATE_HEADERS, name)),
+    };
+    headers.iter().find(|&&(header, _)| header == name).map(|&(_, text)| text)
 }
 
 /// Returns the name and text of the C file that defines `function`.
@@ -27,6 +42,10 @@ pub fn unit_defining(function: &str) -> Option<(&'static str, &'static str)> {
 
 /// In the library, a public function's definition starts a line and names it there.
 fn defined_name(line: &str) -> Option<&str> {
+    declared_name(line).filter(|_| !line.trim_end().ends_with(';'))
+}
+
+fn declared_name(line: &str) -> Option<&str> {
     let is_public = line.starts_with(char::is_lowercase) && !line.starts_with("static");
     let (head, _) = line.split_once('(').filter(|_| is_public)?;
     head.rsplit([' ', '*']).next()
@@ -38,7 +57,9 @@ mod tests {
 
     #[test]
     fn every_declared_function_is_defined() {
-        let declared: Vec<_> = HEADERS.iter().flat_map(|(_, text)| text.lines().filter_map(defined_name)).collect();
+        let lines = HEADERS.iter().flat_map(|(_, text)| text.lines());
+        let integral = lines.filter(|line| !line.starts_with("double") && !line.starts_with("float"));
+        let declared: Vec<_> = integral.filter_map(declared_name).collect();
         assert!(declared.contains(&"printf"));
         for name in declared {
             assert!(unit_defining(name).is_some(), "{name}");

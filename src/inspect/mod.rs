@@ -9,7 +9,7 @@ mod listing;
 mod names;
 mod profile;
 #[cfg(test)]
-mod testing;
+pub mod testing;
 mod trace;
 
 pub use chain::{CallChain, Change};

@@ -26,7 +26,7 @@ impl Program {
     }
 
     pub fn compiled(text: &str, optimise: bool) -> Self {
-        let settings = Settings { optimise, heap_words: Some(10_000), ..Settings::default() };
+        let settings = Settings { optimise, always_hosted: true, heap_words: Some(10_000), ..Settings::default() };
         let compiled = compiler::compile(Source::new("t.c", text.to_owned()), &settings);
         let compiled = compiled.unwrap_or_else(|messages| panic!("{}", messages.plain));
         Self { code: compiled.code, debug: compiled.debug }

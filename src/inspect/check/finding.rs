@@ -23,6 +23,8 @@ pub enum Finding {
     Index(Array, i32),
     /// An access to a block of the heap that was freed, at this place if that is still known.
     Freed(Option<Pc>),
+    /// Arithmetic on a `long`, with its exact result.
+    LongOverflow(i64),
     /// An access at this address.
     AboveSp(i32),
     /// An access at this offset from null.
@@ -93,6 +95,9 @@ impl<'a> Findings<'a> {
             }
             Finding::Freed(Some(call)) => ("use after free", format!("the block was freed at {}", debug.place(call))),
             Finding::Freed(None) => ("use after free", "the block was freed, and `malloc` has reused it".to_owned()),
+            Finding::LongOverflow(exact) => {
+                ("overflow of a long", format!("{exact} does not fit in the 32 bits that `long` has here"))
+            }
             Finding::AboveSp(address) => ("access above sp", format!("word {address} is not allocated")),
             Finding::Null(0) => ("access through null", "the pointer is null".to_owned()),
             Finding::Null(offset) => ("access through null", format!("the pointer is null plus {offset}")),

@@ -76,6 +76,9 @@ impl<'a> Checker<'a> {
             GetSp => self.shadow.set(sp + 1, self.new_array(state).map_or(Tag::InFrame, Tag::Into)),
             Add | Sub | Mul | Div | Mod | Eq | Lt => {
                 let (left, right) = (self.used(sp - 1, state), self.used(sp, state));
+                if let Some(exact) = overflow(state).filter(|_| self.debug.origin(state.pc).on_signed_long) {
+                    self.findings.add(Finding::LongOverflow(exact), state);
+                }
                 self.shadow.set(sp - 1, combined(left, right, state));
             }
             Not | PrintI | PrintC | IfZero(_) | IfNzro(_) => {
@@ -280,6 +283,19 @@ impl Observer for Checker<'_> {
         self.findings.messages[known..].iter().for_each(|message| (self.announce)(message));
         flushed.map_err(Halt::Write)
     }
+}
+
+/// Returns the exact result of an arithmetic instruction, if that does not fit in a word.
+fn overflow(state: &State<'_>) -> Option<i64> {
+    let (a, b) = (i64::from(state.operand(1)?), i64::from(state.operand(0)?));
+    let exact = match state.instr {
+        Instr::Add => a + b,
+        Instr::Sub => a - b,
+        Instr::Mul => a * b,
+        Instr::Div => a.checked_div(b)?,
+        _ => return None,
+    };
+    i32::try_from(exact).is_err().then_some(exact)
 }
 
 /// Returns the tag of what a binary instruction computes. Only a pointer plus or minus a number is a pointer.

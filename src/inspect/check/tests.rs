@@ -175,3 +175,12 @@ fn a_host_call_reads_and_sets_its_buffer() {
     is_one(run("2", 3, "NOT"), "2 is outside an array of 2 words");
     is_one(run("3", 2, "NOT"), "word 2 has not been written");
 }
+
+#[test]
+fn a_long_that_overflows() {
+    let c = |body: &str| format!("#include <limits.h>\nint main(void) {{ long n = LONG_MAX;\n{body} }}");
+    check(&c("n++;"), &["2147483648 does not fit in the 32 bits that `long` has here\n  t.c:3"]);
+    check(&c("return n * 2;"), &["4294967294 does not fit"]);
+    check(&c("n = -n - 1; return n / -1;"), &["overflow of a long"]);
+    check(&c("int i = n; unsigned long u = n; i++; u *= 5; return n - 1 + 1;"), &[]);
+}

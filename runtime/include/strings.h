@@ -1,0 +1,3 @@
+#pragma once
+#include <string.h>
+void bzero(void *, size_t);

@@ -1,0 +1,13 @@
+#pragma once
+#include <stddef.h>
+typedef long time_t, clock_t;
+struct tm { int tm_sec, tm_min, tm_hour, tm_mday, tm_mon, tm_year, tm_wday, tm_yday, tm_isdst; };
+#define CLOCKS_PER_SEC 1000000L
+clock_t clock(void);
+time_t time(time_t *);
+time_t mktime(struct tm *);
+struct tm *gmtime(const time_t *);
+struct tm *localtime(const time_t *);
+char *asctime(const struct tm *);
+char *ctime(const time_t *);
+double difftime(time_t, time_t);

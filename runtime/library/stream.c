@@ -1,0 +1,203 @@
+// The streams: opening, closing, positions, and the buffers between a program and the host.
+//
+// Each stream has a part of one array as its buffer, which at any time is used for reading, for
+// writing or for neither. The range of the other use is then empty, so one comparison is all that
+// reading or writing a character needs before it takes the quick way. The standard output has no
+// buffer for writing, because PRINTC has one.
+
+#include <__host.h>
+#include <errno.h>
+
+// The bits of a mode, as the host takes them.
+#define READABLE 1
+#define WRITABLE 2
+#define TRUNCATES 4
+#define APPENDS 8
+#define EXCLUSIVE 16
+
+// The standard input comes last, and has a larger buffer. A read leaves room for `ungetc` before it.
+#define SIZE 1024
+#define INPUT_SIZE 4096
+#define PUSHBACK 8
+#define START(stream) (((stream) - 1) * SIZE)
+#define DESCRIPTOR(stream) ((stream) % STDIN)
+
+static int buffers[START(STDIN) + PUSHBACK + INPUT_SIZE];
+// The characters that wait to be read, and the room that is left for writing, as indices.
+static int next[STDIN + 1], end[STDIN + 1], vacant[STDIN + 1], limit[STDIN + 1];
+// The mode of a closed stream is 0.
+static int modes[STDIN + 1] = {[STDOUT] = WRITABLE, [STDERR] = WRITABLE, [STDIN] = READABLE};
+static int is_prompt[STDIN + 1] = {[STDERR] = 1}, is_at_end[STDIN + 1], has_error[STDIN + 1];
+
+unsigned strlen(const char *);
+void __flush_at_exit(void (*)(void));
+
+// Stops a program that uses what is no stream, most likely the null of a failed `fopen`.
+static int checked(int stream) {
+  if (stream < 1 || stream > STDIN) __stop(134);
+  return stream;
+}
+
+// Turns the result of a host call into one of C.
+static int outcome(int result) {
+  if (result >= 0) return result;
+  errno = -result;
+  return EOF;
+}
+
+static int fail(int stream, int result) {
+  has_error[stream] = 1;
+  return outcome(result);
+}
+
+static int finish_writing(int stream) {
+  int length = vacant[checked(stream)] - START(stream);
+  if (!limit[stream]) return 0;
+  vacant[stream] = limit[stream] = 0;
+  int result = __host(WRITE, DESCRIPTOR(stream), &buffers[START(stream)], length);
+  return result < 0 ? fail(stream, result) : 0;
+}
+
+static void flush_every_stream(void) {
+  for (int stream = 1; stream <= STDIN; stream++) finish_writing(stream);
+}
+
+// Moves the host's position back over what was read ahead. Where that fails, the characters stay.
+static void finish_reading(int stream) {
+  int ahead = end[stream] - next[stream];
+  if (!ahead || __host(SEEK, DESCRIPTOR(stream), -ahead, 1) >= 0) next[stream] = end[stream] = 0;
+}
+
+int __flush(int stream) {
+  if (stream) return finish_writing(stream);
+  int result = 0;
+  for (stream = 1; stream <= STDIN; stream++)
+    if (finish_writing(stream)) result = EOF;
+  return result;
+}
+
+// Returns the next character, but leaves it to be read.
+static int refill(int stream) {
+  if (finish_writing(stream) || is_at_end[stream]) return EOF;
+  int start = START(stream) + PUSHBACK, size = stream == STDIN ? INPUT_SIZE : SIZE - PUSHBACK;
+  int length = __host(READ, DESCRIPTOR(stream), &buffers[start], size);
+  if (length < 0) return fail(stream, length);
+  next[stream] = start, end[stream] = start + length;
+  is_at_end[stream] = !length;
+  return length ? buffers[start] : EOF;
+}
+
+static int refill_and_take(int stream) { return refill(stream) == EOF ? EOF : buffers[next[stream]++]; }
+
+int getchar(void) { return next[STDIN] < end[STDIN] ? buffers[next[STDIN]++] : refill_and_take(STDIN); }
+int fgetc(int stream) { return next[stream] < end[stream] ? buffers[next[stream]++] : refill_and_take(stream); }
+int getc(int stream) { return fgetc(stream); }
+int __peek(int stream) { return next[stream] < end[stream] ? buffers[next[stream]] : refill(stream); }
+
+int ungetc(int c, int stream) {
+  if (finish_writing(stream) || c == EOF || !(modes[stream] & READABLE)) return EOF;
+  if (next[stream] == end[stream]) next[stream] = end[stream] = START(stream) + PUSHBACK;
+  if (next[stream] == START(stream)) return EOF;
+  is_at_end[stream] = 0;
+  return buffers[--next[stream]] = (unsigned char)c;
+}
+
+static int make_room(int stream) {
+  if (finish_writing(stream)) return EOF;
+  if (!(modes[stream] & WRITABLE)) return fail(stream, -EBADF);
+  finish_reading(stream);
+  next[stream] = end[stream] = 0;
+  vacant[stream] = START(stream), limit[stream] = START(stream) + SIZE;
+  return 0;
+}
+
+// A function that writes with `__put` ends with `__end_output`.
+int __put(int c, int stream) {
+  if (stream == STDOUT) return (unsigned char)__printc(c);
+  if (vacant[stream] == limit[stream] && make_room(stream)) return EOF;
+  return buffers[vacant[stream]++] = (unsigned char)c;
+}
+
+int __end_output(int stream) { return is_prompt[stream] ? finish_writing(stream) : 0; }
+
+int __set_prompt(int stream, int value) {
+  // Nothing flushes at the exit unless a file is opened, so the standard error stays prompt.
+  is_prompt[checked(stream)] = value || stream == STDERR;
+  return 0;
+}
+
+int feof(int stream) { return is_at_end[checked(stream)]; }
+int ferror(int stream) { return has_error[checked(stream)]; }
+void clearerr(int stream) { is_at_end[checked(stream)] = has_error[stream] = 0; }
+
+int ftell(int stream) {
+  if (finish_writing(stream)) return EOF;
+  int position = __host(SEEK, DESCRIPTOR(stream), 0, 1);
+  return position < 0 ? outcome(position) : position - (end[stream] - next[stream]);
+}
+
+int fseek(int stream, int offset, int whence) {
+  if (finish_writing(stream)) return EOF;
+  if (whence == 1) offset -= end[stream] - next[stream];
+  if (outcome(__host(SEEK, DESCRIPTOR(stream), offset, whence)) == EOF) return EOF;
+  return next[stream] = end[stream] = is_at_end[stream] = 0;
+}
+
+void rewind(int stream) {
+  fseek(stream, 0, 0);
+  has_error[stream] = 0;
+}
+
+int fgetpos(int stream, int *position) { return (*position = ftell(stream)) == EOF ? EOF : 0; }
+int fsetpos(int stream, const int *position) { return fseek(stream, *position, 0); }
+
+int fclose(int stream) {
+  int written = finish_writing(stream), closed = outcome(__host(CLOSE, DESCRIPTOR(stream), 0, 0));
+  modes[stream] = next[stream] = end[stream] = is_prompt[stream] = 0;
+  clearerr(stream);
+  return written ? written : closed;
+}
+
+// An unknown mode is 0, which the host refuses.
+static int parse_mode(const char *text) {
+  int mode = *text == 'r' ? READABLE : *text == 'w' ? WRITABLE | TRUNCATES : *text == 'a' ? WRITABLE | APPENDS : 0;
+  while (mode && *++text) {
+    if (*text == '+') mode |= READABLE | WRITABLE;
+    if (*text == 'x' && mode & TRUNCATES) mode |= EXCLUSIVE;
+  }
+  return mode;
+}
+
+int freopen(const char *path, const char *mode_text, int stream) {
+  // Without a path, only the mode would change, and text and binary modes are the same here.
+  if (!path) return checked(stream);
+  if (modes[checked(stream)]) fclose(stream);
+  int mode = parse_mode(mode_text);
+  if (outcome(__host(OPEN, 32 * DESCRIPTOR(stream) + mode, path, strlen(path))) == EOF) return 0;
+  if (mode == (WRITABLE | APPENDS)) __host(SEEK, DESCRIPTOR(stream), 0, 2);
+  __flush_at_exit(flush_every_stream);
+  modes[stream] = mode;
+  clearerr(stream);
+  return stream;
+}
+
+// It takes the lowest free descriptor, so after `fclose(stdout)` the new stream is `stdout`.
+int fopen(const char *path, const char *mode_text) {
+  for (int descriptor = 0; path && descriptor < STDIN; descriptor++) {
+    int stream = descriptor ? descriptor : STDIN;
+    if (!modes[stream]) return freopen(path, mode_text, stream);
+  }
+  errno = path ? EMFILE : EINVAL;
+  return 0;
+}
+
+int remove(const char *path) { return outcome(__host(REMOVE, 0, path, strlen(path))); }
+
+// The host takes one buffer, so both paths are copied into one.
+int rename(const char *old, const char *new) {
+  char both[SIZE];
+  int split = strlen(old), length = split + strlen(new);
+  if (length > SIZE) return outcome(-ENAMETOOLONG);
+  for (int i = 0; i < length; i++) both[i] = i < split ? old[i] : new[i - split];
+  return outcome(__host(RENAME, split, both, length));
+}
