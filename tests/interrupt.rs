@@ -72,6 +72,21 @@ fn a_full_pipe_does_not_keep_the_run_alive() {
 }
 
 #[test]
+fn the_watching_thread_takes_little_of_a_limited_address_space() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.c"), PRINTS_AND_SPINS).unwrap();
+    let mut command = Command::new("sh");
+    command.args(["-c", r#"ulimit -v 1000000; exec "$0" run --interp --stack 100 a.c"#, env!("CARGO_BIN_EXE_mcjit")]);
+    let mut run = Run { child: command.current_dir(&folder).stdout(Stdio::piped()).spawn().unwrap(), _folder: folder };
+    run.wait_until_it_spins();
+    let status = fs::read_to_string(format!("/proc/{}/status", run.child.id())).unwrap();
+    run.send(SIGTERM);
+    assert_eq!(run.end(), (Some(SIGTERM), "42 ".to_owned()));
+    let size = status.lines().find_map(|line| line.strip_prefix("VmSize:")?.strip_suffix("kB")).unwrap();
+    assert!(size.trim().parse::<u32>().unwrap() < 64 << 10, "{size}");
+}
+
+#[test]
 fn an_ignored_signal_stays_ignored() {
     let mut run = Run::start("--ignore-signal=INT", PRINTS_AND_SPINS, &["--interp"]);
     run.wait_until_it_spins();

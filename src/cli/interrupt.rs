@@ -64,7 +64,22 @@ impl Watch {
 
 /// Starts a thread that needs little stack and is never joined.
 pub fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    share_heap_under_a_limit();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map(drop)
+}
+
+/// glibc reserves 64 MB of addresses for the heap of each new thread. Under `ulimit -v`, the machine's
+/// memory needs those, so all threads are made to use one heap.
+#[allow(unsafe_code)]
+fn share_heap_under_a_limit() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `getrlimit` only fills in `limit`, and `mallopt` only sets a parameter of the allocator.
+    unsafe {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        if libc::getrlimit(libc::RLIMIT_AS, &mut limit) == 0 && limit.rlim_cur != libc::RLIM_INFINITY {
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+        }
+    }
 }
 
 /// Tells whether the parent has asked us to ignore `signal`, as a shell does for a background job.
