@@ -15,6 +15,8 @@ typedef int8_t int_fast8_t;
 typedef uint8_t uint_fast8_t;
 typedef int32_t int_fast16_t, int_fast32_t;
 typedef uint32_t uint_fast16_t, uint_fast32_t;
+typedef long long int64_t, int_least64_t, int_fast64_t, intmax_t;
+typedef unsigned long long uint64_t, uint_least64_t, uint_fast64_t, uintmax_t;
 #define INT8_MIN (-128)
 #define INT8_MAX 127
 #define UINT8_MAX 255

@@ -26,3 +26,6 @@ unsigned long strtoul(const char *, char **, int);
 int atexit(void (*)(void));
 void _Exit(int);
 char *getenv(const char *);
+// These are declared so that a call is refused for the type that the machine lacks.
+double atof(const char *), strtod(const char *, char **);
+long long atoll(const char *), llabs(long long), strtoll(const char *, char **, int);

@@ -10,4 +10,5 @@ struct tm *gmtime(const time_t *);
 struct tm *localtime(const time_t *);
 char *asctime(const struct tm *);
 char *ctime(const time_t *);
+size_t strftime(char *, size_t, const char *, const struct tm *);
 double difftime(time_t, time_t);

@@ -18,8 +18,9 @@ const UNITS: &[(&str, &str)] = files!("library":
 );
 
 const HEADERS: &[(&str, &str)] = files!("include":
-    "assert.h", "ctype.h", "errno.h", "inttypes.h", "limits.h", "math.h", "stdarg.h", "stdbool.h", "stddef.h",
-    "stdint.h", "stdio.h", "stdlib.h", "string.h", "strings.h", "sys/types.h", "time.h"
+    "assert.h", "ctype.h", "errno.h", "inttypes.h", "limits.h", "malloc.h", "math.h", "memory.h",
+    "stdarg.h", "stdbool.h", "stddef.h", "stdint.h", "stdio.h", "stdlib.h", "string.h", "strings.h", "sys/types.h",
+    "time.h", "unistd.h"
 );
 
 /// What the library's own files include, under these names with `__` before them.
@@ -27,11 +28,7 @@ const PRIVATE_HEADERS: &[(&str, &str)] = files!("library": "format.h", "host.h",
 
 /// Returns the text of a standard header.
 pub fn header(name: &str) -> Option<&'static str> {
-    let (headers, name) = match name {
-        "malloc.h" => (HEADERS, "stdlib.h"),
-        "memory.h" => (HEADERS, "string.h"),
-        _ => name.strip_prefix("__").map_or((HEADERS, name), |name| (PRIVATE_HEADERS, name)),
-    };
+    let (headers, name) = name.strip_prefix("__").map_or((HEADERS, name), |name| (PRIVATE_HEADERS, name));
     headers.iter().find(|&&(header, _)| header == name).map(|&(_, text)| text)
 }
 
@@ -58,7 +55,7 @@ mod tests {
     #[test]
     fn every_declared_function_is_defined() {
         let lines = HEADERS.iter().flat_map(|(_, text)| text.lines());
-        let integral = lines.filter(|line| !line.starts_with("double") && !line.starts_with("float"));
+        let integral = lines.filter(|line| !["double", "float", "long long"].iter().any(|ty| line.starts_with(ty)));
         let declared: Vec<_> = integral.filter_map(declared_name).collect();
         assert!(declared.contains(&"printf"));
         for name in declared {

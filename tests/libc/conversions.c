@@ -61,10 +61,14 @@ int main(void) {
   printf(" %s %d", strndup("abcdef", 3), (int)strnlen("abc", 2));
   printf(" %d %d %d\n", strcasecmp("aB", "Ab"), strncasecmp("abc", "ABD", 3) < 0, strcmp("\377", "a") > 0);
 
-  static const time_t times[] = {0, -1, 951782400, 1709251199, 2147483647, -2147483647};
+  static const time_t times[] = {0, -1, 951782400, 1609459199, 1609459200, 1735516800, 2147483647, -2147483647};
   for (int i = 0; i < COUNT(times); i++) {
     struct tm date = *gmtime(&times[i]);
     printf("%d %s", date.tm_yday, asctime(&date));
+    char text[200];
+    printf("%d ", (int)strftime(text, 4, "%Y", &date));
+    strftime(text, sizeof text, "%A %B %C %D %F %g %G %j %r %R %u %U %V %w %W %Ey %z %%", &date);
+    puts(text);
     date.tm_mon += i < 4 ? -14 : 0, date.tm_sec += i < 4 ? 100000 : 0;
     printf("%ld ", (long)mktime(&date));
     printf("%d\n", date.tm_wday);
