@@ -135,14 +135,15 @@ impl<'a> Builder<'a> {
 
     /// Returns the statement that evaluates `expr` for its effects.
     pub fn effect(self, mut expr: E<'a>) -> Stmt<'a> {
-        // `x++;` need not work out what `x` was.
+        // `x++;` need not work out what `x` was, nor `c = d;` narrow what it has stored.
         let mut inner = expr;
         while let Kind::Binary(op, left, right) = inner.kind
             && right.constant().is_some_and(|value| value != 0 || !op.divides())
         {
             inner = left;
         }
-        if let Kind::Update(..) = inner.kind {
+        // The book's compiler does work out `(x = 1) + 2;`, but it has no `Update`.
+        if matches!(inner.kind, Kind::Update(..)) || (self.folds && matches!(inner.kind, Kind::Store(..))) {
             expr = inner;
         }
         self.stmt(StmtKind::Expr(expr))

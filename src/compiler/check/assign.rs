@@ -1,5 +1,6 @@
 //! Checks assignments, `++` and `--`, and copies records.
 
+use super::bytes::Trace;
 use super::types::{Shape, Type};
 use super::{Checker, Operand};
 use crate::compiler::Result;
@@ -33,13 +34,20 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Result<Operand<'a>> {
         let place = self.target(target)?;
-        let value = self.converted(value, place.ty);
+        let value = self.value_for(value, place.ty);
         place.local().into_iter().for_each(|local| self.frame.unset.set(local));
-        let expr = match place.ty.layout() {
-            Some(layout) => self.copy(place.expr, value?, layout.size, span),
-            None => self.at(span).store(place.expr, value?),
+        let value = value?;
+        let word = self.stored(value, place.ty, place.trace)?;
+        let mut expr = match place.ty.layout() {
+            Some(layout) => self.copy(place.expr, word, layout.size, span),
+            None => self.at(span).store(place.expr, word),
         };
-        Ok(Operand::value(place.ty.decayed(self.arena), expr, span))
+        let mut trace = place.trace.derived();
+        if place.ty.is_char() {
+            // The word that is stored may be a whole one, but the assignment's value is a character.
+            (expr, trace) = (self.narrowed(expr, place.ty), Trace::default());
+        }
+        Ok(Operand::value(place.ty.decayed(self.arena), expr, span).traced(trace))
     }
 
     pub(super) fn compound_assign(
@@ -76,8 +84,10 @@ impl<'a> Checker<'a, '_> {
         }
         let old =
             Operand::value(place.ty.decayed(self.arena), self.narrowed(build.node(Kind::Old), place.ty), place.span);
+        let old = old.traced(self.note_read(place, old.expr).derived());
         let new = self.arithmetic(op, old, value, span)?;
-        Ok(Operand::value(old.ty, build.node(Kind::Update(place.expr, self.convert(new, place.ty)?)), span))
+        let update = build.node(Kind::Update(place.expr, self.stored(new, place.ty, place.trace)?));
+        Ok(Operand::value(old.ty, update, span).traced(old.trace))
     }
 
     pub(super) fn step(

@@ -61,15 +61,20 @@ impl<'a> Checker<'a, '_> {
         }
         let params = signature.params.unwrap_or(&[]);
         let fixed = words.len() + params.len();
-        let mut first_type = None;
+        let direct = if let Callee::Direct(id, _) = target { Some(id) } else { None };
+        let mut operands = Vec::new();
         for (index, &arg) in args.iter().enumerate() {
             let operand = match params.get(index) {
                 Some(&param) => self.value_for(arg, param)?,
                 None => self.value(arg)?,
             };
-            first_type.get_or_insert(operand.ty);
+            operands.push(operand);
+            let local = usize::from(signature.is_variadic) + words.len();
             match (params.get(index), operand.ty.layout()) {
-                (Some(&param), _) => words.push(self.convert(operand, param)?),
+                (Some(&param), _) => {
+                    let parameter = self.parameter_trace(direct, local, param);
+                    words.push(self.stored(operand, param, parameter)?);
+                }
                 (None, Some(layout)) if signature.is_variadic => {
                     if layout.size > MAX_VARIADIC_WORDS {
                         return Err(Diagnostic::error(
@@ -82,12 +87,17 @@ impl<'a> Checker<'a, '_> {
                         (0..layout.size).map(|offset| build.load(build.with_constant(Op::Add, address, offset))),
                     );
                 }
-                (None, _) => words.push(operand.expr),
+                (None, _) => {
+                    let parameter =
+                        self.parameter_trace(direct.filter(|_| !signature.is_variadic), local, operand.ty.promoted());
+                    words.push(self.stored(operand, operand.ty.promoted(), parameter)?);
+                }
             }
         }
+        let trace = self.note_call(direct, &operands, params, result, span);
         let kind = match target {
             Callee::Direct(id, _) => {
-                let id = self.specialised(id, first_type, span);
+                let id = self.specialised(id, operands.first().map(|first| first.ty), span);
                 self.use_function(id, callee.span);
                 self.uses.calls.push((id, words.len(), span));
                 Kind::Call(id, self.arena.alloc_slice_copy(&words))
@@ -99,7 +109,7 @@ impl<'a> Checker<'a, '_> {
         };
         let is_final = matches!(callee.kind, ExprKind::Name("exit" | "abort")) && self.language.is_hosted();
         self.frame.is_reachable &= !is_final;
-        Ok(Operand::value(result, self.after(steps, build.node(kind)), span))
+        Ok(Operand::value(result, self.after(steps, build.node(kind)), span).traced(trace))
     }
 
     /// Checks a call of one of the names by which the library reaches the machine's instructions.

@@ -1,5 +1,6 @@
 //! Turns operands into values, and values into other types.
 
+use super::bytes::Trace;
 use super::types::{Shape, Type};
 use super::{Checker, Form, Operand};
 use crate::compiler::Result;
@@ -20,7 +21,11 @@ pub(super) fn wide_literal(expr: &ast::Expr<'_>) -> Option<(i128, bool)> {
 
 impl<'a> Operand<'a> {
     pub(super) fn value(ty: Type<'a>, expr: E<'a>, span: crate::diagnostic::Span) -> Self {
-        Self { ty, expr, form: Form::Value, span }
+        Self { ty, expr, form: Form::Value, span, trace: Trace::default() }
+    }
+
+    pub(super) fn traced(self, trace: Trace<'a>) -> Self {
+        Self { trace, ..self }
     }
 
     pub(super) fn is_null(&self) -> bool {
@@ -91,7 +96,7 @@ impl<'a> Checker<'a, '_> {
 
     /// Reads a place. An array or function stands for its address, and a record stays where it is.
     pub(super) fn loaded(&mut self, operand: Operand<'a>) -> Result<Operand<'a>> {
-        let Operand { ty, mut expr, form, span } = operand;
+        let Operand { ty, mut expr, form, span, .. } = operand;
         if matches!(form, Form::Value | Form::Null) {
             return Ok(operand);
         }
@@ -102,12 +107,13 @@ impl<'a> Checker<'a, '_> {
         if ty.is_scalar() || !self.language.is_typed() {
             operand.local().into_iter().for_each(|local| self.frame.unset.read(local, span));
             expr = self.at(span).load(expr);
-            // The word may have been written as a character of the other signedness.
-            if !matches!(ty.shape, Shape::Int(IntType::Bool)) {
-                expr = self.narrowed(expr, ty);
-            }
         }
-        Ok(Operand::value(ty.decayed(self.arena), expr, span))
+        let trace = self.note_read(operand, expr);
+        // The word may have been written as another type, or copied whole.
+        if !matches!(ty.shape, Shape::Int(IntType::Bool)) {
+            expr = self.narrowed(expr, ty);
+        }
+        Ok(Operand::value(ty.decayed(self.arena), expr, span).traced(trace))
     }
 
     /// Brings a word into the range of `ty`.

@@ -244,7 +244,7 @@ impl<'a> Checker<'a, '_> {
         if ty.is_scalar() {
             self.frame.unset.declare(id);
         }
-        let contents = initializer.map(|initializer| self.contents(ty, initializer));
+        let contents = initializer.map(|initializer| self.contents(Some(variable), ty, initializer));
         if let Some(contents) = &contents {
             self.frame.unset.set(id);
             ty = contents.as_ref().map_err(Clone::clone)?.ty;

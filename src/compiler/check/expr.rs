@@ -1,5 +1,6 @@
 //! Checks expressions: names, places, casts and the conditional.
 
+use super::bytes::{Holder, Overlay};
 use super::types::{Shape, Type};
 use super::{Checker, Form, Meaning, Operand, Symbol, already_reported};
 use crate::compiler::ast::{self, BinaryOp, ExprKind, Initializer, IntType, Name, TypeName, UnaryOp};
@@ -48,7 +49,7 @@ impl<'a> Checker<'a, '_> {
     fn string_literal(&mut self, bytes: &'a [u8], span: Span) -> Operand<'a> {
         let ty =
             Type::of(Shape::Array(self.arena.alloc(Type::of(Shape::Int(IntType::Char))), Some(bytes.len() as i32 + 1)));
-        Operand { ty, expr: self.string(bytes, span), form: Form::Place, span }
+        Operand { ty, expr: self.string(bytes, span), form: Form::Place, span, trace: self.string_trace() }
     }
 
     fn name(&mut self, name: Name<'a>) -> Result<Operand<'a>> {
@@ -59,7 +60,7 @@ impl<'a> Checker<'a, '_> {
             Some(Meaning::Function(id, ty)) => {
                 self.use_function(id, span);
                 self.program.functions[id].is_address_taken |= !self.uses.is_unevaluated;
-                Ok(Operand { ty, expr: build.constant(id as i32 + 1), form: Form::Place, span })
+                Ok(Operand { form: Form::Place, ..Operand::value(ty, build.constant(id as i32 + 1), span) })
             }
             Some(Meaning::Constant(value, ty)) => Ok(Operand::value(ty, build.constant(value), span)),
             Some(Meaning::Typedef(_)) => error("is a type, not a value"),
@@ -97,6 +98,7 @@ impl<'a> Checker<'a, '_> {
             expr: if is_indirect { build.read(variable) } else { build.address(variable) },
             form: Form::Place,
             span,
+            trace: self.held(self.holder(variable), ty),
         }
     }
 
@@ -132,7 +134,7 @@ impl<'a> Checker<'a, '_> {
                     UnaryOp::Complement => from(-1),
                     _ => operand.expr,
                 };
-                Ok(Operand::value(ty, expr, span))
+                Ok(Operand::value(ty, expr, span).traced(operand.trace.derived()))
             }
             UnaryOp::Not => Ok(Operand::value(Type::int(), build.not(self.scalar(operand)?.expr), span)),
             UnaryOp::Deref => self.value(operand).and_then(|pointer| self.dereference(pointer, span)),
@@ -142,7 +144,7 @@ impl<'a> Checker<'a, '_> {
                     return Err(Diagnostic::error(span, "a bit-field has no address"));
                 }
                 place.local().into_iter().for_each(|local| self.frame.unset.set(local));
-                Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span))
+                Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span).traced(self.address_trace(place)))
             }
             UnaryOp::Sizeof => {
                 let outer = std::mem::replace(&mut self.uses.is_unevaluated, true);
@@ -156,8 +158,9 @@ impl<'a> Checker<'a, '_> {
                     return Err(Diagnostic::error(operand.span, "`print` takes a number")
                         .hint("print a string with `puts` or `printf`"));
                 }
+                self.note_number(value);
                 let kind = if op == UnaryOp::Print { Kind::Print(value.expr) } else { Kind::PrintChar(value.expr) };
-                Ok(Operand { expr: build.node(kind), span, ..value })
+                Ok(Operand { expr: build.node(kind), span, trace: value.trace.derived(), ..value })
             }
         }
     }
@@ -179,28 +182,37 @@ impl<'a> Checker<'a, '_> {
             self.mistyped(pointer.span, format!("expected a pointer, found {}", pointer.ty))?;
         }
         let ty = pointee.filter(|pointee| self.language.is_typed() || !pointee.is_void()).unwrap_or(Type::int());
-        Ok(Operand { ty, expr: pointer.expr, form: Form::Place, span })
+        Ok(Operand { ty, expr: pointer.expr, form: Form::Place, span, trace: pointer.trace.pointee(ty) })
     }
 
     fn member(&mut self, base: &'a ast::Expr<'a>, name: Name<'a>, span: Span) -> Result<Operand<'a>> {
         let base = self.operand(base)?;
-        let (mut ty, mut offset) = (base.ty, 0);
+        let (mut ty, mut offset, mut overlay) = (base.ty, 0, base.trace.overlay());
         loop {
-            let Some(layout) = ty.layout() else {
+            let (Shape::Record(record), Some(layout)) = (ty.shape, ty.layout()) else {
                 let hint =
                     ty.pointee().filter(|pointee| pointee.is_record()).map(|_| "a pointer takes `->`".to_owned());
                 let problem = if ty.is_record() { "is incomplete, so it has no members" } else { "has no members" };
                 return Err(Diagnostic::error(base.span, format!("{ty} {problem}")).help(hint));
             };
-            let field = layout.field_holding(name.text).map(|index| layout.fields[index]).ok_or_else(|| {
+            let index = layout.field_holding(name.text).ok_or_else(|| {
                 let near = nearest(name.text, layout.names.iter().map(|&(name, _)| name));
                 Diagnostic::error(name.span, format!("{ty} has no member `{}`", name.text))
                     .help(near.map(|near| format!("did you mean `{near}`?")))
             })?;
+            let field = layout.fields[index];
+            overlay = Overlay::of(record, index, overlay, Some(base.expr));
             (ty, offset) = (field.ty.qualified(ty.is_const), offset + field.offset);
             if field.name.is_some() {
                 let form = if base.form == Form::Place { Form::Place } else { Form::Part };
-                return Ok(Operand { ty, expr: self.at(span).with_constant(Op::Add, base.expr, offset), form, span });
+                let trace = self.held(Holder::member(record, field), ty).within(overlay);
+                return Ok(Operand {
+                    ty,
+                    expr: self.at(span).with_constant(Op::Add, base.expr, offset),
+                    form,
+                    span,
+                    trace,
+                });
             }
         }
     }
@@ -222,12 +234,13 @@ impl<'a> Checker<'a, '_> {
         if !(ty.is_scalar() && operand.ty.is_scalar()) {
             return Err(Diagnostic::error(span, format!("{} cannot be cast to {ty}", operand.ty)));
         }
-        Ok(Operand::value(ty.decayed(self.arena), self.cast_to(operand, ty), span))
+        Ok(Operand::value(ty.decayed(self.arena), self.cast_to(operand, ty), span)
+            .traced(self.recast(operand, ty, span)))
     }
 
-    fn size_of(&self, ty: Type<'a>, span: Span) -> Result<Operand<'a>> {
+    fn size_of(&mut self, ty: Type<'a>, span: Span) -> Result<Operand<'a>> {
         let size = ty.size().ok_or_else(|| Diagnostic::error(span, format!("{ty} has no size")))?;
-        Ok(Operand::value(Type::unsigned(), self.at(span).constant(size), span))
+        Ok(Operand::value(Type::unsigned(), self.at(span).constant(size), span).traced(self.size_trace(ty, span)))
     }
 
     fn compound_literal(
@@ -243,7 +256,7 @@ impl<'a> Checker<'a, '_> {
             self.program.globals[id].object = self.object(name, ty)?;
             return Ok(self.variable(Variable::Global(id), ty, span));
         }
-        let contents = self.contents(ty, initializer)?;
+        let contents = self.contents(None, ty, initializer)?;
         let ty = contents.ty;
         let elements = self.object(name, ty)?.elements;
         let variable = self.frame.temporary(elements, span);
@@ -259,7 +272,9 @@ impl<'a> Checker<'a, '_> {
         no: &'a ast::Expr<'a>,
         span: Span,
     ) -> Result<Operand<'a>> {
-        let (test, yes, no) = (self.scalar(test)?, self.value_or_void(yes)?, self.value_or_void(no)?);
+        let test = self.scalar(test)?;
+        self.forget_overlays();
+        let (yes, no) = (self.value_or_void(yes)?, self.value_or_void(no)?);
         let ty = match (yes.ty.shape, no.ty.shape) {
             (Shape::Int(_), Shape::Int(_)) => super::operator::common_type(yes.ty, no.ty),
             (Shape::Pointer(_), _) if no.is_null() => yes.ty,
@@ -276,6 +291,7 @@ impl<'a> Checker<'a, '_> {
             (Shape::Void, _) | (_, Shape::Void) => Type::void(),
             _ => self.mistyped(span, format!("the two results are {} and {}", yes.ty, no.ty)).map(|()| yes.ty)?,
         };
-        Ok(Operand::value(ty, self.at(span).conditional(test.expr, yes.expr, no.expr), span))
+        Ok(Operand::value(ty, self.at(span).conditional(test.expr, yes.expr, no.expr), span)
+            .traced(self.either(yes, no, ty)))
     }
 }

@@ -28,6 +28,7 @@ pub struct Exit {
 /// What is known about the function being checked.
 #[derive(Default)]
 pub struct Frame<'a> {
+    pub id: FuncId,
     pub name: &'a str,
     pub result: Option<Type<'a>>,
     pub has_implicit_result: bool,
@@ -110,7 +111,9 @@ impl<'a> Checker<'a, '_> {
             ));
         }
         let has_implicit_result = matches!(syntax.specifiers.base, Base::ImplicitInt);
+        self.forget_overlays();
         self.frame = Frame {
+            id,
             name: name.text,
             result: Some(result),
             has_implicit_result,

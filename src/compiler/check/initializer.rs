@@ -1,5 +1,6 @@
 //! Works out which word gets which value from an initialiser, with braces, designators and strings.
 
+use super::bytes::{Holder, Overlay, Trace};
 use super::types::{Shape, Type};
 use super::{Checker, Operand};
 use crate::compiler::ast::{self, Designator, ExprKind, Initializer};
@@ -39,6 +40,9 @@ impl<'a> Contents<'a> {
 struct Part<'a> {
     ty: Type<'a>,
     offset: i32,
+    /// The variable or member that it is, and the union that it lies in.
+    holder: Option<Holder<'a>>,
+    overlay: Option<Overlay<'a>>,
 }
 
 impl<'a> Part<'a> {
@@ -61,7 +65,14 @@ impl<'a> Part<'a> {
                 .map(|field| (field.ty, field.offset))?,
             _ => (Some(self.ty).filter(|_| index == 0)?, 0),
         };
-        Some(Self { ty, offset: self.offset + offset })
+        let (holder, overlay) = match self.ty.shape {
+            Shape::Record(record) => (
+                Some(Holder::member(record, self.ty.layout()?.fields[index])),
+                Overlay::of(record, index, self.overlay, None),
+            ),
+            _ => (self.holder, self.overlay),
+        };
+        Some(Self { ty, offset: self.offset + offset, holder, overlay })
     }
 
     fn after(self, index: usize) -> usize {
@@ -73,7 +84,12 @@ impl<'a> Part<'a> {
 type Path<'a> = Vec<(Part<'a>, usize)>;
 
 impl<'a> Checker<'a, '_> {
-    pub(super) fn contents(&mut self, mut ty: Type<'a>, initializer: &Initializer<'a>) -> Result<Contents<'a>> {
+    pub(super) fn contents(
+        &mut self,
+        variable: Option<Variable>,
+        mut ty: Type<'a>,
+        initializer: &Initializer<'a>,
+    ) -> Result<Contents<'a>> {
         // In micro-C, an array without a length is a pointer.
         if let (Shape::Array(_, None), Initializer::Expr(_), false) = (ty.shape, initializer, self.language.is_typed())
         {
@@ -83,7 +99,7 @@ impl<'a> Checker<'a, '_> {
             return Err(Diagnostic::error(*span, "micro-C has no initialisers in braces").hint(crate::compiler::USE_C));
         }
         let mut contents = Contents { ty, words: BTreeMap::new(), copies: BTreeMap::new(), is_direct: ty.is_scalar() };
-        let whole = Part { ty, offset: 0 };
+        let whole = Part { ty, offset: 0, holder: variable.map(|variable| self.holder(variable)), overlay: None };
         let len = match *initializer {
             Initializer::List(items, span) => self.list(whole, items, span, &mut contents)?,
             Initializer::Expr(expr) => match self.string_into(whole, expr, &mut contents)? {
@@ -215,10 +231,9 @@ impl<'a> Checker<'a, '_> {
         checked: Option<Operand<'a>>,
         contents: &mut Contents<'a>,
     ) -> Result<()> {
-        let value = match checked {
-            Some(operand) => self.convert(operand, part.ty)?,
-            None => self.converted(expr, part.ty)?,
-        };
+        let operand = checked.map_or_else(|| self.value_for(expr, part.ty), Ok)?;
+        let target = part.holder.map_or(Trace::default(), |holder| self.held(holder, part.ty));
+        let value = self.stored(operand, part.ty, target.within(part.overlay))?;
         contents.clear(part);
         match part.ty.layout() {
             Some(layout) => _ = contents.copies.insert(part.offset, (layout.size, value)),
@@ -279,7 +294,7 @@ impl<'a> Checker<'a, '_> {
             }
             _ => initializer,
         };
-        let contents = self.contents(ty, initializer)?;
+        let contents = self.contents(Some(Variable::Global(id)), ty, initializer)?;
         let (variable, build) = (Variable::Global(id), self.at(self.program.globals[id].object.span));
         let not_constant = |value: E<'a>| {
             Diagnostic::error(value.span, "a global or static variable must be initialised with a constant")

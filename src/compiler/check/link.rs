@@ -9,9 +9,9 @@ use super::typename::too_large;
 use super::types::{Shape, Type};
 use super::{Checker, Loader, Meaning, Unit};
 use crate::code::debug::TypeInfo;
+use crate::compiler::MAX_OBJECT_WORDS;
 use crate::compiler::ast::{Initializer, Item, Name};
 use crate::compiler::tree::{E, FuncId, Object, Op, Variable};
-use crate::compiler::MAX_OBJECT_WORDS;
 use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::count;
 use bumpalo::Bump;
@@ -95,6 +95,7 @@ impl<'a> Checker<'a, '_> {
         }
         let start = self.start();
         self.noted(start);
+        self.report_bytes();
         let mut library = Library::default();
         self.link_library(&mut library, load);
         self.program.at_exit = library.function(FLUSH_ALL);

@@ -2,6 +2,7 @@
 //! reads. An error ends the statement or declaration that it is in; checking goes on with the next.
 
 mod assign;
+mod bytes;
 mod call;
 mod convert;
 mod declare;
@@ -69,6 +70,7 @@ struct Operand<'a> {
     expr: E<'a>,
     form: Form,
     span: Span,
+    trace: bytes::Trace<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,6 +107,7 @@ struct Checker<'a, 'r> {
     /// The function being checked.
     frame: Frame<'a>,
     uses: link::Uses<'a>,
+    bytes: bytes::Bytes<'a>,
     descriptions: describe::Descriptions<'a>,
 }
 
@@ -131,6 +134,7 @@ pub fn program<'a>(
         unit: Unit::default(),
         frame: Frame::default(),
         uses: link::Uses::default(),
+        bytes: bytes::Bytes::default(),
         descriptions: describe::Descriptions::default(),
     };
     checker.link(files, load);

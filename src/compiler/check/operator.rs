@@ -51,10 +51,12 @@ impl<'a> Checker<'a, '_> {
         match op {
             BinaryOp::Comma => {
                 let (first, second) = (self.value_or_void(left)?, self.value_or_void(right)?);
-                Ok(Operand::value(second.ty, build.then(first.expr, second.expr), span))
+                Ok(Operand::value(second.ty, build.then(first.expr, second.expr), span).traced(second.trace.derived()))
             }
             BinaryOp::And | BinaryOp::Or => {
-                let (first, mut second) = (self.scalar(left)?.expr, self.scalar(right)?.expr);
+                let first = self.scalar(left)?.expr;
+                self.forget_overlays();
+                let mut second = self.scalar(right)?.expr;
                 if self.language.has_boolean_logic() {
                     second = build.truth(second);
                 }
@@ -87,6 +89,17 @@ impl<'a> Checker<'a, '_> {
 
     /// Applies an operator to two values. Each is evaluated once.
     pub(super) fn arithmetic(
+        &mut self,
+        op: BinaryOp,
+        left: Operand<'a>,
+        right: Operand<'a>,
+        span: Span,
+    ) -> Result<Operand<'a>> {
+        let result = self.lower_arithmetic(op, left, right, span)?;
+        Ok(result.traced(self.arithmetic_trace(op, left, right, span)))
+    }
+
+    fn lower_arithmetic(
         &mut self,
         op: BinaryOp,
         left: Operand<'a>,

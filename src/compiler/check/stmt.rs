@@ -35,6 +35,9 @@ impl<'a> Checker<'a, '_> {
 
     fn try_stmt(&mut self, stmt: &'a ast::Stmt<'a>) -> Result<Stmt<'a>> {
         let (span, build) = (stmt.span, self.at(stmt.span));
+        if matches!(stmt.kind, Syntax::Case(_) | Syntax::Label(_) | Syntax::Break | Syntax::Continue) {
+            self.forget_overlays();
+        }
         Ok(match stmt.kind {
             Syntax::Empty => build.sequence(&[]),
             Syntax::Expr(expr) => build.effect(self.value_or_void(expr)?.expr),
@@ -42,10 +45,13 @@ impl<'a> Checker<'a, '_> {
             Syntax::Block(items, end) => self.block(items, end),
             Syntax::If(test, yes, no) => {
                 let test = self.test(test);
+                self.forget_overlays();
                 let before = self.frame.is_reachable;
                 let yes = self.stmt(yes);
+                self.forget_overlays();
                 let after_yes = std::mem::replace(&mut self.frame.is_reachable, before && test.truth() != Some(true));
                 let no = no.map_or(build.block(&[]), |no| self.stmt(no));
+                self.forget_overlays();
                 self.frame.is_reachable |= after_yes;
                 build.stmt(StmtKind::If(test, self.arena.alloc(yes), self.arena.alloc(no)))
             }
@@ -189,7 +195,9 @@ impl<'a> Checker<'a, '_> {
             }
             return Ok(Some(operand.expr));
         }
-        let value = self.converted(value, result)?;
+        let value = self.value_for(value, result)?;
+        self.note_result(value, result);
+        let value = self.convert(value, result)?;
         Ok(Some(match self.frame.result_pointer.zip(result.size()) {
             Some((pointer, size)) => self.copy(self.at(span).read(pointer), value, size, span),
             None => value,

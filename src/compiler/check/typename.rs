@@ -181,6 +181,7 @@ impl<'a> Checker<'a, '_> {
             names: Layout::index_names(self.arena, names),
             size,
             has_const,
+            widths: fields.iter().fold(0, |widths, field| widths | field.ty.widths()),
         })
     }
 

@@ -49,6 +49,8 @@ pub struct Layout<'a> {
     pub names: &'a [(&'a str, usize)],
     pub size: i32,
     pub has_const: bool,
+    /// See [`Type::widths`].
+    pub widths: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -185,6 +187,16 @@ impl<'a> Type<'a> {
     pub fn has_const(self) -> bool {
         let inner = self.innermost();
         inner.is_const || inner.layout().is_some_and(|layout| layout.has_const)
+    }
+
+    /// Returns the widths of the scalars in an object of this type, as a set: bit n stands for n bits.
+    pub fn widths(self) -> u64 {
+        let inner = self.innermost();
+        match inner.shape {
+            Shape::Int(int) => 1 << inner.width.map_or(int.bits().max(8), u32::from),
+            Shape::Pointer(_) => 1 << 32,
+            _ => inner.layout().map_or(0, |layout| layout.widths),
+        }
     }
 
     /// Returns the size in words. An incomplete type has none, and nor has one beyond 32 bits.
