@@ -6,6 +6,7 @@ use crate::diagnostic::Report;
 use crate::interp::{self, Halt, Observer};
 use crate::limits::Limits;
 use crate::text::Source;
+use mcjit_runtime::host::MemoryHost;
 use mcjit_runtime::{Memory, Output};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -26,16 +27,19 @@ impl Program {
     }
 
     pub fn compiled(text: &str, optimise: bool) -> Self {
-        let settings = Settings { optimise, heap_words: Some(10_000), ..Settings::default() };
+        let settings = Settings { optimise, always_hosted: true, heap_words: Some(10_000), ..Settings::default() };
         let compiled = compiler::compile(Source::new("t.c", text.to_owned()), &settings);
         let compiled = compiled.unwrap_or_else(|messages| panic!("{}", messages.plain));
         Self { code: compiled.code, debug: compiled.debug }
     }
 
     /// Runs on a memory of `words` for at most `steps`, and returns the end and the output.
+    /// The input is one byte.
     pub fn run(&self, args: &[i32], words: usize, steps: u64, observer: &mut impl Observer) -> (Halt, String) {
         let (mut sink, mut memory) = (Vec::new(), Memory::new(words).unwrap());
-        let mut output = Output::new(&mut sink);
+        let mut host = MemoryHost::default();
+        host.input.push_back(b'x');
+        let mut output = Output::new(&mut sink).with_host(&mut host);
         let mut observers = (&mut Limits::new(&self.code, Some(steps), None), observer);
         let halt = interp::run(&self.code, args, memory.words(), &mut output, &mut observers);
         output.flush().unwrap();
@@ -45,7 +49,8 @@ impl Program {
 
 /// Generates any words in any dialect, most of them opcodes and addresses.
 pub fn any_code() -> impl Strategy<Value = Code> {
-    let odd = prop::sample::select(vec![30, 31, 40, 41, 60, 61, 62, 70, 71, 80, 81, 86, 100, 101, i32::MIN, i32::MAX]);
+    let odd =
+        prop::sample::select(vec![30, 31, 40, 41, 60, 61, 62, 70, 71, 80, 81, 86, 100, 101, 1000, i32::MIN, i32::MAX]);
     let word = prop_oneof![8 => -2..27, 4 => 0..3, 3 => odd, 1 => any::<i32>()];
     let dialect = prop::sample::select(Dialect::ALL.to_vec());
     (prop::collection::vec(word, 1..40), dialect).prop_map(|(words, dialect)| Code::new(words, Some(dialect)))

@@ -1,5 +1,6 @@
 //! Checks assignments, `++` and `--`, and copies records.
 
+use super::bytes::Trace;
 use super::types::{Shape, Type};
 use super::{Checker, Operand};
 use crate::compiler::Result;
@@ -14,6 +15,7 @@ impl<'a> Checker<'a, '_> {
     fn target(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
         let place = self.place(expr, "can be assigned to")?;
         let ty = place.ty;
+        self.require_supported(ty, expr.span)?;
         let problem = match ty.shape {
             _ if !self.language.is_typed() => return Ok(Operand { ty: ty.decayed(self.arena), ..place }),
             Shape::Array(..) => "is an array".to_owned(),
@@ -32,13 +34,20 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Result<Operand<'a>> {
         let place = self.target(target)?;
-        let value = self.converted(value, place.ty);
+        let value = self.value_for(value, place.ty);
         place.local().into_iter().for_each(|local| self.frame.unset.set(local));
-        let expr = match place.ty.layout() {
-            Some(layout) => self.copy(place.expr, value?, layout.size, span),
-            None => self.at(span).store(place.expr, value?),
+        let value = value?;
+        let word = self.stored(value, place.ty, place.trace)?;
+        let mut expr = match place.ty.layout() {
+            Some(layout) => self.copy(place.expr, word, layout.size, span),
+            None => self.at(span).store(place.expr, word),
         };
-        Ok(Operand::value(place.ty.decayed(self.arena), expr, span))
+        let mut trace = place.trace.derived();
+        if place.ty.is_char() {
+            // The word that is stored may be a whole one, but the assignment's value is a character.
+            (expr, trace) = (self.narrowed(expr, place.ty), Trace::default());
+        }
+        Ok(Operand::value(place.ty.decayed(self.arena), expr, span).traced(trace))
     }
 
     pub(super) fn compound_assign(
@@ -75,8 +84,10 @@ impl<'a> Checker<'a, '_> {
         }
         let old =
             Operand::value(place.ty.decayed(self.arena), self.narrowed(build.node(Kind::Old), place.ty), place.span);
+        let old = old.traced(self.note_read(place, old.expr).derived());
         let new = self.arithmetic(op, old, value, span)?;
-        Ok(Operand::value(old.ty, build.node(Kind::Update(place.expr, self.convert(new, place.ty)?)), span))
+        let update = build.node(Kind::Update(place.expr, self.stored(new, place.ty, place.trace)?));
+        Ok(Operand::value(old.ty, update, span).traced(old.trace))
     }
 
     pub(super) fn step(
@@ -101,7 +112,7 @@ impl<'a> Checker<'a, '_> {
         }
         let new = self.update(op, place, one, span)?;
         let old = self.arithmetic(if op == BinaryOp::Add { BinaryOp::Sub } else { BinaryOp::Add }, new, one, span)?;
-        Ok(Operand { expr: self.cast_to(old, new.ty), ..new })
+        Ok(Operand { expr: self.cast_to(old, place.ty), ..new })
     }
 
     /// Adds a step that keeps `value` in a temporary, and returns what reads it from there.

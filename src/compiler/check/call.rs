@@ -2,6 +2,7 @@
 
 use super::types::{Shape, Signature, Type};
 use super::{Checker, Meaning, Operand, Symbol, already_reported};
+use crate::code::Instr;
 use crate::compiler::ast::{self, ExprKind, Name};
 use crate::compiler::tree::{E, FuncId, Kind, Op};
 use crate::compiler::{Result, USE_C};
@@ -26,24 +27,20 @@ impl<'a> Checker<'a, '_> {
     ) -> Result<Operand<'a>> {
         let build = self.at(span);
         self.frame.calls += 1;
-        if let (ExprKind::Name(name @ ("__printc" | "__stop")), [arg], true) =
-            (callee.kind, args, self.language.is_hosted())
+        if let ExprKind::Name(name) = callee.kind
+            && self.language.is_hosted()
+            && let Some(result) = self.built_in(name, args, span)?
         {
-            let value = self.converted(arg, Type::int())?;
-            let (ty, kind) = if name == "__stop" {
-                (Type::void(), Kind::Stop(value))
-            } else {
-                (Type::int(), Kind::PrintChar(value))
-            };
-            return Ok(Operand::value(ty, build.node(kind), span));
+            return Ok(result);
         }
         let (target, signature) = self.callee(callee)?;
+        let name =
+            if let ExprKind::Name(name) = callee.kind { format!("`{name}`") } else { "this function".to_owned() };
+        self.require_callable(&name, signature.params.unwrap_or(&[]), signature.result, span)?;
         if let Some(params) = signature
             .params
             .filter(|params| args.len() < params.len() || (args.len() > params.len() && !signature.is_variadic))
         {
-            let name =
-                if let ExprKind::Name(name) = callee.kind { format!("`{name}`") } else { "this function".to_owned() };
             let error = Diagnostic::error(
                 span,
                 format!("{name} takes {}, but is given {}", count(params.len(), "argument"), args.len()),
@@ -64,15 +61,20 @@ impl<'a> Checker<'a, '_> {
         }
         let params = signature.params.unwrap_or(&[]);
         let fixed = words.len() + params.len();
-        let mut first_type = None;
+        let direct = if let Callee::Direct(id, _) = target { Some(id) } else { None };
+        let mut operands = Vec::new();
         for (index, &arg) in args.iter().enumerate() {
             let operand = match params.get(index) {
                 Some(&param) => self.value_for(arg, param)?,
                 None => self.value(arg)?,
             };
-            first_type.get_or_insert(operand.ty);
+            operands.push(operand);
+            let local = usize::from(signature.is_variadic) + words.len();
             match (params.get(index), operand.ty.layout()) {
-                (Some(&param), _) => words.push(self.convert(operand, param)?),
+                (Some(&param), _) => {
+                    let parameter = self.parameter_trace(direct, local, param);
+                    words.push(self.stored(operand, param, parameter)?);
+                }
                 (None, Some(layout)) if signature.is_variadic => {
                     if layout.size > MAX_VARIADIC_WORDS {
                         return Err(Diagnostic::error(
@@ -85,12 +87,17 @@ impl<'a> Checker<'a, '_> {
                         (0..layout.size).map(|offset| build.load(build.with_constant(Op::Add, address, offset))),
                     );
                 }
-                (None, _) => words.push(operand.expr),
+                (None, _) => {
+                    let parameter =
+                        self.parameter_trace(direct.filter(|_| !signature.is_variadic), local, operand.ty.promoted());
+                    words.push(self.stored(operand, operand.ty.promoted(), parameter)?);
+                }
             }
         }
+        let trace = self.note_call(direct, &operands, params, result, span);
         let kind = match target {
             Callee::Direct(id, _) => {
-                let id = self.specialised(id, first_type, span);
+                let id = self.specialised(id, operands.first().map(|first| first.ty), span);
                 self.use_function(id, callee.span);
                 self.uses.calls.push((id, words.len(), span));
                 Kind::Call(id, self.arena.alloc_slice_copy(&words))
@@ -102,7 +109,25 @@ impl<'a> Checker<'a, '_> {
         };
         let is_final = matches!(callee.kind, ExprKind::Name("exit" | "abort")) && self.language.is_hosted();
         self.frame.is_reachable &= !is_final;
-        Ok(Operand::value(result, self.after(steps, build.node(kind)), span))
+        Ok(Operand::value(result, self.after(steps, build.node(kind)), span).traced(trace))
+    }
+
+    /// Checks a call of one of the names by which the library reaches the machine's instructions.
+    fn built_in(&mut self, name: &str, args: &[&'a ast::Expr<'a>], span: Span) -> Result<Option<Operand<'a>>> {
+        let (ty, kind) = match (name, args) {
+            ("__printc", [arg]) => (Type::int(), Kind::PrintChar(self.converted(arg, Type::int())?)),
+            ("__stop", [arg]) => (Type::void(), Kind::Stop(self.converted(arg, Type::int())?)),
+            ("__host", [call, a, b, c]) => {
+                let number = self.integer_constant(call)?;
+                if !Instr::<i32>::Host(number).is_valid() {
+                    return Err(Diagnostic::error(call.span, format!("the host has no call number {number}")));
+                }
+                let operands = [self.scalar(a)?.expr, self.scalar(b)?.expr, self.scalar(c)?.expr];
+                (Type::int(), Kind::Host(number, self.arena.alloc(operands)))
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(Operand::value(ty, self.at(span).node(kind), span)))
     }
 
     /// `memset` and `memcmp` work on bytes, so what they must do to a word depends on its type.
@@ -156,7 +181,8 @@ impl<'a> Checker<'a, '_> {
         // An old-style call declares its function.
         if !linked.is_some_and(|symbol| matches!(symbol.meaning, Meaning::Function(..))) {
             let implicit = self.arena.alloc(Signature { result: Type::int(), params: None, is_variadic: false });
-            self.declare_function(name, Type::of(Shape::Function(implicit)), None, false)?;
+            let id = self.declare_function(name, Type::of(Shape::Function(implicit)), None, false)?;
+            self.uses.implicit.insert(id);
         }
         Ok(self.unit.linked.get(name.text).map(|linked| linked.symbol))
     }

@@ -1,5 +1,6 @@
 //! Turns operands into values, and values into other types.
 
+use super::bytes::Trace;
 use super::types::{Shape, Type};
 use super::{Checker, Form, Operand};
 use crate::compiler::Result;
@@ -8,19 +9,23 @@ use crate::compiler::tree::{E, Kind, Variable};
 use crate::diagnostic::Diagnostic;
 use mcjit_runtime::library;
 
-/// Returns the value of a `long` literal, perhaps negated. Where it is converted at once, as in
+/// Returns the value of a `long long` literal, perhaps negated. Where it is converted at once, as in
 /// `unsigned n = 4000000000`, no 64-bit arithmetic is needed.
 pub(super) fn wide_literal(expr: &ast::Expr<'_>) -> Option<(i128, bool)> {
     let (sign, literal) = if let ExprKind::Unary(UnaryOp::Minus, inner) = expr.kind { (-1, inner) } else { (1, expr) };
     match literal.kind {
-        ExprKind::Integer(integer) if integer.is_long => Some((sign * integer.value, integer.is_unsigned)),
+        ExprKind::Integer(integer) if integer.is_wide => Some((sign * integer.value, integer.is_unsigned)),
         _ => None,
     }
 }
 
 impl<'a> Operand<'a> {
     pub(super) fn value(ty: Type<'a>, expr: E<'a>, span: crate::diagnostic::Span) -> Self {
-        Self { ty, expr, form: Form::Value, span }
+        Self { ty, expr, form: Form::Value, span, trace: Trace::default() }
+    }
+
+    pub(super) fn traced(self, trace: Trace<'a>) -> Self {
+        Self { trace, ..self }
     }
 
     pub(super) fn is_null(&self) -> bool {
@@ -91,22 +96,24 @@ impl<'a> Checker<'a, '_> {
 
     /// Reads a place. An array or function stands for its address, and a record stays where it is.
     pub(super) fn loaded(&mut self, operand: Operand<'a>) -> Result<Operand<'a>> {
-        let Operand { ty, mut expr, form, span } = operand;
+        let Operand { ty, mut expr, form, span, .. } = operand;
         if matches!(form, Form::Value | Form::Null) {
             return Ok(operand);
         }
+        self.require_supported(ty, span)?;
         if ty.is_record() && ty.size().is_none() {
             return Err(Diagnostic::error(span, format!("{ty} is incomplete, so it has no value")));
         }
         if ty.is_scalar() || !self.language.is_typed() {
             operand.local().into_iter().for_each(|local| self.frame.unset.read(local, span));
             expr = self.at(span).load(expr);
-            // The word may have been written as a character of the other signedness.
-            if !matches!(ty.shape, Shape::Int(IntType::Bool)) {
-                expr = self.narrowed(expr, ty);
-            }
         }
-        Ok(Operand::value(ty.decayed(self.arena), expr, span))
+        let trace = self.note_read(operand, expr);
+        // The word may have been written as another type, or copied whole.
+        if !matches!(ty.shape, Shape::Int(IntType::Bool)) {
+            expr = self.narrowed(expr, ty);
+        }
+        Ok(Operand::value(ty.decayed(self.arena), expr, span).traced(trace))
     }
 
     /// Brings a word into the range of `ty`.
@@ -114,6 +121,7 @@ impl<'a> Checker<'a, '_> {
         let build = self.at(value.span);
         match ty.shape {
             Shape::Int(IntType::Bool) => build.truth(value),
+            Shape::Int(int) if let Some(width) = ty.width => build.narrow(value, width.into(), int.is_signed()),
             Shape::Int(int) if int.bits() < 32 => build.narrow(value, int.bits(), int.is_signed()),
             _ => value,
         }
@@ -121,7 +129,7 @@ impl<'a> Checker<'a, '_> {
 
     /// Converts a value as a cast does.
     pub(super) fn cast_to(&self, operand: Operand<'a>, ty: Type<'a>) -> E<'a> {
-        if operand.ty.matches(ty) { operand.expr } else { self.narrowed(operand.expr, ty) }
+        if operand.ty.matches(ty) && ty.width.is_none() { operand.expr } else { self.narrowed(operand.expr, ty) }
     }
 
     /// Checks an expression, and converts it as assignment does.
@@ -138,7 +146,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn convert(&mut self, operand: Operand<'a>, ty: Type<'a>) -> Result<E<'a>> {
-        let (from, to) = (operand.ty, ty.decayed(self.arena));
+        self.require_supported(ty, operand.span)?;
+        let (from, to) = (operand.ty, if ty.width.is_some() { ty } else { ty.decayed(self.arena) });
         let fits = match (from.shape, to.shape) {
             (Shape::Int(_), Shape::Int(_)) | (Shape::Pointer(_), Shape::Int(IntType::Bool)) => true,
             (_, Shape::Pointer(_)) if operand.is_null() => true,

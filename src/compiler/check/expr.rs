@@ -1,6 +1,6 @@
 //! Checks expressions: names, places, casts and the conditional.
 
-use super::link::refusal;
+use super::bytes::{Holder, Overlay};
 use super::types::{Shape, Type};
 use super::{Checker, Form, Meaning, Operand, Symbol, already_reported};
 use crate::compiler::ast::{self, BinaryOp, ExprKind, Initializer, IntType, Name, TypeName, UnaryOp};
@@ -15,12 +15,14 @@ impl<'a> Checker<'a, '_> {
         let (span, build) = (expr.span, self.at(expr.span));
         let constant = |ty, value| Operand::value(ty, build.constant(value), span);
         with_stack(|| match expr.kind {
-            ExprKind::Integer(integer) if integer.is_long => Err(Diagnostic::error(span, "`long` is not supported")
-                .label("this literal is a `long`")
+            ExprKind::Integer(integer) if integer.is_wide => Err(self
+                .refuse(span, "`long long` is not supported".to_owned())
+                .label("this literal is a `long long`")
                 .hint("cast it to `int` or `unsigned`")),
             ExprKind::Integer(integer) => {
-                Ok(constant(if integer.is_unsigned { Type::unsigned() } else { Type::int() }, integer.value as i32))
+                Ok(constant(Type::word(integer.is_long, integer.is_unsigned), integer.value as i32))
             }
+            ExprKind::Floating => Err(self.refuse(span, "floating point is not supported".to_owned())),
             ExprKind::String(bytes) => Ok(self.string_literal(bytes, span)),
             ExprKind::Null => Ok(Operand { form: Form::Null, ..constant(Type::int(), -1) }),
             ExprKind::Println => Ok(Operand::value(Type::int(), build.node(Kind::PrintChar(build.constant(10))), span)),
@@ -47,7 +49,7 @@ impl<'a> Checker<'a, '_> {
     fn string_literal(&mut self, bytes: &'a [u8], span: Span) -> Operand<'a> {
         let ty =
             Type::of(Shape::Array(self.arena.alloc(Type::of(Shape::Int(IntType::Char))), Some(bytes.len() as i32 + 1)));
-        Operand { ty, expr: self.string(bytes, span), form: Form::Place, span }
+        Operand { ty, expr: self.string(bytes, span), form: Form::Place, span, trace: self.string_trace() }
     }
 
     fn name(&mut self, name: Name<'a>) -> Result<Operand<'a>> {
@@ -58,7 +60,7 @@ impl<'a> Checker<'a, '_> {
             Some(Meaning::Function(id, ty)) => {
                 self.use_function(id, span);
                 self.program.functions[id].is_address_taken |= !self.uses.is_unevaluated;
-                Ok(Operand { ty, expr: build.constant(id as i32 + 1), form: Form::Place, span })
+                Ok(Operand { form: Form::Place, ..Operand::value(ty, build.constant(id as i32 + 1), span) })
             }
             Some(Meaning::Constant(value, ty)) => Ok(Operand::value(ty, build.constant(value), span)),
             Some(Meaning::Typedef(_)) => error("is a type, not a value"),
@@ -73,10 +75,7 @@ impl<'a> Checker<'a, '_> {
                 Ok(Operand::value(Type::int().pointer(self.arena), build.read(varargs), span))
             }
             None if name.text == "stderr" && self.language.is_hosted() => {
-                if !std::mem::replace(&mut self.uses.has_stderr, true) {
-                    let warning = Diagnostic::warning(span, "what is written to `stderr` is dropped");
-                    self.report.add(warning.label("the machine has only one output"));
-                }
+                self.uses.stderr.get_or_insert(span);
                 // It is not null, and not `stdout`, which is 1.
                 Ok(Operand::value(Type::void().pointer(self.arena), build.constant(2), span))
             }
@@ -86,6 +85,9 @@ impl<'a> Checker<'a, '_> {
 
     fn variable(&mut self, variable: Variable, ty: Type<'a>, span: Span) -> Operand<'a> {
         let build = self.at(span);
+        if matches!(variable, Variable::Local(0 | 1)) && self.frame.name == "main" {
+            self.uses.arguments.get_or_insert(span);
+        }
         let is_indirect = ty.is_aggregate() && self.language.is_typed();
         if let (Variable::Global(id), false) = (variable, self.uses.is_unevaluated) {
             self.uses.globals.entry(id).or_insert(span);
@@ -96,6 +98,7 @@ impl<'a> Checker<'a, '_> {
             expr: if is_indirect { build.read(variable) } else { build.address(variable) },
             form: Form::Place,
             span,
+            trace: self.held(self.holder(variable), ty),
         }
     }
 
@@ -103,11 +106,6 @@ impl<'a> Checker<'a, '_> {
         let error = Diagnostic::error(span, format!("`{text}` is not declared"));
         let near = (!self.report.is_full()).then(|| nearest(text, self.unit.names.names())).flatten();
         let error = match near.and_then(|near| Some((near, self.unit.names.get(near)?))) {
-            _ if self.language.is_hosted()
-                && let Some(refusal) = refusal(text, span) =>
-            {
-                refusal
-            }
             _ if self.language.sees_ahead() && self.unit.linked.contains_key(text) => {
                 Diagnostic::error(span, format!("`{text}` is a function, not a variable"))
                     .help(format!("call it: `{text}(…)`"))
@@ -128,17 +126,25 @@ impl<'a> Checker<'a, '_> {
             UnaryOp::Plus | UnaryOp::Minus | UnaryOp::Complement => {
                 let operand = self.value(operand)?;
                 self.require_integer(operand)?;
+                let ty = operand.ty.promoted();
                 let from = |minuend| build.binary(Op::Sub, build.constant(minuend), operand.expr);
-                let expr =
-                    if op == UnaryOp::Plus { operand.expr } else { from(if op == UnaryOp::Minus { 0 } else { -1 }) };
-                Ok(Operand::value(operand.ty.promoted(), expr, span))
+                let expr = match op {
+                    UnaryOp::Minus if ty.is_long() && !ty.is_unsigned() => build.on_signed_long(from(0)),
+                    UnaryOp::Minus => from(0),
+                    UnaryOp::Complement => from(-1),
+                    _ => operand.expr,
+                };
+                Ok(Operand::value(ty, expr, span).traced(operand.trace.derived()))
             }
             UnaryOp::Not => Ok(Operand::value(Type::int(), build.not(self.scalar(operand)?.expr), span)),
             UnaryOp::Deref => self.value(operand).and_then(|pointer| self.dereference(pointer, span)),
             UnaryOp::AddressOf => {
                 let place = self.place(operand, "has an address")?;
+                if place.ty.width.is_some() {
+                    return Err(Diagnostic::error(span, "a bit-field has no address"));
+                }
                 place.local().into_iter().for_each(|local| self.frame.unset.set(local));
-                Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span))
+                Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span).traced(self.address_trace(place)))
             }
             UnaryOp::Sizeof => {
                 let outer = std::mem::replace(&mut self.uses.is_unevaluated, true);
@@ -147,9 +153,14 @@ impl<'a> Checker<'a, '_> {
                 self.size_of(operand?.ty, span)
             }
             UnaryOp::Print | UnaryOp::PrintChar => {
-                let value = self.value(operand)?;
+                let value = self.scalar(operand)?;
+                if value.ty.pointee().is_some_and(Type::is_char) {
+                    return Err(Diagnostic::error(operand.span, "`print` takes a number")
+                        .hint("print a string with `puts` or `printf`"));
+                }
+                self.note_number(value);
                 let kind = if op == UnaryOp::Print { Kind::Print(value.expr) } else { Kind::PrintChar(value.expr) };
-                Ok(Operand { expr: build.node(kind), span, ..value })
+                Ok(Operand { expr: build.node(kind), span, trace: value.trace.derived(), ..value })
             }
         }
     }
@@ -171,28 +182,37 @@ impl<'a> Checker<'a, '_> {
             self.mistyped(pointer.span, format!("expected a pointer, found {}", pointer.ty))?;
         }
         let ty = pointee.filter(|pointee| self.language.is_typed() || !pointee.is_void()).unwrap_or(Type::int());
-        Ok(Operand { ty, expr: pointer.expr, form: Form::Place, span })
+        Ok(Operand { ty, expr: pointer.expr, form: Form::Place, span, trace: pointer.trace.pointee(ty) })
     }
 
     fn member(&mut self, base: &'a ast::Expr<'a>, name: Name<'a>, span: Span) -> Result<Operand<'a>> {
         let base = self.operand(base)?;
-        let (mut ty, mut offset) = (base.ty, 0);
+        let (mut ty, mut offset, mut overlay) = (base.ty, 0, base.trace.overlay());
         loop {
-            let Some(layout) = ty.layout() else {
+            let (Shape::Record(record), Some(layout)) = (ty.shape, ty.layout()) else {
                 let hint =
                     ty.pointee().filter(|pointee| pointee.is_record()).map(|_| "a pointer takes `->`".to_owned());
                 let problem = if ty.is_record() { "is incomplete, so it has no members" } else { "has no members" };
                 return Err(Diagnostic::error(base.span, format!("{ty} {problem}")).help(hint));
             };
-            let field = layout.field_holding(name.text).map(|index| layout.fields[index]).ok_or_else(|| {
+            let index = layout.field_holding(name.text).ok_or_else(|| {
                 let near = nearest(name.text, layout.names.iter().map(|&(name, _)| name));
                 Diagnostic::error(name.span, format!("{ty} has no member `{}`", name.text))
                     .help(near.map(|near| format!("did you mean `{near}`?")))
             })?;
+            let field = layout.fields[index];
+            overlay = Overlay::of(record, index, overlay, Some(base.expr));
             (ty, offset) = (field.ty.qualified(ty.is_const), offset + field.offset);
             if field.name.is_some() {
                 let form = if base.form == Form::Place { Form::Place } else { Form::Part };
-                return Ok(Operand { ty, expr: self.at(span).with_constant(Op::Add, base.expr, offset), form, span });
+                let trace = self.held(Holder::member(record, field), ty).within(overlay);
+                return Ok(Operand {
+                    ty,
+                    expr: self.at(span).with_constant(Op::Add, base.expr, offset),
+                    form,
+                    span,
+                    trace,
+                });
             }
         }
     }
@@ -202,22 +222,25 @@ impl<'a> Checker<'a, '_> {
         if ty.is_void() {
             // `(void)x` only says that `x` is not needed.
             let is_name = matches!(operand.kind, ExprKind::Name(_));
-            return Ok(Operand::value(
-                ty,
-                if is_name { self.operand(operand)? } else { self.value_or_void(operand)? }.expr,
-                span,
-            ));
+            let arguments = self.uses.arguments;
+            let operand = if is_name { self.operand(operand)? } else { self.value_or_void(operand)? };
+            if is_name {
+                self.uses.arguments = arguments;
+            }
+            return Ok(Operand::value(ty, operand.expr, span));
         }
+        self.require_supported(ty, span)?;
         let operand = self.value_for(operand, ty)?;
         if !(ty.is_scalar() && operand.ty.is_scalar()) {
             return Err(Diagnostic::error(span, format!("{} cannot be cast to {ty}", operand.ty)));
         }
-        Ok(Operand::value(ty.decayed(self.arena), self.cast_to(operand, ty), span))
+        Ok(Operand::value(ty.decayed(self.arena), self.cast_to(operand, ty), span)
+            .traced(self.recast(operand, ty, span)))
     }
 
-    fn size_of(&self, ty: Type<'a>, span: Span) -> Result<Operand<'a>> {
+    fn size_of(&mut self, ty: Type<'a>, span: Span) -> Result<Operand<'a>> {
         let size = ty.size().ok_or_else(|| Diagnostic::error(span, format!("{ty} has no size")))?;
-        Ok(Operand::value(Type::unsigned(), self.at(span).constant(size), span))
+        Ok(Operand::value(Type::unsigned(), self.at(span).constant(size), span).traced(self.size_trace(ty, span)))
     }
 
     fn compound_literal(
@@ -233,7 +256,7 @@ impl<'a> Checker<'a, '_> {
             self.program.globals[id].object = self.object(name, ty)?;
             return Ok(self.variable(Variable::Global(id), ty, span));
         }
-        let contents = self.contents(ty, initializer)?;
+        let contents = self.contents(None, ty, initializer)?;
         let ty = contents.ty;
         let elements = self.object(name, ty)?.elements;
         let variable = self.frame.temporary(elements, span);
@@ -249,7 +272,9 @@ impl<'a> Checker<'a, '_> {
         no: &'a ast::Expr<'a>,
         span: Span,
     ) -> Result<Operand<'a>> {
-        let (test, yes, no) = (self.scalar(test)?, self.value_or_void(yes)?, self.value_or_void(no)?);
+        let test = self.scalar(test)?;
+        self.forget_overlays();
+        let (yes, no) = (self.value_or_void(yes)?, self.value_or_void(no)?);
         let ty = match (yes.ty.shape, no.ty.shape) {
             (Shape::Int(_), Shape::Int(_)) => super::operator::common_type(yes.ty, no.ty),
             (Shape::Pointer(_), _) if no.is_null() => yes.ty,
@@ -266,6 +291,7 @@ impl<'a> Checker<'a, '_> {
             (Shape::Void, _) | (_, Shape::Void) => Type::void(),
             _ => self.mistyped(span, format!("the two results are {} and {}", yes.ty, no.ty)).map(|()| yes.ty)?,
         };
-        Ok(Operand::value(ty, self.at(span).conditional(test.expr, yes.expr, no.expr), span))
+        Ok(Operand::value(ty, self.at(span).conditional(test.expr, yes.expr, no.expr), span)
+            .traced(self.either(yes, no, ty)))
     }
 }
