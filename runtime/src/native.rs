@@ -2,10 +2,11 @@
 //!
 //! Native code runs as a coroutine. That gives it a stack deep enough for millions of frames, and
 //! a way out from any depth: it suspends and is never resumed. It also suspends when the output is
-//! due, so that the user's sink always runs on the ordinary stack.
+//! due or it calls the host, so that the user's code always runs on the ordinary stack.
 
 #![allow(unsafe_code)]
 
+use crate::host::{HostCall, HostError};
 use crate::{Memory, Output, memory::zeroed_pages, residents::Residents};
 use corosensei::{Coroutine, CoroutineResult, Yielder, stack::DefaultStack};
 use std::{cell::Cell, io, mem::ManuallyDrop, ptr};
@@ -23,7 +24,7 @@ pub struct Departure {
     pub word: i32,
 }
 
-/// The functions that native code calls. All take `i32`s, return nothing and use the C ABI.
+/// The functions that native code calls. All take `i32`s and use the C ABI. Only `Host` has a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Service {
     /// `(value)`: prints it in decimal.
@@ -37,18 +38,17 @@ pub enum Service {
     /// `(exit, address)`: the slow path of a tag check. It returns if the address lives in memory,
     /// and leaves otherwise.
     CheckTag,
+    /// `(exit, k, a, b, c)`: does what `HOST k` does. It leaves if that would fault, or if a word of
+    /// the buffer does not live in memory.
+    Host,
     /// `(exit, word)`: ends the run.
     Leave,
 }
 
 impl Service {
     /// Every service, in the order of declaration.
-    pub const ALL: [Self; 6] = [Self::PrintInt, Self::PrintChar, Self::Expose, Self::Hide, Self::CheckTag, Self::Leave];
-
-    /// Returns the number of parameters.
-    pub fn arity(self) -> usize {
-        if matches!(self, Self::PrintInt | Self::PrintChar) { 1 } else { 2 }
-    }
+    pub const ALL: [Self; 7] =
+        [Self::PrintInt, Self::PrintChar, Self::Expose, Self::Hide, Self::CheckTag, Self::Host, Self::Leave];
 
     /// Returns the address to call.
     pub fn address(self) -> *const u8 {
@@ -58,6 +58,7 @@ impl Service {
             Self::Expose => expose as _,
             Self::Hide => hide as _,
             Self::CheckTag => check_tag as _,
+            Self::Host => host as _,
             Self::Leave => leave as _,
         }
     }
@@ -106,28 +107,36 @@ impl Runner {
         // SAFETY: the caller vouches for the signature.
         let entry: extern "C" fn() = unsafe { std::mem::transmute(entry) };
         let output: *mut Output<'static> = ptr::from_mut(output).cast();
-        let residents = &raw mut self.residents;
-        let coroutine = Coroutine::with_stack(self.stack, move |yielder: &Yielder<(), Request>, ()| {
+        let (residents, memory) = (&raw mut self.residents, ptr::from_mut(self.memory.words()));
+        let coroutine = Coroutine::with_stack(self.stack, move |yielder: &Yielder<i32, Request>, _| {
             let running = Running { output, residents, yielder };
             RUNNING.set(&raw const running);
             entry();
         });
         // Dropping a suspended coroutine would unwind through native frames, which have no tables.
         let mut coroutine = ManuallyDrop::new(coroutine);
+        let mut answer = 0;
         let result = loop {
-            match coroutine.resume(()) {
-                CoroutineResult::Yield(Request::Leave(departure)) => break Ok(departure),
-                CoroutineResult::Yield(Request::Flush) => {
-                    // The sink may itself run native code on this thread.
-                    let running = RUNNING.get();
-                    // SAFETY: the coroutine is suspended and holds no reference to the output.
-                    if let Err(error) = unsafe { &mut *output }.flush_if_due() {
-                        break Err(error);
-                    }
-                    RUNNING.set(running);
-                }
-                CoroutineResult::Return(()) => unreachable!("native code ends through a service"),
+            let CoroutineResult::Yield(request) = coroutine.resume(answer) else {
+                unreachable!("native code ends through a service")
+            };
+            // The sink or the host may itself run native code on this thread.
+            let running = RUNNING.get();
+            // SAFETY: the coroutine is suspended and holds no reference to either.
+            let (output, memory) = unsafe { (&mut *output, &mut *memory) };
+            let served = match request {
+                Request::Leave(departure) => break Ok(departure),
+                Request::Flush => output.flush_if_due().map(|()| 0),
+                Request::Host(k, args) => output.host_call(k, args, memory).map_err(|error| match error {
+                    HostError::Io(error) => error,
+                    HostError::Fault(_) => unreachable!("the service has checked the call"),
+                }),
+            };
+            match served {
+                Ok(word) => answer = word,
+                Err(error) => break Err(error),
             }
+            RUNNING.set(running);
         };
         // SAFETY: no frame on the coroutine's stack has a destructor.
         unsafe { coroutine.force_reset() };
@@ -138,6 +147,7 @@ impl Runner {
 
 enum Request {
     Flush,
+    Host(i32, [i32; 3]),
     Leave(Departure),
 }
 
@@ -146,7 +156,7 @@ enum Request {
 struct Running {
     output: *mut Output<'static>,
     residents: *mut Residents,
-    yielder: *const Yielder<(), Request>,
+    yielder: *const Yielder<i32, Request>,
 }
 
 thread_local! {
@@ -159,9 +169,9 @@ fn running() -> Running {
 }
 
 #[cold]
-fn request(request: Request) {
+fn request(request: Request) -> i32 {
     // SAFETY: see `Running`; this code runs on that yielder's coroutine.
-    unsafe { &*running().yielder }.suspend(request);
+    unsafe { &*running().yielder }.suspend(request)
 }
 
 fn with_residents<T>(action: impl FnOnce(&mut Residents) -> T) -> T {
@@ -199,6 +209,17 @@ extern "C" fn check_tag(exit: u32, address: i32) {
     if !with_residents(|residents| residents.tag_if_resident(address as u32 as usize)) {
         leave(exit, address);
     }
+}
+
+extern "C" fn host(exit: u32, k: i32, a: i32, b: i32, c: i32) -> i32 {
+    let is_allowed = with_residents(|residents| {
+        let buffer = HostCall::from_number(k).and_then(|call| call.buffer([a, b, c], residents.words()).ok());
+        buffer.is_some_and(|buffer| buffer.is_none_or(|buffer| residents.has_all(buffer.words)))
+    });
+    if !is_allowed {
+        leave(exit, b);
+    }
+    request(Request::Host(k, [a, b, c]))
 }
 
 extern "C" fn leave(exit: u32, word: i32) {

@@ -43,6 +43,16 @@ impl Residents {
         }
     }
 
+    /// Returns the size of the memory.
+    pub fn words(&self) -> usize {
+        self.tags.len()
+    }
+
+    /// Tells whether all these words of the memory live there.
+    pub fn has_all(&mut self, mut words: Range<usize>) -> bool {
+        words.all(|word| self.tags[word] != 0 || self.tag_if_resident(word))
+    }
+
     /// Tags `address` and returns true if it lies in a registered object.
     pub fn tag_if_resident(&mut self, address: usize) -> bool {
         let after = self.objects.partition_point(|object| object.words.start <= address);

@@ -6,6 +6,7 @@
 use super::*;
 use crate::inspect::Checker;
 use crate::inspect::testing::Program;
+use crate::limits::Limits;
 use mcjit_runtime::Memory;
 use mcjit_runtime::host::MemoryHost;
 use std::path::{Path, PathBuf};
@@ -18,7 +19,7 @@ fn run_on(host: &mut MemoryHost, code: &Code, attempts: &[u64], observer: &mut i
     let mut sink = Vec::new();
     let mut output = Output::new(&mut sink).with_host(host);
     for &steps in attempts {
-        run(code, &[], Memory::new(WORDS).unwrap().words(), &mut output, &mut StepLimit::new(Some(steps)));
+        run(code, &[], Memory::new(WORDS).unwrap().words(), &mut output, &mut Limits::new(code, Some(steps), None));
         output.restart().unwrap();
     }
     let halt = run(code, &[], Memory::new(WORDS).unwrap().words(), &mut output, observer);
@@ -72,10 +73,11 @@ fn the_library_does_what_gccs_does_however_often_it_restarts() {
             assert_expected(&sample, &stdout, &host.errors, host.file("log"));
             assert!(matches!(halt, Halt::Stop(Some(0))), "{halt:?}");
         };
-        let (mut count, mut checker) = (StepLimit::new(None), Checker::new(&code, &debug, WORDS, &|_| {}));
+        let (mut count, mut checker) =
+            (Limits::new(&code, Some(u64::MAX), None), Checker::new(&code, &debug, WORDS, &|_| {}));
         check(&[], &mut (&mut count, &mut checker));
         assert_eq!(checker.findings(), [""; 0]);
-        check(&[3, 1, 4, 5, 9, 2, 6, 10, 11].map(|elevenths| count.steps * elevenths / 11), &mut ());
+        check(&[3, 1, 4, 5, 9, 2, 6, 10, 11].map(|elevenths| count.steps().unwrap() * elevenths / 11), &mut ());
     }
 }
 

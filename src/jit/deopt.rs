@@ -1,8 +1,8 @@
 //! Runs optimised code, and deoptimises when one of its assumptions fails.
 //!
 //! Most JITs deoptimise by rebuilding the interpreter's state, for which every check must keep that
-//! state alive. Here a run is a pure function of its code and arguments, so it simply starts again,
-//! and the output drops what it has already written. A check is then one comparison and a cold branch.
+//! state alive. Here the run simply starts again: the output drops what it has already written, and
+//! calls to the host are answered from a journal. A check is then one comparison and a cold branch.
 
 use super::containment::contain;
 use super::ir::Exit;

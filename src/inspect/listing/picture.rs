@@ -130,6 +130,10 @@ impl Painter<'_> {
                 let fits = arity <= SHOWN_VALUES as i32 && name.len() + arguments.len() + 2 <= LONGEST_VALUE;
                 Value::Atom(format!("{name}({})", if fits { &arguments } else { "…" }))
             }
+            Host(k) => {
+                frame.resize(depth - 3);
+                Value::Atom(format!("host{k}(…)"))
+            }
             IncSp(m) => return frame.resize(depth.saturating_add(m)),
             IfZero(_) | IfNzro(_) => return frame.resize(depth - 1),
             Goto(_) | TCall(..) | Ret(_) | PrintI | PrintC | PrintNl | LdArgs | LdArgsN(_) | Stop => return,

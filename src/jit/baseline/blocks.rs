@@ -107,14 +107,15 @@ impl Layout {
     }
 }
 
-/// Tells whether native code runs this instruction. The others fault, run only once, or are unheard of.
+/// Tells whether native code runs this instruction. The others fault, run only once, call the
+/// host, or are unheard of.
 fn is_translated(code: &Code, pc: Pc, instr: Instr) -> bool {
     let is_ordinary = match instr {
         Instr::IncSp(m) => (-LONGEST_STRIDE..LONGEST_STRIDE).contains(&m),
         Instr::Call(m, _) => (0..MOST_MOVED).contains(&m),
         Instr::TCall(m, n, _) => (0..MOST_MOVED).contains(&m) && (0..LONGEST_STRIDE).contains(&n),
         Instr::Ret(m) => (-1..LONGEST_STRIDE).contains(&m),
-        Instr::LdArgs | Instr::LdArgsN(_) | Instr::Stop => false,
+        Instr::LdArgs | Instr::LdArgsN(_) | Instr::Stop | Instr::Host(_) => false,
         _ => instr.is_valid(),
     };
     is_ordinary && successors(pc, instr).all(|next| code.at(next).is_some())

@@ -205,7 +205,12 @@ impl Translator<'_> {
                 let is_printed = self.serve(service, &[value]);
                 self.guard(is_printed);
             }
-            Instr::LdArgs | Instr::LdArgsN(_) | Instr::Stop | Instr::Unknown(_) | Instr::Truncated(_) => {
+            Instr::LdArgs
+            | Instr::LdArgsN(_)
+            | Instr::Stop
+            | Instr::Host(_)
+            | Instr::Unknown(_)
+            | Instr::Truncated(_) => {
                 unreachable!("`{instr}` is in no block")
             }
         }

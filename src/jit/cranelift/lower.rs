@@ -217,6 +217,11 @@ impl Lowering<'_> {
                 let value = self.value(value);
                 self.call(Symbol::Service(service), &[value])
             }
+            Op::Host(call, [a, b, c]) => {
+                let exit = Value::Const(Exit::Speculation.encode(inst.pc) as i32);
+                let args = [exit, Value::Const(call as i32), a, b, c].map(|arg| self.value(arg));
+                self.call(Symbol::Service(Service::Host), &args)
+            }
             Op::Call(ref call) => {
                 let args: Vec<_> = call.args.iter().map(|&arg| self.value(arg)).collect();
                 self.at_hand.clear();

@@ -55,6 +55,7 @@ impl Symbol {
         let (call_conv, results) = match self {
             Self::CheckTagStub => (CallConv::PreserveAll, 0),
             Self::Function(id) if id != FuncId::TOP_LEVEL => (CallConv::Tail, 1),
+            Self::Service(Service::Host) => (isa.default_call_conv(), 1),
             _ => (isa.default_call_conv(), 0),
         };
         Signature { params: vec![AbiParam::new(I32); params], returns: vec![AbiParam::new(I32); results], call_conv }

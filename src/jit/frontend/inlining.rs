@@ -127,7 +127,7 @@ fn has_base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> b
     let declarations = nodes.values().take_while(|node| matches!(node.instr, Instr::IncSp(0..))).count();
     let floor = nodes.get(NodeId::new(declarations)).map_or(0, |node| i64::from(node.depth));
     let acts = |index: NodeId| match nodes[index].instr {
-        Instr::Sti | Instr::PrintI | Instr::PrintC | Instr::PrintNl | Instr::GetSp => true,
+        Instr::Sti | Instr::PrintI | Instr::PrintC | Instr::PrintNl | Instr::GetSp | Instr::Host(_) => true,
         Instr::IncSp(1..) => index.index() >= declarations,
         Instr::Dup => false,
         instr => index.index() >= declarations && i64::from(nodes[index].depth) - instr.stack_effect(0).0 < floor,

@@ -116,6 +116,7 @@ fn register_slots(body: &Body, params: i32) -> BTreeSet<Slot> {
                 | Step::Load(slot)
                 | Step::Print(_, slot) => slot..slot + 1,
                 Step::Swap(slot) | Step::Binary(_, slot) | Step::Store(slot) => slot..slot + 2,
+                Step::Host(_, slot) => slot..slot + 3,
                 Step::Copy { to, from } => {
                     slots.insert(from);
                     to..to + 1
@@ -254,6 +255,12 @@ impl<'a> Translator<'a> {
                 self.effect(Op::Print(service, value));
             }
             Step::PrintNewline => self.effect(Op::Print(Service::PrintChar, Value::Const(b'\n'.into()))),
+            Step::Host(call, slot) => {
+                let words = [0, 1, 2].map(|index| self.read(slot + index));
+                let args = words.map(|word| self.escape(word));
+                let result = self.compute(Op::Host(call, args));
+                self.write(slot, Word::Value(result));
+            }
             Step::Pop(depth) => self.pop(depth),
             Step::Grow(from, to) => {
                 self.frame.depth = to;

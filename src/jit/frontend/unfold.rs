@@ -11,7 +11,7 @@ use crate::interp::NO_FRAME;
 use crate::jit::intrinsics::Intrinsic;
 use crate::jit::ir::{BinOp, BlockId, Exit};
 use cranelift_entity::{PrimaryMap, entity_impl};
-use mcjit_runtime::{Memory, native::Service};
+use mcjit_runtime::{Memory, host::HostCall, native::Service};
 use rustc_hash::FxHashMap;
 
 /// A word of the frame, counted from `bp`. At the top level, an address.
@@ -42,6 +42,8 @@ pub enum Step {
     Load(Slot),
     Print(Service, Slot),
     PrintNewline,
+    /// Takes its arguments from the slot and the two above it.
+    Host(HostCall, Slot),
     /// Lowers the depth to this.
     Pop(Slot),
     /// Raises the depth from the first to the second, and so uncovers what those words hold.
@@ -269,6 +271,10 @@ impl<'a> Unfolder<'a> {
             Instr::PrintI => self.emit(Step::Print(Service::PrintInt, top)),
             Instr::PrintC => self.emit(Step::Print(Service::PrintChar, top)),
             Instr::PrintNl => self.emit(Step::PrintNewline),
+            Instr::Host(k) => {
+                let call = HostCall::from_number(k).expect("the flow analysis has nodes only for valid instructions");
+                self.binary(Step::Host(call, top - 2), top - 1);
+            }
             Instr::LdArgsN(count) if count as usize != self.args.len() => {
                 return (id, Some(Finish::Leave(Exit::WrongArguments)));
             }

@@ -93,6 +93,10 @@ impl Guards<'_> {
                     Op::Frame(FrameOp::Store(address, value, exposed)) => {
                         Op::Store(computed(address, &exposed, Direction::Store), value)
                     }
+                    Op::Host(call, [_, buffer, _]) if call.access().is_some() => {
+                        self.tag_targets(id, buffer);
+                        inst.op
+                    }
                     other => other,
                 };
                 block.insts.push(inst);
@@ -111,9 +115,15 @@ impl Guards<'_> {
         if let Some((region, bp)) = origins.and_then(|origins| self.windows(id, origins, exposed, direction)) {
             return Access { address, bp, region, check: Check::Required };
         }
+        self.tag_targets(id, address);
+        Access { address, bp: None, region: Region::Anywhere, check: Check::Required }
+    }
+
+    /// Sees to it that the objects that a pointer may come from set their tags.
+    fn tag_targets(&mut self, id: FuncId, address: Value) {
+        let origins = address.reg().zip(self.prediction.as_ref()).map(|(reg, prediction)| prediction.origins(id, reg));
         self.tagged.extend(origins.into_iter().flat_map(Origins::targets).map(|origin| origin.object));
         self.tests_tags = true;
-        Access { address, bp: None, region: Region::Anywhere, check: Check::Required }
     }
 
     /// Returns the windows of a pointer, and the `bp` that they count from, if it has such.

@@ -4,6 +4,7 @@
 //! therefore does not compile until it is described here, and then every pass treats it rightly.
 
 use super::{Access, Call, Check, FrameOp, Op, Region};
+use mcjit_runtime::host;
 
 /// The part of the machine's state that an operation reads or writes.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,7 +16,7 @@ pub enum Touch<'a> {
     Callee(&'a Call),
     /// The tags, which say what words live in memory.
     Tags,
-    /// The program's output.
+    /// The program's output, and the host.
     Output,
     /// Any word.
     Memory,
@@ -49,6 +50,8 @@ impl Op {
             Self::Load(access) => (Words(access), Nothing, checked(access), true),
             Self::Store(access, _) | Self::Fill(access, _) => (Nothing, Words(access), checked(access), false),
             Self::Print(..) => (Nothing, Output, Pinned, false),
+            Self::Host(call, _) if call.access() == Some(host::Access::Writes) => (Memory, Memory, MayLeave, true),
+            Self::Host(..) => (Memory, Output, MayLeave, true),
             Self::Call(call) => (Memory, Callee(call), MayLeave, true),
             Self::Tag { .. } => (Nothing, Tags, Pinned, false),
             Self::CheckStack(..) => (Nothing, Nothing, MayLeave, false),

@@ -2,7 +2,7 @@
 
 use super::{Access, BinOp, Extent, FuncId, Reg, Region, Value};
 use crate::code::Pc;
-use mcjit_runtime::native::Service;
+use mcjit_runtime::{host::HostCall, native::Service};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -38,6 +38,8 @@ pub enum Op {
     /// the region of the access.
     Fill(Access, Value),
     Print(Service, Value),
+    /// Calls the host. It gives up unless every word of the buffer has its tag set.
+    Host(HostCall, [Value; 3]),
     Call(Box<Call>),
     /// Sets or clears the tags of `len` words. A tag says that its word lives in memory.
     Tag {
@@ -99,7 +101,7 @@ macro_rules! for_operands {
             Op::Binary(_, a, b) | Op::Divide { dividend: a, divisor: b, .. } | Op::Frame(FrameOp::Store(a, b, _)) => {
                 [a, b].into_iter().for_each($visit)
             }
-            Op::Select(a, b, c) => [a, b, c].into_iter().for_each($visit),
+            Op::Select(a, b, c) | Op::Host(_, [a, b, c]) => [a, b, c].into_iter().for_each($visit),
             Op::Load(Access { address, bp, .. }) => [address].into_iter().chain(bp).for_each($visit),
             Op::Store(Access { address, bp, .. }, value) | Op::Fill(Access { address, bp, .. }, value) => {
                 [address, value].into_iter().chain(bp).for_each($visit)

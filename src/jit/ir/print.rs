@@ -91,6 +91,7 @@ fn instruction(inst: &Inst, legend: &dyn Legend) -> String {
         Op::Print(service, value) => {
             format!("{} {value}", if *service == Service::PrintInt { "print_int" } else { "print_char" })
         }
+        Op::Host(call, args) => format!("host {call:?}({})", list(args)),
         Op::Call(call) => {
             let Call { callee, args, base, is_tail, exposed, writes } = &**call;
             let (keyword, name) = (if *is_tail { "tail_call" } else { "call" }, legend.name(*callee));

@@ -2,7 +2,7 @@
 
 use super::print::Anonymous;
 use super::*;
-use mcjit_runtime::native::Service;
+use mcjit_runtime::{host::HostCall, native::Service};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -71,6 +71,7 @@ fn op() -> impl Strategy<Value = Op> {
         (access(), value()).prop_map(|(access, value)| Op::Store(access, value)),
         (access(), value()).prop_map(|(access, value)| Op::Fill(access, value)),
         (select(&[Service::PrintInt, Service::PrintChar]), value()).prop_map(|(how, value)| Op::Print(how, value)),
+        (select(&HostCall::ALL), [value(), value(), value()]).prop_map(|(call, args)| Op::Host(call, args)),
         call.prop_map(|(callee, args, base, is_tail, exposed, writes)| {
             Op::Call(Box::new(Call { callee: FuncId::from_u32(callee), args, base, is_tail, exposed, writes }))
         }),
