@@ -142,7 +142,7 @@ impl<'a> Builder<'a> {
         {
             inner = left;
         }
-        // The book's compiler does work out `(x = 1) + 2;`, but it has no `Update`.
+        // Without folding, the code must be the book's, which works out all of `(x = 1) + 2;`.
         if matches!(inner.kind, Kind::Update(..)) || (self.folds && matches!(inner.kind, Kind::Store(..))) {
             expr = inner;
         }

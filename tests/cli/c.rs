@@ -1,6 +1,7 @@
 //! The preprocessor and the library of C mode. Each expected result is gcc's, unless it is a size.
 
 use crate::Folder;
+use mcjit::{CompileOptions, Ending, Program, RunOptions};
 
 #[track_caller]
 fn check(top: &str, body: &str, expected: &str) {
@@ -120,4 +121,112 @@ fn a_header_is_found_beside_its_file() {
     folder.write("b.h", "#pragma once\nint f(void) { return 5; }");
     assert_eq!(folder.run("run a.c").status, 5);
     folder.run("compile a.c -o b.h").fails(2, "overwrite");
+}
+
+#[test]
+fn long_has_32_bits() {
+    let body = r#"long a = -1; unsigned long b = 4000000000UL; printf("%lu %d %d %d %ld", b + b, a < 1u, a < 1, 0xFFFFFFFFL > 0, a >> 31);"#;
+    check("#ifndef __ILP32__\n#error\n#endif", body, "3705032704 0 1 1 -1");
+}
+
+#[test]
+fn bit_fields() {
+    let top = "struct { int on : 1; unsigned bit : 1, : 0, low : 3; _Bool truth : 1; unsigned all : 32; } s = {1, 3, 15, 2, -1};";
+    check(top, r#"printf("%d %d %d %d %d %d", s.on, s.bit, s.low, s.truth, s.low - 8 < 0, s.all > 0);"#, "-1 1 7 1 1 1");
+    check(top, r#"int old = s.low++, new = (s.bit += 1); printf("%d %d %d", old, s.low, new);"#, "7 0 0");
+}
+
+#[test]
+fn pragmas_and_gnu_words() {
+    let top = "#define N 1\n#pragma push_macro(\"N\")\n#undef N\n#define N 2\nint two = N;\n\
+               #define POP _Pragma(\"pop_macro(\\\"N\\\")\")\n\
+               POP static __inline__ __attribute__((unused, aligned(4))) int one(void) { return N; }";
+    check(top, r#"printf("%d %d", one(), two);"#, "1 2");
+}
+
+#[test]
+fn old_and_rare_declarations() {
+    let top = "int last(int n, int a[n], int b[const 2], int c[restrict static 1]) { return a[n - 1] + b[0] + c[0]; }\n\
+               int old(n) int n; { if (n) return; return 1; }\n\
+               void early(void) { late(); } void late() { putchar('!'); }";
+    check(top, r#"int a[] = {1, 2}; early(); printf("%d %d", last(2, a, a, a), old(0));"#, "!4 1");
+}
+
+#[test]
+fn what_is_only_declared_is_not_refused() {
+    let top = "#include <math.h>\ntypedef unsigned long long u64; extern double scale; struct s { float f; int n; } s;\n\
+               static inline double half(int n) { return n * 5e-1; }";
+    check(top, r#"s.n = 3; printf("%d", s.n);"#, "3");
+    for (body, name) in [("sqrt(4);", "`sqrt`"), ("half(1);", "`half`"), ("s.f = 1;", "`float`"), ("u64 n;", "long long")] {
+        Folder::with("a.c", format!("{top}\nint main() {{ {body} }}")).run("check a.c").fails(1, name);
+    }
+}
+
+#[test]
+fn print_is_an_operator_unless_it_is_declared() {
+    check("struct { int print; } s = {2};", "print s.print + 1; println;", "3 \n");
+    check("void f(void) { print(1); } void print(int n) { putchar('a' + n); }", "f(); int println = 2; print(println);", "bc");
+    Folder::with("a.c", "int puts(int n) { print n; } void main() { puts(null); }").run("run a.c").prints("-1 ");
+    Folder::with("a.c", "int main() { puts(\"C\"); }").run("run a.c").prints("C\n");
+}
+
+#[test]
+fn characters_carry_whole_words_only_while_they_are_copied() {
+    let top = "void copy(char *to, const char *from, int n) { while (n--) { char c = *from++; *to++ = c; } }";
+    let body = r#"struct { int n; char *s; } a = {-70000, "s"}, b; copy((char *)&b, (char *)&a, sizeof a); printf("%d %s", b.n, b.s);"#;
+    check(top, body, "-70000 s");
+    check("", r#"char c = -1, d, *p = &d; unsigned char *u = (unsigned char *)&c, e; printf("%d %d", e = *u, *p = c);"#, "255 -1");
+}
+
+fn compile(files: &[(&str, &str)], options: &CompileOptions) -> Result<Program, String> {
+    Program::compile_files(files, options).map_err(|error| error.to_string())
+}
+
+#[test]
+fn several_files_share_what_is_not_static() {
+    let folder = tempfile::tempdir().unwrap();
+    let header = "struct p { int x, y; }; extern int table[]; extern struct p origin; int next(void);\n\
+                  inline int twice(int n) { return 2 * n; }";
+    std::fs::write(folder.path().join("p.h"), header).unwrap();
+    let mut options = CompileOptions::default();
+    options.include_folders.push(folder.path().into());
+    options.definitions = vec!["START=5".into(), "ON".into()];
+    let a = "#include <p.h>\nint table[] = {1, 2, START}; struct p origin = {3, 4};\n\
+             static int n = 10; static int own(void) { return n++; } int next(void) { return own(); }";
+    let b = "#include \"p.h\"\nstatic int n = 100; static int own(void) { return n; }\n\
+             int main(void) { next(); return next() + own() + twice(table[2]) + origin.y * ON; }";
+    for files in [[("a.c", a), ("b.c", b)], [("b.c", b), ("a.c", a)]] {
+        let outcome = compile(&files, &options).unwrap().run(&[], &RunOptions::default(), &mut Vec::new()).unwrap();
+        assert_eq!(outcome.ending, Ending::Stop(Some(125)));
+    }
+}
+
+#[test]
+fn files_that_disagree_are_named() {
+    for (a, b, problem) in [
+        ("int f(void) { return 1; }", "int f(void) { return 2; } int main() {}", "defined in two files"),
+        ("int n = 1;", "int n = 2; int main() {}", "defined in two files"),
+        ("int a[3];", "extern int *a; int main() {}", "another type"),
+        ("static int n;", "extern int n; int main() { return n; }", "not defined"),
+        ("int f(int n) { return n; }", "int main() { return f(); }", "takes 1 argument"),
+    ] {
+        let error = compile(&[("a.c", a), ("b.c", b)], &CompileOptions::default()).unwrap_err();
+        assert!(error.contains(problem) && error.contains("b.c:1"), "{error}");
+    }
+}
+
+#[test]
+fn only_a_program_that_needs_the_host_gets_it() {
+    // `HOST` is opcode 1000, and no operand in these programs is that number.
+    let has_host = |body: &str, always_hosted| {
+        let mut options = CompileOptions::default();
+        options.always_hosted = always_hosted;
+        let source = format!("#include <stdio.h>\nint main(int argc, char **argv) {{ {body} }}");
+        let program = compile(&[("a.c", &source)], &options).unwrap();
+        (program.words().contains(&1000), program.warnings().matches("warning:").count())
+    };
+    assert_eq!(has_host("puts(\"a\");", false), (false, 0));
+    assert_eq!(has_host("fputs(argv[0], stderr);", false), (false, 2));
+    assert_eq!(has_host("fputs(argv[0], stderr);", true), (true, 0));
+    assert_eq!(has_host("fputs(argv[0], stderr); getchar();", false), (true, 0));
 }

@@ -49,14 +49,15 @@ impl Generator {
 
     fn literal(&mut self) -> String {
         let word = self.dice.word();
-        match self.dice.roll(10) {
-            // In decimal, the digits of the least `int` would be a `long`.
+        match self.dice.roll(11) {
+            // In decimal, the digits of the least `int` would be a `long long`.
             0..5 if word == i32::MIN => "INT_MIN".into(),
             0..5 if word < 0 => format!("({word})"),
             0..5 => word.to_string(),
             5 => format!("{}u", word as u32),
             6 => format!("{word:#x}"),
             7 => format!("0{word:o}"),
+            8 => format!("AS_LONG({word:#x})"),
             _ => self
                 .dice
                 .pick(&["'a'", r"'\n'", r"'\xff'", "RED", "BLUE", "JOIN(GR, EEN)", "UINT_MAX", "255", "32768"])
@@ -163,5 +164,5 @@ impl Generator {
 }
 
 fn is_integer(kind: &Type) -> bool {
-    matches!(kind, Type::Integer(_))
+    matches!(kind, Type::Integer(_) | Type::BitField(..))
 }

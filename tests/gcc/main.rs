@@ -38,6 +38,9 @@ fn with_mcjit(Source(source): &Source, optimise: bool, engine: Engine) -> Checke
     let mut compile_options = CompileOptions::default();
     compile_options.optimise = optimise;
     let program = Program::compile("case.c", source, &compile_options).map_err(|error| error.to_string())?;
+    if program.warnings().contains("bytes") {
+        return Err(format!("nothing here depends on bytes, but there is {}", program.warnings()));
+    }
     let mut options = RunOptions::default();
     options.engine = engine;
     let mut output = Vec::new();
@@ -73,8 +76,8 @@ fn check(source: &Source, tally: &mut Tally) -> Checked {
 }
 
 /// Text that shows that a program has a construct. The generator must write each now and then.
-const CONSTRUCTS: [&str; 11] =
-    ["struct s", "union u", "->", "][", "] = {", "(*call", "switch", "goto", "static int", "malloc", "realloc"];
+const CONSTRUCTS: [&str; 15] =
+    ["struct s", "union u", "->", "][", "] = {", "(*call", "switch", "goto", "static int", "malloc", "realloc", "unsigned LONG", "AS_LONG(0x", " m0 : ", "swap(&"];
 
 #[test]
 #[ignore = "needs a C compiler"]

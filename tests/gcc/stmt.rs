@@ -46,6 +46,7 @@ impl Generator {
             24 | 25 => self.jump(),
             26 | 27 if let Some(function) = self.callee(&|_| true) => self.call_statement(&function),
             28 | 29 => self.call_through_pointer(),
+            30 => self.swap(),
             _ => self.assign(),
         }
     }
@@ -69,6 +70,13 @@ impl Generator {
         self.line(line);
     }
 
+    /// Exchanges an object with a new one of its type, through `char *`.
+    fn swap(&mut self) {
+        let Some(Place { text, kind, .. }) = self.place(&|_| true, true, 1) else { return self.assign() };
+        let other = self.declare_of_type(kind);
+        self.line(format!("swap(&{text}, &{other}, sizeof {other});"));
+    }
+
     fn copy_record(&mut self) {
         let Some(target) = self.place(&|kind| matches!(kind, Type::Record(_)), true, 1) else { return self.assign() };
         let value = self.record(&target.kind, 2).expect("the target itself is such a value");
@@ -85,7 +93,7 @@ impl Generator {
     /// Declares a pointer to one of two objects, or parts of objects.
     fn declare_pointer(&mut self) {
         let wanted = self.any_type();
-        let first = self.place(&|kind| *kind == wanted, true, 1).unwrap_or_else(|| self.integer(true, 1));
+        let first = self.place(&|kind| *kind == wanted, true, 1).or_else(|| self.place(&|kind| *kind == Type::INT, true, 1)).expect("every function declares an int");
         let second = self.place(&|kind| *kind == first.kind, true, 1).expect("the first is such an object");
         let (name, condition) = (self.fresh("q"), self.expr(1));
         let declaration = first.kind.declare(&format!("*{name}"));
@@ -143,7 +151,7 @@ impl Generator {
 
     fn add_up(&mut self, object: &str, kind: &Type, sum: &str) {
         match kind {
-            Type::Integer(_) => self.line(format!("{sum} = {sum} * 31 + {object};")),
+            Type::Integer(_) | Type::BitField(..) => self.line(format!("{sum} = {sum} * 31 + {object};")),
             Type::Array(element, _) => {
                 let k = self.fresh("k");
                 self.block(&format!("for (int {k} = 0; {k} < COUNT({object}); {k}++)"), "", |this| {

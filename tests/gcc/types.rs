@@ -3,7 +3,7 @@
 use crate::program::Generator;
 use std::rc::Rc;
 
-const INTEGERS: [&str; 12] = [
+const INTEGERS: [&str; 14] = [
     "int",
     "unsigned",
     "int",
@@ -16,11 +16,15 @@ const INTEGERS: [&str; 12] = [
     "_Bool",
     "enum colour",
     "byte",
+    "LONG",
+    "unsigned LONG",
 ];
 
 #[derive(Clone, PartialEq)]
 pub enum Type {
     Integer(&'static str),
+    /// Only a member of a struct can be one.
+    BitField(&'static str, i32),
     Array(Rc<Type>, i32),
     Record(Rc<Record>),
 }
@@ -39,6 +43,7 @@ impl Type {
     pub fn declare(&self, declarator: &str) -> String {
         match self {
             Self::Integer(name) => format!("{name} {declarator}"),
+            Self::BitField(name, width) => format!("{name} {declarator} : {width}"),
             Self::Array(element, len) if declarator.starts_with('*') => {
                 element.declare(&format!("({declarator})[{len}]"))
             }
@@ -59,7 +64,7 @@ impl Type {
     pub fn has(&self, wanted: &dyn Fn(&Self) -> bool) -> bool {
         wanted(self)
             || match self {
-                Self::Integer(_) => false,
+                Self::Integer(_) | Self::BitField(..) => false,
                 Self::Array(element, _) => element.has(wanted),
                 Self::Record(record) => record.members.iter().any(|member| member.has(wanted)),
             }
@@ -68,7 +73,7 @@ impl Type {
     /// Returns the number of integers in the type.
     fn size(&self) -> i32 {
         match self {
-            Self::Integer(_) => 1,
+            Self::Integer(_) | Self::BitField(..) => 1,
             Self::Array(element, len) => element.size() * len,
             Self::Record(record) => record.members.iter().map(Self::size).sum(),
         }
@@ -96,6 +101,15 @@ impl Generator {
         kind
     }
 
+    fn member_type(&mut self) -> Type {
+        if !self.dice.one_in(3) {
+            return self.any_type();
+        }
+        let (name, most) = self.dice.pick(&[("int", 32), ("unsigned", 32), ("unsigned LONG", 32), ("short", 16), ("byte", 8), ("_Bool", 1)]);
+        let any = self.dice.between(1, most);
+        Type::BitField(name, self.dice.pick(&[any, any, 1, most]))
+    }
+
     /// Defines a struct or a union. The members of a union consist of the same number of 32-bit
     /// integers, so that reading one after writing another does not depend on sizes in bytes.
     pub fn define_record(&mut self) {
@@ -104,7 +118,7 @@ impl Generator {
             let (len, unsigned) = (self.dice.between(1, 3), Type::Integer("unsigned"));
             if len == 1 { vec![Type::INT, unsigned] } else { vec![unsigned.array(len), Type::INT.array(1).array(len)] }
         } else {
-            (0..self.dice.between(1, 4)).map(|_| self.any_type()).collect()
+            (0..self.dice.between(1, 4)).map(|_| self.member_type()).collect()
         };
         let list: String =
             members.iter().enumerate().map(|(i, member)| member.declare(&format!("m{i}")) + "; ").collect();
@@ -122,8 +136,8 @@ impl Generator {
     /// Returns an initialiser, which may leave parts to be zero or set them out of order.
     pub fn initialiser(&mut self, kind: &Type, constant: bool) -> String {
         let mut parts: Vec<(String, Type)> = match kind {
-            Type::Integer(_) if constant => return self.constant(1),
-            Type::Integer(_) => return self.expr(1),
+            Type::Integer(_) | Type::BitField(..) if constant => return self.constant(1),
+            Type::Integer(_) | Type::BitField(..) => return self.expr(1),
             Type::Record(_)
                 if !constant
                     && self.dice.one_in(3)

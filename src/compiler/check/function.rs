@@ -31,8 +31,8 @@ pub struct Frame<'a> {
     pub id: FuncId,
     pub name: &'a str,
     pub result: Option<Type<'a>>,
-    pub has_implicit_result: bool,
-    pub has_prototype: bool,
+    /// It has no prototype, or names no result type.
+    pub is_old_style: bool,
     /// The parameters that point to the result and to the further arguments.
     pub result_pointer: Option<Variable>,
     pub varargs: Option<Variable>,
@@ -116,8 +116,7 @@ impl<'a> Checker<'a, '_> {
             id,
             name: name.text,
             result: Some(result),
-            has_implicit_result,
-            has_prototype: signature.params.is_some(),
+is_old_style: has_implicit_result || signature.params.is_none(),
             hoists: syntax.has_labels,
             is_reachable: true,
             ..Frame::default()

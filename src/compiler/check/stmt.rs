@@ -177,14 +177,9 @@ impl<'a> Checker<'a, '_> {
     fn returned(&mut self, value: Option<Expr<'a>>, span: Span) -> Result<Option<E<'a>>> {
         let (name, Some(result)) = (self.frame.name, self.frame.result) else { return Ok(None) };
         let Some(value) = value else {
-            if !result.is_void() && !self.frame.has_implicit_result {
-                let message = format!("`{name}` should return a value");
-                // Before `void` and prototypes, a function without a result was written so.
-                if self.frame.has_prototype {
-                    self.mistyped(span, message)?;
-                } else {
-                    self.report.add(Diagnostic::warning(span, message));
-                }
+            // Before `void` and prototypes, a function without a result was written so.
+            if !result.is_void() && !self.frame.is_old_style {
+                self.mistyped(span, format!("`{name}` should return a value"))?;
             }
             return Ok((name == "main" && self.language.is_hosted()).then(|| self.at(span).constant(0)));
         };

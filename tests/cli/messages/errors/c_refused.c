@@ -1,7 +1,13 @@
-#include <stdio.h>
+#include <math.h>
 
-int main(void) {
-  int n = getchar();
+struct flags { int on : 1; } flags;
+
+int main(int n) {
   int a[n];
   n = 5000000000 / 2;
+  long long big;
+  float f;
+  n = n * 1.5;
+  n = sqrt(n);
+  int *p = &flags.on;
 }

@@ -1,8 +1,6 @@
 #include <stdio.h>
-struct flags { int on : 1; };
 int main(void) {
-  long big;
-  float f;
+  _Complex c;
   int s = ({ 1; });
   int w = L'a';
 }

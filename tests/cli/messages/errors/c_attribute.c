@@ -1,0 +1,2 @@
+#include <stdio.h>
+__attribute__((constructor)) void first(void) {}
