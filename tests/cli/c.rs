@@ -132,7 +132,11 @@ fn long_has_32_bits() {
 #[test]
 fn bit_fields() {
     let top = "struct { int on : 1; unsigned bit : 1, : 0, low : 3; _Bool truth : 1; unsigned all : 32; } s = {1, 3, 15, 2, -1};";
-    check(top, r#"printf("%d %d %d %d %d %d", s.on, s.bit, s.low, s.truth, s.low - 8 < 0, s.all > 0);"#, "-1 1 7 1 1 1");
+    check(
+        top,
+        r#"printf("%d %d %d %d %d %d", s.on, s.bit, s.low, s.truth, s.low - 8 < 0, s.all > 0);"#,
+        "-1 1 7 1 1 1",
+    );
     check(top, r#"int old = s.low++, new = (s.bit += 1); printf("%d %d %d", old, s.low, new);"#, "7 0 0");
 }
 
@@ -157,7 +161,9 @@ fn what_is_only_declared_is_not_refused() {
     let top = "#include <math.h>\ntypedef unsigned long long u64; extern double scale; struct s { float f; int n; } s;\n\
                static inline double half(int n) { return n * 5e-1; }";
     check(top, r#"s.n = 3; printf("%d", s.n);"#, "3");
-    for (body, name) in [("sqrt(4);", "`sqrt`"), ("half(1);", "`half`"), ("s.f = 1;", "`float`"), ("u64 n;", "long long")] {
+    for (body, name) in
+        [("sqrt(4);", "`sqrt`"), ("half(1);", "`half`"), ("s.f = 1;", "`float`"), ("u64 n;", "long long")]
+    {
         Folder::with("a.c", format!("{top}\nint main() {{ {body} }}")).run("check a.c").fails(1, name);
     }
 }
@@ -165,7 +171,11 @@ fn what_is_only_declared_is_not_refused() {
 #[test]
 fn print_is_an_operator_unless_it_is_declared() {
     check("struct { int print; } s = {2};", "print s.print + 1; println;", "3 \n");
-    check("void f(void) { print(1); } void print(int n) { putchar('a' + n); }", "f(); int println = 2; print(println);", "bc");
+    check(
+        "void f(void) { print(1); } void print(int n) { putchar('a' + n); }",
+        "f(); int println = 2; print(println);",
+        "bc",
+    );
     Folder::with("a.c", "int puts(int n) { print n; } void main() { puts(null); }").run("run a.c").prints("-1 ");
     Folder::with("a.c", "int main() { puts(\"C\"); }").run("run a.c").prints("C\n");
 }
@@ -175,7 +185,11 @@ fn characters_carry_whole_words_only_while_they_are_copied() {
     let top = "void copy(char *to, const char *from, int n) { while (n--) { char c = *from++; *to++ = c; } }";
     let body = r#"struct { int n; char *s; } a = {-70000, "s"}, b; copy((char *)&b, (char *)&a, sizeof a); printf("%d %s", b.n, b.s);"#;
     check(top, body, "-70000 s");
-    check("", r#"char c = -1, d, *p = &d; unsigned char *u = (unsigned char *)&c, e; printf("%d %d", e = *u, *p = c);"#, "255 -1");
+    check(
+        "",
+        r#"char c = -1, d, *p = &d; unsigned char *u = (unsigned char *)&c, e; printf("%d %d", e = *u, *p = c);"#,
+        "255 -1",
+    );
 }
 
 fn compile(files: &[(&str, &str)], options: &CompileOptions) -> Result<Program, String> {

@@ -67,7 +67,8 @@ fn with_bytes_warning<'a>(bodies: &[&'a str], is_warned: bool) -> Vec<&'a str> {
         int order(const void *a, const void *b) { return *(int *)a - *(int *)b; }\n";
     let is_chosen = |body: &&str| {
         let source = format!("{top}int main(void) {{ {body} }}");
-        let program = mcjit::Program::compile("a.c", source, &Default::default()).unwrap_or_else(|error| panic!("{error}"));
+        let program =
+            mcjit::Program::compile("a.c", source, &Default::default()).unwrap_or_else(|error| panic!("{error}"));
         program.warnings().lines().any(|line| line.starts_with("warning") && line.contains("bytes")) == is_warned
     };
     bodies.iter().copied().filter(is_chosen).collect()

@@ -76,8 +76,23 @@ fn check(source: &Source, tally: &mut Tally) -> Checked {
 }
 
 /// Text that shows that a program has a construct. The generator must write each now and then.
-const CONSTRUCTS: [&str; 15] =
-    ["struct s", "union u", "->", "][", "] = {", "(*call", "switch", "goto", "static int", "malloc", "realloc", "unsigned LONG", "AS_LONG(0x", " m0 : ", "swap(&"];
+const CONSTRUCTS: [&str; 15] = [
+    "struct s",
+    "union u",
+    "->",
+    "][",
+    "] = {",
+    "(*call",
+    "switch",
+    "goto",
+    "static int",
+    "malloc",
+    "realloc",
+    "unsigned LONG",
+    "AS_LONG(0x",
+    " m0 : ",
+    "swap(&",
+];
 
 #[test]
 #[ignore = "needs a C compiler"]

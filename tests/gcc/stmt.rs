@@ -93,7 +93,10 @@ impl Generator {
     /// Declares a pointer to one of two objects, or parts of objects.
     fn declare_pointer(&mut self) {
         let wanted = self.any_type();
-        let first = self.place(&|kind| *kind == wanted, true, 1).or_else(|| self.place(&|kind| *kind == Type::INT, true, 1)).expect("every function declares an int");
+        let first = self
+            .place(&|kind| *kind == wanted, true, 1)
+            .or_else(|| self.place(&|kind| *kind == Type::INT, true, 1))
+            .expect("every function declares an int");
         let second = self.place(&|kind| *kind == first.kind, true, 1).expect("the first is such an object");
         let (name, condition) = (self.fresh("q"), self.expr(1));
         let declaration = first.kind.declare(&format!("*{name}"));

@@ -105,7 +105,14 @@ impl Generator {
         if !self.dice.one_in(3) {
             return self.any_type();
         }
-        let (name, most) = self.dice.pick(&[("int", 32), ("unsigned", 32), ("unsigned LONG", 32), ("short", 16), ("byte", 8), ("_Bool", 1)]);
+        let (name, most) = self.dice.pick(&[
+            ("int", 32),
+            ("unsigned", 32),
+            ("unsigned LONG", 32),
+            ("short", 16),
+            ("byte", 8),
+            ("_Bool", 1),
+        ]);
         let any = self.dice.between(1, most);
         Type::BitField(name, self.dice.pick(&[any, any, 1, most]))
     }

@@ -116,7 +116,7 @@ impl<'a> Checker<'a, '_> {
             id,
             name: name.text,
             result: Some(result),
-is_old_style: has_implicit_result || signature.params.is_none(),
+            is_old_style: has_implicit_result || signature.params.is_none(),
             hoists: syntax.has_labels,
             is_reachable: true,
             ..Frame::default()
