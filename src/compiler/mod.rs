@@ -204,3 +204,22 @@ fn assemble(generated: Generated, dialect: Dialect, args: usize) -> Result<(Code
         .filter_map(|(name, label, params)| Some(FunctionInfo { name, entry: *addresses.get(&label)?, params }));
     Ok((code, DebugInfo { origins, variables, globals, functions: functions.collect(), ..DebugInfo::default() }))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_arithmetic_on_a_signed_long_is_marked() {
+        let text = "long a[2]; int main(int i) { long n = i; unsigned long u = n; a[i] *= n; n++; return i + i + u / 3 + (n - i); }";
+        for optimise in [false, true] {
+            let settings = Settings { language: Some(Language::C), optimise, ..Settings::default() };
+            let Ok(Compiled { code, debug, .. }) = compile(Source::new("a.c", text.to_owned()), &settings) else {
+                panic!("it compiles")
+            };
+            let marked = debug.origins.iter().filter(|(_, origin)| origin.on_signed_long);
+            let marked: Vec<_> = marked.filter_map(|&(pc, _)| code.at(pc)).collect();
+            assert_eq!(marked, [Instr::Mul, Instr::Add, Instr::Sub]);
+        }
+    }
+}

@@ -157,9 +157,16 @@ fn old_and_rare_declarations() {
 }
 
 #[test]
+fn every_word_is_aligned() {
+    let top = "#include <limits.h>;\nstatic char _Alignas(_Alignof(int)) a[2]; _Alignas(long) char b = 1;";
+    check(top, r#"printf("%d", a[0] + b + _Alignof(char) + CHAR_BIT);"#, "10");
+}
+
+#[test]
 fn what_is_only_declared_is_not_refused() {
     let top = "#include <math.h>\ntypedef unsigned long long u64; extern double scale; struct s { float f; int n; } s;\n\
-               static inline double half(int n) { return n * 5e-1; }";
+               static inline double half(int n) { return n * 5e-1; }\n\
+               static int inner(void) { return 1.0; } static int outer(void) { inner(); return 2.0; }";
     check(top, r#"s.n = 3; printf("%d", s.n);"#, "3");
     for (body, name) in
         [("sqrt(4);", "`sqrt`"), ("half(1);", "`half`"), ("s.f = 1;", "`float`"), ("u64 n;", "long long")]

@@ -46,7 +46,7 @@ pub struct Uses<'a> {
     /// The `static` functions that do so, with their errors.
     pub refused: FxHashMap<FuncId, Report>,
     /// The functions that are used, but not yet linked.
-    unlinked: Vec<(FuncId, Span)>,
+    pub unlinked: Vec<(FuncId, Span)>,
     /// Functions whose heads were found wanting, and where.
     pub broken: FxHashMap<&'a str, Span>,
     /// The initialisers of micro-C's globals.

@@ -42,6 +42,7 @@ impl<'a> Checker<'a, '_> {
     /// Checks the body of a function. If it is `static` and refused, its errors wait for a use.
     pub(super) fn body_unless_refused(&mut self, head: &Head<'a>) {
         let outer = std::mem::take(self.report);
+        let earlier_uses = self.uses.unlinked.len();
         self.uses.has_refusal = false;
         let result = self.function_body(head);
         self.noted(result);
@@ -49,6 +50,10 @@ impl<'a> Checker<'a, '_> {
         if self.uses.has_refusal && self.unit.linked.get(head.name.text).is_some_and(|linked| linked.is_static) {
             self.program.functions[head.id].body = None;
             self.uses.refused.insert(head.id, own);
+            // What only this function calls is not used either.
+            for (id, _) in self.uses.unlinked.drain(earlier_uses..) {
+                self.uses.functions.remove(&id);
+            }
         } else {
             self.report.merge(own);
         }

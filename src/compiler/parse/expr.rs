@@ -184,9 +184,15 @@ impl<'a> Parser<'a, '_> {
             (_, "true") => integer(Integer::plain(1)),
             (_, "false") => integer(Integer::plain(0)),
             (_, "null") => ExprKind::Null,
-            (_, "_Generic" | "_Alignof") => {
-                return Err(Diagnostic::error(token.span, format!("`{}` is not supported", token.text)));
+            (_, "_Alignof") => {
+                self.take();
+                self.nested(Self::alignment)?;
+                return self.node(
+                    start,
+                    ExprKind::Integer(self.arena.alloc(Integer { is_unsigned: true, ..Integer::plain(1) })),
+                );
             }
+            (_, "_Generic") => return Err(Diagnostic::error(token.span, "`_Generic` is not supported")),
             (_, "(") if self.ahead(1).text == "{" => {
                 return Err(Diagnostic::error(token.span, "statement expressions are not supported"));
             }

@@ -10,8 +10,8 @@ use crate::text::{excerpt, nearest};
 /// The keywords that combine into a basic type, in the order in which [`basic_type`] expects them.
 const BASIC: [&str; 11] =
     ["signed", "unsigned", "short", "long", "char", "int", "float", "double", "void", "bool", "_Bool"];
-const IGNORED: [&str; 4] = ["volatile", "restrict", "inline", "_Noreturn"];
-const UNSUPPORTED: [&str; 4] = ["_Complex", "_Atomic", "_Alignas", "_Thread_local"];
+const IGNORED: [&str; 5] = ["volatile", "restrict", "inline", "_Noreturn", "_Alignas"];
+const UNSUPPORTED: [&str; 3] = ["_Complex", "_Atomic", "_Thread_local"];
 
 fn storage(word: &str) -> Option<Storage> {
     Some(match word {
@@ -103,6 +103,7 @@ impl<'a> Parser<'a, '_> {
             match token.text {
                 "const" => is_const = true,
                 "inline" => is_inline = true,
+                "_Alignas" => self.nested(Self::alignment)?,
                 "struct" | "union" => compound.push(self.nested(|parser| parser.record(token.text == "union"))?),
                 "enum" => compound.push(self.nested(Self::enumeration)?),
                 word if UNSUPPORTED.contains(&word) => {
@@ -140,6 +141,14 @@ impl<'a> Parser<'a, '_> {
             return Err(Diagnostic::error(specifiers.span, format!("a {what} cannot have a storage class")));
         }
         Ok(specifiers)
+    }
+
+    // alignment = "(" ( type | conditional ) ")", which is dropped: every word is aligned
+    pub(super) fn alignment(&mut self) -> Result<()> {
+        let opening = self.peek();
+        self.expect("(")?;
+        if self.starts_type(0) { self.type_name().map(drop) } else { self.conditional().map(drop) }?;
+        self.close(opening, ")")
     }
 
     fn tag(&mut self) -> Result<Option<Name<'a>>> {

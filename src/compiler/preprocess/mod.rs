@@ -205,8 +205,11 @@ impl<'a> Preprocessor<'a, '_> {
         if depth == MAX_INCLUDE_DEPTH {
             return Err(error(format!("includes are nested more than {MAX_INCLUDE_DEPTH} levels deep")));
         }
+        // As in gcc, what follows the name, such as a stray `;`, is ignored.
+        let end = rest.iter().position(|token| token.kind == Kind::String || token.text == ">");
         let is_computed = rest.first().is_some_and(|token| token.kind == Kind::Word);
-        let spelling = if is_computed { spell(&self.expand(rest)?) } else { spell(rest) };
+        let spelling =
+            if is_computed { spell(&self.expand(rest)?) } else { spell(end.map_or(rest, |end| &rest[..=end])) };
         let between = |open, close| spelling.strip_prefix(open)?.strip_suffix(close);
         let name = between('"', '"')
             .or(between('<', '>'))

@@ -11,7 +11,10 @@ use crate::compiler::optimise::share::same;
 use crate::compiler::tree::E;
 use crate::diagnostic::Span;
 use rustc_hash::FxHashMap;
-use std::ptr;
+use std::{collections::BTreeMap, ptr};
+
+/// A member is compared with at most this many others, so that a huge union takes little time.
+const MAX_COMPARED: usize = 64;
 
 /// A place within a member of a union.
 #[derive(Clone, Copy)]
@@ -124,14 +127,13 @@ impl Bytes<'_> {
         // The first read of each member stands for the others.
         reads.sort_by_key(|(read, _)| read.key());
         reads.dedup_by_key(|(read, _)| read.key());
+        let only_written = members.iter().filter(|(_, member)| !member.is_read && !member.escapes);
+        let writes: BTreeMap<_, _> = only_written.filter_map(|(&key, member)| Some((key, member.write?))).collect();
         for (read, span) in reads {
-            let accesses = |member| members.get(&(read.key().0, member)).copied().unwrap_or_default();
-            let only_written =
-                |member| accesses(member).write.filter(|_| !accesses(member).is_read && !accesses(member).escapes);
-            let count = read.union.layout.get().map_or(0, |layout| layout.fields.len());
-            if accesses(read.member).write.is_none()
-                && !accesses(read.member).escapes
-                && let Some(write) = (0..count).filter(|&other| read.differs_from(other)).find_map(only_written)
+            let (union, _) = read.key();
+            let mut others = writes.range((union, 0)..=(union, usize::MAX)).take(MAX_COMPARED);
+            if members.get(&read.key()).is_some_and(|member| member.write.is_none() && !member.escapes)
+                && let Some((_, &write)) = others.find(|&(&(_, other), _)| read.differs_from(other))
             {
                 self.warn_of_union(span, write);
             }

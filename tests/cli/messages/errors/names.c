@@ -7,5 +7,5 @@ void main() {
   twice(1, 2);
   print twice;
   count(1);
-  printf(1);
+  putchar(1);
 }
