@@ -1,4 +1,5 @@
-//! The routines for the operations that the machine lacks, compiled once from the library.
+//! The routines for the operations that the machine lacks, each compiled from the library when it
+//! is first needed.
 
 use super::generate::{Generated, Note};
 use super::{Language, Settings};
@@ -7,22 +8,34 @@ use crate::code::routine::{Operation, Routine};
 use crate::code::symbolic::{Item, Label};
 use crate::text::Source;
 use mcjit_runtime::library;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 /// Returns the routines in the order of [`Operation::ALL`].
 pub fn all() -> &'static [Routine] {
     static ROUTINES: LazyLock<Vec<Routine>> = LazyLock::new(|| {
-        let source = Source::new("bits.c", format!("{}void main() {{}}", library::BITS));
-        let settings = Settings { language: Some(Language::Micro), ..Settings::default() };
-        let compiled = super::compile(source, &settings).expect("the library compiles");
-        let routine = |(operation, pair): (Operation, &[crate::code::debug::FunctionInfo])| {
-            let body = compiled.code.sequence(pair[0].entry).take_while(|&(pc, _)| pc < pair[1].entry);
-            let instrs = body.map(|(_, instr)| instr.map_target(|to| to - pair[0].entry as i32)).collect();
-            Routine { operation, name: pair[0].name.clone(), instrs }
+        let copy = |operation| Routine {
+            operation,
+            name: routine(operation).name.clone(),
+            instrs: routine(operation).instrs.clone(),
         };
-        Operation::ALL.into_iter().zip(compiled.debug.functions.windows(2)).map(routine).collect()
+        Operation::ALL.map(copy).into()
     });
     &ROUTINES
+}
+
+fn routine(operation: Operation) -> &'static Routine {
+    static COMPILED: [OnceLock<Routine>; Operation::ALL.len()] = [const { OnceLock::new() }; _];
+    COMPILED[operation as usize].get_or_init(|| {
+        // Only the brace that ends a routine starts its line.
+        let text = library::BITS.split_inclusive("\n}").nth(operation as usize).expect("each operation has a routine");
+        let source = Source::new("bits.c", format!("{text} void main() {{}}"));
+        let settings = Settings { language: Some(Language::Micro), ..Settings::default() };
+        let compiled = super::compile(source, &settings).expect("the library compiles");
+        let (function, main) = (&compiled.debug.functions[0], &compiled.debug.functions[1]);
+        let body = compiled.code.sequence(function.entry).take_while(|&(pc, _)| pc < main.entry);
+        let instrs = body.map(|(_, instr)| instr.map_target(|to| to - function.entry as i32)).collect();
+        Routine { operation, name: function.name.clone(), instrs }
+    })
 }
 
 /// Appends the routines that the code calls. They are never optimised, so the JIT knows them.
@@ -33,7 +46,7 @@ pub fn link(generated: &mut Generated) {
         .filter_map(|item| if let Item::Instr(instr, _) = item { instr.target().copied() } else { None })
         .collect();
     for (&operation, &entry) in generated.routines.iter().filter(|(_, entry)| called.contains(entry)) {
-        let (routine, first) = (&all()[operation as usize], generated.labels);
+        let (routine, first) = (routine(operation), generated.labels);
         generated.entries.push((routine.name.clone(), entry, vec!["a".to_owned(), "b".to_owned()]));
         generated.items.push(Item::Label(entry));
         for instr in &routine.instrs {
