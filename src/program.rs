@@ -138,6 +138,12 @@ impl Program {
         self.code.dialect()
     }
 
+    /// Tells whether the program was compiled from a `main` with `argc` and `argv`. It then takes
+    /// no integers as arguments.
+    pub fn takes_strings(&self) -> bool {
+        self.debug.takes_strings
+    }
+
     /// Returns the warnings from compiling or reading, ready to show. It is empty if there are none.
     pub fn warnings(&self) -> &str {
         &self.warnings.plain

@@ -217,7 +217,9 @@ fn several_files_share_what_is_not_static() {
     let b = "#include \"p.h\"\nstatic int n = 100; static int own(void) { return n; }\n\
              int main(void) { next(); return next() + own() + twice(table[2]) + origin.y * ON; }";
     for files in [[("a.c", a), ("b.c", b)], [("b.c", b), ("a.c", a)]] {
-        let outcome = compile(&files, &options).unwrap().run(&[], &RunOptions::default(), &mut Vec::new()).unwrap();
+        let program = compile(&files, &options).unwrap();
+        assert!(!program.takes_strings());
+        let outcome = program.run(&[], &RunOptions::default(), &mut Vec::new()).unwrap();
         assert_eq!(outcome.ending, Ending::Stop(Some(125)));
     }
 }
@@ -244,6 +246,7 @@ fn only_a_program_that_needs_the_host_gets_it() {
         options.always_hosted = always_hosted;
         let source = format!("#include <stdio.h>\nint main(int argc, char **argv) {{ {body} }}");
         let program = compile(&[("a.c", &source)], &options).unwrap();
+        assert!(program.takes_strings());
         (program.words().contains(&1000), program.warnings().matches("warning:").count())
     };
     assert_eq!(has_host("puts(\"a\");", false), (false, 0));
