@@ -1,8 +1,10 @@
-//! Measures what a run costs besides its work: starting, choosing the engine, and compiling large
-//! programs. Whole processes take turns, and the best of each counts.
+//! Measures what a run costs besides its work: starting, choosing the engine, compiling large
+//! programs, and input and output. Whole processes take turns, and the best of each counts.
 
+use std::fs::{self, File};
+use std::io::{BufReader, BufWriter, Read, Write};
 use std::process::{Command, Stdio};
-use std::{env, error::Error, fs, path::Path, time::Instant};
+use std::{env, error::Error, path::Path, time::Instant};
 use wait4::Wait4;
 
 const MCJIT: &str = env!("CARGO_BIN_EXE_mcjit");
@@ -21,11 +23,16 @@ struct Cost {
 }
 
 fn measure(words: &[&str]) -> Result<Cost> {
+    measure_between(Stdio::null(), words, Stdio::null())
+}
+
+fn measure_between(input: Stdio, words: &[&str], output: Stdio) -> Result<Cost> {
     let start = Instant::now();
     let used = Command::new(words[0])
         .args(&words[1..])
         .current_dir(SCRATCH)
-        .stdout(Stdio::null())
+        .stdin(input)
+        .stdout(output)
         .stderr(Stdio::null())
         .spawn()?
         .wait4()?;
@@ -36,6 +43,14 @@ fn measure(words: &[&str]) -> Result<Cost> {
 }
 
 fn race<const N: usize>(rounds: usize, commands: [&[&str]; N]) -> Result<[Cost; N]> {
+    race_by(measure, rounds, commands)
+}
+
+fn race_by<const N: usize>(
+    measure: impl Fn(&[&str]) -> Result<Cost>,
+    rounds: usize,
+    commands: [&[&str]; N],
+) -> Result<[Cost; N]> {
     let mut best = [Cost { ms: f64::INFINITY, mb: f64::INFINITY }; N];
     for _ in 0..rounds {
         for (best, command) in best.iter_mut().zip(commands) {
@@ -52,8 +67,12 @@ fn save(name: &str, text: &str) -> Result<String> {
     Ok(path.display().to_string())
 }
 
+fn c_compiler() -> String {
+    env::var("CC").unwrap_or("gcc".into())
+}
+
 fn starting() -> Result<()> {
-    let cc = env::var("CC").unwrap_or("gcc".into());
+    let cc = c_compiler();
     let (empty, machine) = (format!("{SCRATCH}/empty"), format!("{SCRATCH}/switchvm"));
     measure(&[&cc, "-O2", &save("empty.c", "int main(void) { return 0; }")?, "-o", &empty])?;
     measure(&[&cc, "-O3", "-fwrapv", "-w", &format!("{WORKLOADS}/../switchvm.c"), "-o", &machine])?;
@@ -133,9 +152,41 @@ fn recursing() -> Result<()> {
     Ok(())
 }
 
+const FILTER: &str = "#include <stdio.h>\nint main(void) { for (int c; (c = getchar()) != EOF; ) putchar(c); }";
+const FILTERED_BYTES: usize = 50_000_000;
+
+/// Compares two files without holding them, since a child's peak size starts at that of its parent.
+fn are_equal(a: &str, b: &str) -> Result<bool> {
+    let bytes = |path| File::open(path).map(|file| BufReader::new(file).bytes().map(|byte| byte.ok()));
+    Ok(bytes(a)?.eq(bytes(b)?))
+}
+
+/// Copies a file to another, one character at a time.
+fn filtering() -> Result<()> {
+    let (cc, source) = (c_compiler(), save("filter.c", FILTER)?);
+    let [binary, input, output] = ["filter", "filter.in", "filter.copy"].map(|name| format!("{SCRATCH}/{name}"));
+    measure(&[&cc, "-O2", &source, "-o", &binary])?;
+    let mut text = BufWriter::new(File::create(&input)?);
+    (0..FILTERED_BYTES / 50).try_for_each(|line| writeln!(text, "{line:.>49}"))?;
+    text.flush()?;
+
+    let copy = |words: &[&str]| {
+        let cost = measure_between(File::open(&input)?.into(), words, File::create(&output)?.into())?;
+        if are_equal(&input, &output)? { Ok(cost) } else { Err(format!("{words:?} makes a wrong copy").into()) }
+    };
+    let [default, jit, native] =
+        race_by(copy, 5, [&[MCJIT, "run", &source], &[MCJIT, "run", &source, "--jit"], &[&binary]])?;
+    println!("\n| A filter of {} MB | ms | MB | Ratio |\n|---|--:|--:|--:|", FILTERED_BYTES / 1_000_000);
+    for (name, cost) in [("run", default), ("run --jit", jit), (&format!("{cc} -O2"), native)] {
+        println!("| `{name}` | {:.0} | {:.0} | {:.2} |", cost.ms, cost.mb, cost.ms / native.ms);
+    }
+    Ok([input, output].iter().try_for_each(fs::remove_file)?)
+}
+
 fn main() -> Result<()> {
     starting()?;
     choosing()?;
     growing()?;
-    recursing()
+    recursing()?;
+    filtering()
 }

@@ -31,7 +31,7 @@ mod view;
 pub use cli::{Allocator, main as command_line};
 pub use code::Dialect;
 pub use compiler::Language;
-pub use engine::{Ending, Engine, Outcome, RunOptions, Stats, Tier};
+pub use engine::{Ending, Engine, Environment, Outcome, RunOptions, Stats, Tier};
 pub use error::Error;
 #[doc(hidden)]
 pub use jit::pass_names;

@@ -4,11 +4,12 @@ use crate::{CompileOptions, Dialect, Language, RunOptions};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 use mcjit_runtime::Memory;
-use std::{path::PathBuf, str::FromStr, time::Duration};
+use std::{env, ffi::OsString, path::PathBuf, str::FromStr, time::Duration};
 
 const EXAMPLES: &str = "\
 Examples:
   mcjit run fac.c 10             compile and run, with the argument 10
+  mcjit run a.c b.c -- one two   link two files, and pass two strings
   mcjit run prog1 --jit --time   run numeric code natively
   mcjit compile fac.c            write fac.out
   mcjit disasm fac.out           list the code, with the stack at each instruction
@@ -30,7 +31,7 @@ pub struct Cli {
 pub enum Command {
     /// Run source or stack code
     #[command(
-        after_help = "Examples:\n  mcjit run fac.c 10\n  mcjit run prog1 --jit --stats\n  mcjit run sort.c --check --max-steps 1000000"
+        after_help = "Examples:\n  mcjit run fac.c 10\n  mcjit run prog1 --jit --stats\n  mcjit run sort.c --check --max-steps 1000000\n  mcjit run main.c list.c -I inc -D N=5 --dir . -- -v in.txt"
     )]
     Run(Run),
     /// Compile source to numeric code, or show a stage on the way
@@ -38,13 +39,13 @@ pub enum Command {
         after_help = "Examples:\n  mcjit compile fac.c\n  mcjit compile fac.c -O -o -\n  mcjit compile fac.c --emit dag | dot -Tsvg > fac.svg"
     )]
     Compile(Compile),
-    /// Report the errors and warnings of a file without running it
-    Check(Input),
+    /// Report the errors and warnings of a program without running it
+    Check(Sources),
     /// Turn a listing into numeric code, or renumber code in another dialect
     #[command(after_help = "Examples:\n  mcjit asm loop.txt\n  mcjit asm fac.out --dialect 2026 -o fac2026.out")]
     Asm(Asm),
     /// List code with labels, stack depths and a picture of the frame
-    Disasm(Input),
+    Disasm(Sources),
     /// Show the stack before each instruction, as the stock tracer does
     #[command(after_help = "Examples:\n  mcjit trace fac.c 3 --frames\n  mcjit trace prog1 --from 1000 --max-steps 20")]
     Trace(Trace),
@@ -90,6 +91,12 @@ pub struct Input {
     /// Show no warnings
     #[arg(short = 'w')]
     pub quiet: bool,
+    /// Look for headers in this folder; may be repeated
+    #[arg(short = 'I', value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    pub include_folders: Vec<PathBuf>,
+    /// Define a macro, as 1 unless a value is given; may be repeated
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    pub definitions: Vec<String>,
     /// The size of the heap of a C program
     #[arg(long, value_name = "WORDS", default_value_t = CompileOptions::default().heap_words, value_parser = value_parser!(u32).range(1..=900_000_000))]
     pub heap: u32,
@@ -102,9 +109,31 @@ impl Input {
             dialect: self.dialect.unwrap_or_default(),
             optimise: self.optimise,
             heap_words: self.heap,
+            include_folders: self.include_folders.clone(),
+            definitions: self.definitions.clone(),
             ..CompileOptions::default()
         }
     }
+
+    /// Returns the options for code that no stock machine will see. The dialect of 2002 has no `HOST`.
+    pub fn hosted_options(&self) -> CompileOptions {
+        CompileOptions { always_hosted: self.dialect != Some(Dialect::Y2002), ..self.options() }
+    }
+
+    /// Returns the first file, followed by `more`.
+    pub fn files(&self, more: &[PathBuf]) -> Vec<PathBuf> {
+        [&self.file].into_iter().chain(more).cloned().collect()
+    }
+}
+
+/// A program that is not to be run.
+#[derive(Args)]
+pub struct Sources {
+    #[command(flatten)]
+    pub input: Input,
+    /// Further sources, whose names end in .c
+    #[arg(value_name = "MORE.c", value_hint = ValueHint::FilePath)]
+    pub more: Vec<PathBuf>,
 }
 
 /// A program with what it needs to run.
@@ -112,13 +141,26 @@ impl Input {
 pub struct Invocation {
     #[command(flatten)]
     pub input: Input,
-    /// The program's arguments: 32-bit integers
+    /// Further sources, whose names end in .c, and the program's arguments: 32-bit integers, or strings for argv. All after -- is the program's
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
-    pub args: Vec<i32>,
+    words: Vec<OsString>,
+    /// How many words follow `--`. With clap's `last`, the file itself could not stand there.
+    #[arg(skip = env::args_os().skip_while(|word| word != "--").skip(1).count())]
+    literal_words: usize,
+    /// Let the program read and write the files in this folder; may be repeated
+    #[arg(long = "dir", value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    pub folders: Vec<PathBuf>,
     /// The size of the machine's memory
     #[arg(long, value_name = "WORDS", default_value_t = RunOptions::default().stack_words)]
     #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=Memory::MAX_WORDS as u64))]
     pub stack: usize,
+}
+
+impl Invocation {
+    /// Returns the words after the first file: those before `--`, and those after it.
+    pub fn words_around_separator(&self) -> (&[OsString], &[OsString]) {
+        self.words.split_at(self.words.len().saturating_sub(self.literal_words))
+    }
 }
 
 /// The flags of every command that makes native code.
@@ -196,7 +238,7 @@ impl Emit {
 #[derive(Args)]
 pub struct Compile {
     #[command(flatten)]
-    pub input: Input,
+    pub sources: Sources,
     /// Where to write; - for standard output [default: FILE with the ending .out]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,

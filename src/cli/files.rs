@@ -1,10 +1,10 @@
-//! Opens the file that a command names, and writes results without losing anything.
+//! Opens the files that a command names, and writes results without losing anything.
 
-use super::args::Input;
+use super::args::{Input, Sources};
 use super::{show, stdout};
 use crate::code::read::looks_like_source;
 use crate::text::{Source, read_limited};
-use crate::{Error, Program, program};
+use crate::{CompileOptions, Error, Program, program};
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -21,22 +21,38 @@ pub fn read(path: &Path) -> Result<Source, Error> {
     program::source(&name, &bytes.map_err(|error| Error::system(format!("cannot read {name}: {error}")))?)
 }
 
+pub fn ends_in_c(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("c"))
+}
+
 pub fn is_source(input: &Input, source: &Source) -> bool {
-    input.lang.is_some()
-        || input.file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("c"))
-        || looks_like_source(&source.text)
+    input.lang.is_some() || ends_in_c(&input.file) || looks_like_source(&source.text)
 }
 
-/// Compiles or reads the file, and shows its warnings.
-pub fn open(input: &Input) -> Result<Program, Error> {
-    interpret(input, read(&input.file)?)
+/// Returns the `first` source, followed by those in `more`.
+pub fn read_more(first: Source, more: &[PathBuf]) -> Result<Vec<Source>, Error> {
+    if let Some(other) = more.iter().find(|path| !ends_in_c(path)) {
+        return Err(Error::usage(format!(
+            "unexpected argument `{}`: the name of a further source must end in `.c`",
+            other.display()
+        )));
+    }
+    [Ok(first)].into_iter().chain(more.iter().map(|path| read(path))).collect()
 }
 
-pub fn interpret(input: &Input, source: Source) -> Result<Program, Error> {
-    let program = if is_source(input, &source) {
-        Program::from_source(source, &input.options())
+/// Compiles or reads the files, and shows their warnings.
+pub fn open(Sources { input, more }: &Sources) -> Result<Program, Error> {
+    build(input, read(&input.file)?, more, &input.options())
+}
+
+/// Does the same, once the `first` file has been read.
+pub fn build(input: &Input, first: Source, more: &[PathBuf], options: &CompileOptions) -> Result<Program, Error> {
+    let program = if is_source(input, &first) {
+        Program::from_source(read_more(first, more)?, options)
+    } else if more.is_empty() {
+        Program::from_listing(first, input.dialect)
     } else {
-        Program::from_listing(source, input.dialect)
+        Err(Error::usage(format!("{} is stack code, which cannot be linked with other files", first.name)))
     }?;
     if !input.quiet {
         show(&program.warnings);
@@ -52,18 +68,18 @@ pub fn destination(input: &Path, told: Option<&Path>, ending: &str) -> PathBuf {
     )
 }
 
-/// Writes `text` to `path`, which must be neither the `input` nor one of the `sources` that it included.
-pub fn write(path: &Path, text: &str, input: &Path, sources: &[Source]) -> Result<(), Error> {
+/// Writes `text` to `path`, which must be none of the `inputs`, nor of the `sources` that they included.
+pub fn write(path: &Path, text: &str, inputs: &[PathBuf], sources: &[Source]) -> Result<(), Error> {
     if is_standard(path) {
         return stdout::print(text.as_bytes());
     }
-    let included = sources.iter().skip(1).map(|source| Path::new(&source.name));
+    let included = sources.iter().skip(inputs.len()).map(|source| Path::new(&source.name));
     let is_input = |other: &Path| match is_standard(other) {
         true => same_file::Handle::stdin()
             .is_ok_and(|stdin| same_file::Handle::from_path(path).is_ok_and(|file| file == stdin)),
         false => other.is_file() && same_file::is_same_file(path, other).unwrap_or(false),
     };
-    if path.is_file() && [input].into_iter().chain(included).any(is_input) {
+    if path.is_file() && inputs.iter().map(PathBuf::as_path).chain(included).any(is_input) {
         return Err(Error::usage(format!(
             "writing {} would overwrite the input; name another file with -o",
             path.display()

@@ -5,6 +5,7 @@ mod args;
 mod files;
 mod interrupt;
 mod jit_stages;
+mod launch;
 mod report;
 mod run;
 mod stdout;
@@ -45,8 +46,8 @@ fn dispatch() -> ExitCode {
         Command::View(options) => view::view(&options),
         Command::Compile(options) => translate::compile(&options),
         Command::Asm(options) => translate::asm(&options),
-        Command::Disasm(input) => translate::disasm(&input),
-        Command::Check(input) => files::open(&input).map(|_| 0),
+        Command::Disasm(sources) => translate::disasm(&sources),
+        Command::Check(sources) => files::open(&sources).map(|_| 0),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mcjit", &mut script);

@@ -1,6 +1,6 @@
 //! The commands that turn one form of a program into another: `compile`, `asm` and `disasm`.
 
-use super::args::{Asm, Compile, Emit, Input};
+use super::args::{Asm, Compile, Emit, Sources};
 use super::{Status, files, jit_stages, show, stdout};
 use crate::code::read::looks_like_source;
 use crate::compiler::{self, Stage};
@@ -13,7 +13,8 @@ pub fn compile(flags: &Compile) -> Status {
     if flags.function.is_some() && !is_of_jit {
         return Err(Error::usage("`--function` goes with `--emit ir`, `passes`, `clif` or `native`"));
     }
-    let (input, source) = (&flags.input, files::read(&flags.input.file)?);
+    let Sources { input, more } = &flags.sources;
+    let (source, inputs) = (files::read(&input.file)?, input.files(more));
     let told = flags.output.as_deref().or(flags.emit.map(|_| Path::new("-")));
     let path = files::destination(&input.file, told, "out");
     if !files::is_source(input, &source) && !is_of_jit && flags.emit != Some(Emit::Listing) {
@@ -30,16 +31,17 @@ pub fn compile(flags: &Compile) -> Status {
         _ => None,
     };
     if let Some(stage) = stage {
-        let (text, sources) = compiler::show(source, &input.options().settings(), stage).map_err(Error::text)?;
-        return files::write(&path, &text, &input.file, &sources).map(|()| 0);
+        let named = files::read_more(source, more)?;
+        let (text, sources) = compiler::show(named, &input.options().settings(), stage).map_err(Error::text)?;
+        return files::write(&path, &text, &inputs, &sources).map(|()| 0);
     }
-    let program = files::interpret(input, source)?;
+    let program = files::build(input, source, more, &input.options())?;
     let text = match flags.emit {
         Some(Emit::Listing) => listing(&program.code, &program.debug, program.code.arguments_used(), true),
         Some(emit) => jit_stages::show(&program, emit, flags)?,
         None => program.to_string(),
     };
-    files::write(&path, &text, &input.file, &program.debug.sources).map(|()| 0)
+    files::write(&path, &text, &inputs, &program.debug.sources).map(|()| 0)
 }
 
 pub fn asm(flags: &Asm) -> Status {
@@ -55,11 +57,11 @@ pub fn asm(flags: &Asm) -> Status {
     let code = program.code.convert(dialect).map_err(|reason| {
         Error::system(format!("cannot write {} in the {dialect} dialect: {reason}", flags.file.display()))
     })?;
-    files::write(&files::destination(&flags.file, flags.output.as_deref(), "out"), &code.to_string(), &flags.file, &[])
-        .map(|()| 0)
+    let path = files::destination(&flags.file, flags.output.as_deref(), "out");
+    files::write(&path, &code.to_string(), std::slice::from_ref(&flags.file), &[]).map(|()| 0)
 }
 
-pub fn disasm(input: &Input) -> Status {
-    let program = files::open(input)?;
+pub fn disasm(sources: &Sources) -> Status {
+    let program = files::open(sources)?;
     stdout::print(listing(&program.code, &program.debug, program.code.arguments_used(), false).as_bytes()).map(|()| 0)
 }

@@ -1,7 +1,8 @@
 //! Finds the chain of calls at which a run ended, by running it again.
 //!
 //! A plain run thus pays nothing for it. The second run is silent, since the output drops what it has
-//! already written. It is made in the baseline tier, which reports just its calls and returns.
+//! already written and the journal answers its host calls. It ends no later than the first, so it makes
+//! no new call. It is made in the baseline tier, which reports just its calls and returns.
 
 use super::{Ending, Engine, Outcome, RunOptions, Tier, finish, interpret, job};
 use crate::inspect::CallChain;

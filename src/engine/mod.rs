@@ -1,8 +1,12 @@
 //! Runs a program: the options and results of a run, and the way into the engines.
 
 pub(crate) mod calls;
+mod environment;
 mod race;
 mod tiers;
+
+pub use environment::Environment;
+pub(crate) use environment::system_host;
 
 use crate::code::Code;
 use crate::inspect::Checker;
@@ -11,6 +15,7 @@ use crate::jit::{Job, Refusal};
 use crate::limits::Limits;
 use crate::text::count;
 use crate::{Error, Fault, Program, compiler};
+use environment::EnvironmentHost;
 use mcjit_runtime::{Memory, Output};
 use std::io::Write;
 use std::time::{Duration, Instant};
@@ -121,9 +126,25 @@ pub struct Stats {
 impl Program {
     /// Runs the program and writes what it prints to `output`. A fault is an [`Outcome`] too; an
     /// error means that the memory is not to be had, `output` failed, or `LDARGS n` found another
-    /// number of arguments.
+    /// number of arguments. The program has no input, files or clock.
     pub fn run(&self, args: &[i32], options: &RunOptions, output: &mut dyn Write) -> Result<Outcome, Error> {
         run(self, args, options, &mut Output::new(output), &|_| {})
+    }
+
+    /// Does what [`run`](Self::run) does, but lets the program reach what `environment` names. It is
+    /// also an error if one of its folders cannot be opened.
+    ///
+    /// C that needs nothing but `stderr` or `argv` must be compiled with
+    /// [`always_hosted`](crate::CompileOptions::always_hosted).
+    pub fn run_in(
+        &self,
+        environment: Environment<'_>,
+        args: &[i32],
+        options: &RunOptions,
+        output: &mut dyn Write,
+    ) -> Result<Outcome, Error> {
+        let mut host = EnvironmentHost::new(environment)?;
+        run(self, args, options, &mut Output::new(output).with_host(&mut host), &|_| {})
     }
 }
 

@@ -1,7 +1,8 @@
 //! Takes a run down the tiers until one finishes it: optimised code, baseline code, the interpreter.
 //!
-//! Each starts from the beginning, and the output drops what an earlier one has written. The baseline
-//! tier runs any program, so the interpreter is reached only if the system allows no native code.
+//! Each starts from the beginning. The output drops what an earlier one has written, and answers the
+//! host calls that an earlier one has made. The baseline tier runs any program, so the interpreter is
+//! reached only if the system allows no native code.
 
 use super::race::{Compiled, HeadStart, Race};
 use super::{Engine, RunOptions, Stats, Tier, interpret, job};

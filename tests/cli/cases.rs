@@ -2,6 +2,7 @@
 
 use crate::{Folder, encode};
 use serde::Deserialize;
+use std::{collections::BTreeMap, fs};
 
 const OPTIMISED: &str = "engine: jit\ntier: optimised";
 
@@ -19,8 +20,18 @@ struct Case {
     encoding: Option<String>,
     newline: Option<String>,
     command: Option<String>,
+    /// What the command names, if not `file`.
+    target: Option<String>,
     args: String,
-    stdout: String,
+    stdin: String,
+    /// Further files, by name.
+    files: BTreeMap<String, String>,
+    /// What these files must hold afterwards. They do not exist before.
+    written: BTreeMap<String, String>,
+    /// Without it, the output must be empty, unless the case has `says`.
+    stdout: Option<String>,
+    /// Each of these must be in one of the two streams, in any letter case.
+    says: Vec<String>,
     status: i32,
     /// Each of these must be part of standard error.
     stderr: Vec<String>,
@@ -39,11 +50,24 @@ fn check(cases: &str, proof: &str) {
         let (file, command) = (case.file.as_deref().unwrap_or("case.c"), case.command.as_deref().unwrap_or("run"));
         let text = case.text.replace('\n', case.newline.as_deref().unwrap_or("\n"));
         let folder = Folder::with(file, encode(&text, case.encoding.as_deref().unwrap_or("utf-8")));
+        case.files.iter().for_each(|(name, text)| folder.write(name, text));
+        let target = case.target.as_deref().unwrap_or(file);
         let chooses_engine = command.starts_with("run") && !command.contains("--check");
         for engine in if chooses_engine { &["--interp", "--jit --stats", "--baseline", ""][..] } else { &[""] } {
-            let done = folder.run(&format!("{command} {file} {} {engine}", case.args));
+            case.written.keys().for_each(|name| _ = fs::remove_file(folder.path(name)));
+            let done = folder.pipe(&format!("{command} {engine} {target} {}", case.args), &case.stdin);
             let context = format!("{} {engine}\n{}", case.name, done.stderr);
-            assert_eq!((done.status, &done.stdout), (case.status, &case.stdout), "{context}");
+            assert_eq!(done.status, case.status, "{context}");
+            if let Some(stdout) = case.stdout.as_deref().or(case.says.is_empty().then_some("")) {
+                assert_eq!(done.stdout, stdout, "{context}");
+            }
+            let said = format!("{}{}", done.stdout, done.stderr).to_lowercase();
+            for part in &case.says {
+                assert!(said.contains(&part.to_lowercase()), "no {part:?} in {}\n{context}", done.stdout);
+            }
+            for (name, text) in &case.written {
+                assert_eq!(&folder.read(name), text, "{name} in {context}");
+            }
             let native = (case.native && engine.contains("--jit")).then_some(proof);
             for part in case.stderr.iter().map(String::as_str).chain(native) {
                 assert!(done.stderr.contains(part), "no {part:?} in {context}");
@@ -78,6 +102,11 @@ fn c() {
 #[test]
 fn corners() {
     check(include_str!("../cases/corners.toml"), OPTIMISED);
+}
+
+#[test]
+fn host() {
+    check(include_str!("../cases/host.toml"), "engine: jit");
 }
 
 #[test]

@@ -3,18 +3,24 @@
 mod c;
 mod cases;
 mod files;
+mod host;
 mod jit_stages;
+mod library;
 mod limits;
 mod manual;
 mod messages;
 mod optimise;
 mod running;
+mod sources;
 mod tiers;
 
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
+
+/// The flags of `run` that choose each engine and tier.
+const ENGINES: [&str; 4] = ["--interp", "--jit", "--baseline", ""];
 
 /// An empty folder to run commands in.
 struct Folder(TempDir);
@@ -39,7 +45,9 @@ impl Folder {
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::write(self.path(name), contents).unwrap();
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, contents).unwrap();
     }
 
     fn read(&self, name: &str) -> String {
@@ -55,8 +63,12 @@ impl Folder {
 
     fn pipe(&self, words: &str, input: &str) -> Done {
         let mut child = self.command(words).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-        let output = child.wait_with_output().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        let output = std::thread::scope(|scope| {
+            // The command may print before it has read everything, or end without reading.
+            scope.spawn(move || stdin.write_all(input.as_bytes()));
+            child.wait_with_output().unwrap()
+        });
         Done {
             status: output.status.code().expect("no signal ends the process"),
             stdout: output.stdout.iter().copied().map(char::from).collect(),

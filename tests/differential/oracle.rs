@@ -4,18 +4,24 @@ use crate::{
     campaign::{self, Checked, Tally},
     dice::Dice,
 };
-use mcjit::{Ending, Engine, FaultKind, Outcome, Program, RunOptions, Tier};
+use mcjit::{Ending, Engine, Environment, FaultKind, Outcome, Program, RunOptions, Tier};
 use proptest::{
     strategy::{Strategy, ValueTree},
     test_runner::{Config, RngSeed, TestRunner},
 };
-use std::fmt;
+use std::{fmt, io::Read};
 
 /// The steps after which a generated program is taken to run for ever.
 const STEP_BUDGET: u64 = 1_000_000;
 
 /// A stack that only runaway recursion fills.
 pub const ROOMY_STACK: usize = 1 << 14;
+
+/// The standard input of every run. No read gets more than one piece, as from a pipe.
+pub const INPUT: [&str; 3] = ["one,", "2,", "and-the-third-piece-is-longer-than-any-buffer"];
+
+/// The one string that every run has in `argv`.
+const NAME: &str = "case.out";
 
 /// What a run depends on besides the code.
 #[derive(Clone, Debug)]
@@ -29,6 +35,9 @@ pub struct Setup {
 /// All that can be seen of a run.
 pub struct Run {
     pub output: Vec<u8>,
+    errors: Vec<u8>,
+    /// How many bytes of [`INPUT`] were taken.
+    bytes_read: usize,
     pub outcome: Outcome,
 }
 
@@ -76,12 +85,20 @@ impl Setup {
         let mut options = RunOptions::default();
         options.stack_words = self.stack_words;
         adjust(&mut options);
-        let mut output = Vec::new();
-        let outcome = program.run(&self.args, &options, &mut output).map_err(|error| error.to_string())?;
+        let (mut output, mut errors) = (Vec::new(), Vec::new());
+        let [first, second, third] = INPUT.map(str::as_bytes);
+        let mut input = first.chain(second).chain(third);
+        let mut environment = Environment::default();
+        environment.input = Some(&mut input);
+        environment.errors = Some(&mut errors);
+        environment.arguments = vec![NAME.into()];
+        let outcome =
+            program.run_in(environment, &self.args, &options, &mut output).map_err(|error| error.to_string())?;
+        let bytes_read = INPUT.concat().len() - input.read_to_end(&mut Vec::new()).expect("bytes can be read");
         if let Some(reason) = &outcome.stats.replay {
             return Err(format!("the run ends in the interpreter, because {reason}"));
         }
-        Ok(Run { output, outcome })
+        Ok(Run { output, errors, bytes_read, outcome })
     }
 
     /// Fails unless native code under a step limit ends as the interpreter does, after as many steps.
@@ -124,6 +141,9 @@ impl Setup {
         tally.count("compared");
         let is_optimised = stats.tier == Some(Tier::Optimised);
         tally.count(if is_optimised { "optimised" } else { "baseline" });
+        if jit.bytes_read > 0 {
+            tally.count(if is_optimised { "optimised with input" } else { "baseline with input" });
+        }
         tally.count(format!("ending: {}", jit.fault().map_or("stop", FaultKind::name)));
         if let Some(reason) = &stats.restart {
             let reason: Vec<_> =
@@ -161,9 +181,14 @@ impl Run {
         }
     }
 
-    /// Fails unless the other run has the same output and ending.
+    /// Fails unless the other run has the same output and ending, and has used its other streams alike.
     pub fn same_as(&self, other: &Self, who: &str) -> Checked {
         self.same_output(other, who)?;
+        if (self.bytes_read, &self.errors) != (other.bytes_read, &other.errors) {
+            let [expected, found] = [self, other]
+                .map(|run| format!("reads {} bytes and reports `{}`", run.bytes_read, run.errors.escape_ascii()));
+            return Err(format!("{who} {found}, but the reference {expected}"));
+        }
         let (expected, found) = (&self.outcome.ending, &other.outcome.ending);
         if expected == found { Ok(()) } else { Err(format!("{who} ends with {found:?}, not {expected:?}")) }
     }

@@ -1,9 +1,10 @@
 //! Generates stack code that no compiler would write, in all three dialects.
 
 use crate::{
+    campaign,
     dice::Dice,
     micro::{self, Conduct},
-    oracle::Setup,
+    oracle::{INPUT, ROOMY_STACK, Setup},
 };
 use Op::*;
 use mcjit::{Dialect, Program};
@@ -25,7 +26,9 @@ impl Case {
 
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "# mcjit run case.out {} --dialect {}\n{}", self.setup, self.dialect, self.program())
+        let (input, Self { setup, dialect, .. }) = (INPUT.join(" "), self);
+        writeln!(f, "# for piece in {input}; do printf $piece; sleep 1; done |")?;
+        write!(f, "# mcjit run case.out {setup} --dialect {dialect}\n{}", self.program())
     }
 }
 
@@ -42,6 +45,22 @@ const OPCODES_2026: [i32; 26] =
     [0, 10, 11, 12, 13, 14, 20, 21, 22, 30, 31, 40, 41, 60, 61, 62, 70, 71, 72, 80, 81, 86, 90, 94, 100, 101];
 
 const ARGS: i32 = 2;
+
+/// The opcode of `HOST`. The dialect of 2002 lacks it.
+const HOST: i32 = 1000;
+const READ: i32 = 2;
+const WRITE: i32 = 3;
+const ARGUMENT: i32 = 7;
+
+/// Rolls a call of the host and its first argument: mostly one that moves bytes, else any, or none.
+fn host_call(dice: &mut Dice) -> (i32, i32) {
+    match dice.roll(12) {
+        0..6 => (READ, 0),
+        6..10 => (WRITE, dice.between(1, 2)),
+        10 => (ARGUMENT, 0),
+        _ => (dice.between(-1, 10), dice.between(0, 3)),
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Label(usize);
@@ -83,6 +102,10 @@ impl Assembler {
 
     fn push(&mut self, word: i32) -> &mut Self {
         self.with(Csti, &[word])
+    }
+
+    fn host(&mut self, call: i32) {
+        self.words.extend([HOST, call]);
     }
 
     /// Adds a target as the last operand of the instruction before.
@@ -136,7 +159,7 @@ pub fn arbitrary() -> impl Strategy<Value = Case> {
 
 fn arbitrary_instruction(dice: &mut Dice, code: &mut Assembler) {
     let (target, count) = (code.label(), dice.pick(&[0, 1, 1, 2, 2, 3, -1]));
-    match dice.roll(32) {
+    match dice.roll(34) {
         0..6 => _ = code.push(dice.word()),
         6..12 => _ = code.op(dice.pick(&[PrintI, Dup, GetSp, Swap, Not, GetBp, PrintI, PrintC])),
         12..17 => _ = code.op(dice.pick(&[Add, Sub, Mul, Div, Mod, Eq, Lt])),
@@ -147,6 +170,11 @@ fn arbitrary_instruction(dice: &mut Dice, code: &mut Assembler) {
         27 | 28 => code.with(Call, &[count]).to(target),
         29 => code.with(TCall, &[count, dice.between(-1, 3)]).to(target),
         30 => _ = code.with(Ret, &[count]),
+        31 => {
+            let (call, first) = host_call(dice);
+            code.push(first).push(dice.between(-1, 12)).push(dice.between(0, 4)).host(call);
+        }
+        32 => code.host(host_call(dice).0),
         _ if dice.one_in(2) => _ = code.with(IncSp, &[dice.word()]),
         _ => code.words.push(dice.between(-1, 27)),
     }
@@ -154,12 +182,26 @@ fn arbitrary_instruction(dice: &mut Dice, code: &mut Assembler) {
 
 /// Functions in which each instruction has one depth, with jumps that need not nest.
 pub fn fixed_depth() -> impl Strategy<Value = Case> {
-    Dice::scripts(1..=4, 24).prop_map(|mut dice| {
+    functions(40)
+}
+
+/// About one line in `lines_per_host_call` calls the host.
+fn functions(lines_per_host_call: usize) -> impl Strategy<Value = Case> {
+    Dice::scripts(1..=4, 24).prop_map(move |mut dice| {
         let setup = Setup::roll(&mut dice, ARGS as usize, 60);
         let mut code = Assembler::new(&mut dice);
         let functions = (1..dice.sections_left()).map(|_| (code.label(), dice.between(0, 4))).collect();
         code.push(dice.between(3, 30)).push(dice.word());
-        let mut writer = Writer { dice, code, functions, depth: 0, floor: 0, behind: Vec::new(), ahead: Vec::new() };
+        let mut writer = Writer {
+            dice,
+            code,
+            functions,
+            lines_per_host_call,
+            depth: 0,
+            floor: 0,
+            behind: Vec::new(),
+            ahead: Vec::new(),
+        };
         writer.program();
         writer.code.finish(setup)
     })
@@ -176,6 +218,7 @@ struct Writer {
     code: Assembler,
     /// Each function's entry and number of arguments.
     functions: Vec<(Label, i32)>,
+    lines_per_host_call: usize,
     depth: i32,
     /// The words of the frame that are never popped: the globals outside a function, else none.
     floor: i32,
@@ -208,7 +251,13 @@ impl Writer {
         (self.depth, self.floor, self.behind) = (depth, floor, Vec::new());
         self.dice.next_section();
         while self.dice.next_line() {
-            if self.dice.one_in(3) { self.control() } else { self.compute() }
+            if self.code.dialect != Dialect::Y2002 && self.dice.one_in(self.lines_per_host_call) {
+                self.host();
+            } else if self.dice.one_in(3) {
+                self.control();
+            } else {
+                self.compute();
+            }
         }
         while !self.ahead.is_empty() {
             self.land();
@@ -313,6 +362,45 @@ impl Writer {
         self.depth += len + 2;
     }
 
+    /// Calls the host on some buffer, and prints the result and a word of the buffer.
+    fn host(&mut self) {
+        let length = self.buffer();
+        let (call, first) = host_call(&mut self.dice);
+        self.code.op(Dup).push(first).op(Swap).push(length).host(call);
+        self.code.op(PrintI).with(IncSp, &[-1]);
+        self.code.push(self.dice.between(0, length.clamp(1, 18) - 1)).op(Add).op(Ldi).op(PrintI);
+    }
+
+    /// Pushes the address of a buffer, and returns a length for it.
+    fn buffer(&mut self) -> i32 {
+        let kind = self.dice.roll(24);
+        if kind < 10 {
+            // A scalar, or rarely its neighbour too.
+            self.address();
+            return self.dice.pick(&[1, 1, 1, 1, 1, 1, 0, 2]);
+        }
+        self.depth += 1;
+        match kind {
+            // An array, or rarely its pointer too.
+            10..21 => {
+                let len = self.dice.pick(&[2, 3, 18]);
+                self.code.with(IncSp, &[len]).op(GetSp).push(len - 1).op(Sub).op(Dup);
+                self.depth += len + 1;
+                self.dice.pick(&[len, len, len, len, len - 1, len - 1, 1, len + 1])
+            }
+            // The operands of the call itself, and the words above `sp`.
+            21 | 22 => {
+                self.code.op(GetSp).push(self.dice.between(1, 7)).op(Add);
+                self.dice.between(1, 4)
+            }
+            // The ends of the memory, and beyond.
+            _ => {
+                self.code.push(self.dice.pick(&[-1, ROOMY_STACK as i32 - 2, ROOMY_STACK as i32, i32::MIN, 0]));
+                self.dice.pick(&[3, 2, 0, -1, i32::MAX])
+            }
+        }
+    }
+
     /// Prints the top words of the frame, and pops them.
     fn show_frame(&mut self) {
         for _ in 1..self.depth.min(8) {
@@ -362,4 +450,14 @@ pub fn mutated() -> impl Strategy<Value = Case> {
         }
         Case { words, dialect: case.dialect, setup: case.setup }
     })
+}
+
+#[test]
+fn code_that_calls_the_host() {
+    let compare = |case: &Case, tally: &mut _| case.setup.compare(&case.program(), tally).map(drop);
+    let tally = campaign::run("code that calls the host", 200, functions(5), compare);
+    tally.require("compared", 90, "runs");
+    tally.require("optimised with input", 10, "compared");
+    tally.require("baseline with input", 5, "compared");
+    tally.require("ending: bad address", 1, "compared");
 }

@@ -1,0 +1,77 @@
+//! Turns the words of a command that runs a program into that program, its arguments and its host.
+//!
+//! After the first file, a word is a further source if it ends in `.c` and stands before any `--`.
+//! All other words are the program's. The host offers them as strings, and they are also pushed on
+//! the stack as integers, unless the code asks only for strings.
+
+use super::args::Invocation;
+use super::{files, say};
+use crate::code::{Arity, Code, Instr};
+use crate::text::count;
+use crate::{Error, Program, engine};
+use mcjit_runtime::host::{HostCall, SystemHost};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+/// A program that is ready to start.
+pub struct Launch {
+    pub program: Program,
+    /// The files that it was made from, as the command named them.
+    pub files: Vec<PathBuf>,
+    /// What `LDARGS` pushes.
+    pub args: Vec<i32>,
+    pub host: SystemHost,
+}
+
+/// Opens the program, and checks that it gets the arguments that it asks for.
+pub fn prepare(invocation: &Invocation) -> Result<Launch, Error> {
+    let (input, (mixed, literal)) = (&invocation.input, invocation.words_around_separator());
+    let first = files::read(&input.file)?;
+    let is_source = files::is_source(input, &first);
+    let (more, words): (Vec<_>, Vec<_>) =
+        mixed.iter().cloned().partition(|word| is_source && files::ends_in_c(Path::new(word)));
+    let more: Vec<PathBuf> = more.into_iter().map(PathBuf::from).collect();
+    let program = files::build(input, first, &more, &input.hosted_options())?;
+
+    let argv = [&[input.file.clone().into()], &words[..], literal].concat();
+    let args = integers(&program.code, &argv[1..])?;
+    check_count(&program.code, args.len(), input.quiet)?;
+    let mut host = engine::system_host(&argv, &invocation.folders)?;
+    host.is_quiet = input.quiet;
+    Ok(Launch { program, files: input.files(&more), args, host })
+}
+
+/// Returns the words as integers, or none of them if the code takes strings instead.
+fn integers(code: &Code, words: &[OsString]) -> Result<Vec<i32>, Error> {
+    let parse = |word: &OsString| {
+        word.to_str().and_then(|text| text.parse().ok()).ok_or_else(|| {
+            Error::usage(format!(
+                "the argument `{}` is not a 32-bit integer; only a C `main` with `argc` and `argv` takes strings",
+                word.display()
+            ))
+        })
+    };
+    let parsed: Result<Vec<i32>, Error> = words.iter().map(parse).collect();
+    let reads_strings = code.sequence(0).any(|(_, instr)| instr == Instr::Host(HostCall::Argument as i32));
+    match code.arity() {
+        Some(Arity::Main(0) | Arity::Exactly(0)) if reads_strings => Ok(Vec::new()),
+        // Code that does not say what it takes may want both.
+        None if reads_strings => parsed.or(Ok(Vec::new())),
+        _ => parsed,
+    }
+}
+
+fn check_count(code: &Code, given: usize, is_quiet: bool) -> Result<(), Error> {
+    match code.arity() {
+        Some(Arity::Exactly(wanted)) if wanted as usize != given => return Err(engine::wrong_arguments(wanted, given)),
+        Some(Arity::Main(wanted)) if given < wanted => return Err(engine::wrong_arguments(wanted as i32, given)),
+        Some(Arity::Main(wanted)) if given > wanted && !is_quiet => {
+            say(&format!(
+                "warning: `main` takes {}, but is given {given}; it gets the last, as on the stock machine\n",
+                count(wanted, "argument")
+            ));
+        }
+        _ => {}
+    }
+    Ok(())
+}
