@@ -192,11 +192,13 @@ fn functions(lines_per_host_call: usize) -> impl Strategy<Value = Case> {
         let mut code = Assembler::new(&mut dice);
         let functions = (1..dice.sections_left()).map(|_| (code.label(), dice.between(0, 4))).collect();
         code.push(dice.between(3, 30)).push(dice.word());
+        let buffers_stray = dice.one_in(3);
         let mut writer = Writer {
             dice,
             code,
             functions,
             lines_per_host_call,
+            buffers_stray,
             depth: 0,
             floor: 0,
             behind: Vec::new(),
@@ -219,6 +221,8 @@ struct Writer {
     /// Each function's entry and number of arguments.
     functions: Vec<(Label, i32)>,
     lines_per_host_call: usize,
+    /// Buffers may reach beyond their variable, which mostly ends the run in the baseline tier.
+    buffers_stray: bool,
     depth: i32,
     /// The words of the frame that are never popped: the globals outside a function, else none.
     floor: i32,
@@ -373,23 +377,24 @@ impl Writer {
 
     /// Pushes the address of a buffer, and returns a length for it.
     fn buffer(&mut self) -> i32 {
-        let kind = self.dice.roll(24);
+        let kind = self.dice.roll(if self.buffers_stray { 28 } else { 21 });
+        let excess = i32::from(self.buffers_stray);
         if kind < 10 {
-            // A scalar, or rarely its neighbour too.
+            // A scalar, or also its neighbour too.
             self.address();
-            return self.dice.pick(&[1, 1, 1, 1, 1, 1, 0, 2]);
+            return self.dice.pick(&[1, 1, 1, 1, 1, 1, 0, 1 + excess]);
         }
         self.depth += 1;
         match kind {
-            // An array, or rarely its pointer too.
+            // An array, or also its pointer too.
             10..21 => {
                 let len = self.dice.pick(&[2, 3, 18]);
                 self.code.with(IncSp, &[len]).op(GetSp).push(len - 1).op(Sub).op(Dup);
                 self.depth += len + 1;
-                self.dice.pick(&[len, len, len, len, len - 1, len - 1, 1, len + 1])
+                self.dice.pick(&[len, len, len, len, len - 1, len - 1, 1, len + excess])
             }
             // The operands of the call itself, and the words above `sp`.
-            21 | 22 => {
+            21..26 => {
                 self.code.op(GetSp).push(self.dice.between(1, 7)).op(Add);
                 self.dice.between(1, 4)
             }
