@@ -105,6 +105,8 @@ pub struct DebugInfo {
     pub functions: Vec<FunctionInfo>,
     /// The source is C, where no object lives at address 0.
     pub null_is_zero: bool,
+    /// `main` has `argc` and `argv`, so its arguments come from the host and not from `LDARGS`.
+    pub takes_strings: bool,
 }
 
 impl DebugInfo {

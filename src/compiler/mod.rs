@@ -89,7 +89,7 @@ pub fn compile(sources: impl Into<Vec<Source>>, settings: &Settings) -> std::res
         let args = program.resolve(program.main).1.map_or(0, |main| main.params - program.main_args.len());
         let (code, debug) =
             assemble(generated, settings.dialect, args).map_err(|error| session.report.add(error)).ok()?;
-        Some((code, DebugInfo { types: program.types, ..debug }))
+        Some((code, DebugInfo { types: program.types, takes_strings: !program.main_args.is_empty(), ..debug }))
     });
     let Session { sources, report, language, .. } = session;
     let messages = report.render(&sources);
