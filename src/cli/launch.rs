@@ -34,7 +34,7 @@ pub fn prepare(invocation: &Invocation) -> Result<Launch, Error> {
     let program = files::build(input, first, &more, &input.hosted_options())?;
 
     let argv = [&[input.file.clone().into()], &words[..], literal].concat();
-    let args = integers(&program.code, &argv[1..])?;
+    let args = integers(&program, &argv[1..])?;
     check_count(&program.code, args.len(), input.quiet)?;
     let mut host = engine::system_host(&argv, &invocation.folders)?;
     host.is_quiet = input.quiet;
@@ -42,7 +42,7 @@ pub fn prepare(invocation: &Invocation) -> Result<Launch, Error> {
 }
 
 /// Returns the words as integers, or none of them if the code takes strings instead.
-fn integers(code: &Code, words: &[OsString]) -> Result<Vec<i32>, Error> {
+fn integers(Program { code, debug, .. }: &Program, words: &[OsString]) -> Result<Vec<i32>, Error> {
     let parse = |word: &OsString| {
         word.to_str().and_then(|text| text.parse().ok()).ok_or_else(|| {
             Error::usage(format!(
@@ -52,8 +52,10 @@ fn integers(code: &Code, words: &[OsString]) -> Result<Vec<i32>, Error> {
         })
     };
     let parsed: Result<Vec<i32>, Error> = words.iter().map(parse).collect();
+    // A code file does not say what its `main` takes, but its calls of the host do.
     let reads_strings = code.sequence(0).any(|(_, instr)| instr == Instr::Host(HostCall::Argument as i32));
     match code.arity() {
+        _ if debug.takes_strings => Ok(Vec::new()),
         Some(Arity::Main(0) | Arity::Exactly(0)) if reads_strings => Ok(Vec::new()),
         // Code that does not say what it takes may want both.
         None if reads_strings => parsed.or(Ok(Vec::new())),

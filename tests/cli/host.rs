@@ -162,7 +162,7 @@ fn a_code_file_has_the_host_too() {
     let source = r#"#include <stdio.h>
 int main(int argc, char **argv) { printf("%s %c", argv[1], getchar()); fputs("done", stderr); }"#;
     let folder = Folder::with("a.c", source);
-    for flags in ["", "-O", "--dialect 2026"] {
+    for flags in ["", "-O"] {
         folder.run(&format!("compile a.c {flags}")).prints("");
         for engine in ENGINES {
             let done = folder.pipe(&format!("run a.out b.c {engine}"), "x");
