@@ -91,6 +91,16 @@ impl Node {
     }
 }
 
+impl Function {
+    /// Returns each edge with the node that it leaves. The way in leaves none.
+    pub fn edges(&self) -> impl Iterator<Item = (Option<NodeId>, Edge)> {
+        let leaving = |(id, node): (NodeId, &Node)| {
+            [node.next, node.jump].into_iter().flatten().map(move |edge| (Some(id), edge))
+        };
+        [(None, self.start)].into_iter().chain(self.nodes.iter().flat_map(leaving))
+    }
+}
+
 impl Flow {
     /// Analyses `code` for a run with `args` arguments. Functions that share their instructions can
     /// make the result far larger than the code; then there is none.

@@ -11,6 +11,7 @@ mod profile;
 #[cfg(test)]
 pub mod testing;
 mod trace;
+mod verify;
 
 pub use chain::{CallChain, Change};
 pub use check::Checker;
@@ -19,3 +20,4 @@ pub use listing::listing;
 pub use names::source_line;
 pub use profile::Profiler;
 pub use trace::Tracer;
+pub use verify::{Problem, ProblemKind, verify};

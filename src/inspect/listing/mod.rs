@@ -59,7 +59,7 @@ struct Label {
 impl Listing<'_> {
     /// Splits the code into lines. A word that stands alone is [`Instr::Unknown`].
     fn lines(&self) -> Vec<(Pc, Instr)> {
-        let is_reached = |pc| self.remarks.frames.contains_key(&pc) || self.remarks.problems.contains_key(&pc);
+        let is_reached = |pc| self.remarks.is_reached(pc);
         let (mut lines, mut pc) = (Vec::new(), 0);
         while let Some(instr) = self.code.at(pc) {
             // Data must not swallow the instruction after it as an operand.
@@ -99,13 +99,7 @@ impl Listing<'_> {
         let mut text: String = marks(pc).collect();
         let line = format!("{pc:>6}: {shown:<19}{}", remark.map(|remark| format!(" | {remark}")).unwrap_or_default());
         text.extend([line.trim_end(), "\n"]);
-        for operand in pc + 1..pc + instr.size() as Pc {
-            if frames.contains_key(&operand) || problems.contains_key(&operand) {
-                let hidden = self.code.instrs()[operand as usize];
-                text += &format!("// !! the operand at {operand} also runs, as {hidden}\n");
-                text.extend(marks(operand));
-            }
-        }
+        text.extend((pc + 1..pc + instr.size() as Pc).flat_map(marks));
         text
     }
 }

@@ -55,7 +55,10 @@ fn a_missing_incsp_is_marked() {
 
 #[test]
 fn odd_code_is_listed() {
-    check(Program::new("CSTI 25; GOTO 1"), &["// !! the operand at 1 also runs, as STOP", "2: GOTO 1 | 1 | 25"]);
+    check(
+        Program::new("CSTI 25; GOTO 1"),
+        &["// !! GOTO 1 leads to an operand of the CSTI 25 at 0, which then runs as STOP", "2: GOTO 1 | 1 | 25"],
+    );
     check(Program::new("GOTO 3; .word 0; STOP; .word 19"), &["2: .word 0", "3: STOP | 0", "4: .word 19"]);
     check(Program::new("void L5() { while (1) { } } void F0() { } void val() { } void main() { L5(); }"), &[]);
 }
