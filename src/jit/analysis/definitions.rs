@@ -6,6 +6,19 @@
 use crate::jit::ir::{BinOp, Function, Inst, Op, Reg, Value};
 use cranelift_entity::SecondaryMap;
 
+/// How far a linear chain is followed.
+const LONGEST_CHAIN: usize = 64;
+
+/// A value as `factor * start + terms + constant`, modulo 2^32.
+pub struct LinearChain {
+    pub factor: i32,
+    /// Each with its own factor.
+    pub terms: Vec<(Value, i32)>,
+    pub constant: i32,
+    /// The results on the way, from the value back to the one after the start.
+    pub links: Vec<Value>,
+}
+
 #[derive(Default)]
 pub struct Definitions(SecondaryMap<Reg, Option<(BinOp, Value, Value)>>);
 
@@ -29,6 +42,39 @@ impl Definitions {
     /// Returns the comparison that holds just when `test` is not 0.
     pub fn comparison(&self, test: Value) -> (BinOp, Value, Value) {
         self.get(test).filter(|(op, ..)| op.compares()).unwrap_or((BinOp::Ne, test, Value::Const(0)))
+    }
+
+    /// Tells how `value` comes from `start` by a chain of additions, subtractions and constant factors.
+    pub fn linear_chain(&self, start: Value, value: Value) -> Option<LinearChain> {
+        self.chain_within(start, value, &mut (4 * LONGEST_CHAIN), LONGEST_CHAIN)
+    }
+
+    fn chain_within(&self, start: Value, value: Value, budget: &mut usize, depth: usize) -> Option<LinearChain> {
+        if value == start {
+            return Some(LinearChain { factor: 1, terms: Vec::new(), constant: 0, links: Vec::new() });
+        }
+        *budget = budget.checked_sub(1).filter(|_| depth > 0)?;
+        let (op, a, b) = self.get(value)?;
+        let mut follow = |operand| self.chain_within(start, operand, budget, depth - 1);
+        let (mut chain, scale, (other, sign)) = match (op, b) {
+            (BinOp::Mul, Value::Const(factor)) => (follow(a)?, factor, (Value::Const(0), 1)),
+            (BinOp::Add | BinOp::Sub, _) => {
+                let sign = if op == BinOp::Add { 1 } else { -1 };
+                follow(a).map(|chain| (chain, 1, (b, sign))).or_else(|| Some((follow(b)?, sign, (a, 1))))?
+            }
+            _ => return None,
+        };
+        let (term, offset) = self.split(other);
+        chain.factor = chain.factor.wrapping_mul(scale);
+        chain.constant = chain.constant.wrapping_mul(scale).wrapping_add(offset.wrapping_mul(sign));
+        chain.terms.iter_mut().for_each(|(_, factor)| *factor = factor.wrapping_mul(scale));
+        match chain.terms.iter_mut().find(|(known, _)| *known == term) {
+            _ if term == start => chain.factor = chain.factor.wrapping_add(sign),
+            Some((_, factor)) => *factor = factor.wrapping_add(sign),
+            None => chain.terms.extend(term.reg().map(|_| (term, sign))),
+        }
+        chain.links.insert(0, value);
+        Some(chain)
     }
 
     /// Splits a value into a term and a constant that add up to it.

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// How deep an expression is followed.
 const DEEPEST: u32 = 6;
 
-/// An innermost loop with one latch, and the parameters that grow by the same amount each round.
+/// A loop with one latch, and the parameters that grow by the same amount each round.
 pub struct Inductions<'a> {
     pub the_loop: &'a Loop,
     pub latch: BlockId,
@@ -39,7 +39,7 @@ pub struct ExitTest {
 
 impl<'a> Inductions<'a> {
     pub fn of(function: &Function, the_loop: &'a Loop, definitions: &'a Definitions) -> Option<Self> {
-        let ([latch], true) = (&the_loop.latches[..], the_loop.is_innermost) else { return None };
+        let [latch] = &the_loop.latches[..] else { return None };
         let back = function.blocks[*latch].end.edges().iter().find(|edge| edge.to == the_loop.header)?;
         let entry =
             function.blocks[the_loop.preheader].end.edges().first().filter(|edge| edge.to == the_loop.header)?;
@@ -81,6 +81,17 @@ impl<'a> Inductions<'a> {
     /// Tells whether `value` changes by the same amount each round, modulo 2^32.
     pub fn is_linear(&self, value: Value) -> bool {
         self.is_linear_within(value, DEEPEST)
+    }
+
+    /// Returns by how much a linear value changes each round, if that is a constant.
+    pub fn constant_stride(&self, value: Value) -> Option<i32> {
+        match (self.variable(value), self.varying(value)) {
+            _ if !self.is_linear(value) => None,
+            (Some(variable), _) => variable.step.constant(),
+            (_, Some((BinOp::Mul, a, factor))) => Some(self.constant_stride(a)?.wrapping_mul(factor.constant()?)),
+            (_, Some((op, a, b))) => op.apply(self.constant_stride(a)?, self.constant_stride(b)?),
+            (None, None) => Some(0),
+        }
     }
 
     fn is_linear_within(&self, value: Value, depth: u32) -> bool {

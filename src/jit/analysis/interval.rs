@@ -68,6 +68,8 @@ impl Interval {
             _ if a.is_empty() || b.is_empty() => Self::EMPTY,
             Add => Self::new(a.low + b.low, a.high + b.high),
             Sub => Self::new(a.low - b.high, a.high - b.low),
+            Min => corners(i64::min),
+            Max => corners(i64::max),
             Mul => corners(|a, b| a * b),
             Div if !b.has(0) => corners(|a, b| a / b),
             Div | UDiv if both_natural => Self::new(a.low / b.high.max(1), a.high / b.low.max(1)),
@@ -129,7 +131,9 @@ mod tests {
             .map(|(low, high)| &points[low..=high])
             .collect();
         let interval = |range: &[i32]| Interval::just(range[0]).join(Interval::just(range[range.len() - 1]));
-        for op in [Add, Sub, Mul, Div, Rem, UDiv, URem, And, Or, Xor, Shl, Shr, UShr, Eq, Ne, Lt, Ge, ULt, UGe] {
+        for op in
+            [Add, Sub, Mul, Div, Rem, UDiv, URem, And, Or, Xor, Shl, Shr, UShr, Min, Max, Eq, Ne, Lt, Ge, ULt, UGe]
+        {
             for (xs, ys) in ranges.iter().flat_map(|xs| ranges.iter().map(move |ys| (xs, ys))) {
                 let (a, b) = (interval(xs), interval(ys));
                 let (result, (left, right)) = (Interval::apply(op, a, b), Interval::assuming(op, a, b));

@@ -157,7 +157,7 @@ impl Walker {
             let end = &function.blocks[id].end;
             for (index, edge) in end.edges().iter().enumerate() {
                 let len = self.undo.len();
-                if end.operand().is_none_or(|test| self.assume(test, index == 0)) {
+                if !matches!(*end, End::Branch(test, _) if !self.assume(test, index == 0)) {
                     for (&param, &arg) in function.blocks[edge.to].params.iter().zip(&edge.args) {
                         self.passed[param] = self.passed[param].join(self.range(arg));
                     }
@@ -175,6 +175,9 @@ impl Walker {
                 Interval::apply(op, self.range(a), self.range(b))
             }
             Op::Select(_, yes, no) => self.range(yes).join(self.range(no)),
+            Op::Lookup(_, ref table) => {
+                table.iter().map(|&entry| Interval::just(entry)).fold(Interval::EMPTY, Interval::join)
+            }
             _ => Interval::ALL,
         }
     }

@@ -101,7 +101,10 @@ fn operation(inst: &Inst, place: Place) -> Result<(), Violation> {
         }
         Op::Binary(BinOp::Extend, _, bits) if !matches!(bits, Value::Const(8 | 16)) => "`extend` takes 8 or 16 bits",
         Op::Divide { op, .. } if !op.divides() => "only a division can be `checked` or `proven`",
-        Op::Fill(ref access, _) if access.check != Check::Proven => "a `fill` must be proven",
+        Op::Vector(_) if inst.op.access().is_some_and(|access| access.check != Check::Proven) => {
+            "the access of a vector must be proven"
+        }
+        Op::Lookup(_, ref table) if table.is_empty() => "the table is empty",
         _ if inst.op.access().is_some_and(|access| !access.region.overlaps(&access.region)) => "the region is empty",
         _ => return Ok(()),
     };
@@ -141,7 +144,7 @@ mod tests {
             ("b0(v0): | v1 = div 1, v0 | return 0", "constant divisor"),
             ("b0: | v0 = extend 1, 4 | return 0", "8 or 16"),
             ("b0: | v0 = add 1, 4 checked | return 0", "only a division"),
-            ("b0(v0): | fill 1, [v0] checked 0..8 | return 0", "must be proven"),
+            ("b0(v0): | vstore v0, [v0] checked 0..8 | return 0", "must be proven"),
             ("b0(v0): | store 1, [v0] checked 4..4 | return 0", "is empty"),
             ("b0: | v0 = call f0(1) base 2 writes anywhere | return 0", "f0 takes 0 arguments"),
         ] {

@@ -31,6 +31,7 @@ pub fn binary(out: &mut impl Emit, op: BinOp, a: Value, b: Value) -> Value {
         (_, Const(a), Const(b)) if let Some(result) = op.apply(a, b) => Const(result),
         (_, Const(_), _) if op.commutes() => binary(out, op, b, a),
         (Add | Sub | Or | Xor | Shr | UShr, _, Const(0)) | (Mul | Div | UDiv, _, Const(1)) | (And, _, Const(-1)) => a,
+        (Min | Max, ..) if a == b => a,
         (Mul | And, _, Const(0)) | (Rem | URem, _, Const(1)) | (Rem, _, Const(-1)) => Const(0),
         (And, _, Const(1)) if is_truth(out.definitions(), a, 4) => a,
         (Or, _, Const(1)) if is_truth(out.definitions(), a, 4) => b,
@@ -86,6 +87,15 @@ pub fn binary(out: &mut impl Emit, op: BinOp, a: Value, b: Value) -> Value {
         }
         _ if op.commutes() && b < a => out.emit(op, b, a),
         _ => out.emit(op, a, b),
+    }
+}
+
+/// Returns `Min` or `Max` if that is what choosing between `yes` and `no` by `test` comes to.
+pub fn extremum(definitions: &Definitions, test: Value, yes: Value, no: Value) -> Option<BinOp> {
+    match definitions.get(test)? {
+        (Lt, a, b) | (Ge, b, a) if (a, b) == (yes, no) => Some(Min),
+        (Lt, b, a) | (Ge, a, b) if (a, b) == (yes, no) => Some(Max),
+        _ => None,
     }
 }
 

@@ -55,7 +55,8 @@ pub fn run(function: &mut Function) -> usize {
     let (mut exits, mut count) = (SecondaryMap::<BlockId, Option<Memory>>::new(), 0);
     for id in function.blocks.keys() {
         let may_run = |&other: &BlockId| other >= id || exits[other].is_some();
-        let sources: Vec<BlockId> = this.cfg.predecessors[id].iter().copied().filter(may_run).collect();
+        let mut sources: Vec<BlockId> = this.cfg.predecessors[id].iter().copied().filter(may_run).collect();
+        sources.dedup();
         let edges =
             sources.iter().flat_map(|&other| function.blocks[other].end.edges().iter().map(move |edge| (other, edge)));
         let entries: Vec<(BlockId, &Edge)> = edges.filter(|(_, edge)| edge.to == id).collect();
@@ -176,6 +177,9 @@ impl Simplifier {
                 (block.end, is_decided) = (End::Jump(edges[usize::from(!truth)].clone()), true);
             }
         }
+        if let End::Switch(Value::Const(index), switch) = &block.end {
+            (block.end, is_decided) = (End::Jump(switch.taken(*index).clone()), true);
+        }
         block.insts = std::mem::take(&mut self.insts);
         len.saturating_sub(block.insts.len()) + usize::from(is_decided)
     }
@@ -200,8 +204,14 @@ impl Simplifier {
                     }
                     (None, Value::Const(1), Value::Const(0)) => fold::binary(self, BinOp::Ne, test, no),
                     (None, Value::Const(0), Value::Const(1)) => fold::binary(self, BinOp::Eq, test, yes),
+                    _ if let Some(op) = fold::extremum(&self.definitions, test, yes, no) => {
+                        fold::binary(self, op, yes, no)
+                    }
                     _ => self.push(Op::Select(test, yes, no)),
                 })
+            }
+            Op::Lookup(Value::Const(index), table) => {
+                table.get(index as u32 as usize).or(table.last()).copied().map(Value::Const)
             }
             Op::Load(mut access) => {
                 let value = self.recall(&mut access).unwrap_or_else(|| self.push(Op::Load(access.clone())));

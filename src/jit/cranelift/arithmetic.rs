@@ -7,7 +7,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 
-fn condition_code(op: BinOp) -> Option<IntCC> {
+pub fn condition_code(op: BinOp) -> Option<IntCC> {
     Some(match op {
         BinOp::Eq => IntCC::Equal,
         BinOp::Ne => IntCC::NotEqual,
@@ -39,6 +39,17 @@ impl Lowering<'_> {
         self.compare(code, a, b)
     }
 
+    /// Returns the comparisons that must all hold for `test` to, if it is such a conjunction.
+    pub fn conjuncts(&self, test: Value, depth: u32) -> Option<Vec<Value>> {
+        match self.definitions.get(test)? {
+            (BinOp::And, a, b) if depth > 0 => {
+                Some([self.conjuncts(a, depth - 1)?, self.conjuncts(b, depth - 1)?].concat())
+                    .filter(|all| all.len() <= 16)
+            }
+            (op, ..) => op.compares().then(|| vec![test]),
+        }
+    }
+
     pub fn binary(&mut self, op: BinOp, a: Value, b: Value) -> clif::Value {
         if let Some(code) = condition_code(op) {
             let truth = self.compare(code, a, b);
@@ -62,6 +73,8 @@ impl Lowering<'_> {
             (BinOp::And, _) => ins.band(x, y),
             (BinOp::Or, _) => ins.bor(x, y),
             (BinOp::Xor, _) => ins.bxor(x, y),
+            (BinOp::Min, _) => ins.smin(x, y),
+            (BinOp::Max, _) => ins.smax(x, y),
             (BinOp::Shl, _) => ins.ishl(x, y),
             (BinOp::Shr, _) => ins.sshr(x, y),
             (BinOp::UShr, _) => ins.ushr(x, y),

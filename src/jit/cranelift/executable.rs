@@ -2,13 +2,12 @@
 
 #![allow(unsafe_code)]
 
-use super::Object;
+use super::{Object, placement::LINE};
 use crate::jit::Refusal;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, ModuleResult};
 
-const ALIGNMENT: usize = 64;
 /// Room for rounding up to pages.
 const MARGIN: usize = 1 << 17;
 
@@ -30,7 +29,7 @@ impl Executable {
         let mut builder = JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names());
         builder.symbols(symbols);
         // One arena keeps all calls within reach. A long jump may need a veneer.
-        let size: usize = objects.map(|object| object.bytes.len() + ALIGNMENT + 32 * object.relocations.len()).sum();
+        let size: usize = objects.map(|object| object.bytes.len() + 2 * LINE + 32 * object.relocations.len()).sum();
         builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(size + MARGIN).map_err(Refusal::load)?));
         let mut executable = Self { module: None, entry: std::ptr::null() };
         let module = executable.module.insert(JITModule::new(builder));
@@ -42,7 +41,10 @@ impl Executable {
 
     /// Loads a function that refers to no symbol.
     pub fn of_one(object: &Object, isa: &OwnedTargetIsa) -> Result<Self, Refusal> {
-        Self::new(isa, [object].into_iter(), [].into_iter(), |module| add(module, Some(object)))
+        Self::new(isa, [object].into_iter(), [].into_iter(), |module| {
+            let id = declare(module)?;
+            define(module, id, object).map(|()| id)
+        })
     }
 
     pub fn entry(&self) -> *const u8 {
@@ -50,14 +52,19 @@ impl Executable {
     }
 }
 
-/// Declares the module's next function, and defines it if there is an object.
-pub fn add(module: &mut JITModule, object: Option<&Object>) -> ModuleResult<FuncId> {
+pub fn declare(module: &mut JITModule) -> ModuleResult<FuncId> {
     // The code is already compiled, so the module never looks at a signature.
-    let id = module.declare_anonymous_function(&module.make_signature())?;
-    object.map_or(Ok(()), |object| {
-        module.define_function_bytes(id, ALIGNMENT as u64, &object.bytes, &object.relocations)
-    })?;
-    Ok(id)
+    module.declare_anonymous_function(&module.make_signature())
+}
+
+/// The arena hands out memory in order, so a filler shifts the function to its place in a cache line.
+pub fn define(module: &mut JITModule, id: FuncId, object: &Object) -> ModuleResult<()> {
+    if object.offset == 0 {
+        return module.define_function_bytes(id, LINE as u64, &object.bytes, &object.relocations);
+    }
+    let filler = declare(module)?;
+    module.define_function_bytes(filler, LINE as u64, &[0; LINE][..object.offset], &[])?;
+    module.define_function_bytes(id, object.alignment, &object.bytes, &object.relocations)
 }
 
 impl Drop for Executable {

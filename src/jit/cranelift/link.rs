@@ -17,7 +17,7 @@ use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Linkage, Module, ModuleRelocTarget, ModuleResult};
 use mcjit_runtime::Output;
 use mcjit_runtime::native::{Departure, Runner, Service};
-use std::io;
+use std::{io, sync::Arc};
 
 /// The native stack may be this many times as large as the machine's memory, and always the smaller
 /// size. A recursion that would need more goes to the baseline tier, which needs no native stack.
@@ -30,6 +30,8 @@ pub struct Native {
     /// Each function, and if it is recursive, the fewest words by which its calls advance `bp`.
     functions: Vec<(Object, Option<usize>)>,
     data: Vec<(i32, i32)>,
+    /// The code has the addresses of these tables in it.
+    tables: Vec<Arc<[i32]>>,
     /// The size of the memory, and how much of it holds no frames.
     words: usize,
     globals: usize,
@@ -40,6 +42,7 @@ pub struct Linked {
     runner: Runner,
     code: Executable,
     _limit: Box<u32>,
+    _tables: Vec<Arc<[i32]>>,
 }
 
 impl Native {
@@ -55,7 +58,11 @@ impl Native {
             nested.map(|call| call.base as usize).min()
         };
         let functions = objects.into_iter().map(|(id, object)| (object, advance(id))).collect();
-        Self { isa, functions, data: program.data, words, globals: program.globals.words as usize }
+        let ops = program.functions.values().flat_map(ir::Function::insts).map(|inst| &inst.op);
+        let tables = ops
+            .filter_map(|op| if let ir::Op::Lookup(_, table) = op { Some(Arc::clone(table)) } else { None })
+            .collect();
+        Self { isa, functions, tables, data: program.data, words, globals: program.globals.words as usize }
     }
 
     pub fn link(&self) -> Result<Linked, Refusal> {
@@ -88,7 +95,7 @@ impl Native {
         let code = Executable::new(&self.isa, self.objects().chain(&stub), symbols, |module| {
             self.define(module, stub.as_ref())
         })?;
-        Ok(Linked { runner, code, _limit: limit })
+        Ok(Linked { runner, code, _limit: limit, _tables: self.tables.clone() })
     }
 
     fn objects(&self) -> impl Iterator<Item = &Object> {
@@ -112,8 +119,9 @@ impl Native {
         for data in Data::ALL {
             module.declare_data(&format!("{data:?}"), Linkage::Import, true, false)?;
         }
-        for object in [stub].into_iter().chain(self.objects().map(Some)) {
-            executable::add(module, object)?;
+        let ids = (0..=self.functions.len()).map(|_| executable::declare(module)).collect::<ModuleResult<Vec<_>>>()?;
+        for (id, object) in ids.into_iter().zip([stub].into_iter().chain(self.objects().map(Some))) {
+            object.map_or(Ok(()), |object| executable::define(module, id, object))?;
         }
         Ok(FuncId::from_u32(Symbol::Function(ir::FuncId::TOP_LEVEL).name().index))
     }

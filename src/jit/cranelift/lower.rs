@@ -4,14 +4,15 @@
 //! lowering knows of, such as base addresses, are shared within a block or a loop without calls.
 
 use super::symbol::{Data, Symbol};
+use super::vector::vector_regs;
 use crate::code::Pc;
 use crate::jit::analysis::Definitions;
 use crate::jit::ir::Exit;
 use crate::jit::ir::{BinOp, Block, BlockId, Edge, End, FuncId, Function, Inst, Op, Reg, Value};
 use crate::jit::rewrite::canonical_loops;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
+use cranelift_codegen::ir::types::{I32, I32X4, I64};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, JumpTableData, MemFlagsData, SourceLoc, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -87,6 +88,7 @@ pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usiz
         (empty(Symbol::Function(id), source.params().len(), isa), FunctionBuilderContext::new());
     let mut this = start(&mut target, &mut context, isa, words as i32);
     (this.definitions, this.values) = (Definitions::of(source), source.regs.table(None));
+    let vectors = vector_regs(source);
     let indexes: FxHashSet<Value> = source
         .insts()
         .filter_map(|inst| inst.op.access())
@@ -97,7 +99,16 @@ pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usiz
         for &param in &block.params {
             // An index travels in 64 bits, which saves widening it in each round of a loop.
             let is_wide = id != BlockId::ENTRY && indexes.contains(&Value::Reg(param));
-            let value = this.builder.append_block_param(new, if is_wide { I64 } else { I32 });
+            let value = this.builder.append_block_param(
+                new,
+                if is_wide {
+                    I64
+                } else if vectors.contains(param) {
+                    I32X4
+                } else {
+                    I32
+                },
+            );
             this.values[param] = Some(value);
             this.wide_params.extend(is_wide.then_some((Value::Reg(param), value)));
         }
@@ -209,10 +220,8 @@ impl Lowering<'_> {
                 self.store(access, value);
                 None
             }
-            Op::Fill(ref access, value) => {
-                self.fill(access, value);
-                None
-            }
+            Op::Lookup(index, ref table) => Some(self.lookup(index, table)),
+            Op::Vector(ref op) => self.vector(op),
             Op::Print(service, value) => {
                 let value = self.value(value);
                 self.call(Symbol::Service(service), &[value])
@@ -255,9 +264,37 @@ impl Lowering<'_> {
     fn end(&mut self, block: &Block) {
         self.locate(block.pc);
         match &block.end {
-            End::Jump(edge) => {
-                let args = self.args(edge);
-                self.builder.ins().jump(self.blocks[edge.to], &args);
+            End::Jump(edge) => self.jump(edge),
+            // The tests before a loop are joined by `and`. They nearly always hold, so branches are cheapest.
+            End::Branch(test, [yes, no]) if let Some(tests @ [_, _, ..]) = self.conjuncts(*test, 8).as_deref() => {
+                let failed = self.cold_block();
+                for &test in tests {
+                    let (holds, next) = (self.condition(test), self.builder.create_block());
+                    self.builder.ins().brif(holds, next, &[], failed, &[]);
+                    self.builder.switch_to_block(next);
+                }
+                self.jump(yes);
+                self.builder.switch_to_block(failed);
+                self.jump(no);
+            }
+            End::Switch(index, switch) => {
+                let (index, edges) = (self.value(*index), block.end.edges());
+                // Entries that share an edge with arguments share the block that passes them.
+                let target =
+                    |edge: &Edge| if edge.args.is_empty() { self.blocks[edge.to] } else { self.builder.create_block() };
+                let targets: Vec<_> = edges.iter().map(target).collect();
+                let mut calls: Vec<_> = switch
+                    .entries()
+                    .iter()
+                    .map(|&place| self.builder.func.dfg.block_call(targets[place], &[]))
+                    .collect();
+                let default = calls.pop().expect("a table has its last entry");
+                let table = self.builder.create_jump_table(JumpTableData::new(default, &calls));
+                self.builder.ins().br_table(index, table);
+                for (edge, target) in edges.iter().zip(targets).filter(|(edge, _)| !edge.args.is_empty()) {
+                    self.builder.switch_to_block(target);
+                    self.jump(edge);
+                }
             }
             End::Branch(test, [yes, no]) => {
                 let (test, first, second) = (self.condition(*test), self.args(yes), self.args(no));
@@ -272,6 +309,11 @@ impl Lowering<'_> {
                 self.builder.ins().jump(leaving, &[]);
             }
         }
+    }
+
+    fn jump(&mut self, edge: &Edge) {
+        let args = self.args(edge);
+        self.builder.ins().jump(self.blocks[edge.to], &args);
     }
 
     fn args(&mut self, edge: &Edge) -> Vec<BlockArg> {

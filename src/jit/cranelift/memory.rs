@@ -8,7 +8,7 @@ use super::symbol::{Data, Symbol};
 use crate::jit::ir::Exit;
 use crate::jit::ir::{Access, Check, Extent, Region, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I16, I32, I32X4, I64};
+use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use mcjit_runtime::native::Service;
 
@@ -76,7 +76,8 @@ impl Lowering<'_> {
         (self.builder.ins().iadd(base, scaled), offset << scale)
     }
 
-    fn place(&mut self, access: &Access) -> (clif::Value, i32) {
+    /// Checks an access, and returns its native address and a displacement.
+    pub fn place(&mut self, access: &Access) -> (clif::Value, i32) {
         if access.check != Check::Proven {
             self.check(access);
         }
@@ -95,10 +96,15 @@ impl Lowering<'_> {
         self.builder.ins().store(MemFlagsData::trusted(), value, address, displacement);
     }
 
-    pub fn fill(&mut self, access: &Access, value: Value) {
-        let ((address, displacement), value) = (self.place(access), self.value(value));
-        let lanes = self.builder.ins().splat(I32X4, value);
-        self.builder.ins().store(MemFlagsData::new().with_notrap(), lanes, address, displacement);
+    /// The table stays where it is for as long as the code: see `Native`.
+    pub fn lookup(&mut self, index: Value, table: &[i32]) -> clif::Value {
+        let (index, last) = (self.value(index), self.constant(table.len() as i32 - 1));
+        let (clamped, start) =
+            (self.builder.ins().umin(index, last), self.builder.ins().iconst(I64, table.as_ptr() as i64));
+        let wide = self.builder.ins().uextend(I64, clamped);
+        let offset = self.builder.ins().ishl_imm_u(wide, 2);
+        let address = self.builder.ins().iadd(start, offset);
+        self.builder.ins().load(I32, MemFlagsData::trusted(), address, 0)
     }
 
     fn is_inside(&mut self, address: Value, window: Extent) -> clif::Value {

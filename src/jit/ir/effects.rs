@@ -3,7 +3,7 @@
 //! [`Op::effects`] is the only place that says so, and its match has no wildcard. A new operation
 //! therefore does not compile until it is described here, and then every pass treats it rightly.
 
-use super::{Access, Call, Check, FrameOp, Op, Region};
+use super::{Access, Call, Check, FrameOp, Op, Region, VectorOp};
 use mcjit_runtime::host;
 
 /// The part of the machine's state that an operation reads or writes.
@@ -45,10 +45,23 @@ impl Op {
         use {Control::*, Touch::*};
         let checked = |access: &Access| if access.check == Check::Proven { Pinned } else { MayLeave };
         let (reads, writes, control, has_result) = match self {
-            Self::Copy(_) | Self::Binary(..) | Self::Select(..) => (Nothing, Nothing, Free, true),
+            Self::Copy(_) | Self::Binary(..) | Self::Select(..) | Self::Lookup(..) => (Nothing, Nothing, Free, true),
+            Self::Vector(
+                VectorOp::Series(..)
+                | VectorOp::Binary(..)
+                | VectorOp::ByWord(..)
+                | VectorOp::Select(..)
+                | VectorOp::Reverse(_)
+                | VectorOp::Any(_)
+                | VectorOp::Reduce(..),
+            ) => (Nothing, Nothing, Free, true),
             Self::Divide { is_safe, .. } => (Nothing, Nothing, if *is_safe { Pinned } else { MayLeave }, true),
-            Self::Load(access) => (Words(access), Nothing, checked(access), true),
-            Self::Store(access, _) | Self::Fill(access, _) => (Nothing, Words(access), checked(access), false),
+            Self::Load(access) | Self::Vector(VectorOp::Load(access)) => {
+                (Words(access), Nothing, checked(access), true)
+            }
+            Self::Store(access, _) | Self::Vector(VectorOp::Store(access, _)) => {
+                (Nothing, Words(access), checked(access), false)
+            }
             Self::Print(..) => (Nothing, Output, Pinned, false),
             Self::Host(call, _) if call.access() == Some(host::Access::Writes) => (Memory, Memory, MayLeave, true),
             Self::Host(..) => (Memory, Output, MayLeave, true),

@@ -12,12 +12,43 @@ pub struct Edge {
     pub args: Vec<Value>,
 }
 
+/// A jump table. An index past its end, or below 0, takes the last entry.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Switch {
+    /// Many entries may share one of these.
+    edges: Vec<Edge>,
+    entries: Vec<usize>,
+}
+
+impl Switch {
+    pub fn new<'a>(entries: impl IntoIterator<Item = &'a Edge>) -> Self {
+        let mut edges: Vec<Edge> = Vec::new();
+        let place = |edge: &Edge| {
+            edges.iter().position(|known| known == edge).unwrap_or_else(|| {
+                edges.push(edge.clone());
+                edges.len() - 1
+            })
+        };
+        Self { entries: entries.into_iter().map(place).collect(), edges }
+    }
+
+    /// Returns, for each entry, its place among the edges of the terminator.
+    pub fn entries(&self) -> &[usize] {
+        &self.entries
+    }
+
+    pub fn taken(&self, index: i32) -> &Edge {
+        &self.edges[self.entries[(index as u32 as usize).min(self.entries.len() - 1)]]
+    }
+}
+
 /// The terminator of a block.
 #[derive(Clone, Debug, PartialEq)]
 pub enum End {
     Jump(Edge),
     /// Takes the first edge unless the value is 0.
     Branch(Value, [Edge; 2]),
+    Switch(Value, Box<Switch>),
     Return(Value),
     /// Ends native code, from any depth of calls.
     Leave(Exit, Value),
@@ -57,6 +88,7 @@ impl End {
         match self {
             Self::Jump(edge) => std::slice::from_ref(edge),
             Self::Branch(_, edges) => edges,
+            Self::Switch(_, switch) => &switch.edges,
             Self::Return(_) | Self::Leave(..) => &[],
         }
     }
@@ -65,6 +97,7 @@ impl End {
         match self {
             Self::Jump(edge) => std::slice::from_mut(edge),
             Self::Branch(_, edges) => edges,
+            Self::Switch(_, switch) => &mut switch.edges,
             Self::Return(_) | Self::Leave(..) => &mut [],
         }
     }
@@ -76,18 +109,22 @@ impl End {
     /// Returns the operand that is not an argument of an edge.
     pub fn operand(&self) -> Option<Value> {
         match *self {
-            Self::Branch(value, _) | Self::Return(value) | Self::Leave(_, value) => Some(value),
+            Self::Branch(value, _) | Self::Switch(value, _) | Self::Return(value) | Self::Leave(_, value) => {
+                Some(value)
+            }
             Self::Jump(_) => None,
         }
     }
 
-    pub fn operands(&self) -> impl Iterator<Item = Value> {
+    pub fn operands(&self) -> impl Iterator<Item = Value> + Clone {
         self.operand().into_iter().chain(self.edges().iter().flat_map(|edge| edge.args.iter().copied()))
     }
 
     pub fn map_operands(&mut self, mut map: impl FnMut(Value) -> Value) {
         match self {
-            Self::Branch(value, _) | Self::Return(value) | Self::Leave(_, value) => *value = map(*value),
+            Self::Branch(value, _) | Self::Switch(value, _) | Self::Return(value) | Self::Leave(_, value) => {
+                *value = map(*value)
+            }
             Self::Jump(_) => {}
         }
         self.edges_mut().iter_mut().flat_map(|edge| &mut edge.args).for_each(|arg| *arg = map(*arg));

@@ -1,6 +1,7 @@
 //! The intermediate representation (IR): a small SSA form between the stack code and Cranelift.
 //!
-//! Every value is a 32-bit word. A block has parameters in place of φ-functions, and an edge passes
+//! A value is a 32-bit word, or in a vectorised loop four of them.
+//! A block has parameters in place of φ-functions, and an edge passes
 //! arguments to them. `docs/ir.md` describes each operation and the text form.
 //!
 //! Between passes, each register has one definition, which dominates its uses, and the blocks
@@ -20,14 +21,16 @@ pub mod parse;
 pub mod print;
 #[cfg(test)]
 mod round_trip;
+mod vector;
 
 pub use access::{Access, Check, Extent, Region};
 pub use effects::Touch;
 pub use exit::Exit;
-pub use function::{Block, Edge, End, Function, Regs};
+pub use function::{Block, Edge, End, Function, Regs, Switch};
 pub use globals::Globals;
 pub use op::{Call, Exposed, FrameOp, Inst, Op};
 pub use operator::BinOp;
+pub use vector::{LANES, VectorOp};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 

@@ -1,6 +1,6 @@
 //! The operations within a block. What each does to memory is stated in `effects.rs`.
 
-use super::{Access, BinOp, Extent, FuncId, Reg, Region, Value};
+use super::{Access, BinOp, Extent, FuncId, Reg, Region, Value, VectorOp};
 use crate::code::Pc;
 use mcjit_runtime::{host::HostCall, native::Service};
 use smallvec::SmallVec;
@@ -34,9 +34,9 @@ pub enum Op {
     },
     Load(Access),
     Store(Access, Value),
-    /// Stores the value into the word of a proven access and the three after it. All four lie in
-    /// the region of the access.
-    Fill(Access, Value),
+    /// The entry of a table of constants. An index past its end, or below 0, gives the last entry.
+    Lookup(Value, Arc<[i32]>),
+    Vector(VectorOp),
     Print(Service, Value),
     /// Calls the host. It gives up unless every word of the buffer has its tag set.
     Host(HostCall, [Value; 3]),
@@ -97,13 +97,22 @@ pub struct Call {
 macro_rules! for_operands {
     ($op:expr, $visit:ident, $iter:ident) => {
         match $op {
+            Op::Vector(VectorOp::Series(a, _) | VectorOp::Reverse(a) | VectorOp::Any(a) | VectorOp::Reduce(_, a)) => {
+                $visit(a)
+            }
+            Op::Vector(VectorOp::Binary(_, a, b) | VectorOp::ByWord(_, a, b)) => [a, b].into_iter().for_each($visit),
+            Op::Vector(VectorOp::Select(a, b, c)) => [a, b, c].into_iter().for_each($visit),
+            Op::Lookup(a, _) => $visit(a),
             Op::Copy(a) | Op::Print(_, a) | Op::Tag { start: a, .. } | Op::CheckStack(a, _) => $visit(a),
             Op::Binary(_, a, b) | Op::Divide { dividend: a, divisor: b, .. } | Op::Frame(FrameOp::Store(a, b, _)) => {
                 [a, b].into_iter().for_each($visit)
             }
             Op::Select(a, b, c) | Op::Host(_, [a, b, c]) => [a, b, c].into_iter().for_each($visit),
-            Op::Load(Access { address, bp, .. }) => [address].into_iter().chain(bp).for_each($visit),
-            Op::Store(Access { address, bp, .. }, value) | Op::Fill(Access { address, bp, .. }, value) => {
+            Op::Load(Access { address, bp, .. }) | Op::Vector(VectorOp::Load(Access { address, bp, .. })) => {
+                [address].into_iter().chain(bp).for_each($visit)
+            }
+            Op::Store(Access { address, bp, .. }, value)
+            | Op::Vector(VectorOp::Store(Access { address, bp, .. }, value)) => {
                 [address, value].into_iter().chain(bp).for_each($visit)
             }
             Op::Call(call) => call.args.$iter().for_each($visit),
@@ -128,11 +137,25 @@ impl Op {
     }
 
     pub fn access(&self) -> Option<&Access> {
-        if let Self::Load(access) | Self::Store(access, _) | Self::Fill(access, _) = self { Some(access) } else { None }
+        if let Self::Load(access)
+        | Self::Store(access, _)
+        | Self::Vector(VectorOp::Load(access) | VectorOp::Store(access, _)) = self
+        {
+            Some(access)
+        } else {
+            None
+        }
     }
 
     pub fn access_mut(&mut self) -> Option<&mut Access> {
-        if let Self::Load(access) | Self::Store(access, _) | Self::Fill(access, _) = self { Some(access) } else { None }
+        if let Self::Load(access)
+        | Self::Store(access, _)
+        | Self::Vector(VectorOp::Load(access) | VectorOp::Store(access, _)) = self
+        {
+            Some(access)
+        } else {
+            None
+        }
     }
 
     pub fn is_call(&self) -> bool {

@@ -18,6 +18,9 @@ pub enum BinOp {
     Shl,
     Shr,
     UShr,
+    /// The lesser and the greater, as signed numbers.
+    Min,
+    Max,
     /// Extends the sign of the low 8 or 16 bits, as the constant second operand says.
     Extend,
     Eq,
@@ -30,9 +33,9 @@ pub enum BinOp {
 
 impl BinOp {
     #[cfg(test)]
-    pub const ALL: [Self; 20] = {
+    pub const ALL: [Self; 22] = {
         use BinOp::*;
-        [Add, Sub, Mul, Div, Rem, UDiv, URem, And, Or, Xor, Shl, Shr, UShr, Extend, Eq, Ne, Lt, Ge, ULt, UGe]
+        [Add, Sub, Mul, Div, Rem, UDiv, URem, And, Or, Xor, Shl, Shr, UShr, Min, Max, Extend, Eq, Ne, Lt, Ge, ULt, UGe]
     };
 
     /// Returns the name in the text of the IR.
@@ -57,6 +60,8 @@ impl BinOp {
             Self::Shl => Operation::Shl.apply(a, b)?,
             Self::Shr => Operation::Shr.apply(a, b)?,
             Self::UShr => Operation::UnsignedShr.apply(a, b)?,
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
             Self::Extend => a << (32 - b) >> (32 - b),
             Self::Eq => (a == b).into(),
             Self::Ne => (a != b).into(),
@@ -71,8 +76,20 @@ impl BinOp {
         matches!(self, Self::Div | Self::Rem | Self::UDiv | Self::URem)
     }
 
+    /// Returns the operand that changes nothing, for an operation that is associative and commutative.
+    pub fn identity(self) -> Option<i32> {
+        match self {
+            Self::Add | Self::Or | Self::Xor => Some(0),
+            Self::Mul => Some(1),
+            Self::And => Some(-1),
+            Self::Min => Some(i32::MAX),
+            Self::Max => Some(i32::MIN),
+            _ => None,
+        }
+    }
+
     pub fn commutes(self) -> bool {
-        matches!(self, Self::Add | Self::Mul | Self::And | Self::Or | Self::Xor | Self::Eq | Self::Ne)
+        self.identity().is_some() || matches!(self, Self::Eq | Self::Ne)
     }
 
     /// Returns the opposite of a comparison, and nothing for other operations.

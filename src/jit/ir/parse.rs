@@ -215,6 +215,8 @@ impl<'a> Parser<'a> {
             End::Jump(self.edge()?)
         } else if self.eat("branch") {
             End::Branch(self.value()?, [self.expect(",")?.edge()?, self.expect(",")?.edge()?])
+        } else if self.eat("switch") {
+            End::Switch(self.value()?, Box::new(Switch::new(&self.expect(",")?.list(Self::edge)?)))
         } else if self.eat("return") {
             End::Return(self.value()?)
         } else if self.eat("leave") {
@@ -241,10 +243,11 @@ impl<'a> Parser<'a> {
             "copy" => Op::Copy(self.value()?),
             "select" => Op::Select(self.value()?, self.expect(",")?.value()?, self.expect(",")?.value()?),
             "load" => Op::Load(self.access()?),
-            "store" | "fill" => {
+            "store" | "vstore" => {
                 let (value, access) = (self.value()?, self.expect(",")?.access()?);
-                if name == "store" { Op::Store(access, value) } else { Op::Fill(access, value) }
+                if name == "store" { Op::Store(access, value) } else { Op::Vector(VectorOp::Store(access, value)) }
             }
+            "lookup" => Op::Lookup(self.value()?, self.expect(",")?.list(Self::number)?.into()),
             "print_int" => Op::Print(Service::PrintInt, self.value()?),
             "print_char" => Op::Print(Service::PrintChar, self.value()?),
             "host" => {
@@ -267,7 +270,26 @@ impl<'a> Parser<'a> {
                 Op::Tag { start: self.value()?, len: self.expect(",")?.number()?, is_set: name == "tag" }
             }
             "check_stack" => Op::CheckStack(self.value()?, self.expect(",")?.number()?),
+            _ if name.starts_with('v') => Op::Vector(self.vector_operation(name)?),
             _ => Op::Frame(self.frame_operation(name)?),
+        })
+    }
+
+    fn operator(&mut self) -> Parsed<BinOp> {
+        self.token("an operator", |name| BinOp::ALL.into_iter().find(|op| op.name() == name))
+    }
+
+    fn vector_operation(&mut self, name: &str) -> Parsed<VectorOp> {
+        Ok(match name {
+            "vseries" => VectorOp::Series(self.value()?, self.expect(",")?.number()?),
+            "vlanes" => VectorOp::Binary(self.operator()?, self.value()?, self.expect(",")?.value()?),
+            "veach" => VectorOp::ByWord(self.operator()?, self.value()?, self.expect(",")?.value()?),
+            "vselect" => VectorOp::Select(self.value()?, self.expect(",")?.value()?, self.expect(",")?.value()?),
+            "vreverse" => VectorOp::Reverse(self.value()?),
+            "vany" => VectorOp::Any(self.value()?),
+            "vreduce" => VectorOp::Reduce(self.operator()?, self.value()?),
+            "vload" => VectorOp::Load(self.access()?),
+            _ => return Err(format!("`{name}` is no operation")),
         })
     }
 

@@ -5,6 +5,7 @@
 
 use super::{
     Access, BlockId, Call, Check, Edge, End, Extent, FrameOp, FuncId, Function, Inst, Op, Program, Region, Value,
+    VectorOp,
 };
 use crate::code::Pc;
 use mcjit_runtime::native::Service;
@@ -87,7 +88,8 @@ fn instruction(inst: &Inst, legend: &dyn Legend) -> String {
         }
         Op::Load(access) => format!("load {access}"),
         Op::Store(access, value) => format!("store {value}, {access}"),
-        Op::Fill(access, value) => format!("fill {value}, {access}"),
+        Op::Lookup(index, table) => format!("lookup {index}, {}", list(table.iter())),
+        Op::Vector(op) => op.to_string(),
         Op::Print(service, value) => {
             format!("{} {value}", if *service == Service::PrintInt { "print_int" } else { "print_char" })
         }
@@ -182,6 +184,22 @@ impl Display for FrameOp {
     }
 }
 
+impl Display for VectorOp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Series(first, stride) => write!(f, "vseries {first}, {stride}"),
+            Self::Binary(op, a, b) => write!(f, "vlanes {} {a}, {b}", op.name()),
+            Self::ByWord(op, vector, word) => write!(f, "veach {} {vector}, {word}", op.name()),
+            Self::Select(mask, yes, no) => write!(f, "vselect {mask}, {yes}, {no}"),
+            Self::Reverse(vector) => write!(f, "vreverse {vector}"),
+            Self::Any(mask) => write!(f, "vany {mask}"),
+            Self::Reduce(op, vector) => write!(f, "vreduce {} {vector}", op.name()),
+            Self::Load(access) => write!(f, "vload {access}"),
+            Self::Store(access, vector) => write!(f, "vstore {vector}, {access}"),
+        }
+    }
+}
+
 impl Display for Edge {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", self.to, in_brackets(&self.args))
@@ -193,6 +211,9 @@ impl Display for End {
         match self {
             Self::Jump(edge) => write!(f, "jump {edge}"),
             Self::Branch(test, [yes, no]) => write!(f, "branch {test}, {yes}, {no}"),
+            Self::Switch(index, switch) => {
+                write!(f, "switch {index}, {}", list(switch.entries().iter().map(|&place| &self.edges()[place])))
+            }
             Self::Return(result) => write!(f, "return {result}"),
             Self::Leave(exit, word) => write!(f, "leave {exit:?}, {word}"),
         }

@@ -59,6 +59,20 @@ fn frame_op() -> impl Strategy<Value = FrameOp> {
     ]
 }
 
+fn vector_op() -> impl Strategy<Value = VectorOp> {
+    prop_oneof![
+        (value(), number()).prop_map(|(first, stride)| VectorOp::Series(first, stride)),
+        (select(&BinOp::ALL), value(), value()).prop_map(|(op, a, b)| VectorOp::Binary(op, a, b)),
+        (select(&BinOp::ALL), value(), value()).prop_map(|(op, a, b)| VectorOp::ByWord(op, a, b)),
+        [value(), value(), value()].prop_map(|[mask, yes, no]| VectorOp::Select(mask, yes, no)),
+        value().prop_map(VectorOp::Reverse),
+        value().prop_map(VectorOp::Any),
+        (select(&BinOp::ALL), value()).prop_map(|(op, vector)| VectorOp::Reduce(op, vector)),
+        access().prop_map(VectorOp::Load),
+        (access(), value()).prop_map(|(access, vector)| VectorOp::Store(access, vector)),
+    ]
+}
+
 fn op() -> impl Strategy<Value = Op> {
     let call = (0..FUNCTIONS as u32, vec(value(), 0..3), number(), any::<bool>(), exposed(), region());
     prop_oneof![
@@ -69,7 +83,8 @@ fn op() -> impl Strategy<Value = Op> {
             .prop_map(|(op, dividend, divisor, is_safe)| Op::Divide { op, dividend, divisor, is_safe }),
         access().prop_map(Op::Load),
         (access(), value()).prop_map(|(access, value)| Op::Store(access, value)),
-        (access(), value()).prop_map(|(access, value)| Op::Fill(access, value)),
+        (value(), vec(number(), 1..4)).prop_map(|(index, table)| Op::Lookup(index, table.into())),
+        vector_op().prop_map(Op::Vector),
         (select(&[Service::PrintInt, Service::PrintChar]), value()).prop_map(|(how, value)| Op::Print(how, value)),
         (select(&HostCall::ALL), [value(), value(), value()]).prop_map(|(call, args)| Op::Host(call, args)),
         call.prop_map(|(callee, args, base, is_tail, exposed, writes)| {
@@ -86,6 +101,7 @@ fn end() -> impl Strategy<Value = End> {
     prop_oneof![
         edge().prop_map(End::Jump),
         (value(), [edge(), edge()]).prop_map(|(test, edges)| End::Branch(test, edges)),
+        (value(), vec(edge(), 1..6)).prop_map(|(index, edges)| End::Switch(index, Box::new(Switch::new(&edges)))),
         value().prop_map(End::Return),
         (select(&Exit::ALL), value()).prop_map(|(exit, word)| End::Leave(exit, word)),
     ]

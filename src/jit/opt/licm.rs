@@ -46,6 +46,7 @@ pub fn run(function: &mut Function) -> usize {
                         }
                         // A comparison costs nothing beside its branch.
                         Op::Binary(op, ..) => !op.compares() && (always_runs || the_loop.is_innermost),
+                        op @ Op::Vector(_) => op.is_pure(),
                         _ => false,
                     };
                 if let Some(dest) = inst.dest.filter(|_| moves) {

@@ -13,7 +13,9 @@ use crate::jit::ir::{BinOp, Block, Check, Edge, End, Function, Inst, Op};
 use crate::jit::rewrite::{Expander, canonical_loops};
 use rustc_hash::FxHashMap;
 
+/// A loop that computes without memory is tiny, and gains more from its chain being cut.
 const ROUNDS: i32 = 4;
+const ROUNDS_WITHOUT_ARRAY: i32 = 8;
 const LARGEST: usize = 24;
 
 pub fn run(function: &mut Function) -> usize {
@@ -22,12 +24,13 @@ pub fn run(function: &mut Function) -> usize {
 }
 
 fn unroll(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -> Option<()> {
-    let is_plain =
-        |inst: &Inst| inst.op.is_pure() || inst.op.access().is_some_and(|access| access.check == Check::Proven);
+    let is_plain = |inst: &Inst| {
+        !matches!(inst.op, Op::Vector(_))
+            && (inst.op.is_pure() || inst.op.access().is_some_and(|access| access.check == Check::Proven))
+    };
     let body = &function.blocks[the_loop.header];
-    // Without an array, rounds only wait for one another; there is nothing to gain.
     let walks_array = body.insts.iter().any(|inst| inst.op.access().is_some_and(|access| !access.is_direct()));
-    if the_loop.blocks.len() > 1 || body.insts.len() > LARGEST || !body.insts.iter().all(is_plain) || !walks_array {
+    if the_loop.blocks.len() > 1 || body.insts.len() > LARGEST || !body.insts.iter().all(is_plain) {
         return None;
     }
     let body = body.clone();
@@ -41,9 +44,17 @@ fn unroll(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -
         .unwrap_or(test.param);
     let counter = body.params.iter().position(|&param| Value::Reg(param) == tested)?;
     let back = body.end.edges().iter().find(|edge| edge.to == the_loop.header)?;
+    // Without an array, rounds only wait for one another, unless reassociation can then cut their chain.
+    let is_scaled =
+        |(&param, &next)| definitions.linear_chain(Value::Reg(param), next).is_some_and(|chain| chain.factor != 1);
+    let copies = if walks_array {
+        ROUNDS
+    } else {
+        body.params.iter().zip(&back.args).any(is_scaled).then_some(ROUNDS_WITHOUT_ARRAY)?
+    };
     let mut before = Expander { function, inductions: &inductions };
     let (last, is_right) = before.last_round(&test);
-    let rounds = before.emit(BinOp::And, last, Const(-ROUNDS));
+    let rounds = before.emit(BinOp::And, last, Const(-copies));
     let (has_rounds, end) = (before.emit(BinOp::Ne, rounds, Const(0)), before.in_round(tested, rounds));
     let finals: Vec<_> = body
         .params
@@ -55,7 +66,7 @@ fn unroll(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -
     let params: Vec<_> = body.params.iter().map(|_| function.regs.fresh()).collect();
     let mut values: Vec<Value> = params.iter().copied().map(Value::Reg).collect();
     let unrolled = function.blocks.push(Block { params, ..Block::new(End::Return(Const(0)), body.pc) });
-    for _ in 0..ROUNDS {
+    for _ in 0..copies {
         let mut renamed: FxHashMap<Value, Value> = body.params.iter().copied().map(Value::Reg).zip(values).collect();
         for mut inst in body.insts.iter().cloned() {
             inst.op.map_operands(|value| *renamed.get(&value).unwrap_or(&value));

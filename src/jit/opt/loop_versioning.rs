@@ -25,7 +25,7 @@ pub fn run(function: &mut Function) -> usize {
 }
 
 fn version(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -> Option<()> {
-    let inductions = Inductions::of(function, the_loop, definitions)?;
+    let inductions = Inductions::of(function, the_loop, definitions).filter(|_| the_loop.is_innermost)?;
     let test = inductions.exit_test(function)?;
     let is_covered = |access: &Access| {
         access.check != Check::Proven && !access.region.is_anywhere() && inductions.is_linear(access.address)
@@ -71,6 +71,15 @@ fn version(function: &mut Function, the_loop: &Loop, definitions: &Definitions) 
 
 /// Emits whether an access stays in one of its windows up to round `last`.
 fn stays_inside(before: &mut Expander<'_>, access: &Access, last: Value) -> Value {
+    let unit = before.inductions.constant_stride(access.address).filter(|stride| stride.abs() == 1);
+    if let (Some(stride), &[window]) = (unit, access.region.windows()) {
+        // It is enough that the window has room for all the rounds, from the first address on.
+        let first = before.in_round(access.address, Const(0));
+        let (a, b) = if stride > 0 { (Const(window.end - 1), first) } else { (first, Const(window.start)) };
+        let room = before.emit(BinOp::Sub, a, b);
+        let (starts, ends) = (before.emit(BinOp::ULt, room, Const(window.len())), before.emit(BinOp::UGe, room, last));
+        return before.emit(BinOp::And, starts, ends);
+    }
     let ends = [Const(0), last].map(|round| before.in_round(access.address, round));
     let stride = before.stride(access.address);
     let mut emit = |op, a, b| before.emit(op, a, b);
@@ -79,7 +88,9 @@ fn stays_inside(before: &mut Expander<'_>, access: &Access, last: Value) -> Valu
     let (is_small, nearly_zero) = (emit(BinOp::ULt, biased, Const(1 << 15)), emit(BinOp::Add, stride, Const(1)));
     let is_unit = emit(BinOp::ULt, nearly_zero, Const(3));
     let is_short = emit(BinOp::ULt, many, is_small);
-    let is_straight = emit(BinOp::Or, is_unit, is_short);
+    let is_few = emit(BinOp::ULt, last, Const(1 << 30));
+    let is_plain = emit(BinOp::And, is_unit, is_few);
+    let is_straight = emit(BinOp::Or, is_plain, is_short);
     let mut in_some = Const(0);
     for window in access.region.windows() {
         let [first, last] = ends.map(|address| {

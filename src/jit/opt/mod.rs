@@ -10,10 +10,13 @@ mod jump_threading;
 mod licm;
 mod loop_rotation;
 mod loop_unrolling;
+mod loop_vectorisation;
 mod loop_versioning;
+mod predictive_commoning;
+mod reassociation;
 mod scalar_promotion;
-mod store_merging;
 mod strength_reduction;
+mod switch_formation;
 
 use super::cleanup;
 use super::ir::{FuncId, Function};
@@ -32,9 +35,13 @@ const fn step(name: &'static str, run: fn(&mut Function) -> usize) -> Step {
 
 const BOUNDS_CHECK_ELIMINATION: Step = step("bounds-check-elimination", bounds_check_elimination::run);
 
+const LICM: Step = step("licm", licm::run);
+
 pub const PIPELINE: &[Step] = &[
     // First, because the others read conditions off branches. Each round undoes one level of `&&` and `||`.
     Step { rounds: 6, ..step("jump-threading", jump_threading::run) },
+    // Before the next two rows, which would take the comparisons of a tree apart.
+    step("switch-formation", switch_formation::run),
     // Before if-conversion, which takes away the branches that ranges are learnt from.
     BOUNDS_CHECK_ELIMINATION,
     // Before the loop passes, since a loop without branches is one block, which can be unrolled.
@@ -43,19 +50,25 @@ pub const PIPELINE: &[Step] = &[
     step("loop-rotation", loop_rotation::run),
     step("scalar-promotion", scalar_promotion::run),
     // Before versioning, which needs the invariant parts of addresses outside the loop.
-    step("licm", licm::run),
+    LICM,
     // A bound that LICM has loaded once is now one register, whose range can be known.
     BOUNDS_CHECK_ELIMINATION,
+    // Before the passes below, which then work on the loop that it leaves for the last rounds.
+    step("loop-vectorisation", loop_vectorisation::run),
+    // Vectors of constants are made where they are used.
+    LICM,
+    // After vectorisation, which cannot handle the value that this hands from round to round.
+    step("predictive-commoning", predictive_commoning::run),
     step("loop-versioning", loop_versioning::run),
     // Before unrolling, so that there is one running sum and not one for each copy of the body.
     step("strength-reduction", strength_reduction::run),
     // After versioning, because only a loop without checks is unrolled.
     step("loop-unrolling", loop_unrolling::run),
+    // After unrolling, which makes the long chains.
+    step("reassociation", reassociation::run),
     // After versioning, which does better where it can. It only adds checks; the next row drops the narrow ones.
     step("check-widening", check_widening::run),
     BOUNDS_CHECK_ELIMINATION,
-    // After unrolling, which makes the neighbouring stores.
-    step("store-merging", store_merging::run),
 ];
 
 pub fn optimise(id: FuncId, function: &mut Function, passes: &PassManager<'_>) {

@@ -8,7 +8,7 @@
 
 use crate::jit::analysis::{Definitions, Inductions};
 use crate::jit::ir::{BinOp, Function, Op, Value};
-use crate::jit::rewrite::{Expander, canonical_loops};
+use crate::jit::rewrite::{Expander, add_parameter, canonical_loops, replace_by_copy};
 
 /// Each running sum takes a register, and its step perhaps another.
 const MOST_PER_LOOP: usize = 3;
@@ -16,24 +16,15 @@ const MOST_PER_LOOP: usize = 3;
 pub fn run(function: &mut Function) -> usize {
     let (loops, definitions) = (canonical_loops(function).1, Definitions::of(function));
     let mut count = 0;
-    for the_loop in &loops {
+    for the_loop in loops.iter().filter(|the_loop| the_loop.is_innermost) {
         let Some(inductions) = Inductions::of(function, the_loop, &definitions) else { continue };
         for value in candidates(function, &inductions, &definitions) {
             let mut before = Expander { function, inductions: &inductions };
             let (first, stride) = (before.in_round(value, Value::Const(0)), before.stride(value));
             let sum = function.regs.fresh();
             let next = function.append(inductions.latch, Op::Binary(BinOp::Add, Value::Reg(sum), stride));
-            function.blocks[the_loop.header].params.push(sum);
-            for (block, arg) in [(the_loop.preheader, first), (inductions.latch, next)] {
-                function.blocks[block].end.edges_to_mut(the_loop.header).for_each(|edge| edge.args.push(arg));
-            }
-            for &block in &the_loop.blocks {
-                function.blocks[block]
-                    .insts
-                    .iter_mut()
-                    .filter(|inst| inst.dest == value.reg())
-                    .for_each(|inst| inst.op = Op::Copy(Value::Reg(sum)));
-            }
+            add_parameter(function, &inductions, sum, first, next);
+            replace_by_copy(function, the_loop, value.reg(), sum);
             count += 1;
         }
     }

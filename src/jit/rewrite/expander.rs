@@ -51,6 +51,10 @@ impl Expander<'_> {
         let (size, is_strict) = (test.step.abs(), !matches!(test.op, BinOp::Ge | BinOp::UGe));
         let rounded = self.emit(BinOp::Add, distance, Const(size - i32::from(is_strict)));
         let last = self.emit(BinOp::UDiv, rounded, Const(size));
+        // A counter that takes every value meets its limit before it can wrap.
+        if size == 1 && is_strict {
+            return (last, self.goes_on(test, first));
+        }
         // The test holds at first and fails in the last round, and the way there is too short to wrap.
         let is_near = self.emit(BinOp::ULt, distance, Const(1 << 30));
         let (starts, end) = (self.goes_on(test, first), self.in_round(test.counter, last));

@@ -1,10 +1,12 @@
 //! The tools that passes change the IR with. None is an optimisation of its own.
 
 mod expander;
+mod loops;
 mod preheaders;
 mod ssa;
 
 pub use expander::Expander;
+pub use loops::{add_parameter, replace_by_copy};
 pub use preheaders::canonical_loops;
 pub use ssa::restore_ssa;
 

@@ -1,0 +1,450 @@
+//! Emits a loop whose every round runs a group of the original's rounds.
+//!
+//! A linear value stays a word, that of the first lane. Any other becomes a few vectors. Branches
+//! become masks: both arms run, and each lane keeps what belongs to its own path. Stores wait for the
+//! end of the group, after the last test that can bail out.
+
+use super::plan::{Carried, Plan, Shape, UNIFORM};
+use crate::code::Pc;
+use crate::jit::ir::Value::{self, Const};
+use crate::jit::ir::{
+    Access, BinOp, Block, BlockId, Check, Edge, End, Extent, Function, Inst, LANES, Op, Reg, VectorOp,
+};
+use rustc_hash::FxHashMap;
+
+type Vectors = Vec<Value>;
+/// The lanes that run some code. `None` stands for all.
+type Mask = Option<Vectors>;
+
+struct Widener<'a> {
+    function: &'a mut Function,
+    plan: &'a Plan<'a>,
+    /// How many vectors make a group.
+    count: i32,
+    block: BlockId,
+    bail: BlockId,
+    pc: Pc,
+    /// What stands for each of the original's values: its first lane, all lanes, or the lanes in which it is not 0.
+    words: FxHashMap<Value, Value>,
+    vectors: FxHashMap<Value, Vectors>,
+    truths: FxHashMap<Value, Vectors>,
+    edge_masks: FxHashMap<(BlockId, BlockId), Mask>,
+    /// The stores so far, with their values and masks.
+    stores: Vec<(Access, Vectors, Mask)>,
+}
+
+/// Appends to `entry` a loop with `count` vectors to a group. `values` are those of the header's parameters,
+/// and `spare` is how many rounds surely follow the present one, if that is known. Returns the block in
+/// which the loop ends, and the same two for that place.
+pub fn stage(
+    function: &mut Function,
+    plan: &Plan<'_>,
+    count: usize,
+    entry: BlockId,
+    values: &[Value],
+    spare: Option<Value>,
+) -> (BlockId, Vec<Value>, Option<Value>) {
+    let (header, latch) = (plan.inductions.the_loop.header, plan.inductions.latch);
+    let (params, pc) = (function.blocks[header].params.clone(), function.blocks[header].pc);
+    let [body, bail, done] = [(); 3].map(|()| function.blocks.push(Block::new(End::Return(Const(0)), pc)));
+    let (words, vectors, truths, edge_masks, stores) = Default::default();
+    let mut this = Widener {
+        function,
+        plan,
+        count: count as i32,
+        block: entry,
+        bail,
+        pc,
+        words,
+        vectors,
+        truths,
+        edge_masks,
+        stores,
+    };
+    let width = this.width();
+
+    // A reduction starts anew in each lane. What it had so far is added at the end.
+    let mut first: Vec<Value> = spare.into_iter().collect();
+    for (&carried, &value) in plan.carried.iter().zip(values) {
+        match carried {
+            Carried::Induction(_) => first.push(value),
+            Carried::Reduction(op) => {
+                first.extend(this.splat(Const(op.identity().expect("a reduction has an identity"))))
+            }
+        }
+    }
+    let [current, last] = [body, done].map(|block| this.add_params(block, first.len()));
+    this.go_on(spare, first, [body, done]);
+    this.function.blocks[bail].end = End::Jump(Edge { to: done, args: current.clone() });
+
+    this.block = body;
+    let mut current = current.into_iter();
+    let spare_now = spare.and_then(|_| current.next());
+    params.iter().for_each(|&param| this.bind(param, &mut current));
+    plan.blocks.iter().for_each(|&block| this.widen_block(block));
+    this.commit_stores();
+    let spare_next = spare_now.map(|spare| this.binary(BinOp::Sub, spare, Const(width)));
+    let mut next: Vec<Value> = spare_next.into_iter().collect();
+    for ((&carried, &param), arg) in
+        plan.carried.iter().zip(&params).zip(Plan::back_args(this.function, latch, header).to_vec())
+    {
+        match carried {
+            Carried::Induction(step) => next.push(this.offset(Value::Reg(param), step.wrapping_mul(width))),
+            Carried::Reduction(_) => next.extend(this.vectors(arg)),
+        }
+    }
+    this.go_on(spare_next, next, [body, done]);
+
+    this.block = done;
+    let mut last = last.into_iter();
+    let spare = spare.and_then(|_| last.next());
+    let result = |(&carried, &before): (&Carried, &Value)| match carried {
+        Carried::Induction(_) => last.next().expect("each has its parameter"),
+        Carried::Reduction(op) => {
+            let lanes = this.combine(op, last.by_ref().take(count).collect());
+            let total = this.vector(VectorOp::Reduce(op, lanes));
+            this.binary(op, before, total)
+        }
+    };
+    (done, plan.carried.iter().zip(values).map(result).collect(), spare)
+}
+
+impl Widener<'_> {
+    /// Returns the number of rounds in a group.
+    fn width(&self) -> i32 {
+        self.count * LANES
+    }
+
+    fn emit(&mut self, op: Op) -> Value {
+        let dest = self.function.regs.fresh();
+        self.function.blocks[self.block].insts.push(Inst { dest: Some(dest), op, pc: self.pc });
+        Value::Reg(dest)
+    }
+
+    fn binary(&mut self, op: BinOp, a: Value, b: Value) -> Value {
+        self.emit(Op::Binary(op, a, b))
+    }
+
+    fn vector(&mut self, op: VectorOp) -> Value {
+        self.emit(Op::Vector(op))
+    }
+
+    fn each(&mut self, op: impl Fn(usize) -> VectorOp) -> Vectors {
+        (0..self.count as usize).map(|index| self.vector(op(index))).collect()
+    }
+
+    fn lanewise(&mut self, op: BinOp, a: &[Value], b: &[Value]) -> Vectors {
+        self.each(|index| VectorOp::Binary(op, a[index], b[index]))
+    }
+
+    fn blend(&mut self, mask: &[Value], yes: &[Value], no: &[Value]) -> Vectors {
+        self.each(|index| VectorOp::Select(mask[index], yes[index], no[index]))
+    }
+
+    fn combine(&mut self, op: BinOp, vectors: Vectors) -> Value {
+        vectors.into_iter().reduce(|a, b| self.vector(VectorOp::Binary(op, a, b))).expect("a group has a vector")
+    }
+
+    fn splat(&mut self, word: Value) -> Vectors {
+        vec![self.vector(VectorOp::Series(word, 0)); self.count as usize]
+    }
+
+    fn new_block(&mut self) -> BlockId {
+        self.function.blocks.push(Block::new(End::Return(Const(0)), self.pc))
+    }
+
+    fn add_params(&mut self, block: BlockId, count: usize) -> Vec<Value> {
+        self.function.blocks[block].params = (0..count).map(|_| self.function.regs.fresh()).collect();
+        self.function.blocks[block].params.iter().copied().map(Value::Reg).collect()
+    }
+
+    /// Goes to the first block if a whole group of rounds is to spare, and else to the second.
+    fn go_on(&mut self, spare: Option<Value>, args: Vec<Value>, targets: [BlockId; 2]) {
+        let fits = spare.map_or(Const(1), |spare| self.binary(BinOp::UGe, spare, Const(self.width())));
+        self.function.blocks[self.block].end = End::Branch(fits, targets.map(|to| Edge { to, args: args.clone() }));
+    }
+
+    /// Bails out unless one of the comparisons holds.
+    fn require_any(&mut self, comparisons: &[(BinOp, Value, Value)]) {
+        let passed = self.new_block();
+        for &(op, a, b) in comparisons {
+            let (holds, otherwise) = (self.binary(op, a, b), self.new_block());
+            self.function.blocks[self.block].end = End::Branch(holds, [passed, otherwise].map(Edge::to));
+            self.block = otherwise;
+        }
+        self.function.blocks[self.block].end = End::Jump(Edge::to(self.bail));
+        self.block = passed;
+    }
+
+    /// Lets the next of `values` stand for a register of the original: one word, or a group's vectors.
+    fn bind(&mut self, reg: Reg, values: &mut impl Iterator<Item = Value>) {
+        let original = Value::Reg(reg);
+        match self.plan.shape(original) {
+            Shape::Linear(_) => self.words.extend(values.next().map(|word| (original, word))),
+            Shape::Varying => _ = self.vectors.insert(original, values.take(self.count as usize).collect()),
+        }
+    }
+
+    /// Returns what to pass for a parameter, in the form that [`Self::bind`] takes.
+    fn passed(&mut self, param: Reg, arg: Value) -> Vec<Value> {
+        if self.plan.shape(Value::Reg(param)) == Shape::Varying { self.vectors(arg) } else { vec![self.word(arg)] }
+    }
+
+    /// Returns a linear value in the first lane. The address of a store may be wanted before its turn.
+    fn word(&mut self, value: Value) -> Value {
+        match (self.words.get(&value), self.plan.inductions.varying(value)) {
+            (Some(&word), _) => word,
+            (None, Some((op, a, b))) => {
+                let (a, b) = (self.word(a), self.word(b));
+                self.binary(op, a, b)
+            }
+            (None, None) => value,
+        }
+    }
+
+    fn offset(&mut self, value: Value, by: i32) -> Value {
+        let word = self.word(value);
+        self.binary(BinOp::Add, word, Const(by))
+    }
+
+    fn vectors(&mut self, value: Value) -> Vectors {
+        let vectors = match (self.vectors.get(&value), self.plan.shape(value)) {
+            (Some(vectors), _) => return vectors.clone(),
+            (None, Shape::Linear(stride)) => {
+                let (word, count) = (self.word(value), self.count);
+                let first = self.vector(VectorOp::Series(word, stride));
+                let later = |index: i32| {
+                    let advance = self.vector(VectorOp::Series(Const(stride.wrapping_mul(index * LANES)), 0));
+                    self.vector(VectorOp::Binary(BinOp::Add, first, advance))
+                };
+                if stride == 0 {
+                    vec![first; count as usize]
+                } else {
+                    [first].into_iter().chain((1..count).map(later)).collect()
+                }
+            }
+            // A comparison has only its mask so far, in which true is -1.
+            (None, Shape::Varying) => {
+                let zeros = self.splat(Const(0));
+                self.lanewise(BinOp::Sub, &zeros, &self.truths[&value].clone())
+            }
+        };
+        self.vectors.insert(value, vectors.clone());
+        vectors
+    }
+
+    /// Returns the mask of the lanes in which `test` compares so with 0.
+    fn lanes_where(&mut self, test: Value, op: BinOp) -> Vectors {
+        if let (Some(truth), BinOp::Ne) = (self.truths.get(&test), op) {
+            return truth.clone();
+        }
+        let opposite = self.plan.inductions.varying(test).and_then(|(op, a, b)| Some((op.negated()?, a, b)));
+        let (op, a, b) = opposite.filter(|_| op == BinOp::Eq).unwrap_or((op, test, Const(0)));
+        let (a, b) = (self.vectors(a), self.vectors(b));
+        self.lanewise(op, &a, &b)
+    }
+
+    fn widen_block(&mut self, id: BlockId) {
+        let (plan, block) = (self.plan, self.function.blocks[id].clone());
+        let entries: Vec<(Mask, Vec<Value>)> = plan
+            .entries(self.function, id)
+            .map(|(from, edge)| (self.edge_masks[&(from, id)].clone(), edge.args.clone()))
+            .collect();
+        let masks: Option<Vec<Vectors>> = entries.iter().map(|(mask, _)| mask.clone()).collect();
+        let masks = masks.filter(|_| !plan.cfg.dominates(id, plan.inductions.latch));
+        let mask = masks.and_then(|masks| masks.into_iter().reduce(|a, b| self.lanewise(BinOp::Or, &a, &b)));
+        if let [(_, first), others @ ..] = &entries[..] {
+            let mut args = Vec::new();
+            for (index, &param) in block.params.iter().enumerate() {
+                let mut merged = self.passed(param, first[index]);
+                for (mask, other) in others {
+                    let other = self.vectors(other[index]);
+                    merged = mask.as_ref().map_or(other.clone(), |mask| self.blend(mask, &other, &merged));
+                }
+                args.extend(merged);
+            }
+            if plan.inner == Some(id) {
+                let top = self.new_block();
+                let params = self.add_params(top, args.len());
+                self.function.blocks[self.block].end =
+                    End::Jump(Edge { to: top, args: std::mem::replace(&mut args, params) });
+                self.block = top;
+            }
+            let mut args = args.into_iter();
+            block.params.iter().for_each(|&param| self.bind(param, &mut args));
+        }
+        let top = self.block;
+        for inst in &block.insts {
+            self.pc = inst.pc;
+            self.widen_inst(inst, &mask);
+        }
+        self.pc = block.pc;
+        match &block.end {
+            End::Branch(test, edges) if plan.inner == Some(id) => self.close_inner_loop(id, top, *test, edges),
+            End::Branch(..) if id == plan.inductions.latch && plan.exit_test.is_some() => {}
+            End::Branch(test, edges) => self.widen_branch(id, *test, edges, mask),
+            end => self.edge_masks.extend(end.edges().iter().map(|edge| ((id, edge.to), mask.clone()))),
+        }
+    }
+
+    fn close_inner_loop(&mut self, id: BlockId, top: BlockId, test: Value, edges: &[Edge; 2]) {
+        let (params, next) = (self.function.blocks[id].params.clone(), Plan::back_args(self.function, id, id).to_vec());
+        let args: Vec<Value> = params.into_iter().zip(next).flat_map(|(param, arg)| self.passed(param, arg)).collect();
+        let (test, after) = (self.word(test), self.new_block());
+        let targets = edges
+            .each_ref()
+            .map(|edge| if edge.to == id { Edge { to: top, args: args.clone() } } else { Edge::to(after) });
+        self.function.blocks[self.block].end = End::Branch(test, targets);
+        self.block = after;
+        self.edge_masks.extend(edges.iter().map(|edge| ((id, edge.to), None)));
+    }
+
+    fn widen_branch(&mut self, id: BlockId, test: Value, edges: &[Edge; 2], mask: Mask) {
+        let is_exit = edges.iter().any(|edge| self.plan.bails_at(id, edge));
+        for (edge, taken_if) in edges.iter().zip([BinOp::Ne, BinOp::Eq]) {
+            let bails = self.plan.bails_at(id, edge);
+            if is_exit && !bails {
+                self.edge_masks.insert((id, edge.to), mask.clone());
+            } else if bails && mask.is_none() && self.plan.shape(test) == UNIFORM {
+                let test = self.word(test);
+                self.require_any(&[(taken_if.negated().unwrap_or(taken_if), test, Const(0))]);
+            } else {
+                let taken = self.lanes_where(test, taken_if);
+                let taken = mask.as_ref().map_or(taken.clone(), |mask| self.lanewise(BinOp::And, mask, &taken));
+                if bails {
+                    let all = self.combine(BinOp::Or, taken);
+                    let is_taken = self.vector(VectorOp::Any(all));
+                    self.require_any(&[(BinOp::Eq, is_taken, Const(0))]);
+                } else {
+                    self.edge_masks.insert((id, edge.to), Some(taken));
+                }
+            }
+        }
+    }
+
+    fn widen_inst(&mut self, inst: &Inst, mask: &Mask) {
+        inst.op.access().inspect(|access| self.guard(access, mask));
+        let Some(dest) = inst.dest.map(Value::Reg) else {
+            let Op::Store(access, value) = &inst.op else { unreachable!("the plan allows no other effect") };
+            let vectors = self.vectors(*value);
+            return self.stores.push((access.clone(), vectors, mask.clone()));
+        };
+        if self.plan.shape(dest) != Shape::Varying {
+            let mut op = inst.op.clone();
+            op.map_operands(|operand| self.word(operand));
+            op.access_mut().into_iter().for_each(|access| access.check = Check::Proven);
+            let word = self.emit(op);
+            self.words.insert(dest, word);
+            return;
+        }
+        use BinOp::*;
+        let vectors = match inst.op {
+            Op::Copy(value) => self.vectors(value),
+            Op::Binary(op @ (Shl | Shr | UShr | Div | Rem | UDiv | URem | Extend), a, b)
+            | Op::Binary(op @ Mul, a, b @ Const(_)) => {
+                let (a, b) = (self.vectors(a), self.word(b));
+                self.each(|index| VectorOp::ByWord(op, a[index], b))
+            }
+            Op::Binary(op, a, b) => {
+                let (a, b) = (self.vectors(a), self.vectors(b));
+                self.lanewise(op, &a, &b)
+            }
+            Op::Select(test, yes, no) => {
+                let (mask, yes, no) = (self.lanes_where(test, Ne), self.vectors(yes), self.vectors(no));
+                self.blend(&mask, &yes, &no)
+            }
+            Op::Load(ref access) => self.load(access),
+            _ => unreachable!("the plan allows no other operation"),
+        };
+        let is_mask = matches!(inst.op, Op::Binary(op, ..) if op.compares());
+        if is_mask { &mut self.truths } else { &mut self.vectors }.insert(dest, vectors);
+    }
+
+    fn stride(&self, access: &Access) -> i32 {
+        if let Shape::Linear(stride) = self.plan.shape(access.address) {
+            stride
+        } else {
+            unreachable!("an address is linear")
+        }
+    }
+
+    /// Returns the lowest address that a group touches through `access`, and how many follow it.
+    fn span(&mut self, access: &Access) -> (Value, i32) {
+        let (stride, rest) = (self.stride(access), self.width() - 1);
+        (self.offset(access.address, if stride < 0 { -rest } else { 0 }), stride.abs() * rest)
+    }
+
+    /// Bails out unless all lanes stay in one window, and none depends on a store of another.
+    fn guard(&mut self, access: &Access, mask: &Mask) {
+        let (lowest, rest) = self.span(access);
+        // A proof holds only for the rounds that really get to the access.
+        let is_proven = access.check == Check::Proven && mask.is_none() && !self.plan.is_search;
+        if !is_proven && !access.is_direct() {
+            let windows = access.region.windows().iter().filter(|window| window.len() > rest);
+            let inside = |window: &Extent| {
+                (BinOp::ULt, self.binary(BinOp::Sub, lowest, Const(window.start)), Const(window.len() - rest))
+            };
+            let tests: Vec<_> = windows.map(inside).collect();
+            self.require_any(&tests);
+        }
+        // Stores come after all loads, and among themselves in the order of the code.
+        let (plan, stride, is_store) = (
+            self.plan,
+            self.stride(access),
+            self.plan.stores.get(self.stores.len()).is_some_and(|next| next == access),
+        );
+        for (index, store) in plan.stores.iter().enumerate().filter(|(_, store)| store.may_alias(access)) {
+            let is_later = index >= self.stores.len();
+            let (store_lowest, store_rest) = self.span(store);
+            let ahead = self.binary(BinOp::Sub, store_lowest, lowest);
+            // The values of `ahead` at which a word would be stored out of turn.
+            let (least, most) = match (self.stride(store) == stride, stride > 0) {
+                (true, true) => (i32::from(is_later), rest),
+                (true, false) => (-rest, -i32::from(is_later)),
+                (false, _) => (-store_rest, rest),
+            };
+            if is_later || !is_store {
+                let distance = self.binary(BinOp::Sub, ahead, Const(least));
+                self.require_any(&[(BinOp::UGe, distance, Const(most - least + 1))]);
+            }
+        }
+    }
+
+    /// Returns the access for each vector of the group.
+    fn accesses(&mut self, access: &Access) -> Vec<Access> {
+        let is_reversed = self.stride(access) < 0;
+        let start = |index: i32| if is_reversed { 1 - (index + 1) * LANES } else { index * LANES };
+        (0..self.count)
+            .map(|index| Access {
+                address: self.offset(access.address, start(index)),
+                check: Check::Proven,
+                ..access.clone()
+            })
+            .collect()
+    }
+
+    /// Turns vectors from the order of the memory into that of the rounds, or back.
+    fn oriented(&mut self, access: &Access, vectors: Vectors) -> Vectors {
+        if self.stride(access) < 0 { self.each(|index| VectorOp::Reverse(vectors[index])) } else { vectors }
+    }
+
+    fn load(&mut self, access: &Access) -> Vectors {
+        let accesses = self.accesses(access);
+        let loaded = self.each(|index| VectorOp::Load(accesses[index].clone()));
+        self.oriented(access, loaded)
+    }
+
+    fn commit_stores(&mut self) {
+        for (access, mut vectors, mask) in std::mem::take(&mut self.stores) {
+            if let Some(mask) = mask {
+                // The other lanes store what their words already hold.
+                let unchanged = self.load(&access);
+                vectors = self.blend(&mask, &vectors, &unchanged);
+            }
+            for (vector, access) in self.oriented(&access, vectors).into_iter().zip(self.accesses(&access)) {
+                let op = Op::Vector(VectorOp::Store(access, vector));
+                self.function.blocks[self.block].insts.push(Inst { dest: None, op, pc: self.pc });
+            }
+        }
+    }
+}
