@@ -7,20 +7,9 @@ use crate::inspect::{Profiler, Tracer};
 use crate::interp::Observer;
 use crate::{Engine, Error, Outcome, Program, RunOptions, engine};
 use mcjit_runtime::{Output, host::SystemHost};
-use std::{io, mem};
 
 /// With more words of globals, a plain trace comes with a warning.
 const LONG_TRACE_LINE: usize = 100_000;
-
-/// Calls `run` with an output that prints to the standard output, and passes `HOST` on to `host`.
-fn with_streams<T>(host: SystemHost, run: impl FnOnce(&mut Output<'_>) -> T) -> T {
-    stdout::with_output(|output| {
-        // The host must outlive an output whose lifetime is not ours to name. There is one in a process.
-        let (host, nowhere) = (Box::leak(Box::new(host)), Box::leak(Box::new(io::sink())));
-        *output = mem::replace(output, Output::new(nowhere)).with_host(host);
-        run(output)
-    })
-}
 
 pub fn run(flags: &Run) -> Status {
     let invocation = &flags.invocation;
@@ -34,7 +23,7 @@ pub fn run(flags: &Run) -> Status {
     let &Run { max_steps, timeout, check, .. } = flags;
     let options =
         RunOptions { engine, stack_words: invocation.stack, max_steps, timeout, check, ..flags.passes.options() };
-    let (outcome, status) = with_streams(host, |output| {
+    let (outcome, status) = stdout::with_output(host, |output| {
         let outcome = engine::run(&program, &args, &options, output, &|finding| say(&format!("{finding}\n")))?;
         let status = conclude(&outcome, &program, &args, &options, output);
         Ok((outcome, status))
@@ -65,7 +54,7 @@ fn observe<O: Observer>(
     mut observer: O,
     summary: impl FnOnce(O) -> String,
 ) -> Status {
-    with_streams(host, |output| {
+    stdout::with_output(host, |output| {
         let outcome = engine::observe(program, args, options, output, &mut observer)?;
         output.write(summary(observer).as_bytes()).and_then(|()| output.flush()).map_err(Error::write)?;
         Ok(conclude(&outcome, program, args, options, output))

@@ -2,7 +2,7 @@
 
 use super::interrupt;
 use crate::Error;
-use mcjit_runtime::Output;
+use mcjit_runtime::{Output, host::SystemHost};
 use std::io::{self, IsTerminal, Write};
 use std::{thread, time::Duration};
 
@@ -14,11 +14,12 @@ pub fn print(bytes: &[u8]) -> Result<(), Error> {
     stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Error::write)
 }
 
-/// Calls `run` with the output for a program. What it prints survives Ctrl-C and `SIGTERM`.
-pub fn with_output<T>(run: impl FnOnce(&mut Output<'_>) -> T) -> T {
+/// Calls `run` with the output for a program, whose calls `host` answers.
+/// What it prints survives Ctrl-C and `SIGTERM`.
+pub fn with_output<T>(mut host: SystemHost, run: impl FnOnce(&mut Output<'_>) -> T) -> T {
     let mut stdout = io::stdout();
     let is_terminal = stdout.is_terminal();
-    let mut output = Output::new(&mut stdout);
+    let mut output = Output::new(&mut stdout).with_host(&mut host);
     let watch = interrupt::Watch::start(output.tap());
     if is_terminal {
         // The program may loop for ever after printing, so another thread flushes for it.

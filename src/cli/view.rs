@@ -3,8 +3,7 @@
 use super::args::View;
 use super::launch::{self, Launch};
 use super::{Status, files};
-use crate::code::Instr;
-use crate::view::{Request, page, page_with_host};
+use crate::view::{Request, page};
 use crate::{Error, RunOptions, engine, jit};
 
 pub fn view(flags: &View) -> Status {
@@ -24,9 +23,7 @@ pub fn view(flags: &View) -> Status {
         max_steps: flags.max_steps,
         native: native.as_deref().map_err(String::as_str),
     };
-    let calls_host = program.code.instrs().iter().any(|instr| matches!(instr, Instr::Host(_)));
-    let page = if calls_host { page_with_host(&request, &mut host) } else { page(&request) };
-    let page = page.map_err(|error| Error::system(format!("cannot record {name}: {error}")))?;
+    let page = page(&request, &mut host).map_err(|error| Error::system(format!("cannot record {name}: {error}")))?;
     let path = files::destination(input, flags.output.as_deref(), "html");
     files::write(&path, &page, &inputs, &program.debug.sources).map(|()| 0)
 }

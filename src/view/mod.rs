@@ -17,7 +17,7 @@ mod snapshot;
 use crate::code::Code;
 use crate::code::debug::DebugInfo;
 use crate::jit::NativeFunction;
-use mcjit_runtime::host::{Host, MemoryHost};
+use mcjit_runtime::host::Host;
 use serde_json::{Value, json};
 use std::io;
 
@@ -63,13 +63,8 @@ pub struct Request<'a> {
     pub native: Result<&'a [NativeFunction], &'a str>,
 }
 
-/// Runs the program without input and returns the page that replays it.
-pub fn page(request: &Request<'_>) -> io::Result<String> {
-    page_with_host(request, &mut MemoryHost::default())
-}
-
 /// Runs the program on `host` and returns the page that replays it.
-pub fn page_with_host(request: &Request<'_>, host: &mut dyn Host) -> io::Result<String> {
+pub fn page(request: &Request<'_>, host: &mut dyn Host) -> io::Result<String> {
     let recording = record::run(request, host)?;
     let visited = recording.visited();
     let data = json!({

@@ -6,7 +6,7 @@ use super::{Object, placement::LINE};
 use crate::jit::Refusal;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, ModuleResult};
+use cranelift_module::{FuncId, Module};
 
 /// Room for rounding up to pages.
 const MARGIN: usize = 1 << 17;
@@ -24,7 +24,7 @@ impl Executable {
         isa: &OwnedTargetIsa,
         objects: impl Iterator<Item = &'a Object>,
         symbols: impl Iterator<Item = (String, *const u8)>,
-        define: impl FnOnce(&mut JITModule) -> ModuleResult<FuncId>,
+        define: impl FnOnce(&mut JITModule) -> Result<FuncId, Refusal>,
     ) -> Result<Self, Refusal> {
         let mut builder = JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names());
         builder.symbols(symbols);
@@ -33,7 +33,7 @@ impl Executable {
         builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(size + MARGIN).map_err(Refusal::load)?));
         let mut executable = Self { module: None, entry: std::ptr::null() };
         let module = executable.module.insert(JITModule::new(builder));
-        let entry = define(module).map_err(Refusal::load)?;
+        let entry = define(module)?;
         module.finalize_definitions().map_err(Refusal::load)?;
         executable.entry = module.get_finalized_function(entry);
         Ok(executable)
@@ -52,19 +52,21 @@ impl Executable {
     }
 }
 
-pub fn declare(module: &mut JITModule) -> ModuleResult<FuncId> {
+pub fn declare(module: &mut JITModule) -> Result<FuncId, Refusal> {
     // The code is already compiled, so the module never looks at a signature.
-    module.declare_anonymous_function(&module.make_signature())
+    module.declare_anonymous_function(&module.make_signature()).map_err(Refusal::load)
 }
 
 /// The arena hands out memory in order, so a filler shifts the function to its place in a cache line.
-pub fn define(module: &mut JITModule, id: FuncId, object: &Object) -> ModuleResult<()> {
+pub fn define(module: &mut JITModule, id: FuncId, object: &Object) -> Result<(), Refusal> {
     if object.offset == 0 {
-        return module.define_function_bytes(id, LINE as u64, &object.bytes, &object.relocations);
+        return module
+            .define_function_bytes(id, LINE as u64, &object.bytes, &object.relocations)
+            .map_err(Refusal::load);
     }
     let filler = declare(module)?;
-    module.define_function_bytes(filler, LINE as u64, &[0; LINE][..object.offset], &[])?;
-    module.define_function_bytes(id, object.alignment, &object.bytes, &object.relocations)
+    module.define_function_bytes(filler, LINE as u64, &[0; LINE][..object.offset], &[]).map_err(Refusal::load)?;
+    module.define_function_bytes(id, object.alignment, &object.bytes, &object.relocations).map_err(Refusal::load)
 }
 
 impl Drop for Executable {

@@ -14,7 +14,7 @@ use crate::jit::ir::{self, Program};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_entity::PrimaryMap;
 use cranelift_jit::JITModule;
-use cranelift_module::{FuncId, Linkage, Module, ModuleRelocTarget, ModuleResult};
+use cranelift_module::{FuncId, Linkage, Module, ModuleRelocTarget};
 use mcjit_runtime::Output;
 use mcjit_runtime::native::{Departure, Runner, Service};
 use std::{io, sync::Arc};
@@ -112,14 +112,17 @@ impl Native {
     }
 
     /// Declares everything in the order that [`Symbol::name`] expects, and returns the entry.
-    fn define(&self, module: &mut JITModule, stub: Option<&Object>) -> ModuleResult<FuncId> {
+    fn define(&self, module: &mut JITModule, stub: Option<&Object>) -> Result<FuncId, Refusal> {
         for service in Service::ALL {
-            module.declare_function(&format!("{service:?}"), Linkage::Import, &module.make_signature())?;
+            module
+                .declare_function(&format!("{service:?}"), Linkage::Import, &module.make_signature())
+                .map_err(Refusal::load)?;
         }
         for data in Data::ALL {
-            module.declare_data(&format!("{data:?}"), Linkage::Import, true, false)?;
+            module.declare_data(&format!("{data:?}"), Linkage::Import, true, false).map_err(Refusal::load)?;
         }
-        let ids = (0..=self.functions.len()).map(|_| executable::declare(module)).collect::<ModuleResult<Vec<_>>>()?;
+        let ids =
+            (0..=self.functions.len()).map(|_| executable::declare(module)).collect::<Result<Vec<_>, Refusal>>()?;
         for (id, object) in ids.into_iter().zip([stub].into_iter().chain(self.objects().map(Some))) {
             object.map_or(Ok(()), |object| executable::define(module, id, object))?;
         }

@@ -1,6 +1,9 @@
 //! Inlining heuristics: decides which calls are inlined.
 //!
 //! A call is worth inlining only where it may run often: in a loop, in a recursion, or below either.
+//! In a large program that is nearly every call, so the limits on size shrink until the whole program's
+//! growth fits a budget. Calls in a loop of their own function are the last to lose.
+//!
 //! This module only decides; `unfold.rs` does the work, and is right whatever is decided here.
 
 use crate::code::Instr;
@@ -12,6 +15,12 @@ use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 /// The largest function, in instructions, that is inlined: without loops, and with.
 const LARGEST: usize = 300;
 const LARGEST_WITH_LOOP: usize = 120;
+/// A function that has only one call adds no code by being inlined, so it may be larger.
+const LARGEST_CALLED_ONCE: usize = 1500;
+/// How many instructions inlining may add to a program.
+const BUDGET: usize = 8000;
+/// The shares, in percent, to which the limits on size can shrink. A call outside loops shrinks twice.
+const SHARES: [usize; 5] = [100, 70, 50, 35, 25];
 /// How far a recursive function may grow by inlining itself.
 const LARGEST_UNFOLDED: usize = 700;
 const LARGEST_BASE_CASE: usize = 80;
@@ -33,7 +42,9 @@ pub struct Facts {
     pub in_loop: SecondaryMap<NodeId, bool>,
     /// The nodes from which a return is reached without a call or a loop.
     pub is_base: SecondaryMap<NodeId, bool>,
-    has_base_case: bool,
+    /// The number of those, if they can be inlined alone.
+    base_case: Option<usize>,
+    call_sites: usize,
     /// The function may run many times.
     pub is_hot: bool,
     is_recursive: bool,
@@ -47,6 +58,7 @@ pub struct Facts {
 pub struct Plan<'a> {
     pub flow: &'a Flow,
     pub facts: PrimaryMap<FunctionId, Facts>,
+    share: usize,
 }
 
 impl<'a> Plan<'a> {
@@ -62,21 +74,56 @@ impl<'a> Plan<'a> {
         for id in calls.in_order() {
             let function = &flow.functions[id];
             for (index, callee) in function.nodes.iter().filter_map(|(index, node)| Some((index, node.callee?))) {
+                facts[callee].call_sites += 1;
                 facts[callee].is_hot |= facts[id].is_hot || facts[id].in_loop[index];
             }
             facts[id].intrinsic = Intrinsic::recognise(job, function);
         }
-        Self { flow, facts }
+        let mut plan = Self { flow, facts, share: 0 };
+        for share in SHARES {
+            plan.share = share;
+            if plan.growth(&calls) <= BUDGET {
+                break;
+            }
+        }
+        plan
     }
 
-    /// Decides about a call that may run often, `level` inlined calls deep in the function `root`.
-    pub fn inlining(&self, root: FunctionId, callee: FunctionId, level: usize) -> Inlining {
+    /// Estimates how many instructions inlining adds to the program.
+    fn growth(&self, calls: &Components<FunctionId>) -> usize {
+        let (mut added, mut total) = (SecondaryMap::<FunctionId, usize>::new(), 0_usize);
+        for id in calls.in_order().rev() {
+            for (node, callee) in self.flow.functions[id].nodes.iter().filter_map(|(id, node)| Some((id, node.callee?)))
+            {
+                let facts = &self.facts[callee];
+                let size = match self.inlining((id, node), id, 0) {
+                    _ if facts.intrinsic.is_some() || !(self.facts[id].is_hot || self.facts[id].in_loop[node]) => 0,
+                    Inlining::None => 0,
+                    Inlining::Whole => self.flow.functions[callee].nodes.len().saturating_add(added[callee]),
+                    Inlining::BaseCase => facts.base_case.unwrap_or(0),
+                };
+                added[id] = added[id].saturating_add(size).min(BUDGET);
+                total += if facts.call_sites > 1 { size } else { 0 };
+            }
+        }
+        total
+    }
+
+    /// Decides about the call at a node, which may run often and is `level` inlined calls deep in `root`.
+    pub fn inlining(&self, (caller, node): (FunctionId, NodeId), root: FunctionId, level: usize) -> Inlining {
+        let Some(callee) = self.flow.functions[caller].nodes[node].callee else { return Inlining::None };
         let (facts, size) = (&self.facts[callee], self.flow.functions[callee].nodes.len());
-        let largest = if facts.has_loop { LARGEST_WITH_LOOP } else { LARGEST };
+        let in_loop = self.facts[caller].in_loop[node];
+        let share = if in_loop { self.share } else { self.share * self.share / 100 };
+        let largest = match (facts.has_loop, facts.call_sites) {
+            (false, 1) if in_loop && level == 0 => LARGEST_CALLED_ONCE,
+            (false, _) => LARGEST * share / 100,
+            (true, _) => LARGEST_WITH_LOOP * share / 100,
+        };
         match facts.is_recursive {
-            true if callee == root && level < facts.levels => Inlining::Whole,
+            true if callee == root && level < facts.levels && size <= largest => Inlining::Whole,
             false if size <= largest && level < DEEPEST => Inlining::Whole,
-            _ if facts.has_base_case => Inlining::BaseCase,
+            _ if facts.base_case.is_some_and(|size| size <= LARGEST_BASE_CASE * share / 100) => Inlining::BaseCase,
             _ => Inlining::None,
         }
     }
@@ -102,7 +149,8 @@ impl Facts {
         let depth = nodes.values().map(|node| node.depth).max().unwrap_or(0);
         Self {
             is_join,
-            has_base_case: has_base_case(function, &is_base),
+            base_case: base_case(function, &is_base),
+            call_sites: 0,
             is_base,
             in_loop: graph.is_cyclic,
             is_hot: is_recursive,
@@ -115,12 +163,11 @@ impl Facts {
     }
 }
 
-/// Tells whether the function has a small base case, and whether starting again is harmless
-/// wherever a path leaves that.
-fn has_base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> bool {
+/// Returns the size of the function's base case, if starting again is harmless wherever a path leaves it.
+fn base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> Option<usize> {
     let nodes = &function.nodes;
     if function.start != Edge::To(NodeId::FIRST) || !is_base[NodeId::FIRST] {
-        return false;
+        return None;
     }
     let reached = postorder([NodeId::FIRST], |node| nodes[node].successors().filter(|&next| is_base[next]));
     // Parameters and the variables declared first must stay as they are.
@@ -133,5 +180,5 @@ fn has_base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> b
         instr => index.index() >= declarations && i64::from(nodes[index].depth) - instr.stack_effect(0).0 < floor,
     };
     let after_acting = postorder(reached.iter().copied().filter(|&node| acts(node)), |node| nodes[node].successors());
-    reached.len() <= LARGEST_BASE_CASE && after_acting.iter().all(|&node| is_base[node])
+    after_acting.iter().all(|&node| is_base[node]).then_some(reached.len())
 }

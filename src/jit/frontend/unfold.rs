@@ -354,7 +354,7 @@ impl<'a> Unfolder<'a> {
         let fits = size.max(1) <= self.budgets.1.min(*self.budgets.0)
             && i64::from(base) + i64::from(facts.depth) < Memory::MAX_WORDS as i64;
         let inlining = if is_hot && fits && !self.body.is_top_level {
-            self.plan.inlining(self.contexts[ROOT].function, callee, here.frames.len())
+            self.plan.inlining((here.function, id), self.contexts[ROOT].function, here.frames.len())
         } else {
             Inlining::None
         };
