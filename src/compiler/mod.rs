@@ -222,4 +222,19 @@ mod tests {
             assert_eq!(marked, [Instr::Mul, Instr::Add, Instr::Sub]);
         }
     }
+
+    #[test]
+    fn c_lays_out_its_largest_array_first() {
+        let lowest = |text: &str| {
+            let Ok(Compiled { debug, .. }) = compile(Source::new("a.c", text.to_owned()), &Settings::default()) else {
+                panic!("it compiles")
+            };
+            debug.variables(debug.globals).last().map(|global| (global.name.clone(), global.offset)).unwrap()
+        };
+        let globals = "int n; int small[2]; int large[9];";
+        let c = |body| format!("#include <stdlib.h>\n{globals} int main() {{ {body} }}");
+        assert_eq!(lowest(&c("malloc(1);")), ("heap".to_owned(), 1));
+        assert_eq!(lowest(&c("")), ("large".to_owned(), 1));
+        assert_eq!(lowest(&format!("{globals} void main() {{ }}")), ("n".to_owned(), 0));
+    }
 }

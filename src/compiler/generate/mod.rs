@@ -12,6 +12,7 @@ use crate::code::routine::Operation;
 use crate::code::symbolic::{Item, Label};
 use crate::diagnostic::Span;
 use bumpalo::Bump;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// What travels with an instruction until it is assembled.
@@ -86,6 +87,21 @@ pub fn program<'a>(arena: &'a Bump, program: &Program<'a>, optimise: bool) -> Ge
     generator.out
 }
 
+/// Returns the globals that take room, from the lowest address up.
+///
+/// Micro-C has the book's order, which is the source's. C puts its largest array first, and that is
+/// normally the heap of `malloc`. The reason is that the address of a global scalar is a plain number
+/// in stack code, so the JIT must take each small literal that is stored in an array for a possible
+/// pointer to the scalar at that address. Above the heap, no ordinary literal equals one.
+fn layout_order(program: &Program) -> Vec<usize> {
+    let mut order: Vec<_> = (0..program.globals.len()).filter(|&id| program.globals[id].is_defined).collect();
+    let largest = (0..order.len()).min_by_key(|&place| Reverse(program.globals[order[place]].object.elements));
+    if let Some(place) = largest.filter(|_| program.is_hosted) {
+        order[..=place].rotate_right(1);
+    }
+    order
+}
+
 impl<'a> Generator<'a, '_> {
     fn emit(&mut self, instr: Instr<Label>) {
         let (pops, pushes) = instr.stack_effect(0);
@@ -147,12 +163,12 @@ impl<'a> Generator<'a, '_> {
         if program.is_hosted {
             self.emit(IncSp(1));
         }
-        for global in &program.globals {
-            if global.is_defined {
-                self.global(global, follows_array && program.is_hosted);
-                follows_array = global.object.elements.is_some();
-            }
-            self.addresses.push(self.depth - 1);
+        self.addresses = vec![0; program.globals.len()];
+        for id in layout_order(program) {
+            let global = &program.globals[id];
+            self.global(global, follows_array && program.is_hosted);
+            follows_array = global.object.elements.is_some();
+            self.addresses[id] = self.depth - 1;
         }
         self.out.globals = self.origin.scope;
         program.initializers.iter().for_each(|initializer| self.stmt(initializer));
