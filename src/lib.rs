@@ -22,6 +22,7 @@ mod error;
 mod inspect;
 mod interp;
 mod jit;
+mod judge;
 mod limits;
 mod program;
 mod text;

@@ -54,6 +54,14 @@ pub enum Command {
     /// Write a page on which to step through a run
     #[command(after_help = "Examples:\n  mcjit view fac.c 5\n  mcjit view sort.c --from 1000000 -o late.html")]
     View(View),
+    /// Compare your compiler's code with what its source means
+    #[command(after_help = "Examples:\n  mcjit diff fac.c fac.out 5")]
+    Diff(super::diff::Diff),
+    /// Do the same for a folder of programs, or write a suite of them
+    #[command(
+        after_help = "Examples:\n  mcjit test --init suite\n  mcjit test suite\n  mcjit test suite --compiler ./microcc --json"
+    )]
+    Test(super::test::Test),
     /// Write completions for a shell
     #[command(after_help = "Example:\n  mcjit completions bash > ~/.local/share/bash-completion/completions/mcjit")]
     Completions { shell: clap_complete::Shell },
@@ -65,7 +73,7 @@ fn one_of<T: FromStr<Err = String> + Clone + Send + Sync + 'static>(
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds, such as 2 or 0.5")
 }

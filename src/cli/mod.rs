@@ -2,6 +2,7 @@
 
 mod allocator;
 mod args;
+mod diff;
 mod files;
 mod interrupt;
 mod jit_stages;
@@ -9,6 +10,7 @@ mod launch;
 mod report;
 mod run;
 mod stdout;
+mod test;
 mod translate;
 mod view;
 
@@ -48,6 +50,8 @@ fn dispatch() -> ExitCode {
         Command::Asm(options) => translate::asm(&options),
         Command::Disasm(sources) => translate::disasm(&sources),
         Command::Check(sources) => files::open(&sources).map(|_| 0),
+        Command::Diff(options) => diff::diff(&options),
+        Command::Test(options) => test::test(&options),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mcjit", &mut script);

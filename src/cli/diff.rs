@@ -1,0 +1,81 @@
+//! The command `diff`, and what it shares with `test`: the limits on code that is not trusted.
+
+use super::{FAULT, Status, files, stdout};
+use crate::error::Cause;
+use crate::judge::{Finish, Judgement, Request, Submission, Verdict};
+use crate::{Ending, Error, RunOptions};
+use clap::{Args, ValueHint};
+use std::io::{ErrorKind, Write};
+use std::{path::PathBuf, time::Duration};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+
+#[derive(Args)]
+pub struct Diff {
+    /// The source
+    #[arg(value_hint = ValueHint::FilePath)]
+    source: PathBuf,
+    /// What your compiler made of it, in any notation; - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    code: PathBuf,
+    /// The arguments of main [default: those of each `// args:` line in the source]
+    #[arg(value_name = "ARG", allow_negative_numbers = true)]
+    args: Vec<i32>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// End each run after this many instructions [default: 100 million for the source, and for the
+    /// code 20 times what the source took, plus a million]
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// End each run after this long [default: 10, and 60 for a compiler]
+    #[arg(long, value_name = "SECONDS", value_parser = super::args::seconds)]
+    pub timeout: Option<Duration>,
+}
+
+impl Limits {
+    /// Judges a submission with each list of arguments.
+    pub fn judge(&self, submission: &Submission, lists: &[Vec<i32>]) -> Result<Judgement, Error> {
+        submission.judge(lists, self.max_steps, &|request, output| self.run(request, output))
+    }
+
+    fn run(&self, request: Request<'_>, output: &mut dyn Write) -> Result<Finish, Error> {
+        let options = RunOptions {
+            stack_words: request.memory_words,
+            max_steps: Some(request.max_steps),
+            timeout: Some(self.timeout.unwrap_or(DEFAULT_TIMEOUT)),
+            ..RunOptions::default()
+        };
+        let outcome = request.program.run(request.args, &options, output)?;
+        let ending = match outcome.ending {
+            Ending::Stop(top) => Ok(top),
+            Ending::Fault(fault) => Err(fault),
+        };
+        Ok(Finish { ending, steps: outcome.stats.steps.unwrap_or(request.max_steps) })
+    }
+}
+
+pub fn diff(flags: &Diff) -> Status {
+    let (source, code) = (files::read(&flags.source)?, files::read(&flags.code)?);
+    if files::ends_in_c(&flags.code) || crate::code::read::looks_like_source(&code.text) {
+        return Err(Error::usage(format!(
+            "{} is source; `mcjit diff` takes the source first, then its code",
+            code.name
+        )));
+    }
+    let submission = Submission::new(source, code)?;
+    let lists = if flags.args.is_empty() { submission.stated_arguments()? } else { vec![flags.args.clone()] };
+    let judgement = flags.limits.judge(&submission, &lists)?;
+    conclude(&submission.report(&judgement).text, judgement.verdict == Verdict::Pass)
+}
+
+/// Prints a result and returns its status. A reader that leaves early does not turn a failure into a pass.
+pub fn conclude(text: &str, has_passed: bool) -> Status {
+    match stdout::print(text.as_bytes()) {
+        Err(error) if !matches!(&error.0, Cause::Write(cause) if cause.kind() == ErrorKind::BrokenPipe) => Err(error),
+        _ => Ok(if has_passed { 0 } else { FAULT }),
+    }
+}

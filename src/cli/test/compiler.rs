@@ -1,0 +1,108 @@
+//! `test --compiler`: runs the student's compiler on a source, without a shell.
+//!
+//! The compiler either writes `NAME.out` or prints the code. Code that was there before is never
+//! taken for its work.
+
+use crate::Error;
+use crate::cli::files;
+use crate::text::{MAX_FILE_BYTES, decode};
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
+/// This much of a failing compiler's messages is shown.
+const SHOWN_BYTES: u64 = 2000;
+
+pub struct Compiler<'a> {
+    program: &'a str,
+    args: Vec<&'a str>,
+    timeout: Duration,
+}
+
+impl<'a> Compiler<'a> {
+    /// Splits `command` at its blanks, unless it is the name of a file.
+    pub fn new(command: &'a str, timeout: Option<Duration>) -> Result<Self, Error> {
+        let words = if Path::new(command).is_file() { vec![command] } else { command.split_whitespace().collect() };
+        let (program, args) = words.split_first().ok_or_else(|| Error::usage("`--compiler` needs a program"))?;
+        Ok(Self { program, args: args.to_vec(), timeout: timeout.unwrap_or(DEFAULT_TIMEOUT) })
+    }
+
+    /// The inner error says why this source has no code. The outer one means that no source can get any.
+    pub fn compile(&self, source: &Path, code: &Path) -> Result<Result<(), String>, Error> {
+        self.run(source, code).map_err(|error| Error::system(format!("cannot run {}: {error}", self.program)))
+    }
+
+    fn run(&self, source: &Path, code: &Path) -> io::Result<Result<(), String>> {
+        let stamp = || code.metadata().and_then(|file| Ok((file.modified()?, file.len()))).ok();
+        let before = stamp();
+        // Unlike a pipe, a file needs no reader, and a process that the compiler leaves behind cannot block it.
+        let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let mut command = Command::new(self.program);
+        command.args(self.arguments(source, code)).stdin(Stdio::null());
+        let mut child = command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()?;
+        let failure = match self.wait(&mut child, [&stdout, &stderr])? {
+            Some(failure) => failure,
+            None if stamp() != before => return Ok(Ok(())),
+            None => {
+                let printed = start_of(&stdout, MAX_FILE_BYTES as u64)?;
+                // A mere message must not replace the code that is there.
+                if !printed.trim().is_empty() && crate::Program::load("", &printed, None).is_ok() {
+                    return Ok(
+                        files::write(code, &printed, &[source.to_owned()], &[]).map_err(|error| error.to_string())
+                    );
+                }
+                format!("neither wrote {} nor printed code", code.display())
+            }
+        };
+        Ok(Err(format!(
+            "the compiler {failure}\n{}{}",
+            start_of(&stderr, SHOWN_BYTES)?,
+            start_of(&stdout, SHOWN_BYTES)?
+        )))
+    }
+
+    /// Fills in `{source}` and `{code}`. Without the first, the source comes last.
+    fn arguments(&self, source: &Path, code: &Path) -> Vec<OsString> {
+        // A name that starts with a dash would be taken for a flag.
+        let plain = |path: &Path| match path.to_string_lossy().starts_with('-') {
+            true => Path::new(".").join(path).into_os_string(),
+            false => path.into(),
+        };
+        let last = (!self.args.contains(&"{source}")).then_some("{source}");
+        let fill = |word| match word {
+            "{source}" => plain(source),
+            "{code}" => plain(code),
+            _ => OsString::from(word),
+        };
+        self.args.iter().copied().chain(last).map(fill).collect()
+    }
+
+    /// Waits for the compiler, or ends it at a limit. Returns how it failed, if it did.
+    fn wait(&self, child: &mut Child, outputs: [&File; 2]) -> io::Result<Option<String>> {
+        let start = Instant::now();
+        let failure = loop {
+            if let Some(status) = child.try_wait()? {
+                return Ok((!status.success()).then(|| format!("failed ({status})")));
+            } else if start.elapsed() > self.timeout {
+                break format!("did not end within {:?}", self.timeout);
+            } else if outputs.iter().any(|file| file.metadata().is_ok_and(|file| file.len() > MAX_FILE_BYTES as u64)) {
+                break format!("printed more than {} MiB", MAX_FILE_BYTES >> 20);
+            }
+            thread::sleep(POLL_INTERVAL);
+        };
+        child.kill().and_then(|()| child.wait()).map(|_| Some(failure))
+    }
+}
+
+fn start_of(mut file: &File, limit: u64) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.take(limit).read_to_end(&mut bytes)?;
+    Ok(decode(&bytes))
+}

@@ -1,0 +1,41 @@
+//! `test --init`: writes the suite, and says how to compile it.
+
+use crate::Error;
+use crate::cli::{Status, stdout};
+use crate::judge::SUITE;
+use crate::text::count;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+pub fn init(folder: &Path) -> Status {
+    let mut kept = 0;
+    for (name, text) in SUITE {
+        let path = folder.join(name);
+        let is_new =
+            create(&path, text).map_err(|error| Error::system(format!("cannot write {}: {error}", path.display())))?;
+        kept += usize::from(!is_new);
+    }
+    let name = folder.display().to_string();
+    let kept_note = if kept > 0 { format!(", and kept {} that existed", count(kept, "file")) } else { String::new() };
+    let quoted = name.replace('\\', "\\\\").replace('"', "\\\"");
+    let text = format!(
+        "Wrote {} to {name}{kept_note}. Each subfolder tests a course extension.\n\
+         Compile those of the book's language with this line of F#, and then run `mcjit test {name}`:\n\n\
+         for f in System.IO.Directory.GetFiles(\"{quoted}\", \"*.c\") do \
+         compileToFile (fromFile f) (System.IO.Path.ChangeExtension(f, \".out\")) |> ignore;;\n",
+        count(SUITE.len() - kept, "program")
+    );
+    stdout::print(text.as_bytes()).map(|()| 0)
+}
+
+/// Writes a file unless one of that name exists, and tells whether it did.
+fn create(path: &Path, text: &str) -> io::Result<bool> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    match File::create_new(path) {
+        // Half a program would be kept by the next attempt.
+        Ok(mut file) => file.write_all(text.as_bytes()).map(|()| true).inspect_err(|_| _ = fs::remove_file(path)),
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(false),
+        Err(error) => Err(error),
+    }
+}

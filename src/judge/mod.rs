@@ -1,0 +1,228 @@
+//! Judges the code of another compiler against what its source means.
+//!
+//! The meaning of a source is the run of mcjit's own code for it, the *reference*. Other code passes
+//! if it prints the same, ends in the same way and satisfies the verifier, whatever its instructions.
+//!
+//! ```text
+//! two runs ─▶ behaviour (with `unspecified`) ─▶ verdict ─(on failure)─▶ align ─▶ blame ─▶ report
+//! ```
+//!
+//! Only behaviour and the verifier decide a verdict. The alignment is a heuristic, and only explains.
+//! Nothing here uses the JIT, files, threads or a clock: the caller supplies a [`Runner`].
+
+mod align;
+mod behaviour;
+mod blame;
+mod report;
+mod suite;
+#[cfg(test)]
+mod tests;
+mod unspecified;
+
+pub use suite::SUITE;
+
+use crate::code::{Arity, Code};
+use crate::inspect::{Problem, verify};
+use crate::interp::{self, Halt, Observer};
+use crate::limits::Limits;
+use crate::text::{Source, count, excerpt};
+use crate::{CompileOptions, Error, Program};
+use mcjit_runtime::{Fault, Output};
+use std::io::{self, Write};
+
+/// Unless told otherwise, the reference may take this many steps.
+pub const DEFAULT_MAX_STEPS: u64 = 100_000_000;
+/// A run is ended when it has printed this much.
+const MAX_OUTPUT_BYTES: usize = 1 << 20;
+/// A run has this much memory besides the globals of the source.
+const STACK_WORDS: usize = 1 << 22;
+
+/// What a [`Runner`] is asked to do.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub program: &'a Program,
+    pub args: &'a [i32],
+    pub max_steps: u64,
+    pub memory_words: usize,
+}
+
+/// How a run ended, and after how many steps.
+#[derive(Clone, Copy, Debug)]
+pub struct Finish {
+    /// The top word at `STOP`, or the fault.
+    pub ending: Result<Option<i32>, Fault>,
+    pub steps: u64,
+}
+
+/// Runs a program without input or files, and ends with an error as soon as a write fails.
+pub type Runner<'a> = &'a dyn Fn(Request<'_>, &mut dyn Write) -> Result<Finish, Error>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Pass,
+    WrongOutput,
+    Fault,
+    IrregularStack,
+    StepLimit,
+    TimeLimit,
+    /// The comparison could not be made.
+    Unreadable,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::WrongOutput => "wrong output",
+            Self::Fault => "fault",
+            Self::IrregularStack => "irregular stack",
+            Self::StepLimit => "step limit",
+            Self::TimeLimit => "time limit",
+            Self::Unreadable => "unreadable",
+        }
+    }
+}
+
+/// A source, and code that claims to be its translation.
+pub struct Submission {
+    reference: Program,
+    code: Program,
+    code_name: String,
+}
+
+/// The result of comparing the runs.
+pub struct Judgement {
+    pub verdict: Verdict,
+    /// The arguments of the run that failed, or else of the last.
+    pub args: Vec<i32>,
+    /// The first difference, in one line. A pass has a line only if something could not be compared.
+    pub summary: String,
+    /// Both outputs around that difference.
+    outputs: Vec<String>,
+    problems: Vec<Problem>,
+}
+
+impl Submission {
+    /// Compiles the source and reads the code. An error in either is returned.
+    pub fn new(source: Source, code: Source) -> Result<Self, Error> {
+        let code_name = code.name.clone();
+        let code = Program::from_listing(code, None)?;
+        let compile = |dialect| {
+            let copy = Source::new(&source.name, source.text.clone());
+            Program::from_source(copy, &CompileOptions { dialect, ..CompileOptions::default() })
+        };
+        // The same dialect aligns best, but not every source can be written in each.
+        let reference = compile(code.dialect()).or_else(|_| compile(Default::default()))?;
+        Ok(Self { reference, code, code_name })
+    }
+
+    /// Returns how many arguments `main` takes.
+    pub fn parameters(&self) -> usize {
+        match self.reference.code.arity() {
+            Some(Arity::Main(count)) => count,
+            Some(Arity::Exactly(count)) => count as usize,
+            None => 0,
+        }
+    }
+
+    /// Returns the length of the reference, by which the simplest of several failures is chosen.
+    pub fn size(&self) -> usize {
+        self.reference.words().len()
+    }
+
+    /// Returns the arguments that the source states, one list for each line like `// args: 5 7`.
+    pub fn stated_arguments(&self) -> Result<Vec<Vec<i32>>, Error> {
+        let source = &self.reference.debug.sources[0];
+        let mut lists = Vec::new();
+        for (line, number) in source.text.lines().zip(1..) {
+            let comment = line.split_once("//").map(|(_, comment)| comment.trim_start());
+            if let Some(list) = comment.and_then(|comment| comment.strip_prefix("args:")) {
+                lists.push(
+                    parse_arguments(list).map_err(|why| Error::usage(format!("{}:{number}: {why}", source.name)))?,
+                );
+            }
+        }
+        Ok(lists)
+    }
+
+    /// Compares the runs for each list of arguments, up to the first that fails. With no list,
+    /// `main` gets no arguments. `max_steps` replaces the default limits on both runs.
+    pub fn judge(&self, lists: &[Vec<i32>], max_steps: Option<u64>, runner: Runner<'_>) -> Result<Judgement, Error> {
+        let (wanted, lists) = (self.parameters(), if lists.is_empty() { &[Vec::new()][..] } else { lists });
+        if let Some(args) = lists.iter().find(|args| args.len() != wanted) {
+            return Err(Error::usage(format!(
+                "`main` of {} takes {}, but is given {}; a line like `// args:{}` in the source passes them",
+                self.reference.debug.sources[0].name,
+                count(wanted, "argument"),
+                args.len(),
+                " 5".repeat(wanted.min(8))
+            )));
+        }
+        let mut judgement = Judgement {
+            verdict: Verdict::Pass,
+            args: Vec::new(),
+            summary: String::new(),
+            outputs: Vec::new(),
+            problems: verify(&self.code.code, &self.code.debug, wanted),
+        };
+        for args in lists {
+            judgement.args.clone_from(args);
+            match behaviour::compare(self, args, max_steps, runner)? {
+                Ok(caveat) => judgement.summary = caveat.unwrap_or(judgement.summary),
+                Err(behaviour::Difference { verdict, summary, outputs }) => {
+                    return Ok(Judgement { verdict, summary, outputs, ..judgement });
+                }
+            }
+        }
+        if let Some(problem) = judgement.problems.first() {
+            judgement.verdict = Verdict::IrregularStack;
+            judgement.summary = format!("the output is right, but at address {}, {}", problem.address, problem.message);
+        }
+        Ok(judgement)
+    }
+
+    fn memory_words(&self) -> usize {
+        (self.reference.debug.global_words() + STACK_WORDS).min(mcjit_runtime::Memory::MAX_WORDS)
+    }
+
+    /// Interprets one of the two codes under an observer, for at most `steps`.
+    fn observe(
+        &self,
+        code: &Code,
+        args: &[i32],
+        steps: u64,
+        sink: &mut dyn Write,
+        observer: &mut impl Observer,
+    ) -> Halt {
+        let observers = &mut (&mut Limits::new(code, Some(steps), None), observer);
+        interp::run(code, args, &mut vec![0; self.memory_words()], &mut Output::new(sink), observers)
+    }
+}
+
+/// Reads integers that are separated by blanks or commas.
+pub fn parse_arguments(text: &str) -> Result<Vec<i32>, String> {
+    let words = text.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty());
+    words
+        .map(|word| word.parse().map_err(|_| format!("the argument `{}` is no 32-bit integer", excerpt(word))))
+        .collect()
+}
+
+/// Keeps what a run prints, and fails once that is more than the limit.
+#[derive(Default)]
+struct Capture {
+    bytes: Vec<u8>,
+    is_full: bool,
+}
+
+impl Write for Capture {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let room = MAX_OUTPUT_BYTES - self.bytes.len();
+        self.bytes.extend(&bytes[..bytes.len().min(room)]);
+        self.is_full |= bytes.len() > room;
+        if self.is_full { Err(io::ErrorKind::StorageFull.into()) } else { Ok(bytes.len()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
