@@ -35,7 +35,13 @@ pub struct Opening {
 pub fn find(submission: &Submission, args: &[i32]) -> Unspecified {
     let (reference, printed) = (&submission.reference, Cell::new(0));
     let taints = vec![Taint::Known; submission.memory_words()];
-    let mut tracker = Tracker { debug: &reference.debug, taints, printed: &printed, found: Unspecified::default() };
+    let mut tracker = Tracker {
+        debug: &reference.debug,
+        taints,
+        follows_bp: false,
+        printed: &printed,
+        found: Unspecified::default(),
+    };
     submission.observe(&reference.code, args, MAX_STEPS, &mut Counter(&printed), &mut tracker);
     tracker.found
 }
@@ -71,6 +77,8 @@ impl Taint {
 struct Tracker<'a> {
     debug: &'a DebugInfo,
     taints: Vec<Taint>,
+    /// The previous instruction was `GETBP`, so a constant is the offset of a local, which may hide a global.
+    follows_bp: bool,
     printed: &'a Cell<usize>,
     found: Unspecified,
 }
@@ -105,7 +113,7 @@ impl Tracker<'_> {
             return Some(Taint::FromAddress);
         }
         match state.instr {
-            Csti(value) if self.is_global_address(value, state) => self.set(sp + 1, Taint::Address),
+            Csti(value) if !self.follows_bp && self.is_global_address(value, state) => self.set(sp + 1, Taint::Address),
             Csti(_) => self.set(sp + 1, Taint::Known),
             GetBp | GetSp => self.set(sp + 1, Taint::Address),
             Add | Sub | Mul | Div | Mod | Eq | Lt => {
@@ -186,6 +194,7 @@ impl Observer for Tracker<'_> {
             self.found.rest = Some(self.opening(taint, &state, output)?);
             return Err(Halt::Interrupted);
         }
+        self.follows_bp = state.instr == Instr::GetBp;
         if self.printed.get() > MAX_OUTPUT_BYTES { Err(Halt::Interrupted) } else { Ok(()) }
     }
 }
