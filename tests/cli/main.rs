@@ -5,6 +5,7 @@ mod cases;
 mod files;
 mod host;
 mod jit_stages;
+mod judge;
 mod library;
 mod limits;
 mod manual;

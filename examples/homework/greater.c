@@ -1,0 +1,5 @@
+// args: 3
+void main(int n) {
+  print n;
+  print n > 3;
+}

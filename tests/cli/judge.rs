@@ -1,0 +1,98 @@
+//! `diff` and `test`, which judge the code of another compiler.
+
+use super::Folder;
+use serde_json::Value;
+
+const ONE: &str = "void main() { print 1; }";
+const ECHO: &str = "void main(int n) {\n  print n;\n}";
+/// This is right for `ECHO` only if the argument is 5.
+const FIVE: &str = "LDARGS; CALL 1 main; STOP; main: CSTI 5; PRINTI; RET 1";
+
+fn results(folder: &Folder, flags: &str, status: i32) -> Value {
+    let done = folder.run(&format!("test --json {flags}"));
+    assert_eq!(done.status, status, "{done:?}");
+    serde_json::from_str(&done.stdout).unwrap()
+}
+
+fn verdicts(results: &Value) -> Vec<&str> {
+    results["files"].as_array().unwrap().iter().map(|file| file["verdict"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn each_file_gets_its_verdict() {
+    let cases = [
+        ("pass", "CSTI 1; PRINTI; STOP"),
+        ("wrong output", "CSTI 2; PRINTI; STOP"),
+        ("wrong output", "CSTI 1000000000; again: PRINTI; PRINTI; PRINTI; GOTO again"),
+        ("fault", "CSTI -1; LDI; STOP"),
+        ("fault", "again: CALL 0 again"),
+        ("irregular stack", "CSTI 1; PRINTI; DUP; IFNZRO end; CSTI 0; end: STOP"),
+        ("step limit", "again: GOTO again"),
+        ("unreadable", "CSTI"),
+    ];
+    let folder = Folder::with("z/alone.c", ONE);
+    for (index, (_, code)) in cases.iter().enumerate() {
+        folder.write(&format!("{index}/one.c"), ONE);
+        folder.write(&format!("{index}/one.out"), code);
+    }
+    let results = results(&folder, ". --max-steps 3000000", 3);
+    assert_eq!(
+        verdicts(&results),
+        cases.map(|(verdict, _)| verdict).into_iter().chain(["skipped"]).collect::<Vec<_>>()
+    );
+    assert_eq!([&results["passed"], &results["failed"], &results["skipped"]], [1, 7, 1]);
+    assert_eq!(verdicts(&self::results(&folder, "6", 3)), ["step limit"]);
+    assert_eq!(verdicts(&self::results(&folder, "6 --max-steps 1000000000000 --timeout 0.2", 3)), ["time limit"]);
+    folder.run("test z").fails(1, "nothing to test");
+    folder.run("test missing").fails(1, "cannot read missing");
+}
+
+#[test]
+fn arguments_come_from_the_source_or_the_command_line() {
+    let folder = Folder::with("echo.c", ECHO);
+    folder.write("echo.out", FIVE);
+    folder.run("diff echo.c echo.out").fails(2, "// args: 5");
+    folder.run("diff echo.out echo.c").fails(2, "the source first");
+    folder.run("diff echo.c echo.out 5").prints("pass: echo.out behaves as echo.c does\n");
+    assert_eq!(verdicts(&results(&folder, ".", 3)), ["unreadable"]);
+    assert_eq!(verdicts(&results(&folder, ". --args 5,6", 0)), ["pass"]);
+    assert_eq!(results(&folder, ". --args 5 --args -6", 3)["files"][0]["args"][0], -6);
+    folder.write("echo.c", format!("// args: 5\n// args: 7\n{ECHO}"));
+    let results = results(&folder, ".", 3);
+    assert_eq!([&results["files"][0]["args"][0], &results["smallest_failure"]["line"]], [7, 4]);
+    folder.write("echo.c", format!("// args: five\n{ECHO}"));
+    folder.run("diff echo.c echo.out").fails(2, "echo.c:1: the argument `five`");
+}
+
+#[test]
+fn init_overwrites_nothing_and_its_suite_passes_a_right_compiler() {
+    let folder = Folder::with("suite/01-print.c", ONE);
+    let done = folder.run("test --init suite");
+    assert!(done.stdout.contains("kept 1 file") && done.stdout.contains("compileToFile"), "{done:?}");
+    assert_eq!(folder.read("suite/01-print.c"), ONE);
+    let mut command = folder.command("test suite --compiler");
+    let output = command.arg(format!("{} compile -O", env!("CARGO_BIN_EXE_mcjit"))).output().unwrap();
+    let table = String::from_utf8(output.stdout).unwrap();
+    assert!(
+        output.status.success() && table.contains("02-nested.c") && table.ends_with(" 0 failed, 0 skipped\n"),
+        "{table}"
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn only_code_that_the_compiler_has_just_made_counts() {
+    let folder = Folder::with("one.c", ONE);
+    let with_script = |script: &str, flags: &str| {
+        folder.write("compiler.sh", script);
+        let mut command = folder.command(&format!("test . {flags} --compiler"));
+        String::from_utf8(command.arg("sh compiler.sh {source} {code}").output().unwrap().stdout).unwrap()
+    };
+    assert!(with_script("echo 0 1 22 25", "").starts_with("pass"));
+    assert!(with_script("echo 0 2000 22 25 > $2", "").starts_with("wrong output"));
+    assert!(with_script("echo Compiled it.", "").contains("neither wrote one.out nor printed code"));
+    assert!(with_script("echo parse error >&2; exit 1", "").contains("parse error"));
+    assert!(with_script("while :; do :; done", "--timeout 0.1").contains("did not end"));
+    assert_eq!(folder.read("one.out"), "0 2000 22 25\n");
+    folder.run("test . --compiler ./missing").fails(1, "cannot run ./missing");
+}
