@@ -71,6 +71,21 @@ pub fn binary(out: &mut impl Emit, op: BinOp, a: Value, b: Value) -> Value {
         {
             binary(out, Extend, inner, Const(scale.leading_zeros() as i32 + 1))
         }
+        // This is how code that has only signed division narrows an unsigned value.
+        (Extend, _, Const(bits)) if i == -1 << (bits - 1) => {
+            let low = binary(out, And, x, Const((1 << bits) - 1));
+            binary(out, Add, low, Const(i))
+        }
+        (And, _, Const(mask)) if let Some((And, inner, Const(first))) = left => {
+            binary(out, And, inner, Const(first & mask))
+        }
+        (And, _, Const(mask))
+            if let Some((Extend, inner, Const(bits))) = left
+                && mask >> bits == 0 =>
+        {
+            binary(out, And, inner, b)
+        }
+        (Eq | Ne, _, Const(constant)) if i != 0 && constant != 0 => binary(out, op, x, Const(constant.wrapping_sub(i))),
         (Extend, ..) if left.is_some_and(|(inner, _, bits)| inner == Extend && bits == b) => a,
         (Eq | Ne, _, Const(0)) => match test(out, a) {
             (value, is_negated)

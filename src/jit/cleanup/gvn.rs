@@ -155,6 +155,14 @@ impl Simplifier {
         (value, is_negated, value.constant().map(|constant| constant != 0).or(known))
     }
 
+    /// Tells whether a branch has shown that a power of two divides `value`, which then needs no rounding.
+    fn is_multiple(&mut self, value: Value, divisor: i32) -> bool {
+        let low_bits = self.computed.get(&(BinOp::And, value, Value::Const(divisor.wrapping_sub(1)))).copied();
+        divisor > 0
+            && divisor.count_ones() == 1
+            && low_bits.is_some_and(|(bits, _)| self.condition(bits).2 == Some(false))
+    }
+
     fn rewrite(&mut self, block: &mut Block) -> usize {
         let len = block.insts.len();
         for mut inst in std::mem::take(&mut block.insts) {
@@ -187,6 +195,12 @@ impl Simplifier {
     fn operation(&mut self, op: Op) -> Option<Value> {
         match op {
             Op::Copy(value) => Some(value),
+            Op::Binary(BinOp::Div, a, Value::Const(divisor))
+            | Op::Divide { op: BinOp::Div, dividend: a, divisor: Value::Const(divisor), .. }
+                if self.is_multiple(a, divisor) =>
+            {
+                Some(fold::binary(self, BinOp::Shr, a, Value::Const(divisor.trailing_zeros() as i32)))
+            }
             Op::Binary(op, a, b) | Op::Divide { op, dividend: a, divisor: b @ Value::Const(..=-1 | 1..), .. } => {
                 Some(fold::binary(self, op, a, b))
             }
@@ -204,6 +218,11 @@ impl Simplifier {
                     }
                     (None, Value::Const(1), Value::Const(0)) => fold::binary(self, BinOp::Ne, test, no),
                     (None, Value::Const(0), Value::Const(1)) => fold::binary(self, BinOp::Eq, test, yes),
+                    // Adding a truth takes no conditional move.
+                    _ if self.definitions.split(yes) == (no, 1) && no.reg().is_some() => {
+                        let truth = fold::binary(self, BinOp::Ne, test, Value::Const(0));
+                        fold::binary(self, BinOp::Add, no, truth)
+                    }
                     _ if let Some(op) = fold::extremum(&self.definitions, test, yes, no) => {
                         fold::binary(self, op, yes, no)
                     }

@@ -39,6 +39,12 @@ impl Lowering<'_> {
         self.compare(code, a, b)
     }
 
+    /// Returns whether `test` is 0.
+    pub fn opposite_condition(&mut self, test: Value) -> clif::Value {
+        let (op, a, b) = self.definitions.comparison(test);
+        self.compare(condition_code(op).expect("every comparison has its code").complement(), a, b)
+    }
+
     /// Returns the comparisons that must all hold for `test` to, if it is such a conjunction.
     pub fn conjuncts(&self, test: Value, depth: u32) -> Option<Vec<Value>> {
         match self.definitions.get(test)? {

@@ -3,16 +3,17 @@
 //! Cranelift's own optimiser is off, so what is emitted here is what runs. Values that only the
 //! lowering knows of, such as base addresses, are shared within a block or a loop without calls.
 
+use super::layout::{Likely, predictions};
 use super::symbol::{Data, Symbol};
 use super::vector::vector_regs;
 use crate::code::Pc;
 use crate::jit::analysis::Definitions;
 use crate::jit::ir::Exit;
-use crate::jit::ir::{BinOp, Block, BlockId, Edge, End, FuncId, Function, Inst, Op, Reg, Value};
+use crate::jit::ir::{BinOp, BlockId, FuncId, Function, Inst, Op, Reg, Value};
 use crate::jit::rewrite::canonical_loops;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I32X4, I64};
-use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, JumpTableData, MemFlagsData, SourceLoc, TrapCode};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -25,10 +26,14 @@ pub struct Lowering<'a> {
     pub definitions: Definitions,
     values: SecondaryMap<Reg, Option<clif::Value>>,
     wide_params: FxHashMap<Value, clif::Value>,
-    blocks: PrimaryMap<BlockId, clif::Block>,
+    pub blocks: PrimaryMap<BlockId, clif::Block>,
+    pub likely: SecondaryMap<BlockId, Likely>,
     callees: FxHashMap<Symbol, clif::FuncRef>,
     /// The addresses, widened values and quotients that are at hand in the current block.
     pub at_hand: FxHashMap<Derived, clif::Value>,
+    /// The terms that an access on every path to this point has shown not to be negative.
+    pub naturals: Vec<(BlockId, Value)>,
+    pub block: BlockId,
     /// The divisions by a variable that the current block makes.
     pub quotients: FxHashSet<Derived>,
     /// The blocks that leave the run, to be filled at the end.
@@ -68,8 +73,11 @@ fn start<'a>(
         values: SecondaryMap::new(),
         wide_params: FxHashMap::default(),
         blocks: PrimaryMap::new(),
+        likely: SecondaryMap::new(),
         callees: FxHashMap::default(),
         at_hand: FxHashMap::default(),
+        naturals: Vec::new(),
+        block: BlockId::ENTRY,
         quotients: FxHashSet::default(),
         exits: Vec::new(),
         words,
@@ -83,11 +91,12 @@ fn empty(symbol: Symbol, params: usize, isa: &dyn TargetIsa) -> clif::Function {
 
 /// `words` is the size of the memory.
 pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usize) -> clif::Function {
-    let loops = canonical_loops(source).1;
+    let (cfg, loops) = canonical_loops(source);
     let (mut target, mut context) =
         (empty(Symbol::Function(id), source.params().len(), isa), FunctionBuilderContext::new());
     let mut this = start(&mut target, &mut context, isa, words as i32);
     (this.definitions, this.values) = (Definitions::of(source), source.regs.table(None));
+    this.likely = predictions(source, &loops);
     let vectors = vector_regs(source);
     let indexes: FxHashSet<Value> = source
         .insts()
@@ -125,6 +134,8 @@ pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usiz
     let mut provided: FxHashMap<BlockId, FxHashMap<Derived, clif::Value>> = FxHashMap::default();
     for (id, block) in &source.blocks {
         this.builder.switch_to_block(this.blocks[id]);
+        this.block = id;
+        this.naturals.retain(|&(shown, _)| cfg.dominates(shown, id));
         this.at_hand = provider[id].and_then(|preheader| provided.get(&preheader)).cloned().unwrap_or_default();
         this.quotients = block
             .insts
@@ -199,7 +210,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn locate(&mut self, pc: Pc) {
+    pub fn locate(&mut self, pc: Pc) {
         self.pc = pc;
         self.builder.set_srcloc(SourceLoc::new(pc));
     }
@@ -259,69 +270,6 @@ impl Lowering<'_> {
         };
         inst.dest.into_iter().for_each(|dest| self.values[dest] = result);
         true
-    }
-
-    fn end(&mut self, block: &Block) {
-        self.locate(block.pc);
-        match &block.end {
-            End::Jump(edge) => self.jump(edge),
-            // The tests before a loop are joined by `and`. They nearly always hold, so branches are cheapest.
-            End::Branch(test, [yes, no]) if let Some(tests @ [_, _, ..]) = self.conjuncts(*test, 8).as_deref() => {
-                let failed = self.cold_block();
-                for &test in tests {
-                    let (holds, next) = (self.condition(test), self.builder.create_block());
-                    self.builder.ins().brif(holds, next, &[], failed, &[]);
-                    self.builder.switch_to_block(next);
-                }
-                self.jump(yes);
-                self.builder.switch_to_block(failed);
-                self.jump(no);
-            }
-            End::Switch(index, switch) => {
-                let (index, edges) = (self.value(*index), block.end.edges());
-                // Entries that share an edge with arguments share the block that passes them.
-                let target =
-                    |edge: &Edge| if edge.args.is_empty() { self.blocks[edge.to] } else { self.builder.create_block() };
-                let targets: Vec<_> = edges.iter().map(target).collect();
-                let mut calls: Vec<_> = switch
-                    .entries()
-                    .iter()
-                    .map(|&place| self.builder.func.dfg.block_call(targets[place], &[]))
-                    .collect();
-                let default = calls.pop().expect("a table has its last entry");
-                let table = self.builder.create_jump_table(JumpTableData::new(default, &calls));
-                self.builder.ins().br_table(index, table);
-                for (edge, target) in edges.iter().zip(targets).filter(|(edge, _)| !edge.args.is_empty()) {
-                    self.builder.switch_to_block(target);
-                    self.jump(edge);
-                }
-            }
-            End::Branch(test, [yes, no]) => {
-                let (test, first, second) = (self.condition(*test), self.args(yes), self.args(no));
-                self.builder.ins().brif(test, self.blocks[yes.to], &first, self.blocks[no.to], &second);
-            }
-            End::Return(result) => {
-                let result = self.value(*result);
-                self.builder.ins().return_(&[result]);
-            }
-            End::Leave(exit, word) => {
-                let leaving = self.exit(*exit, [*word, Value::Const(0)]);
-                self.builder.ins().jump(leaving, &[]);
-            }
-        }
-    }
-
-    fn jump(&mut self, edge: &Edge) {
-        let args = self.args(edge);
-        self.builder.ins().jump(self.blocks[edge.to], &args);
-    }
-
-    fn args(&mut self, edge: &Edge) -> Vec<BlockArg> {
-        let params = self.builder.block_params(self.blocks[edge.to]).to_vec();
-        let pass = |(&arg, param)| {
-            if self.builder.func.dfg.value_type(param) == I64 { self.widened(arg) } else { self.value(arg) }
-        };
-        edge.args.iter().zip(params).map(pass).map(BlockArg::from).collect()
     }
 
     fn callee(&mut self, symbol: Symbol, params: usize) -> clif::FuncRef {

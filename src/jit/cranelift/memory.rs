@@ -16,6 +16,7 @@ use mcjit_runtime::native::Service;
 const TAGGED_INLINE: i32 = 64;
 /// A constant up to this size goes into the displacement of an address.
 const LARGEST_DISPLACEMENT: i32 = 1 << 28;
+const REMEMBERED_NATURALS: usize = 16;
 
 impl Lowering<'_> {
     pub fn address_of(&mut self, data: Data) -> clif::Value {
@@ -69,8 +70,13 @@ impl Lowering<'_> {
         if term == Value::Const(0) {
             return (base, offset << scale);
         }
-        // An earlier access may have shown that the term is not negative.
-        let is_signed = offset > lowest && !self.at_hand.contains_key(&Derived::Wide(term, Extension::Zero));
+        // Widening without the sign is free, and right if this access or an earlier one shows that there is none.
+        let is_known = self.naturals.iter().any(|&(_, natural)| natural == term);
+        if !is_known && offset <= lowest {
+            self.naturals.drain(..self.naturals.len().saturating_sub(REMEMBERED_NATURALS));
+            self.naturals.push((self.block, term));
+        }
+        let is_signed = !is_known && offset > lowest;
         let wide = self.wide(term, if is_signed { Extension::Sign } else { Extension::Zero });
         let scaled = if scale == 0 { wide } else { self.builder.ins().ishl_imm_u(wide, i64::from(scale)) };
         (self.builder.ins().iadd(base, scaled), offset << scale)

@@ -4,8 +4,10 @@
 //! Nothing installs a signal handler, so the code must never trap: it leaves through the runtime.
 
 mod arithmetic;
+mod control;
 mod describe;
 mod executable;
+mod layout;
 mod link;
 mod lower;
 mod memory;

@@ -90,6 +90,15 @@ impl Op {
         !matches!(writes, Touch::Nothing) || control == Control::MayLeave
     }
 
+    /// Tells whether the operation may look at the word that `access` touches.
+    pub fn may_read(&self, access: &Access) -> bool {
+        match self.effects().reads {
+            Touch::Nothing | Touch::Tags | Touch::Output => false,
+            Touch::Words(source) => source.may_alias(access),
+            Touch::Callee(_) | Touch::Memory => true,
+        }
+    }
+
     /// Tells whether the operation may change the word that `access` touches.
     pub fn may_write(&self, access: &Access) -> bool {
         match self.effects().writes {

@@ -29,6 +29,11 @@ fn simplified(op: &Op, Ranges { result, operands: [first, second] }: Ranges) -> 
         Op::Binary(op @ (BinOp::Div | BinOp::Rem), a, b) if first.is_natural() && second.is_natural() => {
             Op::Binary(unsigned(op), a, b)
         }
+        Op::Binary(BinOp::And, a, Value::Const(mask))
+            if is_low_bits(mask) && first.is_natural() && first.high <= mask.into() =>
+        {
+            Op::Copy(a)
+        }
         Op::Binary(BinOp::Extend, a, _) if first == result => Op::Copy(a),
         Op::Divide { op, dividend, divisor, is_safe: false } if second.low > 0 => {
             Op::Divide { op: if first.is_natural() { unsigned(op) } else { op }, dividend, divisor, is_safe: true }
@@ -42,6 +47,10 @@ fn simplified(op: &Op, Ranges { result, operands: [first, second] }: Ranges) -> 
             proven
         }
     })
+}
+
+fn is_low_bits(mask: i32) -> bool {
+    (mask as u32).wrapping_add(1).is_power_of_two()
 }
 
 fn unsigned(op: BinOp) -> BinOp {

@@ -15,8 +15,11 @@ mod loop_versioning;
 mod predictive_commoning;
 mod reassociation;
 mod scalar_promotion;
+mod store_predication;
+mod store_sinking;
 mod strength_reduction;
 mod switch_formation;
+mod tail_duplication;
 
 use super::cleanup;
 use super::ir::{FuncId, Function};
@@ -49,6 +52,8 @@ pub const PIPELINE: &[Step] = &[
     // Before the other loop passes: they want a body that surely runs, and the test at its bottom.
     step("loop-rotation", loop_rotation::run),
     step("scalar-promotion", scalar_promotion::run),
+    // After promotion, which takes away the loads. Before vectorisation, which allows no such store.
+    step("store-sinking", store_sinking::run),
     // Before versioning, which needs the invariant parts of addresses outside the loop.
     LICM,
     // A bound that LICM has loaded once is now one register, whose range can be known.
@@ -57,6 +62,8 @@ pub const PIPELINE: &[Step] = &[
     step("loop-vectorisation", loop_vectorisation::run),
     // Vectors of constants are made where they are used.
     LICM,
+    // After vectorisation, which does better where it can.
+    step("store-predication", store_predication::run),
     // After vectorisation, which cannot handle the value that this hands from round to round.
     step("predictive-commoning", predictive_commoning::run),
     step("loop-versioning", loop_versioning::run),
@@ -69,6 +76,8 @@ pub const PIPELINE: &[Step] = &[
     // After versioning, which does better where it can. It only adds checks; the next row drops the narrow ones.
     step("check-widening", check_widening::run),
     BOUNDS_CHECK_ELIMINATION,
+    // Last, because the other loop passes want one latch.
+    step("tail-duplication", tail_duplication::run),
 ];
 
 pub fn optimise(id: FuncId, function: &mut Function, passes: &PassManager<'_>) {

@@ -1,6 +1,6 @@
 //! Scalar promotion: keeps a global in a register across a loop in which nothing else can change it.
 //!
-//! Stores still go to memory, so the loop's exits need no care; what is saved is the wait for each load.
+//! The stores stay, so the loop's exits need no care; what is saved is the wait for each load.
 //!
 //! ```text
 //! loop { t = load [g]; store [g], t + 1 }     becomes     r = load [g]; loop { r = r + 1; store [g], r }
