@@ -1,9 +1,9 @@
 //! A program: numeric code, and what is known about where it came from.
 
 use crate::Error;
-use crate::code::{Code, Dialect, debug::DebugInfo, read};
+use crate::code::{Code, Dialect, debug::DebugInfo, foreign, read};
 use crate::compiler::{self, Language, Settings};
-use crate::diagnostic::{Messages, Report};
+use crate::diagnostic::{Diagnostic, Messages, Report, Span};
 use crate::text::{self, Source};
 use std::{fmt, path::PathBuf, sync::Arc};
 
@@ -68,7 +68,7 @@ pub struct Program {
     pub(crate) warnings: Messages,
 }
 
-/// Decodes a file, unless it is too large or not text at all.
+/// Decodes a file and tidies what was pasted into it, unless it is too large or not text at all.
 pub(crate) fn source(name: &str, bytes: &[u8]) -> Result<Source, Error> {
     if bytes.len() > text::MAX_FILE_BYTES {
         return Err(Error::system(format!("{name} is larger than the limit of {} MiB", text::MAX_FILE_BYTES >> 20)));
@@ -78,8 +78,32 @@ pub(crate) fn source(name: &str, bytes: &[u8]) -> Result<Source, Error> {
         Some(kind) => Err(Error::system(format!(
             "{name} seems to be {kind}, not source or stack code; reading stopped at its start"
         ))),
-        None => Ok(Source::new(name, text)),
+        None => Ok(Source::new(name, read::tidy(text))),
     }
+}
+
+/// Returns what to say first if `source` fails, provided that it seems to be meant for another machine.
+fn other_language(source: &Source) -> Option<Messages> {
+    let message = format!("{} seems to be {}, which mcjit does not run", source.name, foreign::language_of(source)?);
+    let mut report = Report::default();
+    report.add(Diagnostic::error(None, message).hint("it needs its own compiler, and a machine with a heap"));
+    Some(report.render(&[]))
+}
+
+/// Returns the warning for a file that compiles as micro-C, but is named as list-C.
+fn list_c_warning(source: &Source) -> Option<Messages> {
+    foreign::is_named_list_c(source).then(|| {
+        let warning = Diagnostic::warning(Span::default(), "this list-C file has no lists, and is taken for micro-C");
+        let mut report = Report::default();
+        report.add(warning.hint("in list-C, variables start at 0 and integers have 63 bits, so results may differ"));
+        report.render(std::slice::from_ref(source))
+    })
+}
+
+fn joined(first: Option<Messages>, rest: Messages) -> Messages {
+    let Some(first) = first else { return rest };
+    let join = |first: String, rest: String| if rest.is_empty() { first } else { format!("{first}\n\n{rest}") };
+    Messages { plain: join(first.plain, rest.plain), styled: join(first.styled, rest.styled) }
 }
 
 impl Program {
@@ -113,19 +137,21 @@ impl Program {
     }
 
     pub(crate) fn from_source(sources: impl Into<Vec<Source>>, options: &CompileOptions) -> Result<Self, Error> {
+        let sources = sources.into();
+        let refusal = sources.iter().find_map(other_language);
         let compiler::Compiled { code, debug, language, warnings } =
-            compiler::compile(sources, &options.settings()).map_err(Error::text)?;
+            compiler::compile(sources, &options.settings()).map_err(|errors| Error::text(joined(refusal, errors)))?;
+        let warnings = joined(debug.sources.first().and_then(list_c_warning), warnings);
         Ok(Self { debug, language: Some(language), ..Self::from_code(code, warnings) })
     }
 
     pub(crate) fn from_listing(source: Source, dialect: Option<Dialect>) -> Result<Self, Error> {
         let mut report = Report::default();
         let code = read::read(&source, dialect, &mut report).map_err(|error| report.add(error));
-        let messages = report.render(&[source]);
-        match code {
-            Ok(code) => Ok(Self::from_code(code, messages)),
-            Err(()) => Err(Error::text(messages)),
-        }
+        let messages = report.render(std::slice::from_ref(&source));
+        let Ok((code, mut debug)) = code else { return Err(Error::text(other_language(&source).unwrap_or(messages))) };
+        debug.sources.extend(debug.is_listing.then_some(source));
+        Ok(Self { debug, ..Self::from_code(code, messages) })
     }
 
     /// Returns the numeric code.

@@ -40,7 +40,8 @@ pub enum Command {
     )]
     Compile(Compile),
     /// Report the errors and warnings of a program without running it
-    Check(Sources),
+    #[command(after_help = "Examples:\n  mcjit check fac.c\n  mcjit check mine.out --strict --json")]
+    Check(Check),
     /// Turn a listing into numeric code, or renumber code in another dialect
     #[command(after_help = "Examples:\n  mcjit asm loop.txt\n  mcjit asm fac.out --dialect 2026 -o fac2026.out")]
     Asm(Asm),
@@ -136,6 +137,18 @@ pub struct Sources {
     pub more: Vec<PathBuf>,
 }
 
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub sources: Sources,
+    /// Exit with status 1 if there is any warning
+    #[arg(long)]
+    pub strict: bool,
+    /// Write the messages to standard output as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
 /// A program with what it needs to run.
 #[derive(Args)]
 pub struct Invocation {
@@ -198,7 +211,7 @@ pub struct Run {
     /// End with a fault after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Report unset reads and stray accesses (interprets)
+    /// Report unset reads, stray accesses and wrong depths (interprets)
     #[arg(long)]
     pub check: bool,
     /// Write the time of the run to standard error

@@ -1,7 +1,7 @@
 //! Opens the files that a command names, and writes results without losing anything.
 
 use super::args::{Input, Sources};
-use super::{show, stdout};
+use super::{say, show, stdout};
 use crate::code::read::looks_like_source;
 use crate::text::{Source, read_limited};
 use crate::{CompileOptions, Error, Program, program};
@@ -47,17 +47,27 @@ pub fn open(Sources { input, more }: &Sources) -> Result<Program, Error> {
 
 /// Does the same, once the `first` file has been read.
 pub fn build(input: &Input, first: Source, more: &[PathBuf], options: &CompileOptions) -> Result<Program, Error> {
-    let program = if is_source(input, &first) {
+    let program = build_silently(input, first, more, options)?;
+    if !input.quiet {
+        show(&program.warnings);
+    }
+    Ok(program)
+}
+
+/// Does the same, but leaves the warnings to the caller.
+pub fn build_silently(
+    input: &Input,
+    first: Source,
+    more: &[PathBuf],
+    options: &CompileOptions,
+) -> Result<Program, Error> {
+    if is_source(input, &first) {
         Program::from_source(read_more(first, more)?, options)
     } else if more.is_empty() {
         Program::from_listing(first, input.dialect)
     } else {
         Err(Error::usage(format!("{} is stack code, which cannot be linked with other files", first.name)))
-    }?;
-    if !input.quiet {
-        show(&program.warnings);
     }
-    Ok(program)
 }
 
 /// Returns where a command writes: as told, or else beside its input, with another `ending`.
@@ -86,6 +96,13 @@ pub fn write(path: &Path, text: &str, inputs: &[PathBuf], sources: &[Source]) ->
         )));
     }
     replace(path, text.as_bytes()).map_err(|error| Error::system(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Names the file that a command has written.
+pub fn announce(path: &Path, is_quiet: bool) {
+    if !is_standard(path) && !is_quiet {
+        say(&format!("wrote {}\n", path.display()));
+    }
 }
 
 /// Writes a file so that a failure leaves what was there.

@@ -4,7 +4,7 @@
 //! All other words are the program's. The host offers them as strings, and they are also pushed on
 //! the stack as integers, unless the code asks only for strings.
 
-use super::args::Invocation;
+use super::args::{Input, Invocation};
 use super::{files, say};
 use crate::code::{Arity, Code, Instr};
 use crate::text::count;
@@ -35,7 +35,7 @@ pub fn prepare(invocation: &Invocation) -> Result<Launch, Error> {
 
     let argv = [&[input.file.clone().into()], &words[..], literal].concat();
     let args = integers(&program, &argv[1..])?;
-    check_count(&program.code, args.len(), input.quiet)?;
+    check_count(&program.code, args.len(), input)?;
     let mut host = engine::system_host(&argv, &invocation.folders)?;
     host.is_quiet = input.quiet;
     Ok(Launch { program, files: input.files(&more), args, host })
@@ -63,11 +63,26 @@ fn integers(Program { code, debug, .. }: &Program, words: &[OsString]) -> Result
     }
 }
 
-fn check_count(code: &Code, given: usize, is_quiet: bool) -> Result<(), Error> {
+/// Says that arguments are missing, and shows a command that passes them.
+fn too_few(wanted: usize, given: usize, input: &Input) -> Error {
+    const SHOWN: usize = 8;
+    let mut example =
+        vec![std::env::args_os().nth(1).unwrap_or_default().display().to_string(), input.file.display().to_string()];
+    example.extend((1..=wanted.min(SHOWN)).map(|number| number.to_string()));
+    example.extend((wanted > SHOWN).then(|| "…".to_owned()));
+    Error::usage(format!(
+        "`main` takes {}, but is given {given}\n  help: arguments follow the file, as in `mcjit {}`",
+        count(wanted, "argument"),
+        example.join(" ")
+    ))
+}
+
+fn check_count(code: &Code, given: usize, input: &Input) -> Result<(), Error> {
     match code.arity() {
+        Some(Arity::Exactly(wanted)) if wanted > given as i32 => return Err(too_few(wanted as usize, given, input)),
         Some(Arity::Exactly(wanted)) if wanted as usize != given => return Err(engine::wrong_arguments(wanted, given)),
-        Some(Arity::Main(wanted)) if given < wanted => return Err(engine::wrong_arguments(wanted as i32, given)),
-        Some(Arity::Main(wanted)) if given > wanted && !is_quiet => {
+        Some(Arity::Main(wanted)) if given < wanted => return Err(too_few(wanted, given, input)),
+        Some(Arity::Main(wanted)) if given > wanted && !input.quiet => {
             say(&format!(
                 "warning: `main` takes {}, but is given {given}; it gets the last, as on the stock machine\n",
                 count(wanted, "argument")

@@ -2,6 +2,7 @@
 
 mod allocator;
 mod args;
+mod check;
 mod files;
 mod interrupt;
 mod jit_stages;
@@ -39,7 +40,7 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch() -> ExitCode {
-    let status = match Cli::parse().command {
+    let status = match Cli::try_parse().unwrap_or_else(|error| with_hint(error).exit()).command {
         Command::Run(options) => run::run(&options),
         Command::Trace(options) => run::trace(&options),
         Command::Profile(options) => run::profile(&options),
@@ -47,7 +48,7 @@ fn dispatch() -> ExitCode {
         Command::Compile(options) => translate::compile(&options),
         Command::Asm(options) => translate::asm(&options),
         Command::Disasm(sources) => translate::disasm(&sources),
-        Command::Check(sources) => files::open(&sources).map(|_| 0),
+        Command::Check(options) => check::check(&options),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mcjit", &mut script);
@@ -55,6 +56,17 @@ fn dispatch() -> ExitCode {
         }
     };
     ExitCode::from(status.unwrap_or_else(|error| report(&error)))
+}
+
+/// Replaces the complaint about `-trace`, which users of the stock machine type from habit.
+fn with_hint(error: clap::Error) -> clap::Error {
+    let is_unknown = error.kind() == clap::error::ErrorKind::UnknownArgument;
+    if !is_unknown
+        || !std::env::args_os().take_while(|word| word != "--").any(|word| word == "-trace" || word == "--trace")
+    {
+        return error;
+    }
+    clap::Error::raw(error.kind(), "tracing is a command here, not a flag\n  help: write `mcjit trace FILE [ARG…]`\n")
 }
 
 fn report(error: &Error) -> u8 {
@@ -67,8 +79,9 @@ fn report(error: &Error) -> u8 {
     if let Cause::Usage(_) = error.0 { WRONG_USAGE } else { BAD_FILE }
 }
 
-/// Writes to standard error. If that fails, there is nowhere left to say so.
+/// Writes to standard error, from the start of a line. If that fails, there is nowhere left to say so.
 fn say(text: &str) {
+    stdout::end_shared_line();
     let _ = std::io::stderr().write_all(text.as_bytes());
 }
 

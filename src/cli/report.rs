@@ -39,7 +39,8 @@ pub fn slowdown(stats: &Stats, program: &Program) {
         return say(&format!("note: the run was interpreted, because {reason}\n"));
     }
     let Some(refusal) = stats.refusal.as_ref().filter(|refusal| refusal.is_worth_a_note()) else { return };
-    let access = refusal.stray_access().and_then(|pc| program.debug.expression(pc));
+    let access =
+        refusal.stray_access().filter(|_| program.debug.has_source()).and_then(|pc| program.debug.expression(pc));
     let reason = access.map_or_else(|| refusal.to_string(), stray);
     say(&format!("note: the run used slower native code, because {reason}\n"));
     if let Some(pc) = refusal.place() {

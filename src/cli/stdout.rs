@@ -4,10 +4,39 @@ use super::interrupt;
 use crate::Error;
 use mcjit_runtime::{Output, host::SystemHost};
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{thread, time::Duration};
 
 /// How long a terminal waits at most for what a program has printed.
 const DELAY: Duration = Duration::from_millis(30);
+
+/// The program's output so far does not end in a newline.
+static IS_WITHIN_LINE: AtomicBool = AtomicBool::new(false);
+
+/// Standard output, as a program prints to it.
+struct ProgramOutput;
+
+impl Write for ProgramOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = io::stdout().write(bytes)?;
+        bytes[..written].last().inspect(|&&last| IS_WITHIN_LINE.store(last != b'\n', Relaxed));
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}
+
+/// Ends the program's last line if standard error goes to the same terminal or file. The newline is
+/// written to standard error, so the program's own bytes stay as they are.
+pub fn end_shared_line() {
+    let is_shared =
+        || same_file::Handle::stdout().ok().zip(same_file::Handle::stderr().ok()).is_some_and(|(out, err)| out == err);
+    if IS_WITHIN_LINE.swap(false, Relaxed) && is_shared() {
+        let _ = io::stderr().write_all(b"\n");
+    }
+}
 
 pub fn print(bytes: &[u8]) -> Result<(), Error> {
     let mut stdout = io::stdout();
@@ -17,15 +46,15 @@ pub fn print(bytes: &[u8]) -> Result<(), Error> {
 /// Calls `run` with the output for a program, whose calls `host` answers.
 /// What it prints survives Ctrl-C and `SIGTERM`.
 pub fn with_output<T>(mut host: SystemHost, run: impl FnOnce(&mut Output<'_>) -> T) -> T {
-    let mut stdout = io::stdout();
-    let is_terminal = stdout.is_terminal();
+    let mut stdout = ProgramOutput;
+    let is_terminal = io::stdout().is_terminal();
     let mut output = Output::new(&mut stdout).with_host(&mut host);
     let watch = interrupt::Watch::start(output.tap());
     if is_terminal {
         // The program may loop for ever after printing, so another thread flushes for it.
         let tap = output.tap();
         let flush_regularly = move || {
-            while tap.drain(&mut io::stdout()).is_ok() {
+            while tap.drain(&mut ProgramOutput).is_ok() {
                 thread::sleep(DELAY);
             }
         };

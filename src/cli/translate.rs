@@ -33,7 +33,9 @@ pub fn compile(flags: &Compile) -> Status {
     if let Some(stage) = stage {
         let named = files::read_more(source, more)?;
         let (text, sources) = compiler::show(named, &input.options().settings(), stage).map_err(Error::text)?;
-        return files::write(&path, &text, &inputs, &sources).map(|()| 0);
+        files::write(&path, &text, &inputs, &sources)?;
+        files::announce(&path, input.quiet);
+        return Ok(0);
     }
     let program = files::build(input, source, more, &input.options())?;
     let text = match flags.emit {
@@ -41,7 +43,9 @@ pub fn compile(flags: &Compile) -> Status {
         Some(emit) => jit_stages::show(&program, emit, flags)?,
         None => program.to_string(),
     };
-    files::write(&path, &text, &inputs, &program.debug.sources).map(|()| 0)
+    files::write(&path, &text, &inputs, &program.debug.sources)?;
+    files::announce(&path, input.quiet);
+    Ok(0)
 }
 
 pub fn asm(flags: &Asm) -> Status {
@@ -58,7 +62,9 @@ pub fn asm(flags: &Asm) -> Status {
         Error::system(format!("cannot write {} in the {dialect} dialect: {reason}", flags.file.display()))
     })?;
     let path = files::destination(&flags.file, flags.output.as_deref(), "out");
-    files::write(&path, &code.to_string(), std::slice::from_ref(&flags.file), &[]).map(|()| 0)
+    files::write(&path, &code.to_string(), std::slice::from_ref(&flags.file), &[])?;
+    files::announce(&path, flags.quiet);
+    Ok(0)
 }
 
 pub fn disasm(sources: &Sources) -> Status {

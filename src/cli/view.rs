@@ -25,5 +25,7 @@ pub fn view(flags: &View) -> Status {
     };
     let page = page(&request, &mut host).map_err(|error| Error::system(format!("cannot record {name}: {error}")))?;
     let path = files::destination(input, flags.output.as_deref(), "html");
-    files::write(&path, &page, &inputs, &program.debug.sources).map(|()| 0)
+    files::write(&path, &page, &inputs, &program.debug.sources)?;
+    files::announce(&path, invocation.input.quiet);
+    Ok(0)
 }

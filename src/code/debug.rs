@@ -1,4 +1,4 @@
-//! What the compiler knows about its code: places in the source, and the names of things.
+//! What the compiler, or the reader of a listing, knows about its code: places in the source, and the names of things.
 //! It travels beside the code, for messages and pictures. No engine looks at it.
 
 use super::Pc;
@@ -107,9 +107,22 @@ pub struct DebugInfo {
     pub null_is_zero: bool,
     /// `main` has `argc` and `argv`, so its arguments come from the host and not from `LDARGS`.
     pub takes_strings: bool,
+    /// The one source is a listing of the code. It gives places and labels, and nothing else.
+    pub is_listing: bool,
+    /// The first label at each address of a listing, in order.
+    pub labels: Vec<(Pc, String)>,
 }
 
 impl DebugInfo {
+    /// Tells whether the code was compiled here, so that its variables and functions are known.
+    pub fn has_source(&self) -> bool {
+        !self.sources.is_empty() && !self.is_listing
+    }
+
+    pub fn label(&self, pc: Pc) -> Option<&str> {
+        self.labels.binary_search_by_key(&pc, |&(at, _)| at).ok().map(|index| self.labels[index].1.as_str())
+    }
+
     pub fn origin(&self, pc: Pc) -> Origin {
         self.origins.binary_search_by_key(&pc, |&(at, _)| at).map(|index| self.origins[index].1).unwrap_or_default()
     }
@@ -159,6 +172,7 @@ impl DebugInfo {
 
     /// Returns the name of the function at `entry`, or makes one from the address.
     pub fn function_name(&self, entry: Pc) -> String {
-        self.function(entry).map_or_else(|| format!("F{entry}"), |function| function.name.clone())
+        let name = self.function(entry).map(|function| function.name.as_str()).or_else(|| self.label(entry));
+        name.map_or_else(|| format!("F{entry}"), str::to_owned)
     }
 }

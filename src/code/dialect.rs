@@ -19,6 +19,7 @@ pub enum Dialect {
 const NONE: i32 = -1;
 
 /// Each instruction with its mnemonic and its opcode in the classic, 2026 and 2002 dialects.
+/// Of the 2026 machines only MicroVM has `PRINTC`, so it is read, but no conversion writes it.
 #[rustfmt::skip]
 const TABLE: [(Instr, &str, [i32; 3]); 29] = [
     (Csti(0),        "CSTI",    [0,    0,    0]),
@@ -44,7 +45,7 @@ const TABLE: [(Instr, &str, [i32; 3]); 29] = [
     (TCall(0, 0, 0), "TCALL",   [20,   81,   20]),
     (Ret(0),         "RET",     [21,   86,   21]),
     (PrintI,         "PRINTI",  [22,   90,   22]),
-    (PrintC,         "PRINTC",  [23,   NONE, 23]),
+    (PrintC,         "PRINTC",  [23,   95,   23]),
     (PrintNl,        "PRINTNL", [NONE, 94,   NONE]),
     (LdArgs,         "LDARGS",  [24,   NONE, NONE]),
     (LdArgsN(0),     "LDARGS",  [NONE, 100,  NONE]),

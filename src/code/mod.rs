@@ -5,6 +5,7 @@ pub mod debug;
 mod detect;
 mod dialect;
 pub mod flow;
+pub mod foreign;
 mod instr;
 pub mod read;
 pub mod routine;
@@ -24,14 +25,16 @@ pub struct Code {
     words: Vec<i32>,
     instrs: Vec<Instr>,
     dialect: Dialect,
+    is_dialect_guessed: bool,
 }
 
 impl Code {
     /// Decodes `words` in `dialect`, or in the dialect that they fit best.
     pub fn new(words: Vec<i32>, dialect: Option<Dialect>) -> Self {
+        let is_dialect_guessed = dialect.is_none();
         let dialect = dialect.unwrap_or_else(|| detect::dialect_of(&words));
         let instrs = (0..words.len()).map(|pc| dialect.decode(&words[pc..])).collect();
-        Self { words, instrs, dialect }
+        Self { words, instrs, dialect, is_dialect_guessed }
     }
 
     pub fn words(&self) -> &[i32] {
@@ -45,6 +48,11 @@ impl Code {
 
     pub fn dialect(&self) -> Dialect {
         self.dialect
+    }
+
+    /// Tells whether only the numbers themselves gave the dialect.
+    pub fn is_dialect_guessed(&self) -> bool {
+        self.is_dialect_guessed
     }
 
     /// Returns the instruction at `pc`, unless that lies outside the code.

@@ -2,8 +2,9 @@
 
 use super::chain::{Call, CallChain};
 use super::names::{function_at, short, source_line};
+use super::verify::{Problem, verify};
 use crate::code::debug::{DISPATCHER, DebugInfo};
-use crate::code::{Code, Instr, Pc};
+use crate::code::{Code, Dialect, Instr, Pc};
 use crate::text::count;
 use mcjit_runtime::{Fault, FaultKind};
 use rustc_hash::FxHashMap;
@@ -32,6 +33,19 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
         None if fault.kind == FaultKind::TimeLimit => {}
         None => lines.push("help: `--baseline` gives the chain of calls".to_owned()),
     }
+    if let Some(problem) = likely_cause(fault, code, debug, chain) {
+        if problem.address == fault.pc {
+            lines.push(format!("note: {}", problem.message));
+            lines.extend(problem.details());
+        } else {
+            lines
+                .extend(format!("note: this may be the cause: {}", problem.describe(debug)).lines().map(str::to_owned));
+        }
+    }
+    if code.is_dialect_guessed() && (code.dialect() != Dialect::default() || !is_ordinary(fault)) {
+        let dialect = code.dialect();
+        lines.push(format!("note: the {dialect} dialect was guessed from the numbers; `--dialect` chooses another"));
+    }
     if let Some(function) = chain.filter(|_| fault.kind == FaultKind::StackOverflow).and_then(recursing) {
         let name = short(&debug.function_name(function));
         lines.push(format!("help: `{name}` keeps calling itself; is its base case missing, or never reached?"));
@@ -53,6 +67,28 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
         _ => {}
     }
     indented(&lines)
+}
+
+/// Tells whether code that is well formed often ends with this fault.
+fn is_ordinary(fault: Fault) -> bool {
+    matches!(fault.kind, FaultKind::DivisionByZero | FaultKind::StepLimit | FaultKind::TimeLimit)
+}
+
+/// Returns the verifier's problem that lies nearest to the fault: at its instruction, in a call in
+/// progress, or anywhere, since a return through data can lead far.
+fn likely_cause(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&CallChain>) -> Option<Problem> {
+    if debug.has_source() {
+        return None;
+    }
+    let running: Vec<Pc> =
+        chain.iter().flat_map(|chain| chain.calls()).take(RECURSION_SAMPLE).map(|call| call.entry).collect();
+    let distance = |problem: &Problem| match problem.function {
+        _ if problem.address == fault.pc => 0,
+        Some(entry) => running.iter().position(|&other| other == entry).map_or(usize::MAX, |calls| 1 + calls),
+        None => 1 + running.len(),
+    };
+    let nearest = verify(code, debug, code.arguments_used()).into_iter().min_by_key(distance);
+    nearest.filter(|problem| !is_ordinary(fault) || distance(problem) <= 1)
 }
 
 /// Returns the same for the `STOP` that ended the run, unless `main` returned or called `exit`.
@@ -189,13 +225,18 @@ mod tests {
     #[test]
     fn a_tail_call_takes_over_its_frame() {
         let call = "in F12(8), tail-called at address 8 after a call at address 2";
-        check("CSTI 7; CALL 1 f; STOP; f: CSTI 8; TCALL 1 1 g; g: .word 77", true, &["instruction: .word 77", call]);
+        let (note, help) = (
+            "note: 77 is reached, but is no instruction",
+            "help: 77 is probably an instruction of the course's own, which only its own machine runs",
+        );
+        let lines = ["instruction: .word 77", call, note, help];
+        check("CSTI 7; CALL 1 f; STOP; f: CSTI 8; TCALL 1 1 g; g: .word 77", true, &lines);
     }
 
     #[test]
     fn a_return_that_faults_has_not_happened() {
-        let code = "CALL 0 f; f: GETBP; CSTI 2; SUB; CSTI 99; STI; RET 0";
-        check(code, true, &["instruction: RET 0", "in F3(), called at address 0"]);
+        let code = "CALL 0 f; STOP; f: GETBP; CSTI 2; SUB; CSTI 99; STI; RET 0";
+        check(code, true, &["instruction: RET 0", "in F4(), called at address 0"]);
     }
 
     #[test]
@@ -204,7 +245,11 @@ mod tests {
         let help = "help: if the program needs more memory, raise `--stack`";
         let base_case = "help: `F0` keeps calling itself; is its base case missing, or never reached?";
         let fold = "… 149995 more calls of F0";
-        check("f: CALL 0 f", true, &["instruction: CALL 0 0", call, call, call, fold, call, call, base_case, help]);
+        check(
+            "f: CALL 0 f; GOTO f",
+            true,
+            &["instruction: CALL 0 0", call, call, call, fold, call, call, base_case, help],
+        );
     }
 
     #[test]

@@ -20,4 +20,4 @@ pub use listing::listing;
 pub use names::source_line;
 pub use profile::Profiler;
 pub use trace::Tracer;
-pub use verify::{Problem, ProblemKind, verify};
+pub use verify::{Problem, verify};

@@ -47,7 +47,7 @@ impl Profiler {
         let functions = self.by_function(code, debug);
         let calls: u64 = functions.iter().map(|row| row.times).sum();
         let words = i64::from(self.peak_sp) + 1;
-        let places = if debug.sources.is_empty() {
+        let places = if !debug.has_source() {
             table("addresses", Some("runs"), self.by_stretch(code), steps)
         } else {
             table("line", Some("runs"), self.by_line(code, debug), steps)

@@ -70,7 +70,7 @@ pub fn page(request: &Request<'_>, host: &mut dyn Host) -> io::Result<String> {
     let data = json!({
         "name": request.name,
         "args": request.args,
-        "program": program::to_json(request.code, request.debug, &visited),
+        "program": program::to_json(request.code, request.debug, request.args.len(), &visited),
         "native": native::to_json(request.native, &visited),
         "run": recording.to_json(request),
     });

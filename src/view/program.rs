@@ -3,19 +3,26 @@
 use crate::code::debug::{DebugInfo, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
 use crate::diagnostic::Span;
+use crate::inspect::{Problem, verify};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// `visited` adds the instructions that only a jump into an operand reveals.
-pub fn to_json(code: &Code, debug: &DebugInfo, visited: &BTreeSet<Pc>) -> Value {
+pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<Pc>) -> Value {
     let mut instrs: BTreeMap<Pc, Instr> = code.sequence(code.start()).collect();
     instrs.extend(visited.iter().filter_map(|&pc| Some((pc, code.at(pc)?))));
     let describe = |(&pc, instr): (&Pc, &Instr)| {
         let origin = debug.origin(pc);
         json!([pc, instr.to_string(), origin.scope, origin.span.map(|span| place(debug, span))])
     };
+    let problems = if debug.has_source() { Vec::new() } else { verify(code, debug, args) };
+    let problem =
+        |problem: &Problem| json!({ "pc": problem.address, "message": problem.message, "details": problem.details() });
     json!({
         "sources": sources(debug),
+        "isListing": debug.is_listing,
+        "labels": debug.labels,
+        "problems": problems.iter().map(problem).collect::<Value>(),
         "instructions": instrs.iter().map(describe).collect::<Value>(),
         "functions": functions(code, debug, &instrs),
         "variables": debug.variables.iter().map(variable).collect::<Value>(),

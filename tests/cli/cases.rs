@@ -113,3 +113,8 @@ fn host() {
 fn tiers() {
     check(include_str!("../cases/tiers.toml"), "engine: jit");
 }
+
+#[test]
+fn students() {
+    check(include_str!("../cases/students.toml"), OPTIMISED);
+}

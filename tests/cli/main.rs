@@ -12,6 +12,7 @@ mod messages;
 mod optimise;
 mod running;
 mod sources;
+mod students;
 mod tiers;
 
 use std::io::Write;

@@ -13,6 +13,9 @@
  *
  * @typedef {object} ProgramData
  * @property {{name: string, text: string, isLibrary: boolean}[]} sources The user's file comes first.
+ * @property {boolean} isListing That file is stack code, so it names no variables.
+ * @property {[pc: number, name: string][]} labels Those of a listing.
+ * @property {{pc: number, message: string, details: string[]}[]} problems What the verifier has found.
  * @property {[pc: number, text: string, scope: number | null, place: PlaceData | null][]} instructions
  * @property {FunctionData[]} functions By address, so the top level comes first.
  * @property {Variable[]} variables

@@ -61,7 +61,7 @@ class Frame {
     const variable = this.variables.findLast((candidate) => candidate.offset <= offset);
     if (!variable || offset > wordOf(variable)) {
       // Unnamed words at the top level may last for ever, as string literals do.
-      const name = this.program.hasSource ? "temporary" : `bp+${offset}`;
+      const name = this.program.isCompiled ? "temporary" : `bp+${offset}`;
       return { kind: "temporary", name: this.call.depth > 0 ? name : "" };
     }
     const { name, elements } = variable;

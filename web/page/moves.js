@@ -32,7 +32,7 @@ export class Moves {
   over(direction) {
     const replay = this.#replay;
     // The source has no call of `main` to step over, so the top level counts as part of it.
-    const depthAt = (/** @type {number} */ index) => Math.max(replay.depthAt(index), Number(this.#program.hasSource));
+    const depthAt = (/** @type {number} */ index) => Math.max(replay.depthAt(index), Number(this.#program.isCompiled));
     const depth = depthAt(replay.index);
     const crossesCall = depthAt(replay.index + direction) > depth;
     return this.#next(direction, (index) => {
@@ -49,7 +49,7 @@ export class Moves {
   /** Finds the first step of the deepest call, preferring the user's functions to the library's. */
   deepest() {
     const depths = this.#replay.steps.pc.map((pc, index) =>
-      this.#program.hasSource && !this.#program.userLine(pc) ? -1 : this.#replay.depthAt(index),
+      this.#program.isCompiled && !this.#program.userLine(pc) ? -1 : this.#replay.depthAt(index),
     );
     return depths.indexOf(depths.reduce((a, b) => Math.max(a, b)));
   }

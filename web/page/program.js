@@ -16,6 +16,10 @@ export class Program {
     this.types = data.types;
     this.nullPointer = data.nullPointer;
     this.hasSource = data.sources.length > 0;
+    this.isListing = data.isListing;
+    this.isCompiled = this.hasSource && !data.isListing;
+    this.labels = new Map(data.labels);
+    this.problems = data.problems;
     /** @type {Map<number, Instruction>} */
     this.instructions = new Map();
     for (const [pc, text, scope, at] of data.instructions) {
@@ -23,7 +27,7 @@ export class Program {
       this.instructions.set(pc, { pc, text, scope, place });
     }
     this.names = new Map(data.functions.map(({ entry, name }) => [entry, name]));
-    this.#detachSetUp();
+    if (!data.isListing) this.#detachSetUp();
   }
 
   /**

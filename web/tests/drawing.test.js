@@ -115,3 +115,12 @@ int main(void) {
   const names = (await page.words(".element")).map((word) => word.split(" ")[0]);
   assert.deepEqual(names, ["heap[1].next", "heap[1].value", "heap[3]", "heap[4].next", "heap[4].value"]);
 });
+
+test("a listing keeps its lines and labels, and shows the verifier's warnings", async () => {
+  const page = await view("mine.txt", "CALL 0 main\nSTOP\nmain: CSTI 1\nGOTO end\nend: DUP\nRET 0\n");
+  assert.deepEqual(await page.texts("#code .heading .text"), ["top level:", "main:", "end:"]);
+  const warning = (await page.texts("#code .problem .text")).map((row) => row.trim()).join(" ");
+  assert.match(warning, /^warning: RET 0 needs depth 1, but finds depth 2 .* `INCSP -1` is probably missing/);
+  await page.clickRow("#source", "GOTO");
+  assert.deepEqual([await page.line(), await page.instruction()], [4, "GOTO 8 (end)"]);
+});

@@ -3,27 +3,42 @@
 //! ```text
 //! file    = [ "val" … "=" ] ( "(" NUMBER "," items ")" | items )
 //! items   = { "[" | "]" | separator | [ NUMBER [":"] ] item | NUMBER }
-//! item    = NAME ":" | "Label" operand | NAME "=" NUMBER | directive | MNEMONIC operands
+//! item    = NAME ":" | "Label" operand | "FLabel" operands | NAME "=" NUMBER | directive | MNEMONIC operands
 //! operand = NUMBER | NAME | QUOTED | "Lab" operand | "(" operand { "," operand } ")"
 //! ```
 
 use super::mnemonic::{self, Meaning};
 use super::token::{Kind, Token, Tokens};
-use super::{Result, unexpected};
-use crate::code::{Code, Dialect, Instr, symbolic};
+use super::{Result, misread, unexpected};
+use crate::code::debug::{DebugInfo, Origin};
+use crate::code::{Code, Dialect, Instr, Pc, symbolic};
 use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::{excerpt, nearest};
 use rustc_hash::FxHashMap;
 
 /// An instruction whose operands may still be names.
-struct Line<'a> {
+pub struct Line<'a> {
     kind: Instr,
-    operands: Vec<Token<'a>>,
-    span: Span,
+    /// The mnemonic as it was written, or the number that stands for it.
+    pub word: &'a str,
+    pub operands: Vec<Token<'a>>,
+    /// The place of `word`.
+    pub span: Span,
     /// The number written before the instruction: its address or its opcode.
     lead: Option<(i32, Span)>,
     /// The instruction was written as just a number.
-    is_bare: bool,
+    pub is_bare: bool,
+}
+
+impl<'a> Line<'a> {
+    fn bare(number: Token<'a>, lead: Option<(i32, Span)>) -> Self {
+        Self { kind: Instr::Csti(0), word: number.text, operands: vec![number], span: number.span, lead, is_bare: true }
+    }
+
+    /// Returns the place of the instruction with its operands.
+    pub fn extent(&self) -> Span {
+        self.operands.last().map_or(self.span, |last| self.span.to(last.span))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -34,23 +49,29 @@ enum Definition {
 }
 
 struct Reader<'a> {
+    text: &'a str,
     tokens: Tokens<'a>,
     lines: Vec<Line<'a>>,
     names: FxHashMap<&'a str, (Definition, Span)>,
     declared: Option<Dialect>,
     /// The number of globals in the SML pair `(n, [ … ])`.
     globals: Option<i32>,
+    /// The listing has an `FLabel`, so it is from a ZUCC course, where `LDARGS n` is the classic `LDARGS`.
+    is_zucc: bool,
 }
 
-pub fn read(text: &str, dialect: Option<Dialect>, report: &mut Report) -> Result<Code> {
+pub fn read(text: &str, dialect: Option<Dialect>, report: &mut Report) -> Result<(Code, DebugInfo)> {
     let mut reader = Reader {
+        text,
         tokens: Tokens::new(text),
         lines: Vec::new(),
         names: FxHashMap::default(),
         declared: None,
         globals: None,
+        is_zucc: false,
     };
     reader.file()?;
+    misread::warn(text, &reader.lines, report);
     reader.assemble(dialect, report)
 }
 
@@ -107,22 +128,10 @@ impl<'a> Reader<'a> {
             return self.item(next, Some((number, token.span)));
         }
         if !has_colon {
-            self.lines.push(Line {
-                kind: Instr::Csti(0),
-                operands: vec![token],
-                span: token.span,
-                lead: None,
-                is_bare: true,
-            });
+            self.lines.push(Line::bare(token, None));
         } else if let Kind::Number(_) = next.kind {
             self.tokens.take();
-            self.lines.push(Line {
-                kind: Instr::Csti(0),
-                operands: vec![next],
-                span: next.span,
-                lead: Some((number, token.span)),
-                is_bare: true,
-            });
+            self.lines.push(Line::bare(next, Some((number, token.span))));
         }
         self.end_of_item()
     }
@@ -143,23 +152,52 @@ impl<'a> Reader<'a> {
             let name = self.operands(1)?[0];
             self.tokens.eat(Kind::Mark(b':'));
             return self.define(name, Definition::Label(self.lines.len()));
+        } else if word.text.eq_ignore_ascii_case("flabel") {
+            self.is_zucc = true;
+            let name = self.operands(2)?[1];
+            return self.define(name, Definition::Label(self.lines.len()));
         } else if word.text.eq_ignore_ascii_case(".dialect") {
             let name = self.tokens.take();
             self.declared = Some(name.text.parse().map_err(|_| unexpected(name, "classic, 2026 or 2002"))?);
         } else if word.text.eq_ignore_ascii_case(".word") {
-            self.instruction(word, Meaning::Plain(Instr::Unknown(0)), lead)?;
+            return self.instruction(word, Meaning::Plain(Instr::Unknown(0)), lead);
         } else {
-            let meaning = mnemonic::meaning(word.text).ok_or_else(|| {
-                let near = nearest(word.text, mnemonic::all().map(|(name, _)| name));
-                Diagnostic::error(word.span, format!("`{}` is no instruction", excerpt(word.text)))
-                    .help(near.map(|name| format!("did you mean `{name}`?")))
-            })?;
-            self.instruction(word, meaning, lead)?;
+            let meaning = mnemonic::meaning(word.text).ok_or_else(|| self.no_instruction(word))?;
+            return self.instruction(word, meaning, lead);
         }
         self.end_of_item()
     }
 
-    fn instruction(&mut self, word: Token<'a>, meaning: Meaning, mut lead: Option<(i32, Span)>) -> Result<()> {
+    fn no_instruction(&self, word: Token<'a>) -> Box<Diagnostic> {
+        let help = match mnemonic::nearest_to(word.text) {
+            _ if self.may_be_comment(word) => Some(misread::COMMENT_HELP.to_owned()),
+            Some(name) => Some(format!("did you mean `{name}`?")),
+            None if !self.lines.is_empty() && !word.text.contains(char::is_lowercase) => {
+                Some("it may be an instruction of the course's own, which only its own machine runs".to_owned())
+            }
+            None => None,
+        };
+        Diagnostic::error(word.span, format!("`{}` is no instruction", excerpt(word.text))).help(help)
+    }
+
+    /// Tells whether `word` follows a semicolon, and lacks the capitals of the instruction before it.
+    fn may_be_comment(&self, word: Token<'a>) -> bool {
+        let before = self.lines.iter().rev().find(|line| line.span != word.span);
+        misread::follows_semicolon(self.text, word.span)
+            && word.text.contains(char::is_lowercase)
+            && before.is_none_or(|line| !line.word.contains(char::is_lowercase))
+    }
+
+    /// Reads the rest of an instruction. An error says how it is written.
+    fn instruction(&mut self, word: Token<'a>, meaning: Meaning, lead: Option<(i32, Span)>) -> Result<()> {
+        self.lines_of(word, meaning, lead).and_then(|()| self.end_of_item()).map_err(|error| match error.has_help() {
+            true => error,
+            false if self.may_be_comment(word) => error.hint(misread::COMMENT_HELP),
+            false => error.help(meaning.form(word.text)),
+        })
+    }
+
+    fn lines_of(&mut self, word: Token<'a>, meaning: Meaning, mut lead: Option<(i32, Span)>) -> Result<()> {
         let has_operand = matches!(self.tokens.peek().kind, Kind::Number(_) | Kind::Mark(b'('));
         let (kinds, is_sequence) = match meaning {
             Meaning::Plain(Instr::LdArgs) if has_operand => (vec![Instr::LdArgsN(0)], false),
@@ -172,7 +210,14 @@ impl<'a> Reader<'a> {
                 Instr::Unknown(_) => self.operands(1)?,
                 _ => self.operands(kind.size() - 1)?,
             };
-            self.lines.push(Line { kind, operands, span: word.span, lead: lead.take(), is_bare: false });
+            self.lines.push(Line {
+                kind,
+                word: word.text,
+                operands,
+                span: word.span,
+                lead: lead.take(),
+                is_bare: false,
+            });
         }
         Ok(())
     }
@@ -203,7 +248,7 @@ impl<'a> Reader<'a> {
     }
 
     fn define(&mut self, name: Token<'a>, definition: Definition) -> Result<()> {
-        let text = name.text.trim_matches('"');
+        let text = name.unquoted();
         match self.names.insert(text, (definition, name.span)) {
             Some((_, first)) => Err(Diagnostic::error(name.span, format!("`{}` is defined twice", excerpt(text)))
                 .related(first, "first defined here")),
@@ -243,7 +288,10 @@ impl<'a> Reader<'a> {
             .or((self.lines.iter().any(only_2026) || self.is_numbered_as_2026()).then_some(Dialect::Y2026))
     }
 
-    fn assemble(mut self, forced: Option<Dialect>, report: &mut Report) -> Result<Code> {
+    fn assemble(mut self, forced: Option<Dialect>, report: &mut Report) -> Result<(Code, DebugInfo)> {
+        for line in self.lines.iter_mut().filter(|line| self.is_zucc && line.kind == Instr::LdArgsN(0)) {
+            line.kind = Instr::LdArgs;
+        }
         let dialect = forced.or(self.own_dialect()).unwrap_or_default();
         let mut words = match self.globals {
             Some(0) => vec![2, 24],
@@ -278,7 +326,27 @@ impl<'a> Reader<'a> {
                 report.add(Diagnostic::warning(span, message).hint("the mnemonic decides"));
             }
         }
-        Ok(Code::new(words, Some(dialect)))
+        Ok((Code::new(words, Some(dialect)), self.debug_info(&addresses)))
+    }
+
+    /// Returns the place of each instruction, and the labels. `addresses` are those of the lines.
+    fn debug_info(&self, addresses: &[i32]) -> DebugInfo {
+        let origin =
+            |(line, &pc): (&Line<'_>, &i32)| (pc as Pc, Origin { span: Some(line.extent()), ..Origin::default() });
+        let mut labels: Vec<_> = (self.names.iter())
+            .filter_map(|(&name, &(definition, span))| match definition {
+                Definition::Label(line) => Some((addresses[line] as Pc, span.start, name)),
+                Definition::Constant(_) => None,
+            })
+            .collect();
+        labels.sort_unstable();
+        labels.dedup_by_key(|&mut (pc, ..)| pc);
+        DebugInfo {
+            origins: self.lines.iter().zip(addresses).map(origin).collect(),
+            labels: labels.into_iter().map(|(pc, _, name)| (pc, name.to_owned())).collect(),
+            is_listing: true,
+            ..DebugInfo::default()
+        }
     }
 
     /// Gives a bare `LDARGS`, as the 2026 tools print it, the count of the call that follows.
@@ -295,7 +363,7 @@ impl<'a> Reader<'a> {
         if let Kind::Number(number) = token.kind {
             return Ok(number);
         }
-        let name = token.text.trim_matches('"');
+        let name = token.unquoted();
         match self.names.get(name) {
             Some(&(Definition::Label(line), _)) => Ok(addresses[line]),
             Some(&(Definition::Constant(value), _)) => Ok(value),

@@ -1,27 +1,52 @@
 //! Reads code files in every notation that people keep them in.
 
 mod listing;
+mod misread;
 mod mnemonic;
+mod pasted;
 mod sniff;
 mod token;
 
+pub use pasted::tidy;
 pub use sniff::{binary_kind, looks_like_source};
 
-use super::{Code, Dialect, detect};
-use crate::diagnostic::{Diagnostic, Report};
+use super::{Code, Dialect, debug::DebugInfo, detect};
+use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::{Source, excerpt};
 use token::{Kind, Token, Tokens};
 
 type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
-/// Reads `source` as code. Warnings go to `report`.
-pub fn read(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> Result<Code> {
+/// Reads `source` as code. Of a listing, it also returns the labels and places, which refer to
+/// `source` as file 0. Warnings go to `report`.
+pub fn read(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> Result<(Code, DebugInfo)> {
+    numbers_or_listing(source, dialect, report).or_else(|error| below_title(source, dialect, report).ok_or(error))
+}
+
+/// Reads the file without its first line, if that seems to be a title and a whole program follows.
+fn below_title(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> Option<(Code, DebugInfo)> {
+    let body = Source::new(&source.name, pasted::without_title(&source.text)?);
+    let mut body_report = Report::default();
+    let (code, debug) = numbers_or_listing(&body, dialect, &mut body_report).ok()?;
+    if !debug.is_listing && !detect::read(code.words(), code.dialect()).is_whole_program() {
+        return None;
+    }
+    let start = source.text.len() - source.text.trim_start().len();
+    let title = Span::new(0, start..start + source.text[start..].find('\n')?);
+    *report = body_report;
+    report.add(
+        Diagnostic::warning(title, "this line is taken for a title, and ignored").hint("a comment starts with `//`"),
+    );
+    Some((code, debug))
+}
+
+fn numbers_or_listing(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> Result<(Code, DebugInfo)> {
     let (words, stray) = leading_numbers(&source.text);
     if stray.kind == Kind::End {
         if words.is_empty() {
             return Err(Diagnostic::error(None, format!("{} is empty: it holds no code", source.name)));
         }
-        return Ok(Code::new(words, dialect));
+        return Ok((Code::new(words, dialect), DebugInfo::default()));
     }
     // Numbers may also be the addresses or constants that start a listing.
     let mut listing_report = Report::default();
@@ -30,9 +55,9 @@ pub fn read(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> R
     let reading = detect::read(numbers.words(), numbers.dialect());
     let stands_alone = !numbers.words().is_empty() && !reading.leaves_code && stray.kind != Kind::HugeNumber;
     match listing {
-        Ok(code) if !(stands_alone && reading.is_whole_program() && !is_listed(source, stray)) => {
+        Ok(listed) if !(stands_alone && reading.is_whole_program() && !is_listed(source, stray)) => {
             *report = listing_report;
-            Ok(code)
+            Ok(listed)
         }
         _ if stands_alone
             && (reading.is_whole_program() || starts_line(source, stray) && numbers.words().len() > 2) =>
@@ -44,9 +69,9 @@ pub fn read(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> R
                     .label("the numbers end here")
                     .hint("every reachable instruction lies within the numbers before it"),
             );
-            Ok(numbers)
+            Ok((numbers, DebugInfo::default()))
         }
-        Ok(code) => Ok(code),
+        Ok(listed) => Ok(listed),
         Err(_) if numbers.words().len() > 2 && !mnemonic::is_known(stray.text) => Err(sniff::explain(
             source,
             unexpected(stray, "a number").hint("the code before this place is not a whole program"),

@@ -29,6 +29,16 @@ pub struct Token<'a> {
     pub span: Span,
 }
 
+/// Slides turn a straight quote into one of the others.
+const QUOTES: [char; 4] = ['"', '“', '”', '„'];
+
+impl<'a> Token<'a> {
+    /// Returns the name that the token stands for.
+    pub fn unquoted(self) -> &'a str {
+        self.text.trim_matches(QUOTES)
+    }
+}
+
 /// A position in the text. Copy it to look ahead.
 #[derive(Clone, Copy)]
 pub struct Tokens<'a> {
@@ -95,12 +105,14 @@ fn classify(rest: &str) -> (Kind, usize) {
         '[' | ']' | '(' | ')' | ':' | '=' => (Kind::Mark(first as u8), 1),
         '.' if rest.starts_with("...") => (Kind::Ellipsis, 3),
         '…' => (Kind::Ellipsis, first.len_utf8()),
-        '"' => match rest[1..].find(['"', '\n']) {
-            Some(len) if rest[1 + len..].starts_with('"') => (Kind::Quoted, len + 2),
-            _ => (Kind::Other, 1),
-        },
-        // SML writes -1 as ~1, and typeset pages have a minus sign of their own.
-        '0'..='9' | '-' | '+' | '~' | '−' => {
+        _ if QUOTES.contains(&first) => {
+            match rest.char_indices().skip(1).find(|&(_, c)| c == '\n' || QUOTES.contains(&c)) {
+                Some((at, last)) if last != '\n' => (Kind::Quoted, at + last.len_utf8()),
+                _ => (Kind::Other, first.len_utf8()),
+            }
+        }
+        // SML writes -1 as ~1, and typeset pages have dashes of their own.
+        '0'..='9' | '-' | '+' | '~' | '−' | '–' | '—' | '‐' | '‑' => {
             let sign = if first.is_ascii_digit() { 0 } else { first.len_utf8() };
             let len = word_len(sign);
             let digits = &rest[sign..len];

@@ -10,6 +10,7 @@ mod shadow;
 mod tests;
 
 use super::names::in_library;
+use super::verify::{Problem, verify};
 use crate::code::{Code, Instr, debug::DebugInfo};
 use crate::interp::{Halt, NO_FRAME, Observer, State};
 use finding::{Finding, Findings};
@@ -30,6 +31,8 @@ pub struct Checker<'a> {
     /// The buffer that the previous instruction gave the host. Its result says how much was written.
     lent: Option<Range<usize>>,
     previous: Instr,
+    /// The verifier's problems that the run has not met yet, by address. The first step finds them.
+    problems: Option<Vec<Problem>>,
     findings: Findings<'a>,
     announce: &'a dyn Fn(&str),
 }
@@ -46,6 +49,7 @@ impl<'a> Checker<'a> {
             heap: Heap::new(debug),
             lent: None,
             previous: Instr::Stop,
+            problems: None,
             findings,
             announce,
         }
@@ -56,8 +60,17 @@ impl<'a> Checker<'a> {
         self.findings.messages
     }
 
-    fn has_source(&self) -> bool {
-        !self.debug.sources.is_empty()
+    /// Reports each problem of the verifier once the run has come to it by the wrong path.
+    fn meet_problems(&mut self, state: &State<'_>) {
+        let (code, debug) = (self.code, self.debug);
+        let ahead = self
+            .problems
+            .get_or_insert_with(|| if debug.has_source() { Vec::new() } else { verify(code, debug, state.args) });
+        let depth = i64::from(state.sp) + 1 - if state.bp == NO_FRAME { 0 } else { i64::from(state.bp) };
+        let here = ahead.partition_point(|problem| problem.address < state.pc)
+            ..ahead.partition_point(|problem| problem.address <= state.pc);
+        let met = ahead.extract_if(here, |problem| problem.depth.is_none_or(|wrong| wrong == depth));
+        self.findings.messages.extend(met.map(|problem| format!("check: {}", problem.describe(debug))));
     }
 
     fn step(&mut self, state: &State<'_>) {
@@ -154,7 +167,7 @@ impl<'a> Checker<'a> {
         let last = match (self.code.at(state.pc + 1), self.code.at(state.pc + 3)) {
             (Some(Instr::Csti(last @ -1..)), Some(Instr::Sub)) => last,
             (Some(Instr::Csti(_)), Some(Instr::Add | Instr::Sub)) => return None,
-            _ if self.has_source() || matches!(self.previous, Instr::IncSp(_)) => 0,
+            _ if self.debug.has_source() || matches!(self.previous, Instr::IncSp(_)) => 0,
             _ => return None,
         };
         Some(Array { start: state.sp.wrapping_sub(last), len: last.saturating_add(1), block: None })
@@ -198,7 +211,7 @@ impl<'a> Checker<'a> {
     /// so the finding waits until the copy is used.
     fn may_copy_record(&self, pointer: Tag, state: &State<'_>) -> bool {
         let is_stored = || self.code.at(state.pc + 1) == Some(Instr::Sti);
-        matches!(pointer, Tag::Into(_)) && if self.has_source() { self.debug.null_is_zero } else { is_stored() }
+        matches!(pointer, Tag::Into(_)) && if self.debug.has_source() { self.debug.null_is_zero } else { is_stored() }
     }
 
     fn store(&mut self, state: &State<'_>) {
@@ -263,7 +276,7 @@ impl<'a> Checker<'a> {
 
     /// Without source, only two ends are sure: `RET -1`, and the `INCSP 0` that closes a body.
     fn returns_junk(&self, state: &State<'_>) -> bool {
-        if self.has_source() {
+        if self.debug.has_source() {
             return self.debug.origin(state.pc).returns_junk;
         }
         state.instr == Instr::Ret(-1) || self.previous == Instr::IncSp(0)
@@ -274,6 +287,7 @@ impl Observer for Checker<'_> {
     fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
         let known = self.findings.messages.len();
         self.findings.chain.follow(state);
+        self.meet_problems(&state);
         self.step(&state);
         if self.findings.messages.len() == known {
             return Ok(());

@@ -20,6 +20,9 @@ const SHOWN_PARAMS: usize = 8;
 pub fn listing(code: &Code, debug: &DebugInfo, args: usize, with_source: bool) -> String {
     let remarks = Flow::of(code, args).map(|flow| Remarks::new(code, &flow, debug));
     let legend = match remarks {
+        Some(_) if debug.is_listing => {
+            "// address: instruction     | its line | depth before it, variables | values being computed"
+        }
         Some(_) => "// address: instruction     | depth before it, variables | values being computed",
         None => "// No depths are shown: too many functions share their instructions.",
     };
@@ -95,9 +98,12 @@ impl Listing<'_> {
             Instr::Unknown(entry) if pc < self.code.start() => (format!(".word {}", target(entry)), Some("the entry")),
             _ => (instr.map_target(target).to_string(), frames.get(&pc).map(String::as_str)),
         };
+        let number = self.debug.line(pc).filter(|_| self.debug.is_listing).map(|(_, line)| format!("line {line:<3}"));
+        let remarks: String =
+            number.as_deref().into_iter().chain(remark).map(|remark| format!(" | {remark}")).collect();
         let marks = |pc| problems.get(&pc).into_iter().flatten().map(|problem| format!("// !! {problem}\n"));
         let mut text: String = marks(pc).collect();
-        let line = format!("{pc:>6}: {shown:<19}{}", remark.map(|remark| format!(" | {remark}")).unwrap_or_default());
+        let line = format!("{pc:>6}: {shown:<19}{remarks}");
         text.extend([line.trim_end(), "\n"]);
         text.extend((pc + 1..pc + instr.size() as Pc).flat_map(marks));
         text
@@ -117,13 +123,21 @@ fn labels(code: &Code, debug: &DebugInfo, lines: &[(Pc, Instr)]) -> FxHashMap<Pc
     }
     let mut taken = FxHashSet::default();
     let label = |&(pc, _): &(Pc, Instr)| {
+        // A label in quotes may hold anything, and would not read back without them.
+        let is_word = |name: &&str| {
+            name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+                && name.chars().all(|c| c.is_alphanumeric() || "_.'$".contains(c))
+        };
         let (name, arity) = match (debug.function(pc), arities.get(&pc)) {
+            (None, arity) if let Some(own) = debug.label(pc).filter(is_word) => {
+                (own.to_owned(), arity.copied().flatten())
+            }
             (Some(function), _) => (function.name.chars().take(64).collect(), None),
             (None, Some(&arity)) => (format!("{}{pc}", if arity.is_some() { 'F' } else { 'L' }), arity),
             (None, None) => return None,
         };
-        // No name from the source has a dot in it.
-        let name = if taken.insert(name.clone()) { name } else { format!("{name}.{pc}") };
+        let name = std::iter::successors(Some(name), |name| Some(format!("{name}.{pc}")))
+            .find(|name: &String| taken.insert(name.clone()))?;
         Some((pc, Label { name, arity }))
     };
     lines.iter().filter_map(label).collect()

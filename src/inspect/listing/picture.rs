@@ -58,7 +58,7 @@ pub fn pictures(function: &Function, top_level: bool, debug: &DebugInfo) -> Vec<
         let inherited = node.parent.map(|parent| &left[parent]).filter(|frame| frame.depth() == node.depth);
         let mut frame = inherited.cloned().unwrap_or(Frame { settled: node.depth, values: Vec::new() });
         // Where paths meet, values depend on the path. Within a compiled expression only the top one does.
-        if ways_in[id] > 1 && (starts_loop[id] || debug.sources.is_empty()) {
+        if ways_in[id] > 1 && (starts_loop[id] || !debug.has_source()) {
             frame.settle(node.depth);
         } else if let (2.., Some(top)) = (ways_in[id], frame.values.last_mut()) {
             *top = Value::Atom("?".to_owned());

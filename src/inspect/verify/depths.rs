@@ -7,7 +7,7 @@ use super::path::{self, Path};
 use super::problem::imbalance;
 use super::{MAX_PROBLEMS, ProblemKind, Verifier};
 use crate::code::flow::{Edge, Function, FunctionId, Irregularity, NodeId};
-use crate::code::{Instr, Pc};
+use crate::code::{Instr, Pc, foreign};
 use crate::text::count;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -100,10 +100,9 @@ impl Verifier<'_> {
 
     fn cannot_run(&self, instr: Instr) -> (String, String) {
         match instr {
-            Instr::Unknown(word) => (
-                format!("{word} is reached, but is no instruction"),
-                "it is probably an instruction of the course's own, which mcjit cannot run".to_owned(),
-            ),
+            Instr::Unknown(word) => {
+                (format!("{word} is reached, but is no instruction"), foreign::explain_opcode(self.code, word))
+            }
             Instr::Truncated(opcode) => (
                 format!("the code ends before the operands of opcode {opcode}"),
                 "the file is probably cut short".to_owned(),

@@ -1,7 +1,8 @@
 //! What the verifier finds, and the words for it: what is wrong, and what a compiler probably forgot.
 
 use super::path::Path;
-use crate::code::Pc;
+use crate::code::{Pc, debug::DebugInfo};
+use crate::inspect::names::{short, source_line};
 use crate::text::count;
 
 /// One place where code breaks the rules that a right compiler keeps.
@@ -69,6 +70,16 @@ impl ProblemKind {
 }
 
 impl Problem {
+    /// Returns the message, and indented below it the place and the details. No newline ends it.
+    pub fn describe(&self, debug: &DebugInfo) -> String {
+        let function = self.function.map(|entry| format!(", in {}", short(&debug.function_name(entry))));
+        let mut lines =
+            vec![self.message.clone(), format!("at address {}{}", self.address, function.unwrap_or_default())];
+        lines.extend(source_line(debug, self.address));
+        lines.extend(self.details());
+        lines.join("\n  ")
+    }
+
     /// Returns a line for each path, and one for the help.
     pub fn details(&self) -> Vec<String> {
         let paths = self.paths.iter().map(|path| format!("depth {} by the path {path}", path.depth));
