@@ -246,7 +246,7 @@ mod tests {
         let base_case = "help: `F0` keeps calling itself; is its base case missing, or never reached?";
         let fold = "… 149995 more calls of F0";
         check(
-            "f: CALL 0 f; GOTO f",
+            "f: CALL 0 f; STOP",
             true,
             &["instruction: CALL 0 0", call, call, call, fold, call, call, base_case, help],
         );

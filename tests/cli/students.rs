@@ -86,7 +86,7 @@ fn pasted_text_is_read() {
 #[test]
 fn pasted_text_is_not_guessed_at() {
     folder("void main(int i) { –i; }").run("check a").fails(1, "–");
-    folder("Csty 1\nSTOP").run("check a").fails(1, "did you mean `CSTI`");
+    folder("Csty 1\nSTOP").run("check a").fails(1, "`Csty` is no instruction");
     folder("1. CSTI 1\n2. GOTO 3\n3. STOP").run("check a").fails(0, "neither this instruction's address");
     folder("Counting down\nSTOP").run("check a").fails(0, "taken for a title");
 }
