@@ -5,7 +5,7 @@
 //! reduction, whose partial results can be kept apart for each lane and combined at the end.
 
 use crate::jit::analysis::{Cfg, Definitions, ExitTest, Inductions};
-use crate::jit::ir::{Access, BinOp, BlockId, Edge, End, Function, Op, Reg, Value};
+use crate::jit::ir::{Access, BinOp, BlockId, Check, Edge, End, Function, Op, Reg, Value};
 use rustc_hash::FxHashMap;
 
 /// The most operations in a loop that is vectorised.
@@ -46,6 +46,8 @@ pub struct Plan<'a> {
     pub exit_test: Option<ExitTest>,
     /// Whether the loop may end in some lanes and not in others.
     pub is_search: bool,
+    /// Whether only the counter ends the loop, so that the original would start each round of a group.
+    pub runs_every_round: bool,
     shapes: FxHashMap<Reg, Shape>,
     /// How many vectors are handed from round to round, for each four lanes.
     carried_vectors: usize,
@@ -74,6 +76,7 @@ impl<'a> Plan<'a> {
             stores: Vec::new(),
             exit_test: inductions.exit_test(function),
             is_search: false,
+            runs_every_round: false,
             shapes: FxHashMap::default(),
             carried_vectors: 0,
         };
@@ -92,6 +95,10 @@ impl<'a> Plan<'a> {
         plan.find_shapes(function);
         plan.check_branches(function)?;
         plan.check_operations(function, definitions)?;
+        let may_leave = |&id: &BlockId| id != inductions.latch && the_loop.is_left_from(&function.blocks[id]);
+        plan.runs_every_round = plan.exit_test.is_some()
+            && !the_loop.blocks.iter().any(may_leave)
+            && the_loop.insts(function).filter_map(|inst| inst.op.access()).all(|access| access.check == Check::Proven);
         Some(plan)
     }
 

@@ -323,7 +323,7 @@ impl Widener<'_> {
     }
 
     fn widen_inst(&mut self, inst: &Inst, mask: &Mask) {
-        inst.op.access().inspect(|access| self.guard(access, mask));
+        inst.op.access().inspect(|access| self.guard(access, matches!(inst.op, Op::Store(..)), mask));
         let Some(dest) = inst.dest.map(Value::Reg) else {
             let Op::Store(access, value) = &inst.op else { unreachable!("the plan allows no other effect") };
             let vectors = self.vectors(*value);
@@ -375,10 +375,10 @@ impl Widener<'_> {
     }
 
     /// Bails out unless all lanes stay in one window, and none depends on a store of another.
-    fn guard(&mut self, access: &Access, mask: &Mask) {
+    fn guard(&mut self, access: &Access, is_store: bool, mask: &Mask) {
         let (lowest, rest) = self.span(access);
         // A proof holds only for the rounds that really get to the access.
-        let is_proven = access.check == Check::Proven && mask.is_none() && !self.plan.is_search;
+        let is_proven = access.check == Check::Proven && mask.is_none() && self.plan.runs_every_round;
         if !is_proven && !access.is_direct() {
             let windows = access.region.windows().iter().filter(|window| window.len() > rest);
             let inside = |window: &Extent| {
@@ -388,11 +388,7 @@ impl Widener<'_> {
             self.require_any(&tests);
         }
         // Stores come after all loads, and among themselves in the order of the code.
-        let (plan, stride, is_store) = (
-            self.plan,
-            self.stride(access),
-            self.plan.stores.get(self.stores.len()).is_some_and(|next| next == access),
-        );
+        let (plan, stride) = (self.plan, self.stride(access));
         for (index, store) in plan.stores.iter().enumerate().filter(|(_, store)| store.may_alias(access)) {
             let is_later = index >= self.stores.len();
             let (store_lowest, store_rest) = self.span(store);
