@@ -2,6 +2,7 @@
 
 use crate::{
     campaign::{self, Tally},
+    kernels,
     micro::{self, Conduct},
     oracle::ROOMY_STACK,
     stack_code,
@@ -36,9 +37,11 @@ fn check_code(name: &str, quick: u32, cases: impl Strategy<Value = stack_code::C
 #[test]
 fn valid_programs() {
     let tally = check_source("valid micro-C", 80, Conduct::Valid);
-    // The generator must give each pass work. Points-to analysis changes nothing itself, so it has no count.
+    // Each pass must get work, here or from `kernels`. Points-to analysis changes nothing itself, so it has no count.
     let mut idle = mcjit::pass_names();
-    idle.retain(|&pass| pass != "points-to" && tally.get(&format!("pass: {pass}")) == 0);
+    idle.retain(|&pass| {
+        pass != "points-to" && !kernels::PASSES.contains(&pass) && tally.get(&format!("pass: {pass}")) == 0
+    });
     assert!(idle.is_empty(), "these passes never fired: {idle:?}");
 }
 

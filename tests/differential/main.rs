@@ -7,6 +7,7 @@ mod campaign;
 mod dice;
 mod edges;
 mod engines;
+mod kernels;
 mod micro;
 mod optimiser;
 mod oracle;
