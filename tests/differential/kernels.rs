@@ -216,7 +216,9 @@ impl Generator {
             }
             7 => format!("for (int k = 0; k < 3 * n; k += 3) {{ {body} i++; }}"),
             8 => format!("for (int *r = {p} + low; r < {p} + low + n; r++) {{ *r = *r + 1; {body} i++; }}"),
-            _ => format!("{p}[low + n] = 77; while ({p}[i] != 77) i++; t = i; for (i = low; i < t; i++) {{ {body} }}"),
+            _ => format!(
+                "{p}[low + n] = 77; while ({p}[i] != 77) i++; n = i - low; for (i = low; i < low + n; i++) {{ {body} }}"
+            ),
         };
         format!("int s = x, t = 1, i = low; {repetition} print s; print t; print i;")
     }
