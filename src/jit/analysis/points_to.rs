@@ -188,8 +188,8 @@ impl<'a> PointsTo<'a> {
     fn collect(&mut self, id: FuncId, functions: &PrimaryMap<FuncId, Function>) {
         let function = &functions[id];
         let (mut addresses, mut objects) = (FxHashSet::default(), Vec::new());
-// The top level may initialise an array without ever taking its address.
-objects.extend(self.globals.arrays.iter().filter(|array| id == FuncId::TOP_LEVEL && array.len() > 1));
+        // The top level may initialise an array without ever taking its address.
+        objects.extend(self.globals.arrays.iter().filter(|array| id == FuncId::TOP_LEVEL && array.len() > 1));
         for inst in function.insts() {
             if let Op::Frame(FrameOp::Address { object, .. }) = inst.op {
                 objects.extend(Some(object).filter(|object| object.len() > 1));

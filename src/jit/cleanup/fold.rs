@@ -146,6 +146,7 @@ fn without(out: &mut impl Emit, sum: Value, term: Value, depth: u32) -> Option<V
 pub fn test(out: &mut impl Emit, value: Value) -> (Value, bool) {
     match out.definitions().get(value) {
         Some((op @ (Eq | Ne), inner, Const(0))) => (inner, op == Eq),
+        Some((Extend, inner, Const(bits))) => (binary(out, And, inner, Const((1 << bits) - 1)), false),
         Some((Rem, inner, Const(divisor))) if divisor.count_ones() == 1 => {
             (binary(out, And, inner, Const(divisor.wrapping_sub(1))), false)
         }

@@ -19,7 +19,7 @@ pub enum VectorOp {
     /// Takes each lane from the second where the mask is set, and else from the third.
     Select(Value, Value, Value),
     Reverse(Value),
-    /// Gives the word 1 if a lane of the mask is set, and else 0.
+    /// Gives the word 1 if a lane is not 0, and else 0.
     Any(Value),
     /// Combines the lanes into one word.
     Reduce(BinOp, Value),

@@ -9,7 +9,7 @@
 
 use crate::jit::analysis::{Definitions, Inductions, Loop};
 use crate::jit::ir::Value::{self, Const};
-use crate::jit::ir::{BinOp, Block, Check, Edge, End, Function, Inst, Op};
+use crate::jit::ir::{Access, BinOp, Block, Check, Edge, End, Function, Inst, Op};
 use crate::jit::rewrite::{Expander, canonical_loops};
 use rustc_hash::FxHashMap;
 
@@ -24,17 +24,18 @@ pub fn run(function: &mut Function) -> usize {
 }
 
 fn unroll(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -> Option<()> {
+    let inductions = Inductions::of(function, the_loop, definitions).filter(|_| the_loop.blocks.len() == 1)?;
+    // An address that is linear and still checked marks the slow copy of a versioned loop.
+    let is_light = |access: &Access| access.check == Check::Proven || !inductions.is_linear(access.address);
     let is_plain = |inst: &Inst| {
-        !matches!(inst.op, Op::Vector(_))
-            && (inst.op.is_pure() || inst.op.access().is_some_and(|access| access.check == Check::Proven))
+        !matches!(inst.op, Op::Vector(_)) && (inst.op.is_pure() || inst.op.access().is_some_and(is_light))
     };
     let body = &function.blocks[the_loop.header];
     let walks_array = body.insts.iter().any(|inst| inst.op.access().is_some_and(|access| !access.is_direct()));
-    if the_loop.blocks.len() > 1 || body.insts.len() > LARGEST || !body.insts.iter().all(is_plain) {
+    if body.insts.len() > LARGEST || !body.insts.iter().all(is_plain) {
         return None;
     }
     let body = body.clone();
-    let inductions = Inductions::of(function, the_loop, definitions)?;
     let test = inductions.exit_test(function)?;
     // An index that steps by 1 can do the counting, and the counter may then be unused.
     let mut indexes =

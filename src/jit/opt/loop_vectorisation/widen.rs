@@ -305,19 +305,66 @@ impl Widener<'_> {
             let bails = self.plan.bails_at(id, edge);
             if is_exit && !bails {
                 self.edge_masks.insert((id, edge.to), mask.clone());
-            } else if bails && mask.is_none() && self.plan.shape(test) == UNIFORM {
-                let test = self.word(test);
-                self.require_any(&[(taken_if.negated().unwrap_or(taken_if), test, Const(0))]);
+            } else if bails && mask.is_none() {
+                self.bail_where(test, taken_if);
             } else {
                 let taken = self.lanes_where(test, taken_if);
                 let taken = mask.as_ref().map_or(taken.clone(), |mask| self.lanewise(BinOp::And, mask, &taken));
                 if bails {
-                    let all = self.combine(BinOp::Or, taken);
-                    let is_taken = self.vector(VectorOp::Any(all));
-                    self.require_any(&[(BinOp::Eq, is_taken, Const(0))]);
+                    self.bail_if_any(taken);
                 } else {
                     self.edge_masks.insert((id, edge.to), Some(taken));
                 }
+            }
+        }
+    }
+
+    fn bail_if_any(&mut self, vectors: Vectors) {
+        let all = self.combine(BinOp::Or, vectors);
+        let is_any = self.vector(VectorOp::Any(all));
+        self.require_any(&[(BinOp::Eq, is_any, Const(0))]);
+    }
+
+    /// Bails out if `test` compares so with 0 in any lane. Most such tests need no mask.
+    fn bail_where(&mut self, test: Value, taken_if: BinOp) {
+        let comparison = self.plan.inductions.varying(test).filter(|(op, ..)| op.compares());
+        let (op, a, b) = comparison.unwrap_or((BinOp::Ne, test, Const(0)));
+        let opposite = op.negated().expect("it is a comparison");
+        let (leaves, stays) = if taken_if == BinOp::Ne { (op, opposite) } else { (opposite, op) };
+        match (leaves, [a, b].map(|side| self.plan.shape(side))) {
+            (_, [UNIFORM, UNIFORM]) => {
+                let (a, b) = (self.word(a), self.word(b));
+                self.require_any(&[(stays, a, b)]);
+            }
+            // The two sides approach by one in each round, and the test can change only where they meet.
+            (_, [Shape::Linear(up @ -1..=1), UNIFORM] | [UNIFORM, Shape::Linear(up @ -1..=1)])
+                if leaves != BinOp::Ne =>
+            {
+                let (first, second) = (self.word(a), self.word(b));
+                let (counter, limit) = if self.plan.shape(b) == UNIFORM { (first, second) } else { (second, first) };
+                let distance = if up > 0 {
+                    self.binary(BinOp::Sub, limit, counter)
+                } else {
+                    self.binary(BinOp::Sub, counter, limit)
+                };
+                self.require_any(&[(BinOp::UGe, distance, Const(self.width()))]);
+                if leaves != BinOp::Eq {
+                    // It also changes where the counter wraps, and then the two ends disagree.
+                    let last = [a, b].map(|side| {
+                        self.offset(side, if self.plan.shape(side) == UNIFORM { 0 } else { up * (self.width() - 1) })
+                    });
+                    self.require_any(&[(stays, first, second)]);
+                    self.require_any(&[(stays, last[0], last[1])]);
+                }
+            }
+            (BinOp::Ne, _) => {
+                let (a, b) = (self.vectors(a), self.vectors(b));
+                let differences = self.lanewise(BinOp::Xor, &a, &b);
+                self.bail_if_any(differences);
+            }
+            _ => {
+                let taken = self.lanes_where(test, taken_if);
+                self.bail_if_any(taken);
             }
         }
     }
