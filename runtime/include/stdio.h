@@ -2,6 +2,7 @@
 #include <stddef.h>
 typedef struct __stream FILE;
 typedef long fpos_t;
+typedef int ssize_t;
 #define stdin ((FILE *)16)
 #define stdout ((FILE *)1)
 #define EOF (-1)

@@ -24,6 +24,7 @@ char *strndup(const char *, size_t);
 char *strerror(int);
 size_t strnlen(const char *, size_t);
 int strcoll(const char *, const char *);
+size_t strxfrm(char *, const char *, size_t);
 int strcasecmp(const char *, const char *);
 int strncasecmp(const char *, const char *, size_t);
 char *stpcpy(char *, const char *);

@@ -14,3 +14,5 @@ int isgraph(int c) { return c > ' ' && c < 127; }
 int ispunct(int c) { return isgraph(c) && !isalnum(c); }
 int tolower(int c) { return isupper(c) ? c - 'A' + 'a' : c; }
 int toupper(int c) { return islower(c) ? c - 'a' + 'A' : c; }
+int isascii(int c) { return c >= 0 && c < 128; }
+int toascii(int c) { return (unsigned)c % 128; }

@@ -54,7 +54,12 @@ static int write(const char *format, int *args) {
     // Every conversion is spaces, a prefix of up to two characters, zeros, a text and spaces.
     const char *text = field + FIELD - 1;
     int length = 1, first = 0, second = 0, padding = 0;
-    if (c == 's') {
+    if (c == 'n') {
+      *(int *)*args++ = count;
+      continue;
+    } else if (c == 'p' && !*args) {
+      text = "(nil)", length = 5, args++;
+    } else if (c == 's') {
       text = (const char *)*args++;
       for (length = 0; length != precision && text[length];) length++;
     } else if (c == 'c') {

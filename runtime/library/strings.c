@@ -19,6 +19,12 @@ int strncasecmp(const unsigned char *a, const unsigned char *b, unsigned size) {
 int strcasecmp(const unsigned char *a, const unsigned char *b) { return strncasecmp(a, b, -1); }
 int strcoll(const char *a, const char *b) { return strcmp(a, b); }
 
+unsigned strxfrm(char *target, const char *source, unsigned size) {
+  unsigned length = strnlen(source, -1);
+  for (int i = 0; length < size && i <= length; i++) target[i] = source[i];
+  return length;
+}
+
 char *stpcpy(char *target, const char *source) {
   while ((*target = *source++)) target++;
   return target;

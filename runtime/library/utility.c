@@ -1,4 +1,4 @@
-// The less common functions of <stdlib.h>.
+// The less common functions of <stdlib.h>, and those of gcc that count bits.
 
 struct division { int quot, rem; };
 
@@ -23,3 +23,21 @@ void *bsearch(const void *key, const void *base, unsigned count, unsigned size, 
 
 // A program is given an empty environment.
 char *getenv(const char *name) { return 0; }
+
+int __builtin_popcount(unsigned word) {
+  int ones = 0;
+  for (; word; word /= 2) ones += word % 2;
+  return ones;
+}
+
+int __builtin_clz(unsigned word) {
+  int zeros = 32;
+  for (; word; word /= 2) zeros--;
+  return zeros;
+}
+
+int __builtin_ctz(unsigned word) {
+  int zeros = 32;
+  for (; word; word *= 2) zeros--;
+  return zeros;
+}

@@ -14,13 +14,16 @@ pub const BITS: &str = include_str!("../library/bits.c");
 const UNITS: &[(&str, &str)] = files!("library":
     "printf.c", "stdio.c", "string.c", "malloc.c", "stdlib.c", "ctype.c", "exit.c", "sprintf.c", "fprintf.c",
     "output.c", "stream.c", "errno.c", "scanf.c", "sscanf.c", "input.c", "arguments.c", "strtol.c", "utility.c",
-    "strings.c", "strerror.c", "clock.c", "calendar.c", "getline.c"
+    "strings.c", "strerror.c", "clock.c", "calendar.c", "getline.c", "qsort.c", "locale.c"
 );
 
+/// The units whose every function reads input, works on a file or asks for the time.
+const HOST_UNITS: &[&str] = &["stream.c", "scanf.c", "input.c", "getline.c", "clock.c"];
+
 const HEADERS: &[(&str, &str)] = files!("include":
-    "assert.h", "ctype.h", "errno.h", "inttypes.h", "limits.h", "malloc.h", "math.h", "memory.h",
-    "stdarg.h", "stdbool.h", "stddef.h", "stdint.h", "stdio.h", "stdlib.h", "string.h", "strings.h", "sys/types.h",
-    "time.h", "unistd.h"
+    "assert.h", "ctype.h", "errno.h", "float.h", "inttypes.h", "iso646.h", "limits.h", "locale.h", "malloc.h",
+    "math.h", "memory.h", "stdalign.h", "stdarg.h", "stdbool.h", "stddef.h", "stdint.h", "stdio.h", "stdlib.h",
+    "stdnoreturn.h", "string.h", "strings.h", "sys/types.h", "time.h", "unistd.h"
 );
 
 /// What the library's own files include, under these names with `__` before them.
@@ -34,7 +37,16 @@ pub fn header(name: &str) -> Option<&'static str> {
 
 /// Returns the name and text of the C file that defines `function`.
 pub fn unit_defining(function: &str) -> Option<(&'static str, &'static str)> {
-    UNITS.iter().copied().find(|(_, text)| text.lines().any(|line| defined_name(line) == Some(function)))
+    UNITS.iter().copied().find(|(_, text)| defines(text, function))
+}
+
+/// Tells whether `function` is of no use without the instruction `HOST`.
+pub fn needs_host(function: &str) -> bool {
+    UNITS.iter().any(|(name, text)| HOST_UNITS.contains(name) && defines(text, function))
+}
+
+fn defines(text: &str, function: &str) -> bool {
+    text.contains(function) && text.lines().any(|line| defined_name(line) == Some(function))
 }
 
 /// In the library, a public function's definition starts a line and names it there.

@@ -254,3 +254,55 @@ fn only_a_program_that_needs_the_host_gets_it() {
     assert_eq!(has_host("fputs(argv[0], stderr);", true), (true, 0));
     assert_eq!(has_host("fputs(argv[0], stderr); getchar();", false), (true, 0));
 }
+
+#[test]
+fn qsort_keeps_the_order_of_equal_items() {
+    let top = "struct item { int key, place; } a[200];\n\
+               int order(const void *p, const void *q) { return ((struct item *)p)->key - ((struct item *)q)->key; }";
+    let body = r#"int wrong = 0;
+        for (int n = 0; n < 200; n += 1 + n / 4) {
+          int sum = 0;
+          for (int i = 0; i < n; i++) a[i].key = (i * i * 31 + n) % 997 % (1 + n % 23), a[i].place = i, sum += i * a[i].key;
+          qsort(a, n, sizeof *a, order);
+          for (int i = 0; i < n; i++) sum -= a[i].place * a[i].key;
+          for (int i = 1; i < n; i++) wrong += a[i - 1].key * 200 + a[i - 1].place >= a[i].key * 200 + a[i].place;
+          wrong += sum != 0;
+        }
+        printf("%d", wrong);"#;
+    check(top, body, "0");
+}
+
+#[test]
+fn a_const_integer_is_a_constant() {
+    let top = "const int N = 3, M = N * 2; int twice = M; int f(void) { const int k = 7; return k; }\n\
+               int g(const int k) { return k; }";
+    let body = r#"const char n = 258; int a[n + N]; const int *p = &M;
+        printf("%d %d %d %d %d", (int)(sizeof a / sizeof *a), twice, *p, f(), g(1));"#;
+    check(top, body, "5 6 6 7 1");
+}
+
+#[test]
+fn small_headers() {
+    let top = "#include <float.h>\n#include <locale.h>\n#include <iso646.h>\n#include <stdalign.h>\n\
+               #include <stdnoreturn.h>\nnoreturn void end(void) { exit(0); }";
+    let body = r#"printf("%s %d %s", setlocale(LC_ALL, "C"), not setlocale(LC_ALL, "none"), localeconv()->decimal_point);
+        alignas(int) char digits = DBL_DIG; printf(" %d %d", digits, localeconv()->int_n_sign_posn); end();"#;
+    check(top, body, "C 1 . 15 127");
+    Folder::with("a.c", "#include <float.h>\nint main() { return DBL_MAX > 1; }")
+        .run("check a.c")
+        .fails(1, "floating point");
+}
+
+#[test]
+fn common_gnu_extensions() {
+    let body = r#"void *p = "abc"; SAY("%s %s ", (char *)(p + 1), __PRETTY_FUNCTION__); SAY("=");
+        SAY("%d %d %d", __builtin_popcount(-2), __builtin_clz(5), __builtin_ctz(24));"#;
+    check("#define SAY(format, args...) printf(format, ##args)", body, "bc main =31 29 3");
+}
+
+#[test]
+fn rare_parts_of_the_library() {
+    let body = r#"int n; char b[3]; printf("%6p|%n", NULL, &n); ssize_t length = strxfrm(b, "ab", 3);
+        printf("%d %d %s %d %d %d", n, length, b, isascii(200), toascii(200), (int)strlen(__DATE__ __TIME__));"#;
+    check("#include <ctype.h>", body, " (nil)|7 2 ab 0 72 19");
+}

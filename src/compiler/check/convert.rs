@@ -106,7 +106,16 @@ impl<'a> Checker<'a, '_> {
         }
         if ty.is_scalar() || !self.language.is_typed() {
             operand.local().into_iter().for_each(|local| self.frame.unset.read(local, span));
-            expr = self.at(span).load(expr);
+            expr = match expr.kind {
+                Kind::Address(variable)
+                    if ty.is_const
+                        && ty.is_integer()
+                        && let Some(&value) = self.constants.get(&variable) =>
+                {
+                    self.at(span).constant(value)
+                }
+                _ => self.at(span).load(expr),
+            };
         }
         let trace = self.note_read(operand, expr);
         // The word may have been written as another type, or copied whole.

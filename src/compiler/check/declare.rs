@@ -252,6 +252,7 @@ impl<'a> Checker<'a, '_> {
         }
         self.frame.locals[id] = self.object(name, ty)?;
         let (contents, build) = (contents.transpose()?, self.at(name.span));
+        contents.iter().for_each(|contents| self.note_constant(variable, contents));
         // A first value is simply pushed, unless it needs the variable to exist.
         let pushed = contents
             .as_ref()

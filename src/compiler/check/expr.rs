@@ -66,7 +66,9 @@ impl<'a> Checker<'a, '_> {
             Some(Meaning::Typedef(_)) => error("is a type, not a value"),
             Some(Meaning::Parameter) => error("is a parameter, and variable-length arrays are not supported"),
             Some(Meaning::Broken(span)) => Err(already_reported(span)),
-            None if self.language.is_typed() && matches!(name.text, "__func__" | "__FUNCTION__") => {
+            None if self.language.is_typed()
+                && matches!(name.text, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") =>
+            {
                 Ok(self.string_literal(self.frame.name.as_bytes(), span))
             }
             None if name.text == "__varargs"

@@ -150,6 +150,7 @@ impl<'a> Checker<'a, '_> {
             self.report.add(warning.hint("add a `return`, or declare the function `void`"));
         }
         let frame = std::mem::take(&mut self.frame);
+        (0..frame.locals.len()).for_each(|local| _ = self.constants.remove(&Variable::Local(local)));
         self.report_on(&frame, syntax.has_labels);
         let hoisted = frame.hoisted.iter().map(|&local| self.at(name.span).stmt(StmtKind::Declare(local, None)));
         let code = build.block(&hoisted.chain(code).collect::<Vec<_>>());

@@ -302,6 +302,7 @@ impl<'a> Checker<'a, '_> {
         if let Some(&(_, source)) = contents.copies.values().next() {
             return Err(not_constant(source));
         }
+        self.note_constant(variable, &contents);
         let mut image = Vec::new();
         for (&offset, &value) in &contents.words {
             // In micro-C, initialisers run in order, and an earlier one may read a later global.
@@ -320,6 +321,16 @@ impl<'a> Checker<'a, '_> {
         }
         self.program.globals[id].image = image;
         Ok(contents.ty)
+    }
+
+    /// Lets a `const` integer stand for its value, so that it can be the length of an array.
+    pub(super) fn note_constant(&mut self, variable: Variable, contents: &Contents<'a>) {
+        if contents.ty.is_const
+            && contents.ty.is_integer()
+            && let Some(value) = contents.scalar().and_then(|value| value.constant())
+        {
+            self.constants.insert(variable, value);
+        }
     }
 
     fn is_static_address(&self, mut value: E<'a>) -> bool {

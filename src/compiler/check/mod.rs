@@ -106,6 +106,8 @@ struct Checker<'a, 'r> {
     unit: Unit<'a>,
     /// The function being checked.
     frame: Frame<'a>,
+    /// The values of the `const` integers that start as constants. Locals are the current function's.
+    constants: FxHashMap<Variable, i32>,
     uses: link::Uses<'a>,
     bytes: bytes::Bytes<'a>,
     descriptions: describe::Descriptions<'a>,
@@ -133,6 +135,7 @@ pub fn program<'a>(
         program: Program { is_hosted: language.is_hosted(), ..Program::default() },
         unit: Unit::default(),
         frame: Frame::default(),
+        constants: FxHashMap::default(),
         uses: link::Uses::default(),
         bytes: bytes::Bytes::default(),
         descriptions: describe::Descriptions::default(),

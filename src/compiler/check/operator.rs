@@ -179,7 +179,8 @@ impl<'a> Checker<'a, '_> {
 
     /// Multiplies or divides by the size of what a pointer points to.
     fn scaled(&self, op: Op, count: Operand<'a>, pointee: Type<'a>, span: Span) -> Result<Operand<'a>> {
-        if !self.language.is_typed() {
+        // As in gcc, a `void *` moves like a `char *`.
+        if !self.language.is_typed() || pointee.is_void() {
             return Ok(count);
         }
         let no_size = || Diagnostic::error(span, format!("arithmetic on a pointer to {pointee}, which has no size"));

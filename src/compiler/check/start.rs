@@ -8,12 +8,7 @@ use super::{Checker, Meaning, Symbol};
 use crate::compiler::Result;
 use crate::compiler::tree::{Kind, Object, Variable};
 use crate::diagnostic::{Diagnostic, Span};
-
-/// The functions of the library that read input, open a file or ask for the time.
-const NEEDS_HOST: &[&str] = &[
-    "clock", "fgetc", "fgets", "fopen", "fread", "freopen", "fscanf", "getc", "getchar", "getdelim", "getline", "gets",
-    "remove", "rename", "scanf", "time", "tmpfile", "ungetc", "vfscanf", "vscanf",
-];
+use mcjit_runtime::library;
 
 const STOCK: &str = "`mcjit run` on the source has it; this code is for a stock machine";
 
@@ -21,7 +16,7 @@ impl<'a> Checker<'a, '_> {
     /// Settles how the program starts, once all of the user's files are checked.
     pub(super) fn start(&mut self) -> Result<()> {
         let mut used = self.uses.functions.iter().map(|&id| &self.program.functions[id]);
-        self.has_host |= used.any(|function| function.body.is_none() && NEEDS_HOST.contains(&function.name));
+        self.has_host |= used.any(|function| function.body.is_none() && library::needs_host(function.name));
         if let Some(span) = self.uses.stderr.filter(|_| !self.has_host) {
             self.report.add(Diagnostic::warning(span, "what is written to `stderr` is dropped").hint(STOCK));
         }
@@ -75,5 +70,30 @@ impl<'a> Checker<'a, '_> {
         let argv = Variable::Global(self.new_global(Object { name: "argv", elements: Some(2), ty, span }, true));
         self.program.initializers.push(build.effect(build.store(build.read(argv), name)));
         self.program.main_args = vec![build.constant(1), build.read(argv)];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::compiler::{Settings, compile};
+    use crate::text::Source;
+    use mcjit_runtime::library;
+
+    /// Otherwise a program could use `HOST` and still lose its `stderr`.
+    #[test]
+    fn a_program_has_a_host_exactly_if_it_links_the_streams_or_the_clock() {
+        let headers = ["stdio.h", "stdlib.h", "time.h"];
+        let lines = headers.iter().flat_map(|header| library::header(header).unwrap().lines());
+        let names = lines.filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next());
+        let mut hosted = Vec::new();
+        for name in names.chain(["getline", "getdelim"]).filter(|name| library::unit_defining(name).is_some()) {
+            let text = format!("int {name}(); int main() {{ return {name} != stderr; }}\n#pragma once");
+            let Ok(compiled) = compile(Source::new("a.c", text), &Settings::default()) else { panic!("{name}") };
+            let links = |file: &str| compiled.debug.sources.iter().any(|source| source.name == file);
+            let has_host = !compiled.warnings.to_string().contains("is dropped");
+            assert_eq!(has_host, links("<stream.c>") || links("<clock.c>"), "{name}");
+            hosted.extend(has_host.then_some(name));
+        }
+        assert!(hosted.contains(&"fclose") && !hosted.contains(&"fprintf"));
     }
 }

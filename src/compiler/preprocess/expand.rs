@@ -21,7 +21,7 @@ impl<'a> Macro<'a> {
     /// Reads what follows `name` in its `#define`.
     pub(super) fn parse(name: Token<'a>, mut rest: &[Token<'a>]) -> Result<Self> {
         let error = |message: &str| Diagnostic::error(name.span, message);
-        let mut params = None;
+        let (mut params, mut rest_name) = (None, REST);
         if let [Token { text: "(", spaced: false, .. }, inside @ ..] = rest {
             let end = inside
                 .iter()
@@ -30,6 +30,11 @@ impl<'a> Macro<'a> {
             let names = inside[..end].split(|token| token.text == ",").filter(|_| end > 0).map(|param| match param {
                 [Token { kind: Kind::Word, text, .. }] => Ok(*text),
                 [Token { text: "...", .. }] => Ok(REST),
+                // GNU C: `args...` gives the further arguments another name.
+                [Token { kind: Kind::Word, text, .. }, Token { text: "...", .. }] => {
+                    rest_name = text;
+                    Ok(REST)
+                }
                 _ => Err(error("a macro's parameters must be names")),
             });
             params = Some(names.collect::<Result<_>>()?);
@@ -38,7 +43,9 @@ impl<'a> Macro<'a> {
         if [rest.first(), rest.last()].into_iter().flatten().any(|token| token.text == "##") {
             return Err(error("`##` cannot stand at either end of a macro"));
         }
-        Ok(Self { params, body: rest.to_vec() })
+        let body =
+            rest.iter().map(|&token| if token.text == rest_name { Token { text: REST, ..token } } else { token });
+        Ok(Self { params, body: body.collect() })
     }
 
     fn param(&self, token: &Token<'_>) -> Option<usize> {

@@ -25,9 +25,10 @@ const MAX_INCLUDE_DEPTH: usize = 200;
 /// The most tokens that includes and macros may add to one program.
 const MAX_ADDED_TOKENS: usize = 4_000_000;
 
-/// What every file starts with.
+/// What every file starts with. The date is fixed, so that one source always gives the same code.
 const PRELUDE: &str = "#define __STDC__ 1\n#define __STDC_VERSION__ 201112\n#define __STDC_HOSTED__ 1\n\
-    #define __MCJIT__ 1\n#define __ILP32__ 1\n#define __extension__\n#define __builtin_expect(e, likely) (e)\n";
+    #define __MCJIT__ 1\n#define __ILP32__ 1\n#define __extension__\n#define __builtin_expect(e, likely) (e)\n\
+    #define __DATE__ \"Jan  1 1970\"\n#define __TIME__ \"00:00:00\"\n";
 
 struct Preprocessor<'a, 's> {
     arena: &'a Bump,

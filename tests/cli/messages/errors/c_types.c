@@ -15,6 +15,6 @@ int main(void) {
   k();
   int a[2]; a = a;
   k ? q : s;
-  void *v = q; v + 1;
+  struct unknown *v = 0; v + 1;
   return;
 }
