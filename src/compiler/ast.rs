@@ -171,6 +171,8 @@ pub enum StmtKind<'a> {
 pub struct Expr<'a> {
     pub kind: ExprKind<'a>,
     pub span: Span,
+    /// Parentheses say that an odd-looking expression is meant, so it gets no warning.
+    pub is_parenthesised: bool,
 }
 
 #[derive(Clone, Copy)]

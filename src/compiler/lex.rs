@@ -27,6 +27,8 @@ pub struct Token<'a> {
     pub starts_line: bool,
     /// White space or a comment stands before the token.
     pub spaced: bool,
+    /// How far the token's line is indented.
+    pub indent: u8,
 }
 
 /// The longest first.
@@ -38,22 +40,35 @@ const OPERATORS: [&str; 23] = [
 /// Returns the tokens of file number `file`. The last is [`Kind::End`].
 pub fn tokens(text: &str, file: u32, language: Language) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
-    let (mut at, mut starts_line, mut spaced) = (0, true, false);
+    let (mut at, mut starts_line, mut spaced, mut indent) = (0, true, false, 0_u8);
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         if let Some(len) = gap(rest, first, language) {
             starts_line |= first == '\n';
             spaced = true;
+            indent = match first {
+                '\n' => 0,
+                ' ' if starts_line => indent.saturating_add(1),
+                '\t' if starts_line => indent.saturating_add(8 - indent % 8),
+                _ => indent,
+            };
             at += len;
             continue;
         }
         let (kind, len) = classify(rest, first);
-        tokens.push(Token { kind, text: &rest[..len], span: Span::new(file, at..at + len), starts_line, spaced });
+        tokens.push(Token {
+            kind,
+            text: &rest[..len],
+            span: Span::new(file, at..at + len),
+            starts_line,
+            spaced,
+            indent,
+        });
         (starts_line, spaced) = (false, false);
         at = if kind == Kind::UnclosedComment { text.len() } else { at + len };
     }
     let span = tokens.last().map_or(Span::new(file, 0..0), |last| last.span.after());
-    tokens.push(Token { kind: Kind::End, text: "", span, starts_line: true, spaced });
+    tokens.push(Token { kind: Kind::End, text: "", span, starts_line: true, spaced, indent: 0 });
     tokens
 }
 

@@ -130,3 +130,51 @@ fn what_is_exact_is_not_warned_about() {
     ];
     assert_eq!(with_bytes_warning(&bodies, true), [""; 0]);
 }
+
+/// Returns the messages about a function with this body.
+fn messages_about(body: &str, is_c: bool) -> String {
+    let c = "#include <stdio.h>\n#define N 0\n#define LOG(x)\n#define NEXT(x) ((x) + 1)\n\
+             struct s { struct s *next; int tail[1]; } *s; int m[2][3];";
+    let source = format!(
+        "{}\nint a[4]; int g() {{ return 0; }}\nint *f(int n, int *p) {{\n{body}\nreturn p; }}\nint main() {{ }}",
+        if is_c { c } else { "" }
+    );
+    match mcjit::Program::compile("a.c", source, &Default::default()) {
+        Ok(program) => program.warnings().to_string(),
+        Err(error) => error.to_string(),
+    }
+}
+
+#[test]
+fn slips_are_named_in_both_languages() {
+    for (bodies, message) in [
+        (&["if (n = -1) g();", "while (n = g() != 1) g();", "for (; *p = n;) g();"][..], "is an assignment"),
+        (&["if (g());", "while (g()); { }", "for (; n; n--);\n  g();", "while (a[n] < 3) ;"], "the whole body"),
+        (&["n = 3 >= n > 0;", "n = n == *p == 1;"], "do not chain"),
+        (&["n + 1;", "for (n == 0; n; n--) g();", "for (; n; n - 1) g();"], "is not used"),
+        (&["return &n;", "int b[2]; return &b[n];", "int b[2]; return b + 1;"], "pointer to the local"),
+        (&["n = a[-1];", "a[2 + 2]++;", "p = &a[5];", "p = &p[a[4]];"], "outside an array"),
+        (&["n %= 0;", "n = 1 / (2 - 2);"], "divides by zero"),
+        (&["(* note *) g();", "g(); (* two (or three)\nwords *)", "n = 1 (** note **);"], "`/* … */`"),
+        (&["n = n <> 1;"], "`!=`"),
+        (&["int[] b;", "int *[2][3] b;"], "after its name"),
+    ] {
+        for (body, is_c) in bodies.iter().flat_map(|body| [(body, false), (body, true)]) {
+            let messages = messages_about(body, is_c);
+            assert!(messages.contains(message), "{body}\n{messages}");
+        }
+    }
+}
+
+#[test]
+fn idioms_get_no_warning() {
+    let both = "if ((n = 0)) g(); while (n = g()) g(); while (*p++ = a[n]); while (*p++); while (g());\n\
+        for (n = 0; a[n]; n++);\nwhile (n)\n  ;\nif (n); else g(); if (0) n = 1 / 0 + a[4]; n && g();\n\
+        n = (0 < n) < 3; n = n < 0 == *p < 0; p = &a[4]; if (n) return &p[1]; if (n) return a;\n\
+        switch (n) { case 0: break; case 1: g(); case 2: g(); }\n\
+        switch (n) { case 0: { g(); break; } case 1: return p; default: g(); }\nif (n) while (1);";
+    let c = "while ((n = getchar()) != EOF); while (s = s->next) s->tail[2] = 0; if (n) LOG(n); NEXT(n);\n\
+        n = N ? n / N : sizeof a[9] / sizeof *a; n = N > 0 && n % N; p = m[2]; static int kept; if (n) return &kept;\n\
+        switch (n) { case 0: g(); case 1: g(); break; }";
+    assert_eq!([messages_about(both, false), messages_about(both, true), messages_about(c, true)], ["", "", ""]);
+}

@@ -6,7 +6,7 @@ use super::{Checker, Form, Operand};
 use crate::compiler::Result;
 use crate::compiler::ast::{self, ExprKind, IntType, UnaryOp};
 use crate::compiler::tree::{E, Kind, Variable};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use mcjit_runtime::library;
 
 /// Returns the value of a `long long` literal, perhaps negated. Where it is converted at once, as in
@@ -20,7 +20,7 @@ pub(super) fn wide_literal(expr: &ast::Expr<'_>) -> Option<(i128, bool)> {
 }
 
 impl<'a> Operand<'a> {
-    pub(super) fn value(ty: Type<'a>, expr: E<'a>, span: crate::diagnostic::Span) -> Self {
+    pub(super) fn value(ty: Type<'a>, expr: E<'a>, span: Span) -> Self {
         Self { ty, expr, form: Form::Value, span, trace: Trace::default() }
     }
 
@@ -47,11 +47,17 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn value(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
-        let operand = self.value_or_void(expr)?;
+        let operand = self.operand(expr)?;
+        self.value_of(operand, expr.span)
+    }
+
+    /// Reads an operand that must not be `void`.
+    pub(super) fn value_of(&mut self, operand: Operand<'a>, span: Span) -> Result<Operand<'a>> {
+        let operand = self.loaded(operand)?;
         if !operand.ty.is_void() {
             return Ok(operand);
         }
-        self.mistyped(expr.span, "this is `void` and has no value to use".to_owned())?;
+        self.mistyped(span, "this is `void` and has no value to use".to_owned())?;
         Ok(Operand { ty: Type::int(), form: Form::Null, ..operand })
     }
 

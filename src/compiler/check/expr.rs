@@ -34,11 +34,7 @@ impl<'a> Checker<'a, '_> {
             ExprKind::Assign(Some(op), target, value) => self.compound_assign(op, target, value, span),
             ExprKind::Conditional(test, yes, no) => self.conditional(test, yes, no, span),
             ExprKind::Call(callee, args) => self.call(callee, args, span),
-            ExprKind::Index(base, index) => {
-                let (base, index) = (self.value(base)?, self.value(index)?);
-                let address = self.arithmetic(BinaryOp::Add, base, index, span)?;
-                self.dereference(Operand { span: base.span, ..address }, span)
-            }
+            ExprKind::Index(base, index) => self.element(base, index, span),
             ExprKind::Member(base, name) => self.member(base, *name, span),
             ExprKind::Cast(ty, operand) => self.cast(ty, operand, span),
             ExprKind::SizeofType(ty) => self.type_name(ty).and_then(|ty| self.size_of(ty, span)),
@@ -141,6 +137,7 @@ impl<'a> Checker<'a, '_> {
             UnaryOp::Not => Ok(Operand::value(Type::int(), build.not(self.scalar(operand)?.expr), span)),
             UnaryOp::Deref => self.value(operand).and_then(|pointer| self.dereference(pointer, span)),
             UnaryOp::AddressOf => {
+                self.slips.addressed = operand.span;
                 let place = self.place(operand, "has an address")?;
                 if place.ty.width.is_some() {
                     return Err(Diagnostic::error(span, "a bit-field has no address"));
@@ -176,6 +173,15 @@ impl<'a> Checker<'a, '_> {
         let error = Diagnostic::error(expr.span, format!("only a variable, `*p` or `a[i]` {does}"));
         let is_print = matches!(expr.kind, ExprKind::Unary(UnaryOp::Print, _));
         Err(if is_print { error.hint("`print` stops at an assignment; write `print (x = e)`") } else { error })
+    }
+
+    fn element(&mut self, base: &'a ast::Expr<'a>, index: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
+        let is_addressed = self.slips.addressed == span;
+        let array = self.operand(base)?;
+        let (pointer, index) = (self.value_of(array, base.span)?, self.value(index)?);
+        self.check_index(base, array, index, is_addressed);
+        let address = self.arithmetic(BinaryOp::Add, pointer, index, span)?;
+        self.dereference(Operand { span: pointer.span, ..address }, span)
     }
 
     fn dereference(&mut self, pointer: Operand<'a>, span: Span) -> Result<Operand<'a>> {
@@ -276,7 +282,8 @@ impl<'a> Checker<'a, '_> {
     ) -> Result<Operand<'a>> {
         let test = self.scalar(test)?;
         self.forget_overlays();
-        let (yes, no) = (self.value_or_void(yes)?, self.value_or_void(no)?);
+        let yes = self.guarded(test.expr, true, |checker| checker.value_or_void(yes))?;
+        let no = self.guarded(test.expr, false, |checker| checker.value_or_void(no))?;
         let ty = match (yes.ty.shape, no.ty.shape) {
             (Shape::Int(_), Shape::Int(_)) => super::operator::common_type(yes.ty, no.ty),
             (Shape::Pointer(_), _) if no.is_null() => yes.ty,

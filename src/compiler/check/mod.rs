@@ -14,6 +14,7 @@ mod initializer;
 mod link;
 mod operator;
 mod scope;
+mod slips;
 mod start;
 mod stmt;
 mod switch;
@@ -108,6 +109,7 @@ struct Checker<'a, 'r> {
     frame: Frame<'a>,
     /// The values of the `const` integers that start as constants. Locals are the current function's.
     constants: FxHashMap<Variable, i32>,
+    slips: slips::Context,
     uses: link::Uses<'a>,
     bytes: bytes::Bytes<'a>,
     descriptions: describe::Descriptions<'a>,
@@ -136,6 +138,7 @@ pub fn program<'a>(
         unit: Unit::default(),
         frame: Frame::default(),
         constants: FxHashMap::default(),
+        slips: slips::Context::default(),
         uses: link::Uses::default(),
         bytes: bytes::Bytes::default(),
         descriptions: describe::Descriptions::default(),

@@ -48,6 +48,7 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Result<Operand<'a>> {
         let build = self.at(span);
+        self.check_chain(op, left, span);
         match op {
             BinaryOp::Comma => {
                 let (first, second) = (self.value_or_void(left)?, self.value_or_void(right)?);
@@ -56,7 +57,7 @@ impl<'a> Checker<'a, '_> {
             BinaryOp::And | BinaryOp::Or => {
                 let first = self.scalar(left)?.expr;
                 self.forget_overlays();
-                let mut second = self.scalar(right)?.expr;
+                let mut second = self.guarded(first, op == BinaryOp::And, |checker| checker.scalar(right))?.expr;
                 if self.language.has_boolean_logic() {
                     second = build.truth(second);
                 }
@@ -95,6 +96,7 @@ impl<'a> Checker<'a, '_> {
         right: Operand<'a>,
         span: Span,
     ) -> Result<Operand<'a>> {
+        self.check_divisor(op, right, span);
         let result = self.lower_arithmetic(op, left, right, span)?;
         Ok(result.traced(self.arithmetic_trace(op, left, right, span)))
     }

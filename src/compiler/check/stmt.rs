@@ -1,7 +1,7 @@
 //! Checks statements, and lowers loops to labels and jumps.
 
-use super::Checker;
 use super::function::Exit;
+use super::{Checker, Operand};
 use crate::code::symbolic::Label;
 use crate::compiler::ast::{self, Base, Declaration, Name, StmtKind as Syntax, Storage};
 use crate::compiler::tree::{E, Stmt, StmtKind};
@@ -40,17 +40,17 @@ impl<'a> Checker<'a, '_> {
         }
         Ok(match stmt.kind {
             Syntax::Empty => build.sequence(&[]),
-            Syntax::Expr(expr) => build.effect(self.value_or_void(expr)?.expr),
+            Syntax::Expr(expr) => build.effect(self.discarded(expr)?.expr),
             Syntax::Declaration(_) => self.block(std::slice::from_ref(stmt), span),
             Syntax::Block(items, end) => self.block(items, end),
             Syntax::If(test, yes, no) => {
                 let test = self.test(test);
                 self.forget_overlays();
                 let before = self.frame.is_reachable;
-                let yes = self.stmt(yes);
+                let yes = self.guarded(test, true, |checker| checker.stmt(yes));
                 self.forget_overlays();
                 let after_yes = std::mem::replace(&mut self.frame.is_reachable, before && test.truth() != Some(true));
-                let no = no.map_or(build.block(&[]), |no| self.stmt(no));
+                let no = no.map_or(build.block(&[]), |no| self.guarded(test, false, |checker| checker.stmt(no)));
                 self.forget_overlays();
                 self.frame.is_reachable |= after_yes;
                 build.stmt(StmtKind::If(test, self.arena.alloc(yes), self.arena.alloc(no)))
@@ -87,8 +87,15 @@ impl<'a> Checker<'a, '_> {
 
     /// Checks a condition. An error in it does not hide those in the statement's body.
     fn test(&mut self, test: Expr<'a>) -> E<'a> {
+        self.check_condition(test);
         let result = self.scalar(test);
         self.noted(result).map_or(self.at(test.span).constant(1), |operand| operand.expr)
+    }
+
+    /// Checks an expression that is evaluated only for its effect.
+    fn discarded(&mut self, expr: Expr<'a>) -> Result<Operand<'a>> {
+        self.check_discarded(expr);
+        self.value_or_void(expr)
     }
 
     fn named_label(&mut self, name: Name<'a>) -> (Label, Span, bool) {
@@ -159,7 +166,7 @@ impl<'a> Checker<'a, '_> {
         let [continues, breaks] =
             [self.frame.continues.pop(), self.frame.breaks.pop()].map(|exit| exit.is_some_and(|exit| exit.is_used));
         let reaches_test = (before && tests_first) || self.frame.is_reachable || continues;
-        let step = step.map(|step| self.value_or_void(step)).and_then(|step| self.noted(step));
+        let step = step.map(|step| self.discarded(step)).and_then(|step| self.noted(step));
         let test = early.or_else(|| test.map(|test| self.test(test)));
         self.frame.unset.leave_loop();
         let is_endless = test.is_none_or(|test| test.truth() == Some(true));
@@ -191,6 +198,7 @@ impl<'a> Checker<'a, '_> {
             return Ok(Some(operand.expr));
         }
         let value = self.value_for(value, result)?;
+        self.check_returned(value);
         self.note_result(value, result);
         let value = self.convert(value, result)?;
         Ok(Some(match self.frame.result_pointer.zip(result.size()) {

@@ -2,6 +2,7 @@
 
 use super::convert::wide_literal;
 use super::declare::placeholder;
+use super::slips::closing_break;
 use super::types::Type;
 use super::{Checker, Operand};
 use crate::code::symbolic::Label;
@@ -64,6 +65,7 @@ impl<'a> Checker<'a, '_> {
         };
         let mut code = Vec::new();
         let mut arms = items.chunk_by(|_, next| !is_case(next)).peekable();
+        let a_break = arms.clone().find_map(|arm| closing_break(&arm[1..]));
         while let Some([label, stmts @ ..]) = arms.next() {
             let Syntax::Case(value) = label.kind else {
                 return Err(Diagnostic::error(label.span, "expected `case` or `default`"));
@@ -75,7 +77,13 @@ impl<'a> Checker<'a, '_> {
             }
             let entry = self.add_case(value, label.span);
             code.extend(self.noted(entry));
-            code.extend([self.block(stmts, label.span), self.leave(true, end)?]);
+            code.push(self.block(stmts, label.span));
+            if let Some(a_break) = a_break.filter(|_| self.frame.is_reachable && arms.peek().is_some()) {
+                let message = "this case has no `break`, but cases do not fall through in micro-C";
+                let warning = Diagnostic::warning(label.span, message).related(a_break, "another case has one");
+                self.report.add(warning.hint("add `break;`, or repeat the statements of the next case"));
+            }
+            code.push(self.leave(true, end)?);
         }
         Ok(self.at(end).sequence(&code))
     }

@@ -137,6 +137,11 @@ impl<'a> Parser<'a, '_> {
             layers.push(Layer::Pointer { is_const });
             return Ok(name);
         }
+        if naming != Naming::Forbidden
+            && let Some(error) = self.brackets_before_name()
+        {
+            return Err(error);
+        }
         let opening = self.peek();
         let starts_params = naming != Naming::Required && (self.starts_type(1) || self.ahead(1).text == ")");
         let name = if !starts_params && self.eat("(") {

@@ -11,7 +11,7 @@ type Parsed<'a> = Result<&'a Expr<'a>>;
 
 impl<'a> Parser<'a, '_> {
     fn node(&mut self, start: Span, kind: ExprKind<'a>) -> Parsed<'a> {
-        Ok(self.arena.alloc(Expr { kind, span: self.since(start) }))
+        Ok(self.arena.alloc(Expr { kind, span: self.since(start), is_parenthesised: false }))
     }
 
     fn operator(&mut self) -> Result<()> {
@@ -149,7 +149,7 @@ impl<'a> Parser<'a, '_> {
                 "." | "->" if self.language.has_c_syntax() => {
                     self.operator()?;
                     if token.text == "->" {
-                        base = self.arena.alloc(Expr { kind: ExprKind::Unary(UnaryOp::Deref, base), span: base.span });
+                        base = self.arena.alloc(Expr { kind: ExprKind::Unary(UnaryOp::Deref, base), ..*base });
                     }
                     ExprKind::Member(base, self.arena.alloc(self.name()?))
                 }
@@ -200,7 +200,11 @@ impl<'a> Parser<'a, '_> {
                 self.take();
                 let inner = self.nested(Self::expr)?;
                 self.close(token, ")")?;
-                return self.node(start, inner.kind);
+                return Ok(self.arena.alloc(Expr {
+                    kind: inner.kind,
+                    span: self.since(start),
+                    is_parenthesised: true,
+                }));
             }
             _ => return Err(self.expected("an expression")),
         };

@@ -3,6 +3,7 @@
 
 mod declaration;
 mod expr;
+mod slips;
 mod specifier;
 mod stmt;
 
@@ -223,6 +224,7 @@ impl<'a, 't> Parser<'a, 't> {
             ("--", _) if token.kind == Kind::Number => {
                 error.hint("`--` is the decrement operator; write `- -` to subtract a negative number")
             }
+            ("<", ">") => error.hint("\"not equal\" is written `!=`"),
             ("println", "(") => error.hint("`println` takes no argument: write `print e; println;`"),
             (_, "." | "->" | "#") if !self.language.has_c_syntax() => error.hint(USE_C),
             _ => error,
@@ -286,8 +288,9 @@ impl<'a, 't> Parser<'a, 't> {
 
     /// Reports `error` and skips the rest of the statement or declaration that began at `start`.
     fn recover(&mut self, error: Box<Diagnostic>, start: usize) {
+        let error = self.ml_comment(start).unwrap_or(error);
         // At the end of the text, every construct that is still open would complain.
-        let is_final = [USE_C, MISSING_BRACE, EXTRA_BRACE].iter().any(|help| error.help_is(help))
+        let is_final = [USE_C, MISSING_BRACE, EXTRA_BRACE, slips::COMMENTS].iter().any(|help| error.help_is(help))
             || self.tokens[start].text == "typedef";
         if self.peek().kind != Kind::End || !self.report.has_errors() {
             self.report.add(error);

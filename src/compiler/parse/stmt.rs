@@ -72,7 +72,7 @@ impl<'a> Parser<'a, '_> {
 
     // stmt = block | if | "while" test stmt | "do" stmt "while" test ";" | for | "switch" test stmt | simple ";"
     fn stmt(&mut self) -> Result<Stmt<'a>> {
-        let span = self.peek().span;
+        let first = self.peek();
         let kind = if self.sees("{") {
             let (items, end) = self.nested(|parser| parser.scoped(Self::block))?;
             StmtKind::Block(items, end)
@@ -89,7 +89,8 @@ impl<'a> Parser<'a, '_> {
             self.semicolon()?;
             kind
         };
-        Ok(Stmt { kind, span })
+        self.check_empty_body(first, kind);
+        Ok(Stmt { kind, span: first.span })
     }
 
     // simple = [expr] | "return" [expr] | "break" | "continue" | "goto" NAME | "do" stmt "while" test

@@ -1,0 +1,4 @@
+void main() {
+  (* it's a note *)
+  print 1;
+}
