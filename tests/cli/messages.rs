@@ -168,7 +168,7 @@ fn slips_are_named_in_both_languages() {
 
 #[test]
 fn idioms_get_no_warning() {
-    let both = "if ((n = 0)) g(); while (n = g()) g(); while (*p++ = a[n]); while (*p++); while (g());\n\
+    let both = "int fresh; if (fresh = n) g(); if ((n = 0)) g(); while (n = g()) g(); while (*p++ = a[n]); while (*p++); while (g());\n\
         for (n = 0; a[n]; n++);\nwhile (n)\n  ;\nif (n); else g(); if (0) n = 1 / 0 + a[4]; n && g();\n\
         n = (0 < n) < 3; n = n < 0 == *p < 0; p = &a[4]; if (n) return &p[1]; if (n) return a;\n\
         switch (n) { case 0: break; case 1: g(); case 2: g(); }\n\

@@ -4,7 +4,7 @@
 //! where a constant condition skips the code, as in `N > 0 ? sum / N : 0`.
 
 use super::types::Shape;
-use super::{Checker, Operand};
+use super::{Checker, Meaning, Operand};
 use crate::compiler::ast::{self, BinaryOp, ExprKind, StmtKind, UnaryOp};
 use crate::compiler::tree::{E, Kind, Op, Variable};
 use crate::diagnostic::{Diagnostic, Span};
@@ -52,7 +52,7 @@ impl<'a> Checker<'a, '_> {
 
     /// Finds `if (n = 0)`. To test what was just fetched, as in `while (p = p->next)`, is an idiom.
     pub(super) fn check_condition(&mut self, test: &ast::Expr<'a>) {
-        let (ExprKind::Assign(None, _, value), false) = (test.kind, test.is_parenthesised) else { return };
+        let (ExprKind::Assign(None, target, value), false) = (test.kind, test.is_parenthesised) else { return };
         let value = if let ExprKind::Unary(UnaryOp::Minus, negated) = value.kind { negated } else { value };
         let help = match value.kind {
             ExprKind::Binary(op, ..) if (op.is_comparison() || is_logical(op)) && !value.is_parenthesised => {
@@ -61,6 +61,8 @@ impl<'a> Checker<'a, '_> {
                     op.symbol()
                 )
             }
+            // A variable that has no value yet cannot be meant for a comparison.
+            ExprKind::Name(_) if self.is_unset(target) => return,
             ExprKind::Integer(_) | ExprKind::Null | ExprKind::Name(_) => {
                 "write `==` to compare, or put the assignment in parentheses if it is meant".to_owned()
             }
@@ -69,6 +71,12 @@ impl<'a> Checker<'a, '_> {
             _ => return,
         };
         self.report.add(Diagnostic::warning(test.span, "this condition is an assignment").help(help));
+    }
+
+    fn is_unset(&self, expr: &ast::Expr<'a>) -> bool {
+        let ExprKind::Name(name) = expr.kind else { return false };
+        let meaning = self.unit.names.get(name).map(|symbol| symbol.meaning);
+        matches!(meaning, Some(Meaning::Variable(Variable::Local(id), _)) if self.frame.unset.contains(id))
     }
 
     /// Finds `n == 5;`. The body of a macro is in parentheses, and its value is often not needed.

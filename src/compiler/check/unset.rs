@@ -31,6 +31,11 @@ impl Unset {
         self.unset.insert(local, self.open_loops.len());
     }
 
+    /// Tells whether nothing earlier in the text sets `local`.
+    pub fn contains(&self, local: usize) -> bool {
+        self.unset.contains_key(&local)
+    }
+
     pub fn read(&mut self, local: usize, span: Span) {
         if let Some(&depth) = self.unset.get(&local) {
             self.reads.entry(local).or_insert((span, self.open_loops.get(depth).copied()));
