@@ -39,3 +39,12 @@
 #define SCNx8 "hhx"
 #define SCNx16 "hx"
 #define SCNx32 "x"
+// With these, a program that prints a 64-bit integer is refused for that type, and not for its syntax.
+#define PRId64 "lld"
+#define PRIi64 "lli"
+#define PRIu64 "llu"
+#define PRIo64 "llo"
+#define PRIx64 "llx"
+#define PRIX64 "llX"
+#define SCNd64 "lld"
+#define SCNu64 "llu"

@@ -9,5 +9,6 @@ double fmod(double, double), fmin(double, double), fmax(double, double);
 double ldexp(double, int), frexp(double, int *), modf(double, double *);
 float sqrtf(float), powf(float, float), expf(float), logf(float), sinf(float), cosf(float);
 float fabsf(float), floorf(float), ceilf(float), roundf(float);
+long double sqrtl(long double), powl(long double, long double), fabsl(long double);
 #define M_E 2.718281828459045
 #define M_PI 3.141592653589793

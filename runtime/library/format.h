@@ -37,7 +37,8 @@ static int write(const char *format, int *args) {
       else if (c == '0') zeros = 1;
       else if (c == '#') marked = 1;
       else if (c == '+' || c == ' ') sign = sign == '+' ? sign : c;
-      else break;
+      // `'` asks for the locale's groups of digits, and it has none.
+      else if (c != '\'') break;
     }
     if (c == '*') width = *args++, c = *++format;
     for (; c >= '0' && c <= '9'; c = *++format) width = width * 10 + c - '0';

@@ -67,7 +67,8 @@ mod tests {
     #[test]
     fn every_declared_function_is_defined() {
         let lines = HEADERS.iter().flat_map(|(_, text)| text.lines());
-        let integral = lines.filter(|line| !["double", "float", "long long"].iter().any(|ty| line.starts_with(ty)));
+        let integral =
+            lines.filter(|line| !["double", "float", "long double", "long long"].iter().any(|ty| line.starts_with(ty)));
         let declared: Vec<_> = integral.filter_map(declared_name).collect();
         assert!(declared.contains(&"printf"));
         for name in declared {

@@ -33,6 +33,7 @@ fn formats() {
         r#"printf("[%x|%#X|%#o|%u|%d|%i]", 255, 255, 8, -1, -2147483647 - 1, 0);"#,
         "[ff|0XFF|010|4294967295|-2147483648|0]",
     );
+    check("", r#"printf("%'8lu", 12345ul);"#, "   12345");
     check("", r#"printf("[%3c|%-3c|%5s|%-5.2s|%*d|%%]", 'a', 'b', "xy", "xyz", 3, 1);"#, "[  a|b  |   xy|xy   |  1|%]");
     check("", r#"char b[4]; int n = snprintf(b, 4, "%d", 12345); printf("%s %d", b, n);"#, "123 5");
 }
@@ -168,9 +169,13 @@ fn what_is_only_declared_is_not_refused() {
                static inline double half(int n) { return n * 5e-1; }\n\
                static int inner(void) { return 1.0; } static int outer(void) { inner(); return 2.0; }";
     check(top, r#"s.n = 3; printf("%d", s.n);"#, "3");
-    for (body, name) in
-        [("sqrt(4);", "`sqrt`"), ("half(1);", "`half`"), ("s.f = 1;", "`float`"), ("u64 n;", "long long")]
-    {
+    for (body, name) in [
+        ("sqrt(4);", "`sqrt`"),
+        ("half(1);", "`half`"),
+        ("s.f = 1;", "`float`"),
+        ("u64 n;", "long long"),
+        ("sqrtl(4);", "`sqrtl` needs"),
+    ] {
         Folder::with("a.c", format!("{top}\nint main() {{ {body} }}")).run("check a.c").fails(1, name);
     }
 }

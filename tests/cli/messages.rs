@@ -178,3 +178,16 @@ fn idioms_get_no_warning() {
         switch (n) { case 0: g(); case 1: g(); break; }";
     assert_eq!([messages_about(both, false), messages_about(both, true), messages_about(c, true)], ["", "", ""]);
 }
+
+#[test]
+fn a_missing_declaration_is_named() {
+    for (body, help) in [
+        ("bool b;", "<stdbool.h>"),
+        ("uint8_t b;", "<stdint.h>"),
+        ("p = malloc(1);", "without the `#include`"),
+        ("FILE *file = tmpfile();", "`tmpfile` is not declared above, nor in the library"),
+    ] {
+        let messages = messages_about(body, true);
+        assert!(messages.contains(help), "{body}\n{messages}");
+    }
+}

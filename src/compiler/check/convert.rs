@@ -170,9 +170,14 @@ impl<'a> Checker<'a, '_> {
             _ => from.is_record() && from.matches(to),
         };
         if !fits {
-            let undeclared = matches!(operand.expr.kind, Kind::Call(id, _) if from.is_integer() && library::unit_defining(self.program.functions[id].name).is_some());
-            let hint =
-                undeclared.then(|| "without the `#include` that declares it, a function returns `int`".to_owned());
+            let hint = match operand.expr.kind {
+                Kind::Call(id, _) if self.uses.implicit.contains(&id) => Some(self.program.functions[id].name),
+                _ => None,
+            };
+            let hint = hint.map(|name| match library::unit_defining(name) {
+                Some(_) => "without the `#include` that declares it, a function returns `int`".to_owned(),
+                None => format!("`{name}` is not declared above, nor in the library, so it is taken to return `int`"),
+            });
             self.mistyped(operand.span, format!("expected {to}, found {from}")).map_err(|error| error.help(hint))?;
         }
         Ok(self.cast_to(operand, to))

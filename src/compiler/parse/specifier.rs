@@ -84,7 +84,9 @@ impl<'a> Parser<'a, '_> {
         let known = keywords.filter(|word| self.language.is_keyword(word));
         let types = self.scopes.iter().flatten().filter(|&(_, &is_type)| is_type).map(|(&name, _)| name);
         let near = nearest(first.text, known.chain(types)).map(|word| format!("did you mean `{word}`?"));
-        Some(Diagnostic::error(first.span, format!("`{}` is not a type or a keyword", excerpt(first.text))).help(near))
+        let header = header_of_type(first.text).filter(|_| self.language.has_c_syntax());
+        let help = header.map(|header| format!("add `#include <{header}>`")).or(near);
+        Some(Diagnostic::error(first.span, format!("`{}` is not a type or a keyword", excerpt(first.text))).help(help))
     }
 
     // specifiers = { STORAGE | QUALIFIER | BASIC | TYPEDEF_NAME | record | enum }
@@ -194,5 +196,19 @@ impl<'a> Parser<'a, '_> {
         }
         self.expect("}")?;
         Ok(Base::Enum { tag, constants: Some(constants) })
+    }
+}
+
+/// Returns the standard header that declares a well-known type.
+fn header_of_type(name: &str) -> Option<&'static str> {
+    match name {
+        "bool" => Some("stdbool.h"),
+        "size_t" | "ptrdiff_t" => Some("stddef.h"),
+        "time_t" | "clock_t" => Some("time.h"),
+        "va_list" => Some("stdarg.h"),
+        _ => {
+            let width = name.trim_start_matches('u').strip_prefix("int")?.strip_suffix("_t")?;
+            matches!(width, "8" | "16" | "32" | "64" | "ptr").then_some("stdint.h")
+        }
     }
 }
