@@ -37,7 +37,8 @@ static int write(const char *format, int *args) {
       else if (c == '0') zeros = 1;
       else if (c == '#') marked = 1;
       else if (c == '+' || c == ' ') sign = sign == '+' ? sign : c;
-      else break;
+      // `'` asks for the locale's groups of digits, and it has none.
+      else if (c != '\'') break;
     }
     if (c == '*') width = *args++, c = *++format;
     for (; c >= '0' && c <= '9'; c = *++format) width = width * 10 + c - '0';
@@ -54,7 +55,12 @@ static int write(const char *format, int *args) {
     // Every conversion is spaces, a prefix of up to two characters, zeros, a text and spaces.
     const char *text = field + FIELD - 1;
     int length = 1, first = 0, second = 0, padding = 0;
-    if (c == 's') {
+    if (c == 'n') {
+      *(int *)*args++ = count;
+      continue;
+    } else if (c == 'p' && !*args) {
+      text = "(nil)", length = 5, args++;
+    } else if (c == 's') {
       text = (const char *)*args++;
       for (length = 0; length != precision && text[length];) length++;
     } else if (c == 'c') {

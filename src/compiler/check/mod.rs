@@ -14,6 +14,7 @@ mod initializer;
 mod link;
 mod operator;
 mod scope;
+mod slips;
 mod start;
 mod stmt;
 mod switch;
@@ -106,6 +107,9 @@ struct Checker<'a, 'r> {
     unit: Unit<'a>,
     /// The function being checked.
     frame: Frame<'a>,
+    /// The values of the `const` integers that start as constants. Locals are the current function's.
+    constants: FxHashMap<Variable, i32>,
+    slips: slips::Context,
     uses: link::Uses<'a>,
     bytes: bytes::Bytes<'a>,
     descriptions: describe::Descriptions<'a>,
@@ -133,6 +137,8 @@ pub fn program<'a>(
         program: Program { is_hosted: language.is_hosted(), ..Program::default() },
         unit: Unit::default(),
         frame: Frame::default(),
+        constants: FxHashMap::default(),
+        slips: slips::Context::default(),
         uses: link::Uses::default(),
         bytes: bytes::Bytes::default(),
         descriptions: describe::Descriptions::default(),
