@@ -3,6 +3,7 @@
 mod allocator;
 mod args;
 mod check;
+mod diff;
 mod files;
 mod interrupt;
 mod jit_stages;
@@ -10,6 +11,7 @@ mod launch;
 mod report;
 mod run;
 mod stdout;
+mod test;
 mod translate;
 mod view;
 
@@ -49,6 +51,8 @@ fn dispatch() -> ExitCode {
         Command::Asm(options) => translate::asm(&options),
         Command::Disasm(sources) => translate::disasm(&sources),
         Command::Check(options) => check::check(&options),
+        Command::Diff(options) => diff::diff(&options),
+        Command::Test(options) => test::test(&options),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mcjit", &mut script);
