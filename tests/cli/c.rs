@@ -33,6 +33,7 @@ fn formats() {
         r#"printf("[%x|%#X|%#o|%u|%d|%i]", 255, 255, 8, -1, -2147483647 - 1, 0);"#,
         "[ff|0XFF|010|4294967295|-2147483648|0]",
     );
+    check("", r#"printf("%'8lu", 12345ul);"#, "   12345");
     check("", r#"printf("[%3c|%-3c|%5s|%-5.2s|%*d|%%]", 'a', 'b', "xy", "xyz", 3, 1);"#, "[  a|b  |   xy|xy   |  1|%]");
     check("", r#"char b[4]; int n = snprintf(b, 4, "%d", 12345); printf("%s %d", b, n);"#, "123 5");
 }
@@ -168,9 +169,13 @@ fn what_is_only_declared_is_not_refused() {
                static inline double half(int n) { return n * 5e-1; }\n\
                static int inner(void) { return 1.0; } static int outer(void) { inner(); return 2.0; }";
     check(top, r#"s.n = 3; printf("%d", s.n);"#, "3");
-    for (body, name) in
-        [("sqrt(4);", "`sqrt`"), ("half(1);", "`half`"), ("s.f = 1;", "`float`"), ("u64 n;", "long long")]
-    {
+    for (body, name) in [
+        ("sqrt(4);", "`sqrt`"),
+        ("half(1);", "`half`"),
+        ("s.f = 1;", "`float`"),
+        ("u64 n;", "long long"),
+        ("sqrtl(4);", "`sqrtl` needs"),
+    ] {
         Folder::with("a.c", format!("{top}\nint main() {{ {body} }}")).run("check a.c").fails(1, name);
     }
 }
@@ -253,4 +258,56 @@ fn only_a_program_that_needs_the_host_gets_it() {
     assert_eq!(has_host("fputs(argv[0], stderr);", false), (false, 2));
     assert_eq!(has_host("fputs(argv[0], stderr);", true), (true, 0));
     assert_eq!(has_host("fputs(argv[0], stderr); getchar();", false), (true, 0));
+}
+
+#[test]
+fn qsort_keeps_the_order_of_equal_items() {
+    let top = "struct item { int key, place; } a[200];\n\
+               int order(const void *p, const void *q) { return ((struct item *)p)->key - ((struct item *)q)->key; }";
+    let body = r#"int wrong = 0;
+        for (int n = 0; n < 200; n += 1 + n / 4) {
+          int sum = 0;
+          for (int i = 0; i < n; i++) a[i].key = (i * i * 31 + n) % 997 % (1 + n % 23), a[i].place = i, sum += i * a[i].key;
+          qsort(a, n, sizeof *a, order);
+          for (int i = 0; i < n; i++) sum -= a[i].place * a[i].key;
+          for (int i = 1; i < n; i++) wrong += a[i - 1].key * 200 + a[i - 1].place >= a[i].key * 200 + a[i].place;
+          wrong += sum != 0;
+        }
+        printf("%d", wrong);"#;
+    check(top, body, "0");
+}
+
+#[test]
+fn a_const_integer_is_a_constant() {
+    let top = "const int N = 3, M = N * 2; int twice = M; int f(void) { const int k = 7; return k; }\n\
+               int g(const int k) { return k; }";
+    let body = r#"const char n = 258; int a[n + N]; const int *p = &M;
+        printf("%d %d %d %d %d", (int)(sizeof a / sizeof *a), twice, *p, f(), g(1));"#;
+    check(top, body, "5 6 6 7 1");
+}
+
+#[test]
+fn small_headers() {
+    let top = "#include <float.h>\n#include <locale.h>\n#include <iso646.h>\n#include <stdalign.h>\n\
+               #include <stdnoreturn.h>\nnoreturn void end(void) { exit(0); }";
+    let body = r#"printf("%s %d %s", setlocale(LC_ALL, "C"), not setlocale(LC_ALL, "none"), localeconv()->decimal_point);
+        alignas(int) char digits = DBL_DIG; printf(" %d %d", digits, localeconv()->int_n_sign_posn); end();"#;
+    check(top, body, "C 1 . 15 127");
+    Folder::with("a.c", "#include <float.h>\nint main() { return DBL_MAX > 1; }")
+        .run("check a.c")
+        .fails(1, "floating point");
+}
+
+#[test]
+fn common_gnu_extensions() {
+    let body = r#"void *p = "abc"; SAY("%s %s ", (char *)(p + 1), __PRETTY_FUNCTION__); SAY("=");
+        SAY("%d %d %d", __builtin_popcount(-2), __builtin_clz(5), __builtin_ctz(24));"#;
+    check("#define SAY(format, args...) printf(format, ##args)", body, "bc main =31 29 3");
+}
+
+#[test]
+fn rare_parts_of_the_library() {
+    let body = r#"int n; char b[3]; printf("%6p|%n", NULL, &n); ssize_t length = strxfrm(b, "ab", 3);
+        printf("%d %d %s %d %d %d", n, length, b, isascii(200), toascii(200), (int)strlen(__DATE__ __TIME__));"#;
+    check("#include <ctype.h>", body, " (nil)|7 2 ab 0 72 19");
 }

@@ -6,7 +6,7 @@ use super::{Checker, Form, Operand};
 use crate::compiler::Result;
 use crate::compiler::ast::{self, ExprKind, IntType, UnaryOp};
 use crate::compiler::tree::{E, Kind, Variable};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use mcjit_runtime::library;
 
 /// Returns the value of a `long long` literal, perhaps negated. Where it is converted at once, as in
@@ -20,7 +20,7 @@ pub(super) fn wide_literal(expr: &ast::Expr<'_>) -> Option<(i128, bool)> {
 }
 
 impl<'a> Operand<'a> {
-    pub(super) fn value(ty: Type<'a>, expr: E<'a>, span: crate::diagnostic::Span) -> Self {
+    pub(super) fn value(ty: Type<'a>, expr: E<'a>, span: Span) -> Self {
         Self { ty, expr, form: Form::Value, span, trace: Trace::default() }
     }
 
@@ -47,11 +47,17 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn value(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
-        let operand = self.value_or_void(expr)?;
+        let operand = self.operand(expr)?;
+        self.value_of(operand, expr.span)
+    }
+
+    /// Reads an operand that must not be `void`.
+    pub(super) fn value_of(&mut self, operand: Operand<'a>, span: Span) -> Result<Operand<'a>> {
+        let operand = self.loaded(operand)?;
         if !operand.ty.is_void() {
             return Ok(operand);
         }
-        self.mistyped(expr.span, "this is `void` and has no value to use".to_owned())?;
+        self.mistyped(span, "this is `void` and has no value to use".to_owned())?;
         Ok(Operand { ty: Type::int(), form: Form::Null, ..operand })
     }
 
@@ -106,7 +112,16 @@ impl<'a> Checker<'a, '_> {
         }
         if ty.is_scalar() || !self.language.is_typed() {
             operand.local().into_iter().for_each(|local| self.frame.unset.read(local, span));
-            expr = self.at(span).load(expr);
+            expr = match expr.kind {
+                Kind::Address(variable)
+                    if ty.is_const
+                        && ty.is_integer()
+                        && let Some(&value) = self.constants.get(&variable) =>
+                {
+                    self.at(span).constant(value)
+                }
+                _ => self.at(span).load(expr),
+            };
         }
         let trace = self.note_read(operand, expr);
         // The word may have been written as another type, or copied whole.
@@ -155,9 +170,14 @@ impl<'a> Checker<'a, '_> {
             _ => from.is_record() && from.matches(to),
         };
         if !fits {
-            let undeclared = matches!(operand.expr.kind, Kind::Call(id, _) if from.is_integer() && library::unit_defining(self.program.functions[id].name).is_some());
-            let hint =
-                undeclared.then(|| "without the `#include` that declares it, a function returns `int`".to_owned());
+            let hint = match operand.expr.kind {
+                Kind::Call(id, _) if self.uses.implicit.contains(&id) => Some(self.program.functions[id].name),
+                _ => None,
+            };
+            let hint = hint.map(|name| match library::unit_defining(name) {
+                Some(_) => "without the `#include` that declares it, a function returns `int`".to_owned(),
+                None => format!("`{name}` is not declared above, nor in the library, so it is taken to return `int`"),
+            });
             self.mistyped(operand.span, format!("expected {to}, found {from}")).map_err(|error| error.help(hint))?;
         }
         Ok(self.cast_to(operand, to))

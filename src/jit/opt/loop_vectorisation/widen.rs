@@ -305,16 +305,13 @@ impl Widener<'_> {
             let bails = self.plan.bails_at(id, edge);
             if is_exit && !bails {
                 self.edge_masks.insert((id, edge.to), mask.clone());
-            } else if bails && mask.is_none() && self.plan.shape(test) == UNIFORM {
-                let test = self.word(test);
-                self.require_any(&[(taken_if.negated().unwrap_or(taken_if), test, Const(0))]);
+            } else if bails && mask.is_none() {
+                self.bail_where(test, taken_if);
             } else {
                 let taken = self.lanes_where(test, taken_if);
                 let taken = mask.as_ref().map_or(taken.clone(), |mask| self.lanewise(BinOp::And, mask, &taken));
                 if bails {
-                    let all = self.combine(BinOp::Or, taken);
-                    let is_taken = self.vector(VectorOp::Any(all));
-                    self.require_any(&[(BinOp::Eq, is_taken, Const(0))]);
+                    self.bail_if_any(taken);
                 } else {
                     self.edge_masks.insert((id, edge.to), Some(taken));
                 }
@@ -322,8 +319,58 @@ impl Widener<'_> {
         }
     }
 
+    fn bail_if_any(&mut self, vectors: Vectors) {
+        let all = self.combine(BinOp::Or, vectors);
+        let is_any = self.vector(VectorOp::Any(all));
+        self.require_any(&[(BinOp::Eq, is_any, Const(0))]);
+    }
+
+    /// Bails out if `test` compares so with 0 in any lane. Most such tests need no mask.
+    fn bail_where(&mut self, test: Value, taken_if: BinOp) {
+        let comparison = self.plan.inductions.varying(test).filter(|(op, ..)| op.compares());
+        let (op, a, b) = comparison.unwrap_or((BinOp::Ne, test, Const(0)));
+        let opposite = op.negated().expect("it is a comparison");
+        let (leaves, stays) = if taken_if == BinOp::Ne { (op, opposite) } else { (opposite, op) };
+        match (leaves, [a, b].map(|side| self.plan.shape(side))) {
+            (_, [UNIFORM, UNIFORM]) => {
+                let (a, b) = (self.word(a), self.word(b));
+                self.require_any(&[(stays, a, b)]);
+            }
+            // The two sides approach by one in each round, and the test can change only where they meet.
+            (_, [Shape::Linear(up @ -1..=1), UNIFORM] | [UNIFORM, Shape::Linear(up @ -1..=1)])
+                if leaves != BinOp::Ne =>
+            {
+                let (first, second) = (self.word(a), self.word(b));
+                let (counter, limit) = if self.plan.shape(b) == UNIFORM { (first, second) } else { (second, first) };
+                let distance = if up > 0 {
+                    self.binary(BinOp::Sub, limit, counter)
+                } else {
+                    self.binary(BinOp::Sub, counter, limit)
+                };
+                self.require_any(&[(BinOp::UGe, distance, Const(self.width()))]);
+                if leaves != BinOp::Eq {
+                    // It also changes where the counter wraps, and then the two ends disagree.
+                    let last = [a, b].map(|side| {
+                        self.offset(side, if self.plan.shape(side) == UNIFORM { 0 } else { up * (self.width() - 1) })
+                    });
+                    self.require_any(&[(stays, first, second)]);
+                    self.require_any(&[(stays, last[0], last[1])]);
+                }
+            }
+            (BinOp::Ne, _) => {
+                let (a, b) = (self.vectors(a), self.vectors(b));
+                let differences = self.lanewise(BinOp::Xor, &a, &b);
+                self.bail_if_any(differences);
+            }
+            _ => {
+                let taken = self.lanes_where(test, taken_if);
+                self.bail_if_any(taken);
+            }
+        }
+    }
+
     fn widen_inst(&mut self, inst: &Inst, mask: &Mask) {
-        inst.op.access().inspect(|access| self.guard(access, mask));
+        inst.op.access().inspect(|access| self.guard(access, matches!(inst.op, Op::Store(..)), mask));
         let Some(dest) = inst.dest.map(Value::Reg) else {
             let Op::Store(access, value) = &inst.op else { unreachable!("the plan allows no other effect") };
             let vectors = self.vectors(*value);
@@ -375,10 +422,10 @@ impl Widener<'_> {
     }
 
     /// Bails out unless all lanes stay in one window, and none depends on a store of another.
-    fn guard(&mut self, access: &Access, mask: &Mask) {
+    fn guard(&mut self, access: &Access, is_store: bool, mask: &Mask) {
         let (lowest, rest) = self.span(access);
         // A proof holds only for the rounds that really get to the access.
-        let is_proven = access.check == Check::Proven && mask.is_none() && !self.plan.is_search;
+        let is_proven = access.check == Check::Proven && mask.is_none() && self.plan.runs_every_round;
         if !is_proven && !access.is_direct() {
             let windows = access.region.windows().iter().filter(|window| window.len() > rest);
             let inside = |window: &Extent| {
@@ -388,11 +435,7 @@ impl Widener<'_> {
             self.require_any(&tests);
         }
         // Stores come after all loads, and among themselves in the order of the code.
-        let (plan, stride, is_store) = (
-            self.plan,
-            self.stride(access),
-            self.plan.stores.get(self.stores.len()).is_some_and(|next| next == access),
-        );
+        let (plan, stride) = (self.plan, self.stride(access));
         for (index, store) in plan.stores.iter().enumerate().filter(|(_, store)| store.may_alias(access)) {
             let is_later = index >= self.stores.len();
             let (store_lowest, store_rest) = self.span(store);
