@@ -7,7 +7,6 @@ void main(int n) {
   print x;
   print y;
   print (x = 9) + 1;
-  n + 1;
   int z;
   z = (print x);
   print z;
