@@ -44,10 +44,12 @@ impl SystemHost {
         if path.is_empty() {
             return Err(ErrorKind::NotFound.into());
         }
+        // Taking a path apart loses a final slash, which says that it must name a folder.
+        let is_folder = path.ends_with(b"/") || path.ends_with(b"/.");
         let path = path::absolute(to_path(path)?)?;
         let mut results = self.grants.iter().filter_map(|(name, dir)| {
-            let rest = path.strip_prefix(name).ok()?;
-            Some(action(dir, &Path::new(".").join(rest)))
+            let rest = Path::new(".").join(path.strip_prefix(name).ok()?);
+            Some(action(dir, &if is_folder { rest.join("") } else { rest }))
         });
         results.find(|result| !is_denial(result)).unwrap_or_else(|| Err(ErrorKind::PermissionDenied.into()))
     }
