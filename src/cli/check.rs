@@ -10,8 +10,9 @@ use serde_json::{Value, json};
 
 pub fn check(flags: &Check) -> Status {
     let Sources { input, more } = &flags.sources;
+    // Source is judged as `run` would take it. What stock code lacks is for `compile` to say.
     let program =
-        files::read(&input.file).and_then(|first| files::build_silently(input, first, more, &input.options()));
+        files::read(&input.file).and_then(|first| files::build_silently(input, first, more, &input.hosted_options()));
     let program = match program {
         Err(error) if flags.json && !matches!(error.0, Cause::Usage(_)) => {
             return print_json(flags, BAD_FILE, rendered_messages(&error.to_string()).collect());

@@ -1,6 +1,0 @@
-#include <stdio.h>
-
-int main(void) {
-  fprintf(stderr, "x");
-  fputs("y", stderr);
-}
