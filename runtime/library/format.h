@@ -23,7 +23,20 @@ static int convert(unsigned value, unsigned base, int letters) {
   return FIELD - start;
 }
 
+// The format after the number that `numbered` has last found.
+static const char *after;
+
+// Returns the 2 of a `2$` at the start of `text`, which names the second argument, or else 0.
+static int numbered(const char *text) {
+  int number = 0;
+  for (after = text; *after >= '0' && *after <= '9'; after++) number = number * 10 + *after - '0';
+  if (*after++ == '$') return number;
+  after = text;
+  return 0;
+}
+
 static int write(const char *format, int *args) {
+  int *all = args;
   count = 0;
   for (int c; (c = *format++);) {
     if (c != '%') {
@@ -31,7 +44,8 @@ static int write(const char *format, int *args) {
       continue;
     }
     int left = 0, zeros = 0, sign = 0, marked = 0, width = 0, precision = -1, halves = 0;
-    for (;; format++) {
+    int own = numbered(format), named;
+    for (format = after;; format++) {
       c = *format;
       if (c == '-') left = 1;
       else if (c == '0') zeros = 1;
@@ -40,17 +54,18 @@ static int write(const char *format, int *args) {
       // `'` asks for the locale's groups of digits, and it has none.
       else if (c != '\'') break;
     }
-    if (c == '*') width = *args++, c = *++format;
+    if (c == '*') width = (named = numbered(format + 1)) ? all[named - 1] : *args++, c = *(format = after);
     for (; c >= '0' && c <= '9'; c = *++format) width = width * 10 + c - '0';
     if (width < 0) left = 1, width = -width;
     if (c == '.') {
       precision = 0, c = *++format;
-      if (c == '*') precision = *args++, c = *++format;
+      if (c == '*') precision = (named = numbered(format + 1)) ? all[named - 1] : *args++, c = *(format = after);
       for (; c >= '0' && c <= '9'; c = *++format) precision = precision * 10 + c - '0';
     }
     for (; c == 'h' || c == 'l' || c == 'z' || c == 't'; c = *++format) halves += c == 'h';
     if (!c) break;
     format++;
+    if (own) args = all + own - 1;
 
     // Every conversion is spaces, a prefix of up to two characters, zeros, a text and spaces.
     const char *text = field + FIELD - 1;
@@ -62,6 +77,8 @@ static int write(const char *format, int *args) {
       text = "(nil)", length = 5, args++;
     } else if (c == 's') {
       text = (const char *)*args++;
+      // As in glibc, if there is room for all of it. Reading through null lets `--check` report it.
+      if (!text && (precision < 0 || precision > 5) && !*text) text = "(null)";
       for (length = 0; length != precision && text[length];) length++;
     } else if (c == 'c') {
       field[FIELD - 1] = *args++;

@@ -47,8 +47,14 @@ static int is_in_set(int c, const unsigned char *set, const unsigned char *end) 
   return is_negated;
 }
 
+// Reads any digits into `width`, and returns the format after them.
+static const unsigned char *read_width(const unsigned char *format) {
+  for (width = 0; *format >= '0' && *format <= '9'; format++) width = width * 10 + *format - '0';
+  return format;
+}
+
 static int scan(const unsigned char *format, int *args) {
-  int assigned = 0;
+  int assigned = 0, *all = args;
   taken = 0;
   for (int c; (c = *format++);) {
     if (is_space(c)) {
@@ -61,9 +67,11 @@ static int scan(const unsigned char *format, int *args) {
       take();
       continue;
     }
+    // `%2$d` names the second argument.
+    const unsigned char *after = read_width(format);
+    if (*after == '$' && width) args = all + width - 1, format = after + 1;
     int is_stored = *format != '*', halves = 0;
-    format += !is_stored;
-    for (width = 0; *format >= '0' && *format <= '9'; format++) width = width * 10 + *format - '0';
+    format = read_width(format + !is_stored);
     for (; (c = *format++) == 'h' || c == 'l' || c == 'z' || c == 't';) halves += c == 'h';
     if (!c) break;
     if (!width) width = c == 'c' ? 1 : -1;

@@ -126,6 +126,41 @@ fn only_paths_that_stay_in_a_granted_folder_open() {
 }
 
 #[test]
+fn a_final_slash_names_no_file() {
+    let folder = Folder::with("a.c", PROBE);
+    folder.write("in", "kept");
+    folder.run("run a.c --dir . -- in/ in/. new/").prints("-- -- -- ");
+    assert_eq!(folder.read("in"), "kept");
+    assert!(!fs::exists(folder.path("new")).unwrap());
+}
+
+#[test]
+fn only_stock_code_is_warned_of_what_it_lacks() {
+    let source = "#include <stdio.h>\nint main(int argc, char **argv) { fputs(argv[0], stderr); }";
+    let folder = Folder::with("a.c", source);
+    let checked = folder.run("check --strict a.c");
+    assert_eq!((checked.status, checked.stderr.as_str()), (0, ""));
+    let warnings = folder.run("compile a.c").stderr;
+    assert!(warnings.contains("`stderr` is dropped") && warnings.contains("`argv` does not hold"), "{warnings}");
+}
+
+#[test]
+fn formats_take_numbered_arguments_and_a_null_string() {
+    let source = r#"#include <stdio.h>
+int main(void) {
+  int a, b; char *none = NULL;
+  scanf("%2$d %*d %1$2d", &a, &b);
+  printf("%2$d %1$04d %2$*3$.*4$d|", a, b, 5, 2);
+  printf("[%s][%.3s][%8s][%05d]", none, none, none, 7);
+}"#;
+    let folder = Folder::with("a.c", source);
+    for engine in ENGINES {
+        folder.pipe(&format!("run a.c {engine}"), "1 2 345").prints("1 0034    01|[(null)][][  (null)][00007]");
+    }
+    folder.pipe("run a.c --check", "1 2 345").fails(3, "null");
+}
+
+#[test]
 fn a_denied_file_and_a_full_heap_get_one_note_each() {
     let source = r#"#include <stdio.h>
 #include <stdlib.h>

@@ -104,6 +104,8 @@ fn whatever_can_see_bytes_is_warned_about() {
         "memcpy(ints, ints + 4, x * 4);",
         "clear(ints, 32);",
         "qsort(ints, 8, 4, order);",
+        "return *(int *)((char *)ints + 4);",
+        "void *p = ints; int *q = p + 4 * x; return *q;",
     ];
     assert_eq!(with_bytes_warning(&bodies, false), [""; 0]);
 }
@@ -125,6 +127,8 @@ fn what_is_exact_is_not_warned_about() {
         "return ((struct s *)((char *)&s.n - offsetof(struct s, n)))->tag;",
         "if (x) u.w = 1; else u.c = 2; return x ? u.w : u.c;",
         "u.w = 1; switch (x) { case 0: return u.c; default: return u.w; }",
+        "char *p = (char *)ints; int size = sizeof x; return *(int *)(p + 2 * size) + *(int *)(p + 0);",
+        "char *p = (char *)ints, *q = (char *)&s; p[0] = q[0]; (p + 1)[0] = *(q + 1);",
         "u.s.tag = 1; return u.t.tag;",
         "memcpy(bytes, \"abc\", 4); memset(bytes, 1, 8); fwrite(bytes, 1, 8, stdout);",
     ];
@@ -177,6 +181,23 @@ fn idioms_get_no_warning() {
         n = N ? n / N : sizeof a[9] / sizeof *a; n = N > 0 && n % N; p = m[2]; static int kept; if (n) return &kept;\n\
         switch (n) { case 0: g(); case 1: g(); break; }";
     assert_eq!([messages_about(both, false), messages_about(both, true), messages_about(c, true)], ["", "", ""]);
+}
+
+#[test]
+fn a_conversion_that_the_library_lacks_is_named() {
+    for (body, message) in [
+        (r#"printf("%d %5.2f", n, n);"#, "`printf` has no conversion `%5.2f`"),
+        (r#"snprintf(0, 0, "100%\n");"#, "`snprintf` has no conversion `%\\n`"),
+        (r#"sscanf("", "%[]%]%ms", p, p);"#, "`sscanf` has no conversion `%m`"),
+    ] {
+        let messages = messages_about(body, true);
+        assert!(messages.contains(message), "{body}\n{messages}");
+    }
+    let known = r#"printf("%%f %-+08.3ld %1$*1$x", n); sscanf("%f", "%*[^]%f]%2hhd%%", p);"#;
+    assert_eq!(messages_about(known, true), "");
+    let own = "int printf(const char *, ...); int main() { printf(\"%b\", 1); }\n\
+        int printf(const char *format, ...) { return 0; }\n#pragma once";
+    assert_eq!(mcjit::Program::compile("a.c", own, &Default::default()).unwrap().warnings().to_string(), "");
 }
 
 #[test]

@@ -97,6 +97,7 @@ impl<'a> Checker<'a, '_> {
         let trace = self.note_call(direct, &operands, params, result, span);
         let kind = match target {
             Callee::Direct(id, _) => {
+                self.note_format(id, args);
                 let id = self.specialised(id, operands.first().map(|first| first.ty), span);
                 self.use_function(id, callee.span);
                 self.uses.calls.push((id, words.len(), span));

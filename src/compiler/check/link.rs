@@ -34,6 +34,8 @@ pub struct Uses<'a> {
     pub calls: Vec<(FuncId, usize, Span)>,
     /// Uses within `sizeof` do not count.
     pub is_unevaluated: bool,
+    /// The warnings about formats, which hold if the function that is called is the library's.
+    pub formats: Vec<(FuncId, Diagnostic)>,
     /// The first use of `stderr`, and of the parameters of `main`.
     pub stderr: Option<Span>,
     pub arguments: Option<Span>,

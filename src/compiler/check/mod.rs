@@ -9,6 +9,7 @@ mod declare;
 mod describe;
 mod expr;
 mod external;
+mod format;
 mod function;
 mod initializer;
 mod link;

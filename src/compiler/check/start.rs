@@ -15,6 +15,7 @@ const STOCK: &str = "`mcjit run` on the source has it; this code is for a stock 
 impl<'a> Checker<'a, '_> {
     /// Settles how the program starts, once all of the user's files are checked.
     pub(super) fn start(&mut self) -> Result<()> {
+        self.report_formats();
         let mut used = self.uses.functions.iter().map(|&id| &self.program.functions[id]);
         self.has_host |= used.any(|function| function.body.is_none() && library::needs_host(function.name));
         if let Some(span) = self.uses.stderr.filter(|_| !self.has_host) {

@@ -32,6 +32,9 @@ pub struct Trace<'a> {
     character: Option<pointers::Character<'a>>,
     /// The operand is, or points to, a part of a union whose members differ in width.
     overlay: Option<Overlay<'a>>,
+    /// The value is a generic pointer that has just been moved by what may be a number of bytes,
+    /// which has this node.
+    step: Option<Node>,
 }
 
 #[derive(Default)]
@@ -174,7 +177,7 @@ impl<'a> Trace<'a> {
             Shape::Int(_) | Shape::Pointer(_) if !ty.is_aggregate() => Some(UNKNOWN),
             _ => None,
         };
-        Self { node, character: None, overlay: self.overlay }
+        Self { node, overlay: self.overlay, ..Self::default() }
     }
 
     /// Returns the trace of a value that is computed from this one alone.

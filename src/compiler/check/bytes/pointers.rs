@@ -57,7 +57,7 @@ impl<'a> Checker<'a, '_> {
             return Trace::default();
         }
         self.escape_overlay(value.trace);
-        let Bytes { graph, pointers, .. } = &mut self.bytes;
+        let Bytes { graph, pointers, sizes, .. } = &mut self.bytes;
         let node = match (value.ty.pointee(), ty.pointee()) {
             (None, None) => value.trace.node,
             _ if value.is_null() => None,
@@ -77,6 +77,8 @@ impl<'a> Checker<'a, '_> {
                 (true, false) => {
                     let conversion = |node| Conversion { node, width: width(to), has_chars: !from.is_void(), span };
                     pointers.from_generic.extend(value.trace.node.map(conversion));
+                    let moved = value.trace.node.zip(value.trace.step);
+                    sizes.extents.extend(moved.map(|(pointer, step)| (pointer, Some(step), value.span)));
                     None
                 }
                 (false, false) => {

@@ -8,6 +8,7 @@ use super::{Bytes, Trace, is_generic, width};
 use crate::compiler::ast::BinaryOp;
 use crate::compiler::check::types::Type;
 use crate::compiler::check::{Checker, Operand};
+use crate::compiler::tree::{Kind, Op};
 use crate::diagnostic::Span;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +21,8 @@ pub struct Notes {
     /// The conversions of such a size to another unit, such as `8 * sizeof x`.
     scaled: Vec<(Node, Span)>,
     pub uses: Vec<(Node, Facts, Option<Span>)>,
-    /// The pointers that a function of the library is given, each with the size that goes with it.
+    /// The pointers that a function of the library is given, or that are moved and then cast, each
+    /// with the size that goes with it.
     pub extents: Vec<(Node, Option<Node>, Span)>,
 }
 
@@ -64,13 +66,23 @@ impl<'a> Checker<'a, '_> {
             (false, false) => Some(UNKNOWN),
             (is_swapped, _) => {
                 let (pointer, offset) = if is_swapped { (right, left) } else { (left, right) };
-                if is_generic(pointer.ty) {
-                    self.note_size(offset);
+                if !is_generic(pointer.ty) {
+                    return pointer.trace;
                 }
-                return pointer.trace;
+                self.note_size(offset);
+                return Trace { step: self.step_in_bytes(offset), ..pointer.trace };
             }
         };
         Trace { node, ..Trace::default() }
+    }
+
+    /// Returns the node of an offset that is written as a number of bytes would be: `4` or `4 * i`.
+    fn step_in_bytes(&mut self, offset: Operand<'a>) -> Option<Node> {
+        let looks_so = match offset.expr.kind {
+            Kind::Binary(Op::Mul, a, b) => [a, b].iter().any(|factor| matches!(factor.constant(), Some(2 | 4))),
+            _ => offset.expr.constant().is_some_and(|value| value != 0) && offset.trace.node.is_none(),
+        };
+        looks_so.then(|| offset.trace.node.unwrap_or_else(|| self.bytes.graph.node(0)))
     }
 
     fn is_scalar_size(&self, value: Operand<'a>) -> bool {
