@@ -3,13 +3,53 @@
 //!
 //! A *kernel* is one loop over the arrays `p` and `q`. It keeps to their middle, so that they can be
 //! shifted against each other and overlap. Only the last kernel of a wild program runs off an end.
+//! An *idiom* is a kind of kernel that one pass looks for. Its programs have no other kind, so that the
+//! tally shows whether the pass took it.
 
 use crate::{campaign, dice::Dice, micro::Case, micro::Conduct, oracle::ROOMY_STACK, oracle::Setup};
-use mcjit::Dialect;
+use mcjit::{Dialect, Program};
 use proptest::strategy::Strategy;
+use std::fmt;
 
 /// The passes that this generator must give work. `engines` answers for all the others.
-pub const PASSES: [&str; 4] = ["loop-vectorisation", "predictive-commoning", "reassociation", "switch-formation"];
+pub const PASSES: [&str; 7] = [
+    "loop-vectorisation",
+    "predictive-commoning",
+    "reassociation",
+    "switch-formation",
+    "store-predication",
+    "store-sinking",
+    "tail-duplication",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Idiom {
+    Partitioning,
+    Compaction,
+    GlobalAccumulator,
+    /// The variables of a loop are read afterwards, as the leftovers that another function starts with.
+    Leftovers,
+    /// Only some rounds run an inner loop.
+    ShortWay,
+    /// `i < n && a[i] != x`, with a counter that may wrap.
+    BoundedSearch,
+    /// A search that also ends when a second counter, which may wrap, compares so with a limit.
+    SecondCounter,
+    /// A search for the first difference, or for the first element beyond a bound.
+    Mismatch,
+}
+
+/// Each idiom, with the pass that must take it.
+const IDIOMS: [(Idiom, &str); 8] = [
+    (Idiom::Partitioning, "store-predication"),
+    (Idiom::Compaction, "store-predication"),
+    (Idiom::GlobalAccumulator, "store-sinking"),
+    (Idiom::Leftovers, "store-sinking"),
+    (Idiom::ShortWay, "tail-duplication"),
+    (Idiom::BoundedSearch, "loop-vectorisation"),
+    (Idiom::SecondCounter, "loop-vectorisation"),
+    (Idiom::Mismatch, "loop-vectorisation"),
+];
 
 const LEN: i32 = 200;
 /// A kernel's counter starts about here, and it runs at most 70 rounds.
@@ -19,18 +59,21 @@ const DIVISORS: [i32; 16] =
     [2, 3, 7, 10, 16, 641, 1, -1, -2, -7, -16, 1 << 30, (1 << 30) + 1, i32::MAX, i32::MIN + 1, i32::MIN];
 
 /// `hidden[z]` is 0, which the optimiser cannot see. Operations on bits take the interpreter many steps, so
-/// only kernels use them. Nothing here gives work to one of [`PASSES`].
+/// only kernels use them. Nothing here gives work to one of [`PASSES`]. `ELEMENT` stands for the type of the arrays.
 const FUNCTIONS: &str = "
-int hidden[2];
-void scatter(int *p, int seed, int range) {
+int hidden[2]; int total;
+void scatter(ELEMENT *p, int seed, int range) {
   int rare[4]; rare[0] = -2147483647 - 1; rare[1] = 2147483647; rare[2] = -1; rare[3] = 0;
   for (int i = 0; i < 200; i++) {
     seed = seed * 1103515245 + 12345;
     if (seed % 17 == 0) p[i] = rare[i % 4]; else p[i] = seed % range;
   }
 }
-void show(int *p) { int h = 0; for (int i = 0; i < 200; i++) h = h * (2 * i + 3) + p[i]; print h; }
+void show(ELEMENT *p) { int h = 0; for (int i = 0; i < 200; i++) h = h * (2 * i + 3) + p[i]; print h; }
 ";
+
+const READ_LEFTOVERS: &str =
+    "void leftovers() { int a, b, c, d, e, f, g, h, i, j; print f; print g; print h; print i; print j; }\n";
 
 const C_FUNCTIONS: &str = "
 #include <stdlib.h>
@@ -43,6 +86,7 @@ int (*actions[8])(int) = { f0, f1, f2, f3, f4, f5, f6, f7 };
 struct Generator {
     dice: Dice,
     is_c: bool,
+    idiom: Option<Idiom>,
     /// What the present kernel calls its two arrays.
     arrays: [&'static str; 2],
 }
@@ -202,11 +246,80 @@ impl Generator {
         }
     }
 
-    /// Returns a loop in which `i` takes `n` values from `low` on, in either order.
+    /// Returns a loop over at most `n` elements from `low` on, in the manner of `idiom`.
+    fn idiomatic(&mut self, idiom: Idiom) -> String {
+        let [p, q] = self.arrays;
+        let each = |body: String| format!("for (i = low; i < low + n; i++) {{ {body} }}");
+        let (order, pivot) = (self.dice.pick(&["<", ">", "<=", ">="]), self.dice.pick(&["0", "x % 5", "x"]));
+        let cast = if self.is_c && self.dice.one_in(3) { "(unsigned)" } else { "" };
+        // A counter that starts `before` rounds short of an edge wraps in the middle of the loop.
+        let (edge, before) = (self.dice.pick(&[i32::MIN, i32::MIN, 0]), self.dice.between(1, 70));
+        let (step, sought) = (self.dice.pick(&[1, -1]), self.dice.pick(&["x", "x", "2147483647", "77"]));
+        let start = edge.wrapping_sub(step * before);
+        let counter = format!("int k = {} + hidden[hidden[0]], first = k;", literal(start));
+        match idiom {
+            Idiom::Partitioning => {
+                let swap = format!("{p}[i] = {p}[t]; {p}[t] = v; t++;");
+                format!("t = low; {}", each(format!("int v = {p}[i]; if ({cast}v {order} {pivot}) {{ {swap} }}")))
+            }
+            Idiom::Compaction => {
+                let (target, ahead) = (self.dice.pick(&[p, p, q]), self.dice.between(-3, 3));
+                let keep = format!("if ({cast}{p}[i] {order} {pivot}) {{ {target}[t] = {p}[i]; t++; }}");
+                format!("t = low + {ahead}; {}", each(keep))
+            }
+            Idiom::GlobalAccumulator => {
+                let (add, other) = (format!("total = total + {};", self.value(1)), self.statement());
+                let body = self.dice.pick(&[format!("{add} {other}"), format!("{other} {add}"), add]);
+                each(body) + " print total;"
+            }
+            Idiom::Leftovers => each(format!("s = s + {}; {}", self.element(), self.statement())),
+            Idiom::ShortWay => {
+                let halve = "if (v % 2 == 0) v = v / 2; else v = v / 4; s = s * 3 + v;";
+                each(format!("if ({p}[i] {order} {pivot}) {{ int v = {p}[i] % 50; while (v != 0) {{ {halve} }} }}"))
+            }
+            Idiom::BoundedSearch => {
+                let (towards, away) = if step > 0 { ("<", ">=") } else { (">", "<=") };
+                let (bounds, differs) =
+                    (format!("{cast}k {towards} first + {step} * n"), format!("{p}[i] != {sought}"));
+                let test = self.dice.pick(&[
+                    format!("{bounds} && {differs}"),
+                    format!("{differs} && {bounds}"),
+                    format!("k != first + {step} * n && {differs}"),
+                    format!("{cast}k {away} first && {differs} && i < low + n"),
+                ]);
+                format!("{counter} while ({test}) {{ k = k + {step}; i++; }} t = k;")
+            }
+            Idiom::SecondCounter => {
+                let limit = literal(start.wrapping_add(step * self.dice.between(-3, 75)));
+                let sides = [format!("{cast}k"), format!("{limit} + hidden[1]")];
+                let (left, comparison) = (self.dice.pick(&[0, 1]), self.comparison());
+                let leave = format!("if ({} {comparison} {}) break;", sides[left], sides[1 - left]);
+                format!("{counter} {} t = k;", each(format!("{leave} if ({p}[i] == {sought}) break; k = k + {step};")))
+            }
+            Idiom::Mismatch => {
+                let test = self.dice.pick(&[format!("{p}[i] != {q}[i]"), format!("{p}[i]"), format!("{p}[i] > 100")]);
+                // The scattered arrays would differ at once.
+                let level = format!(
+                    "for (int j = 0; j < n && j < {before}; j++) {{ s = s * s + j; {p}[low + j] = 0; {q}[low + j] = 0; }}"
+                );
+                level + &each(format!("if ({test}) break;"))
+            }
+        }
+    }
+
     fn kernel(&mut self) -> String {
+        let repetition = match self.idiom {
+            Some(idiom) => self.idiomatic(idiom),
+            None => self.repetition(),
+        };
+        format!("int s = x, t = 1, i = low; {repetition} print s; print t; print i;")
+    }
+
+    /// Returns a loop in which `i` takes `n` values from `low` on, in either order.
+    fn repetition(&mut self) -> String {
         let (body, p) = (self.body(), self.arrays[0]);
         let near_wrap = literal(self.dice.pick(&[i32::MAX - 20, -20, i32::MAX - 70]));
-        let repetition = match self.dice.roll(10) {
+        match self.dice.roll(10) {
             0..3 => format!("for (i = low; i < low + n; i++) {{ {body} }}"),
             3 => format!("for (i = low; i <= low + n - 1; i++) {{ {body} }}"),
             4 => format!("for (i = low + n - 1; i >= low; i--) {{ {body} }}"),
@@ -215,12 +328,11 @@ impl Generator {
                 format!("for (int k = {near_wrap}; k != {near_wrap} + n; k++) {{ i = k - {near_wrap} + low; {body} }}")
             }
             7 => format!("for (int k = 0; k < 3 * n; k += 3) {{ {body} i++; }}"),
-            8 => format!("for (int *r = {p} + low; r < {p} + low + n; r++) {{ *r = *r + 1; {body} i++; }}"),
+            8 => format!("for (ELEMENT *r = {p} + low; r < {p} + low + n; r++) {{ *r = *r + 1; {body} i++; }}"),
             _ => format!(
                 "{p}[low + n] = 77; while ({p}[i] != 77) i++; n = i - low; for (i = low; i < low + n; i++) {{ {body} }}"
             ),
-        };
-        format!("int s = x, t = 1, i = low; {repetition} print s; print t; print i;")
+        }
     }
 
     /// Returns the values of `low`, `n` and `x`. A kernel that strays starts just inside an end of its arrays.
@@ -233,19 +345,26 @@ impl Generator {
 
     fn program(&mut self, conduct: Conduct, is_on_heap: bool) -> String {
         let (mut functions, mut work) = (String::new(), String::new());
-        let (arrays, range) = (format!("int a[{LEN}], b[{LEN}];"), self.dice.pick(&[i32::MAX, 1 << 30 | 3, 255, 7]));
+        let (arrays, range) =
+            (format!("ELEMENT a[{LEN}], b[{LEN}];"), self.dice.pick(&[i32::MAX, 1 << 30 | 3, 255, 7]));
         let (globals, locals) = match self.dice.roll(2) {
             _ if is_on_heap => {
-                (String::new(), format!("int *a = calloc({LEN}, sizeof *a), *b = calloc({LEN}, sizeof *b);"))
+                (String::new(), format!("ELEMENT *a = calloc({LEN}, sizeof *a), *b = calloc({LEN}, sizeof *b);"))
             }
             0 => (arrays, String::new()),
             _ => (String::new(), arrays),
         };
         let (seed, depth) = (literal(self.dice.word()), self.dice.pick(&[0, 0, 1]));
         let recursion = if depth > 0 { "if (depth > 0) work(depth - 1, z);" } else { "" };
+        let element =
+            if self.is_c { self.dice.pick(&["int", "int", "int", "char", "unsigned char", "short"]) } else { "int" };
+        let leaves_over = self.idiom == Some(Idiom::Leftovers);
+        if leaves_over {
+            functions += READ_LEFTOVERS;
+        }
         self.dice.next_section();
         for number in 0.. {
-            let is_direct = self.dice.one_in(2);
+            let is_direct = !leaves_over && self.dice.one_in(2);
             self.arrays = if is_direct { self.dice.pick(&[["a", "b"], ["a", "a"]]) } else { ["p", "q"] };
             let kernel = self.kernel();
             let is_last = !self.dice.next_line();
@@ -254,11 +373,12 @@ impl Generator {
                 let [low, n, x] = self.parameters(strays);
                 work += &format!("  {{ int low = {low}, n = {n}, x = {x}; {kernel} }}\n");
             } else {
-                functions += &format!("void k{number}(int *p, int *q, int low, int n, int x) {{ {kernel} }}\n");
+                functions += &format!("void k{number}(ELEMENT *p, ELEMENT *q, int low, int n, int x) {{ {kernel} }}\n");
                 for call in (0..self.dice.between(1, 4)).rev() {
                     let (q, distance) = (self.dice.pick(&["a", "a", "b"]), self.distance());
                     let parameters = self.parameters(strays && call == 0).join(", ");
                     work += &format!("  k{number}(a, {q} + {distance}, {parameters});\n");
+                    work += if leaves_over { "  leftovers();\n" } else { "" };
                 }
             }
             work += "  show(a); show(b);\n";
@@ -272,23 +392,44 @@ impl Generator {
              int main(void) {{ hidden[0] = 0; hidden[1] = 0; work({depth}, hidden[hidden[0]]); return 0; }}\n",
             if self.is_c { C_FUNCTIONS } else { "" }
         )
+        .replace("ELEMENT", element)
     }
 }
 
-fn programs(conduct: Conduct) -> impl Strategy<Value = Case> {
+/// A program, and whether it is compiled with `-O`.
+#[derive(Debug)]
+struct Kernels {
+    case: Case,
+    optimise: bool,
+}
+
+impl Kernels {
+    fn compile(&self) -> campaign::Checked<Program> {
+        self.case.compile(self.optimise)
+    }
+}
+
+impl fmt::Display for Kernels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let command = if self.optimise { "mcjit run -O" } else { "mcjit run" };
+        f.write_str(&self.case.to_string().replacen("mcjit run", command, 1))
+    }
+}
+
+fn programs(conduct: Conduct, idiom: Option<Idiom>) -> impl Strategy<Value = Kernels> {
     Dice::scripts(1..=1, 5).prop_map(move |mut dice| {
-        let is_c = dice.one_in(2);
+        let (is_c, optimise) = (dice.one_in(2), dice.one_in(3));
         let (is_on_heap, mut setup) = (is_c && dice.one_in(3), Setup::roll(&mut dice, 0, 1));
         setup.stack_words = if is_on_heap { 1 << 24 } else { ROOMY_STACK };
-        let source = Generator { dice, is_c, arrays: ["a", "b"] }.program(conduct, is_on_heap);
-        Case { source, conduct, dialect: Dialect::Classic, setup }
+        let source = Generator { dice, is_c, idiom, arrays: ["a", "b"] }.program(conduct, is_on_heap);
+        Kernels { case: Case { source, conduct, dialect: Dialect::Classic, setup }, optimise }
     })
 }
 
 #[test]
 fn correct_kernels_never_restart() {
-    let tally = campaign::run("kernels", 50, programs(Conduct::Valid), |case, tally| {
-        let run = case.setup.compare(&case.compile(false)?, tally)?;
+    let tally = campaign::run("kernels", 50, programs(Conduct::Valid, None), |kernels, tally| {
+        let run = kernels.case.setup.compare(&kernels.compile()?, tally)?;
         let Some(stats) = run.map(|run| run.outcome.stats) else { return Ok(()) };
         let is_recompiled = stats.passes.iter().any(|&(pass, _)| pass == "recompiled");
         if stats.restart.is_none() && !is_recompiled { Ok(()) } else { Err("the run restarts".into()) }
@@ -296,13 +437,27 @@ fn correct_kernels_never_restart() {
     tally.require("compared", 85, "runs");
     tally.require("ending: stop", 100, "compared");
     tally.require("pass: loop-vectorisation", 30, "cases");
-    PASSES.iter().for_each(|pass| tally.require(&format!("pass: {pass}"), 1, "cases"));
+    for pass in PASSES.iter().filter(|&pass| IDIOMS.iter().all(|(_, taker)| taker != pass)) {
+        tally.require(&format!("pass: {pass}"), 1, "cases");
+    }
+}
+
+#[test]
+fn idioms_give_their_passes_work() {
+    for (idiom, pass) in IDIOMS {
+        let cases = proptest::prop_oneof![3 => programs(Conduct::Valid, Some(idiom)), 1 => programs(Conduct::Wild, Some(idiom))];
+        let tally = campaign::run(&format!("{idiom:?}"), 8, cases, |kernels, tally| {
+            kernels.case.setup.compare(&kernels.compile()?, tally).map(drop)
+        });
+        tally.require("compared", 85, "runs");
+        tally.require(&format!("pass: {pass}"), 10, "cases");
+    }
 }
 
 #[test]
 fn kernels_that_stray() {
-    let tally = campaign::run("kernels that stray", 20, programs(Conduct::Wild), |case, tally| {
-        case.setup.compare(&case.compile(false)?, tally).map(drop)
+    let tally = campaign::run("kernels that stray", 20, programs(Conduct::Wild, None), |kernels, tally| {
+        kernels.case.setup.compare(&kernels.compile()?, tally).map(drop)
     });
     tally.require("compared", 85, "runs");
     tally.require("baseline", 5, "compared");
