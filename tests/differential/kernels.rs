@@ -450,7 +450,8 @@ fn idioms_give_their_passes_work() {
             kernels.case.setup.compare(&kernels.compile()?, tally).map(drop)
         });
         tally.require("compared", 85, "runs");
-        tally.require(&format!("pass: {pass}"), 10, "cases");
+        // The library's `calloc` is vectorised too, but only a sixth of the programs call it.
+        tally.require(&format!("pass: {pass}"), 35, "cases");
     }
 }
 
