@@ -3,6 +3,7 @@
 use super::{FAULT, Status, files, stdout};
 use crate::error::Cause;
 use crate::judge::{Finish, Judgement, Request, Submission, Verdict};
+use crate::text::count;
 use crate::{Ending, Error, RunOptions};
 use clap::{Args, ValueHint};
 use std::io::{ErrorKind, Write};
@@ -68,8 +69,26 @@ pub fn diff(flags: &Diff) -> Status {
     }
     let submission = Submission::new(source, code)?;
     let lists = if flags.args.is_empty() { submission.stated_arguments()? } else { vec![flags.args.clone()] };
+    let (wanted, given) = (submission.parameters(), flags.args.len());
+    if given < wanted && (given > 0 || lists.is_empty()) {
+        return Err(too_few(flags, wanted));
+    }
     let judgement = flags.limits.judge(&submission, &lists)?;
     conclude(&submission.report(&judgement).text, judgement.verdict == Verdict::Pass)
+}
+
+/// Says that arguments are missing, and shows both ways to pass them.
+fn too_few(flags: &Diff, wanted: usize) -> Error {
+    const SHOWN: usize = 8;
+    let example = " 5".repeat(wanted.min(SHOWN)) + if wanted > SHOWN { " …" } else { "" };
+    let (source, code) = (flags.source.display(), flags.code.display());
+    Error::usage(format!(
+        "`main` of {source} takes {}, but is given {}\n  \
+         help: arguments follow the files, as in `mcjit diff {source} {code}{example}`, \
+         or stand in a line like `// args:{example}` in the source",
+        count(wanted, "argument"),
+        flags.args.len()
+    ))
 }
 
 /// Prints a result and returns its status. A reader that leaves early does not turn a failure into a pass.

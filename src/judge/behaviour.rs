@@ -3,7 +3,7 @@
 //! The code is held only to what the source determines. That leaves out what is
 //! [unspecified](super::unspecified), and whatever would follow once the reference has met a limit.
 
-use super::unspecified::{self, Unspecified};
+use super::unspecified::{self, Opening, Unspecified};
 use super::{Capture, DEFAULT_MAX_STEPS, Finish, Request, Runner, Submission, Verdict};
 use crate::{Error, Program};
 use mcjit_runtime::{Fault, FaultKind};
@@ -22,8 +22,15 @@ pub struct Difference {
     pub outputs: Vec<String>,
 }
 
-/// Two runs agree, perhaps with a remark on what could not be compared, or they differ.
-pub type Comparison = Result<Option<String>, Difference>;
+pub enum Agreement {
+    Full,
+    /// Both runs end with the same fault, which the remark names.
+    SameFault(String),
+    /// The remark says what could not be compared.
+    Partial(String),
+}
+
+pub type Comparison = Result<Agreement, Difference>;
 
 struct Run {
     output: Vec<u8>,
@@ -45,6 +52,15 @@ impl End {
     fn is_limit(&self) -> bool {
         use FaultKind::*;
         matches!(self, Self::OutputLimit | Self::Fault(Fault { kind: StepLimit | TimeLimit | StackOverflow, .. }))
+    }
+
+    fn is_fault(&self, kind: FaultKind) -> bool {
+        matches!(self, Self::Fault(fault) if fault.kind.name() == kind.name())
+    }
+
+    /// Tells whether the run was ended from outside, and not by anything that it did to the machine.
+    fn is_cut_off(&self) -> bool {
+        self.is_limit() && !self.is_fault(FaultKind::StackOverflow)
     }
 
     /// Returns the verdict for code that should not have ended like this.
@@ -89,7 +105,7 @@ pub fn compare(
         Run { output: capture.bytes, end, steps }
     };
     let reference = &submission.reference;
-    let expected = run(reference, max_steps.unwrap_or(DEFAULT_MAX_STEPS));
+    let mut expected = run(reference, max_steps.unwrap_or(DEFAULT_MAX_STEPS));
     if let End::Refused(error) = expected.end {
         return Err(error);
     }
@@ -99,6 +115,18 @@ pub fn compare(
         steps => steps * SPEED_RATIO + SPARE_STEPS,
     };
     let found = run(&submission.code, max_steps.unwrap_or(allowance));
+    // Code that gets further than the source did may just be faster, so the source gets the steps to catch up.
+    let is_ahead = !found.end.is_cut_off() || !expected.output.starts_with(&found.output);
+    let steps_to_catch_up = found.steps.saturating_mul(SPEED_RATIO);
+    if expected.end.is_fault(FaultKind::StepLimit) && is_ahead && steps_to_catch_up > expected.steps {
+        let longer = run(reference, steps_to_catch_up);
+        if found.end.is_cut_off() && !longer.end.is_limit() {
+            // The code did not get these steps, so it need not reach this ending.
+            expected.output = longer.output;
+        } else {
+            expected = longer;
+        }
+    }
     // Where both meet a limit, the code may be behind, but not further than its speed explains.
     let is_cut_short = expected.end.is_limit() && found.end.is_limit() && found.output.len() < expected.output.len();
     let due = if is_cut_short { run(reference, found.steps / SPEED_RATIO).output.len() } else { expected.output.len() };
@@ -137,21 +165,25 @@ impl Runs {
             return differ(found.end.verdict(), format!("the code {found} where the source prints {wanted}"));
         }
         if let Some(rest) = &open.rest {
-            return Ok(Some(format!("compared only up to {}, where the run depends on {}", rest.place, rest.cause)));
+            let remark = format!("compared only up to {}, where the run depends on {}", rest.place, rest.cause);
+            return Ok(Agreement::Partial(remark));
         }
-        if expected.end.is_limit() {
-            let is_early = found.steps < expected.steps / SPEED_RATIO;
-            let is_alike = found.end.is_limit() && found.end.verdict() == expected.end.verdict();
-            if is_alike || !(is_early || matches!(found.end, End::Refused(_))) {
-                return Ok(Some(format!("compared only in part, since the source itself {expected}")));
-            }
-        } else if has_more {
+        if expected.end.is_limit() && self.is_explained_by_limit(has_more) {
+            return Ok(Agreement::Partial(format!("compared only in part, since the source itself {expected}")));
+        }
+        if has_more {
             let sequel = if let End::Stop(_) = found.end { String::new() } else { format!(", and {found}") };
             return differ(
                 found.end.verdict(),
                 format!("the code prints {printed} where the source {expected}{sequel}"),
             );
         }
+        let unless_open = |agreement| match open.values.first() {
+            Some(Opening { place, cause, .. }) => {
+                Agreement::Partial(format!("what {place} prints was not compared, since it depends on {cause}"))
+            }
+            None => agreement,
+        };
         match (&expected.end, &found.end) {
             (End::Stop(Some(wanted)), End::Stop(status)) if self.has_status && *status != Some(*wanted) => {
                 let status = status.map_or("none".to_owned(), |status| status.to_string());
@@ -160,14 +192,30 @@ impl Runs {
                     format!("the code's exit status is {status} where the source's is {wanted}"),
                 )
             }
-            (End::Stop(_), End::Stop(_)) => Ok(open.values.first().map(|value| {
-                format!("what {} prints was not compared, since it depends on {}", value.place, value.cause)
-            })),
+            (End::Stop(_), End::Stop(_)) => Ok(unless_open(Agreement::Full)),
             (End::Fault(wanted), End::Fault(fault)) if wanted.kind.name() == fault.kind.name() => {
-                Ok(Some(format!("the source itself ends with the fault `{}`, and so does the code", fault.kind.name())))
+                let name = fault.kind.name();
+                let remark = format!("the source itself ends with the fault `{name}`, and so does the code");
+                Ok(unless_open(Agreement::SameFault(remark)))
             }
             _ => differ(found.end.verdict(), format!("the code {found} where the source {expected}")),
         }
+    }
+
+    /// Tells whether right code may end as this did, given that the source met a limit.
+    /// `has_more` says that the code printed more than the source.
+    fn is_explained_by_limit(&self, has_more: bool) -> bool {
+        let (expected, found) = (&self.expected, &self.found);
+        let is_early = found.steps < expected.steps / SPEED_RATIO;
+        let is_alike = found.end.is_limit() && found.end.verdict() == expected.end.verdict();
+        // A source can be given the steps to catch up, but not the time or the room.
+        let may_be_ahead = !is_early && !expected.end.is_fault(FaultKind::StepLimit);
+        let may_end = if found.end.is_cut_off() {
+            !is_early
+        } else {
+            may_be_ahead && (found.end.is_limit() || matches!(found.end, End::Stop(_)))
+        };
+        (is_alike || may_end) && (may_be_ahead || !has_more)
     }
 }
 

@@ -27,6 +27,7 @@ use crate::interp::{self, Halt, Observer};
 use crate::limits::Limits;
 use crate::text::{Source, count, excerpt};
 use crate::{CompileOptions, Error, Program};
+use behaviour::Agreement;
 use mcjit_runtime::{Fault, Output};
 use std::io::{self, Write};
 
@@ -97,6 +98,8 @@ pub struct Judgement {
     pub args: Vec<i32>,
     /// The first difference, in one line. A pass has a line only if something could not be compared.
     pub summary: String,
+    /// The code passed, but some of its output or its ending could not be compared.
+    pub is_partial: bool,
     /// Both outputs around that difference.
     outputs: Vec<String>,
     problems: Vec<Problem>,
@@ -162,20 +165,23 @@ impl Submission {
             verdict: Verdict::Pass,
             args: Vec::new(),
             summary: String::new(),
+            is_partial: false,
             outputs: Vec::new(),
             problems: verify(&self.code.code, &self.code.debug, wanted),
         };
         for args in lists {
             judgement.args.clone_from(args);
             match behaviour::compare(self, args, max_steps, runner)? {
-                Ok(caveat) => judgement.summary = caveat.unwrap_or(judgement.summary),
+                Ok(Agreement::Partial(remark)) => (judgement.summary, judgement.is_partial) = (remark, true),
+                Ok(Agreement::SameFault(remark)) if !judgement.is_partial => judgement.summary = remark,
+                Ok(_) => {}
                 Err(behaviour::Difference { verdict, summary, outputs }) => {
-                    return Ok(Judgement { verdict, summary, outputs, ..judgement });
+                    return Ok(Judgement { verdict, summary, outputs, is_partial: false, ..judgement });
                 }
             }
         }
         if let Some(problem) = judgement.problems.first() {
-            judgement.verdict = Verdict::IrregularStack;
+            (judgement.verdict, judgement.is_partial) = (Verdict::IrregularStack, false);
             judgement.summary = format!("the output is right, but at address {}, {}", problem.address, problem.message);
         }
         Ok(judgement)

@@ -21,11 +21,15 @@ pub struct Report {
 impl Submission {
     /// Explains a judgement of this submission. For a failure, that takes two more runs.
     pub fn report(&self, judgement: &Judgement) -> Report {
-        let Judgement { verdict, args, summary, outputs, problems } = judgement;
+        let Judgement { verdict, args, summary, is_partial, outputs, problems } = judgement;
         if *verdict == Verdict::Pass {
             let source = &self.reference.debug.sources[0].name;
             let note = if summary.is_empty() { String::new() } else { format!("  note: {summary}\n") };
-            return Report { text: format!("pass: {} behaves as {source} does\n{note}", self.code_name), line: None };
+            let claim = match is_partial {
+                true => format!("could not be compared with {source} in full"),
+                false => format!("behaves as {source} does"),
+            };
+            return Report { text: format!("pass: {} {claim}\n{note}", self.code_name), line: None };
         }
         let mut lines = vec![format!("{}: {summary}", verdict.name())];
         if !args.is_empty() && *verdict != Verdict::IrregularStack {

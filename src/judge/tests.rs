@@ -176,6 +176,22 @@ fn addresses_and_unset_words_may_differ_but_nothing_else() {
 }
 
 #[test]
+fn globals_may_lie_higher() {
+    for source in [
+        "int g[1]; void main() { print g; }",
+        "int g[3]; void main() { print &g[1]; }",
+        "int g; void main() { int *p; p = &g; if (p == 0) print 1; print 2; }",
+        "int g; void main() { int *p; p = &g; if (p) print 1; print 2; }",
+        "int g; void main() { int *p; p = &g; print !p; }",
+    ] {
+        check(source, &format!("int below; {source}"), Verdict::Pass, "an address");
+    }
+    let null_test = "int g; void main() { int *p; p = &g; if (p == null) print 1; print 2; }";
+    check(null_test, "void main() { print 1; print 2; }", Verdict::WrongOutput, "`1`");
+    check("int g = 0; void main() { print g; }", "void main() { print 1; }", Verdict::WrongOutput, "`0`");
+}
+
+#[test]
 fn a_source_that_faults_needs_code_that_faults_alike() {
     let source = "void main() { int z; z = 0; print 1; print 1 / z; }";
     check(source, source, Verdict::Pass, "division by zero");
@@ -193,6 +209,20 @@ fn a_source_without_end_is_compared_as_far_as_it_got() {
     check(loud, "void main() { while (1) print 2; }", Verdict::WrongOutput, "`2`");
     check(silent, "void main() { print 1; }", Verdict::WrongOutput, "stops where the source still runs");
     check("void main() { print 1; }", silent, Verdict::StepLimit, "after 20000 steps");
+}
+
+#[test]
+fn a_limit_on_the_source_excuses_no_other_ending_or_output() {
+    let endless = "void main() { while (1) { } }";
+    let after = |rounds: u32, end: &str| format!("void main() {{ int i; i = {rounds}; while (i) i = i - 1; {end} }}");
+    check(endless, &after(200, "print 1 / i;"), Verdict::Fault, "where the source still runs");
+    check(endless, &after(200, ""), Verdict::WrongOutput, "stops where the source still runs");
+    check(endless, "void main() { while (1) print 7; }", Verdict::StepLimit, "prints `7` where the source still runs");
+    // Faster code may get further than the source does within the limit.
+    check(&after(2000, "print 1;"), &after(500, "print 1;"), Verdict::Pass, "behaves as");
+    check(&after(2000, "print 1;"), &after(500, "print 2;"), Verdict::WrongOutput, "`2`");
+    let twice = "print 1; i = 2000; while (i) i = i - 1; print 2;";
+    check(&after(2000, twice), &after(500, twice), Verdict::Pass, "only in part");
 }
 
 #[test]

@@ -62,9 +62,11 @@ impl Taint {
         self > Self::Address
     }
 
-    fn combine(instr: Instr, left: Self, right: Self) -> Self {
+    fn combine(instr: Instr, left: Self, right: Self, are_equal: bool) -> Self {
         use Taint::*;
         match (instr, left, right) {
+            // An address equals a number only by the chance of a layout, as when the first global lies at 0.
+            (Instr::Eq, Address, Known) | (Instr::Eq, Known, Address) if are_equal => FromAddress,
             (Instr::Add | Instr::Sub, Address, Known) | (Instr::Add, Known, Address) => Address,
             // These are the distance and order of two elements, and tests for null or for identity.
             (Instr::Sub | Instr::Lt, Address, Address) | (Instr::Eq, Known | Address, Known | Address) => Known,
@@ -96,6 +98,10 @@ impl Tracker<'_> {
 
     /// Tells whether a constant was written as `&g` for a global `g`.
     fn is_global_address(&self, value: i32, state: &State<'_>) -> bool {
+        // The declaration of `g` has the same text, but its constants are a length or a first value.
+        if state.bp == NO_FRAME && self.debug.origin(state.pc).scope != self.debug.globals {
+            return false;
+        }
         let name = self.debug.expression(state.pc).map(|text| text.trim_matches(['&', '(', ')', ' ']));
         let could_be = (0..self.debug.global_words()).contains(&(value as usize));
         let is_named = |name| self.debug.variables(self.debug.globals).any(|global| global.name == name);
@@ -112,15 +118,16 @@ impl Tracker<'_> {
         if !(-1..self.taints.len() as i32).contains(&sp) {
             return Some(Taint::FromAddress);
         }
+        let zero_test = || Taint::combine(Eq, top, Taint::Known, state.operand(0) == Some(0));
         match state.instr {
             Csti(value) if !self.follows_bp && self.is_global_address(value, state) => self.set(sp + 1, Taint::Address),
             Csti(_) => self.set(sp + 1, Taint::Known),
             GetBp | GetSp => self.set(sp + 1, Taint::Address),
             Add | Sub | Mul | Div | Mod | Eq | Lt => {
-                self.set(sp - 1, Taint::combine(state.instr, below, top));
+                self.set(sp - 1, Taint::combine(state.instr, below, top, state.operand(0) == state.operand(1)));
                 return matches!(state.instr, Div | Mod).then_some(top);
             }
-            Not => self.set(sp, Taint::combine(Eq, top, Taint::Known)),
+            Not => self.set(sp, zero_test()),
             Dup => self.set(sp + 1, top),
             Swap => {
                 self.set(sp - 1, top);
@@ -136,7 +143,7 @@ impl Tracker<'_> {
                 self.set(sp - 1, top);
                 return Some(below);
             }
-            IfZero(_) | IfNzro(_) => return Some(top),
+            IfZero(_) | IfNzro(_) => return Some(zero_test()),
             IncSp(words) => {
                 for address in sp + 1..=sp.saturating_add(words).min(self.taints.len() as i32) {
                     // Programs rely on globals that start as zero.

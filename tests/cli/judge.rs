@@ -4,6 +4,7 @@ use super::Folder;
 use serde_json::Value;
 
 const ONE: &str = "void main() { print 1; }";
+const ONE_CODE: &str = "CSTI 1; PRINTI; STOP";
 const ECHO: &str = "void main(int n) {\n  print n;\n}";
 /// This is right for `ECHO` only if the argument is 5.
 const FIVE: &str = "LDARGS; CALL 1 main; STOP; main: CSTI 5; PRINTI; RET 1";
@@ -91,8 +92,73 @@ fn only_code_that_the_compiler_has_just_made_counts() {
     assert!(with_script("echo 0 1 22 25", "").starts_with("pass"));
     assert!(with_script("echo 0 2000 22 25 > $2", "").starts_with("wrong output"));
     assert!(with_script("echo Compiled it.", "").contains("neither wrote one.out nor printed code"));
+    assert!(with_script("echo 42", "").contains("neither wrote one.out nor printed code"));
     assert!(with_script("echo parse error >&2; exit 1", "").contains("parse error"));
     assert!(with_script("while :; do :; done", "--timeout 0.1").contains("did not end"));
     assert_eq!(folder.read("one.out"), "0 2000 22 25\n");
     folder.run("test . --compiler ./missing").fails(1, "cannot run ./missing");
+}
+
+#[test]
+fn missing_arguments_are_never_passed_over() {
+    let folder = Folder::with("two.c", "void main(int a, int b) { print 5; }");
+    folder.write("two.out", "LDARGS; CALL 2 main; STOP; main: CSTI 5; PRINTI; RET 2");
+    folder.run("diff two.c two.out").fails(2, "`mcjit diff two.c two.out 5 5`");
+    folder.run("diff two.c two.out 1").fails(2, "`mcjit diff two.c two.out 5 5`");
+    folder.write("two.c", format!("// args: 1 2\n{}", folder.read("two.c")));
+    assert_eq!(verdicts(&results(&folder, ".", 0)), ["pass"]);
+    assert_eq!(
+        results(&folder, ". --args 5", 3)["files"][0]["detail"],
+        "`main` takes 2 arguments, but `--args` gives 1"
+    );
+}
+
+#[test]
+fn a_partial_pass_says_so() {
+    let folder = Folder::with("a.c", "void main() { int x; if (x) print 2; else print 3; }");
+    folder.write("b.c", ONE);
+    folder.write("a.out", ONE_CODE);
+    folder.write("b.out", ONE_CODE);
+    let done = folder.run("diff a.c a.out");
+    assert!(done.stdout.starts_with("pass: a.out could not be compared with a.c in full\n"), "{done:?}");
+    let results = results(&folder, ".", 0);
+    assert_eq!([&results["files"][0]["partial"], &results["files"][1]["partial"]], [true, false]);
+}
+
+#[test]
+fn names_from_other_systems_are_understood() {
+    let folder = Folder::with("U.C", ONE);
+    folder.write("U.OUT", ONE_CODE);
+    folder.write("._U.c", b"\0\x05\x16\x07");
+    folder.write("._U.out", b"\0\x05\x16\x07");
+    assert_eq!(verdicts(&results(&folder, ".", 0)), ["pass"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn links_are_reported_and_never_written_through() {
+    use std::os::unix::fs::symlink;
+    let folder = Folder::with("outside/one.c", ONE);
+    folder.write("outside/notes", "precious");
+    folder.write("class/one.c", ONE);
+    symlink("../outside", folder.path("class/linked")).unwrap();
+    folder.run("test class").fails(1, "class/linked is skipped, since it is a symbolic link");
+    symlink("../outside/notes", folder.path("class/one.out")).unwrap();
+    folder.write("compiler.sh", "echo 0 1 22 25");
+    let output = folder.command("test class --json --compiler").arg("sh compiler.sh").output().unwrap();
+    let results: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(verdicts(&results), ["skipped", "unreadable"]);
+    assert_eq!(results["files"][1]["detail"], "class/one.out is a symbolic link, so the compiler was not run");
+    assert_eq!(folder.read("outside/notes"), "precious");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_compiler_may_lie_in_the_current_folder_and_take_names_within_words() {
+    let folder = Folder::with("one.c", ONE);
+    std::os::unix::fs::symlink("/bin/sh", folder.path("local-shell")).unwrap();
+    folder.write("compiler.sh", r#"[ "$*" = "--input=one.c --output=one.out" ] && echo 0 1 22 25"#);
+    let command = "local-shell compiler.sh --input={source} --output={code}";
+    let output = folder.command("test . --compiler").arg(command).output().unwrap();
+    assert!(output.stdout.starts_with(b"pass"), "{output:?}");
 }

@@ -3,10 +3,12 @@
 //! The compiler either writes `NAME.out` or prints the code. Code that was there before is never
 //! taken for its work.
 
-use crate::Error;
+use super::code_of;
 use crate::cli::files;
+use crate::code::Instr;
 use crate::text::{MAX_FILE_BYTES, decode};
-use std::ffi::OsString;
+use crate::{Error, Program};
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
@@ -34,25 +36,40 @@ impl<'a> Compiler<'a> {
     }
 
     /// The inner error says why this source has no code. The outer one means that no source can get any.
-    pub fn compile(&self, source: &Path, code: &Path) -> Result<Result<(), String>, Error> {
-        self.run(source, code).map_err(|error| Error::system(format!("cannot run {}: {error}", self.program)))
+    pub fn compile(&self, source: &Path) -> Result<Result<(), String>, Error> {
+        self.run(source, &code_of(source))
+            .map_err(|error| Error::system(format!("cannot run {}: {error}", self.program)))
     }
 
     fn run(&self, source: &Path, code: &Path) -> io::Result<Result<(), String>> {
-        let stamp = || code.metadata().and_then(|file| Ok((file.modified()?, file.len()))).ok();
+        // Writing through a link would change a file that may lie anywhere.
+        if let Some(kind) = code.symlink_metadata().ok().map(|file| file.file_type()).filter(|kind| !kind.is_file()) {
+            let what = if kind.is_symlink() { "a symbolic link" } else { "not a regular file" };
+            return Ok(Err(format!("{} is {what}, so the compiler was not run", code.display())));
+        }
+        // The compiler may choose either spelling of the ending.
+        let stamp = || code_of(source).metadata().and_then(|file| Ok((file.modified()?, file.len()))).ok();
         let before = stamp();
         // Unlike a pipe, a file needs no reader, and a process that the compiler leaves behind cannot block it.
         let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-        let mut command = Command::new(self.program);
-        command.args(self.arguments(source, code)).stdin(Stdio::null());
-        let mut child = command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()?;
+        let spawn = |program: &Path| {
+            let mut command = Command::new(program);
+            command.args(self.arguments(source, code)).stdin(Stdio::null());
+            command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
+        };
+        // The current folder comes after `PATH`, so that a submitted file cannot stand in for a command.
+        let local = Path::new(".").join(self.program);
+        let mut child = match spawn(Path::new(self.program)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound && local.is_file() => spawn(&local)?,
+            child => child?,
+        };
         let failure = match self.wait(&mut child, [&stdout, &stderr])? {
             Some(failure) => failure,
             None if stamp() != before => return Ok(Ok(())),
             None => {
                 let printed = start_of(&stdout, MAX_FILE_BYTES as u64)?;
                 // A mere message must not replace the code that is there.
-                if !printed.trim().is_empty() && crate::Program::load("", &printed, None).is_ok() {
+                if is_code(&printed) {
                     return Ok(
                         files::write(code, &printed, &[source.to_owned()], &[]).map_err(|error| error.to_string())
                     );
@@ -67,19 +84,17 @@ impl<'a> Compiler<'a> {
         )))
     }
 
-    /// Fills in `{source}` and `{code}`. Without the first, the source comes last.
+    /// Fills in `{source}` and `{code}`, within words too. Without the first, the source comes last.
     fn arguments(&self, source: &Path, code: &Path) -> Vec<OsString> {
         // A name that starts with a dash would be taken for a flag.
         let plain = |path: &Path| match path.to_string_lossy().starts_with('-') {
             true => Path::new(".").join(path).into_os_string(),
             false => path.into(),
         };
-        let last = (!self.args.contains(&"{source}")).then_some("{source}");
-        let fill = |word| match word {
-            "{source}" => plain(source),
-            "{code}" => plain(code),
-            _ => OsString::from(word),
-        };
+        let last = (!self.args.iter().any(|word| word.contains("{source}"))).then_some("{source}");
+        let (source, code) = (plain(source), plain(code));
+        let fill_code = |part: &str| part.split("{code}").map(OsStr::new).collect::<Vec<_>>().join(&code);
+        let fill = |word: &str| word.split("{source}").map(fill_code).collect::<Vec<_>>().join(&source);
         self.args.iter().copied().chain(last).map(fill).collect()
     }
 
@@ -98,6 +113,14 @@ impl<'a> Compiler<'a> {
         };
         child.kill().and_then(|()| child.wait()).map(|_| Some(failure))
     }
+}
+
+/// Tells code from a message, even one like `42` that reads as code: a translation calls `main` or stops.
+fn is_code(text: &str) -> bool {
+    Program::load("", text, None).is_ok_and(|program| {
+        let mut instrs = program.code.sequence(program.code.start());
+        program.words().len() > 1 && instrs.any(|(_, instr)| matches!(instr, Instr::Call(..) | Instr::Stop))
+    })
 }
 
 fn start_of(mut file: &File, limit: u64) -> io::Result<String> {

@@ -10,6 +10,7 @@ use super::diff::{Limits, conclude};
 use super::{Status, files, say};
 use crate::Error;
 use crate::judge::{Judgement, Submission, parse_arguments};
+use crate::text::count;
 use clap::{Args, ValueHint};
 use compiler::Compiler;
 use std::io::{self, IsTerminal};
@@ -17,6 +18,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{sync::OnceLock, thread};
 use walkdir::WalkDir;
+
+const LINKED_FOLDER: &str = "it is a symbolic link to a folder";
 
 #[derive(Args)]
 pub struct Test {
@@ -43,8 +46,8 @@ pub struct Test {
 struct Arguments(Vec<i32>);
 
 enum Outcome {
-    /// The source has no code beside it.
-    Skipped,
+    /// There is nothing to judge, for this reason.
+    Skipped(&'static str),
     Unreadable(String),
     /// The size is the submission's, which is not kept since a folder may hold thousands.
     Judged(Judgement, usize),
@@ -55,13 +58,18 @@ pub fn test(flags: &Test) -> Status {
         return init::init(&flags.folder);
     }
     let sources = sources(&flags.folder)?;
-    let outcomes: Vec<OnceLock<Outcome>> = sources.iter().map(|_| OnceLock::new()).collect();
+    // A link could lead in a circle, or make `--compiler` write outside the folder.
+    let skip_link =
+        |path: &PathBuf| if path.is_dir() { Outcome::Skipped(LINKED_FOLDER).into() } else { OnceLock::new() };
+    let outcomes: Vec<OnceLock<Outcome>> = sources.iter().map(skip_link).collect();
     if let Some(command) = &flags.compiler {
         let compiler = Compiler::new(command, flags.limits.timeout)?;
         // One at a time, since a compiler may well use the same scratch file in every run.
         let progress = Progress::new("compiled", sources.len());
         for (source, outcome) in sources.iter().zip(&outcomes) {
-            if let Err(reason) = compiler.compile(source, &code_of(source))? {
+            if outcome.get().is_none()
+                && let Err(reason) = compiler.compile(source)?
+            {
                 outcome.get_or_init(|| Outcome::Unreadable(reason));
             }
             progress.advance();
@@ -69,9 +77,13 @@ pub fn test(flags: &Test) -> Status {
     }
     in_parallel(sources.len(), |index| _ = outcomes[index].get_or_init(|| judge(&sources[index], flags)));
     let outcomes: Vec<_> = sources.into_iter().zip(outcomes.into_iter().filter_map(OnceLock::into_inner)).collect();
-    if outcomes.iter().all(|(_, outcome)| matches!(outcome, Outcome::Skipped)) {
+    if outcomes.iter().all(|(_, outcome)| matches!(outcome, Outcome::Skipped(_))) {
         let folder = flags.folder.display();
-        return Err(Error::system(match outcomes.first() {
+        let link = outcomes.iter().find(|(_, outcome)| matches!(outcome, Outcome::Skipped(LINKED_FOLDER)));
+        return Err(Error::system(match link.or(outcomes.first()) {
+            Some((path, Outcome::Skipped(LINKED_FOLDER))) => {
+                format!("nothing to test in {folder}; {} is skipped, since {LINKED_FOLDER}", path.display())
+            }
             None => format!("nothing to test: {folder} holds no NAME.c; `mcjit test --init {folder}` writes a suite"),
             Some(_) => {
                 format!("nothing to test: no NAME.c in {folder} has a NAME.out; compile them, or use `--compiler`")
@@ -83,6 +95,7 @@ pub fn test(flags: &Test) -> Status {
 }
 
 /// Returns the sources in a folder and its subfolders, with a folder's own files first.
+/// A symbolic link to a folder is returned among them, and is not followed.
 fn sources(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let order = |entry: &walkdir::DirEntry| (entry.file_type().is_dir(), entry.file_name().to_owned());
     let mut sources = Vec::new();
@@ -91,15 +104,23 @@ fn sources(folder: &Path) -> Result<Vec<PathBuf>, Error> {
             let reason = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
             Error::system(format!("cannot read {}: {reason}", error.path().unwrap_or(folder).display()))
         })?;
-        if files::ends_in_c(entry.path()) && !entry.path().is_dir() {
+        // macOS keeps the attributes of `NAME` in `._NAME` on foreign disks and in archives.
+        let is_metadata = entry.file_name().as_encoded_bytes().starts_with(b"._");
+        let is_listed = match entry.path().is_dir() {
+            true => entry.depth() > 0 && entry.path_is_symlink(),
+            false => files::ends_in_c(entry.path()) && !is_metadata,
+        };
+        if is_listed {
             sources.push(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned());
         }
     }
     Ok(sources)
 }
 
+/// Returns `NAME.out`, unless only `NAME.OUT` exists.
 fn code_of(source: &Path) -> PathBuf {
-    source.with_extension("out")
+    let [lower, upper] = ["out", "OUT"].map(|ending| source.with_extension(ending));
+    if lower.symlink_metadata().is_err() && upper.symlink_metadata().is_ok() { upper } else { lower }
 }
 
 fn open(source: &Path) -> Result<Submission, Error> {
@@ -113,18 +134,17 @@ fn open(source: &Path) -> Result<Submission, Error> {
 
 fn judge(source: &Path, flags: &Test) -> Outcome {
     if code_of(source).symlink_metadata().is_err() {
-        return Outcome::Skipped;
+        return Outcome::Skipped("it has no code beside it");
     }
     let judged = open(source).and_then(|submission| {
         let (mut lists, wanted) = (submission.stated_arguments()?, submission.parameters());
-        for args in flags.args.iter().filter_map(|Arguments(args)| args.get(..wanted)) {
+        for Arguments(given) in &flags.args {
+            let args = given.get(..wanted).ok_or_else(|| {
+                Error::usage(format!("`main` takes {}, but `--args` gives {}", count(wanted, "argument"), given.len()))
+            })?;
             if !lists.iter().any(|list| list == args) {
                 lists.push(args.to_vec());
             }
-        }
-        if lists.is_empty() {
-            // Too few are then reported as such.
-            lists.extend(flags.args.first().map(|Arguments(args)| args.clone()));
         }
         Ok(Outcome::Judged(flags.limits.judge(&submission, &lists)?, submission.size()))
     });

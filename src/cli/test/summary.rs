@@ -19,7 +19,7 @@ struct Failure<'a> {
 impl Outcome {
     fn verdict(&self) -> Option<Verdict> {
         match self {
-            Self::Skipped => None,
+            Self::Skipped(_) => None,
             Self::Unreadable(_) => Some(Verdict::Unreadable),
             Self::Judged(judgement, _) => Some(judgement.verdict),
         }
@@ -36,7 +36,7 @@ impl Outcome {
     /// Returns one line on the verdict, which is empty for a plain pass.
     fn detail(&self) -> &str {
         match self {
-            Self::Skipped => "it has no code beside it",
+            Self::Skipped(reason) => reason,
             Self::Unreadable(reason) => reason.lines().next().unwrap_or("").trim_start_matches("error: "),
             Self::Judged(judgement, _) => &judgement.summary,
         }
@@ -54,7 +54,7 @@ impl<'a> Summary<'a> {
                     Err(error) => (format!("{error}\n"), None),
                 },
                 Outcome::Unreadable(reason) => (format!("{}\n", reason.trim_end()), None),
-                Outcome::Skipped => unreachable!("a skipped source has not failed"),
+                Outcome::Skipped(_) => unreachable!("a skipped source has not failed"),
             };
             Failure { source, report, line }
         });
@@ -100,6 +100,7 @@ impl<'a> Summary<'a> {
                 "code": outcome.verdict().map(|_| code_of(source).to_string_lossy().into_owned()),
                 "verdict": outcome.name(),
                 "detail": outcome.detail(),
+                "partial": matches!(outcome, Outcome::Judged(judgement, _) if judgement.is_partial),
                 "args": args,
             })
         };
