@@ -31,7 +31,7 @@ struct Case {
     /// Without it, the output must be empty, unless the case has `says`.
     stdout: Option<String>,
     /// Each of these must be in one of the two streams, in any letter case.
-    says: Vec<String>,
+    says: Option<Vec<String>>,
     status: i32,
     /// Each of these must be part of standard error.
     stderr: Vec<String>,
@@ -58,11 +58,11 @@ fn check(cases: &str, proof: &str) {
             let done = folder.pipe(&format!("{command} {engine} {target} {}", case.args), &case.stdin);
             let context = format!("{} {engine}\n{}", case.name, done.stderr);
             assert_eq!(done.status, case.status, "{context}");
-            if let Some(stdout) = case.stdout.as_deref().or(case.says.is_empty().then_some("")) {
+            if let Some(stdout) = case.stdout.as_deref().or(case.says.is_none().then_some("")) {
                 assert_eq!(done.stdout, stdout, "{context}");
             }
             let said = format!("{}{}", done.stdout, done.stderr).to_lowercase();
-            for part in &case.says {
+            for part in case.says.iter().flatten() {
                 assert!(said.contains(&part.to_lowercase()), "no {part:?} in {}\n{context}", done.stdout);
             }
             for (name, text) in &case.written {
