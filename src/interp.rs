@@ -268,15 +268,11 @@ pub fn resume(
                 }
                 jump!(entry);
             }
-            Instr::Host(_) if !instr.is_valid() => fault!(FaultKind::BadOperand),
             // s, a, b, c -> s, v
             Instr::Host(k) => {
-                let (c, b, a) = (s![sp], s![sp - 1], s![sp - 2]);
-                s![sp - 2] = match output.host_call(k, [a, b, c], s) {
-                    Ok(result) => result,
-                    Err(HostError::Fault(kind)) => fault!(kind),
-                    Err(HostError::Io(error)) => return Halt::Write(error),
-                };
+                if let Err(halt) = call_host(k, pc, sp, s, output) {
+                    return halt;
+                }
                 sp -= 2;
                 jump!(pc + 2);
             }
@@ -285,6 +281,23 @@ pub fn resume(
         }
         jump!(pc + 1);
     }
+}
+
+/// Replaces the three top words by the host's answer. It stands apart to leave the loop its registers.
+#[cold]
+#[inline(never)]
+fn call_host(k: i32, pc: usize, sp: isize, s: &mut [i32], output: &mut Output<'_>) -> Result<(), Halt> {
+    HostCall::from_number(k).ok_or(halt_with(FaultKind::BadOperand, pc))?;
+    let word = |index: isize| {
+        let outside = if index < 0 { FaultKind::StackUnderflow } else { FaultKind::StackOverflow };
+        s.get(index as usize).copied().ok_or(halt_with(outside, pc))
+    };
+    let (c, b, a) = (word(sp)?, word(sp - 1)?, word(sp - 2)?);
+    s[sp as usize - 2] = output.host_call(k, [a, b, c], s).map_err(|error| match error {
+        HostError::Fault(kind) => halt_with(kind, pc),
+        HostError::Io(error) => Halt::Write(error),
+    })?;
+    Ok(())
 }
 
 #[cold]
