@@ -12,7 +12,14 @@
 //! assert_eq!(outcome.ending, Ending::Stop(Some(0)));
 //! # Ok::<(), mcjit::Error>(())
 //! ```
+//!
+//! The features `cli` and `jit` are on by default. Without `jit`, every engine is the interpreter, and
+//! without both the crate also builds for WebAssembly, where a run has no clock and so no timeout.
 
+// The command is the only user of many tools. The default build finds what nobody uses.
+#![cfg_attr(not(all(feature = "cli", jit)), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
 mod cli;
 mod code;
 mod compiler;
@@ -21,6 +28,7 @@ mod engine;
 mod error;
 mod inspect;
 mod interp;
+#[cfg(jit)]
 mod jit;
 mod judge;
 mod limits;
@@ -28,12 +36,16 @@ mod program;
 mod text;
 mod view;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{Allocator, main as command_line};
 pub use code::Dialect;
 pub use compiler::Language;
-pub use engine::{Ending, Engine, Environment, Outcome, RunOptions, Stats, Tier};
+#[cfg(not(target_family = "wasm"))]
+pub use engine::Environment;
+pub use engine::{Ending, Engine, Outcome, RunOptions, Stats, Tier};
 pub use error::Error;
+#[cfg(jit)]
 #[doc(hidden)]
 pub use jit::pass_names;
 pub use mcjit_runtime::{Fault, FaultKind};

@@ -8,6 +8,11 @@ use std::time::{Duration, Instant};
 /// The interpreter looks at the clock after this many steps, or sooner if a step can take long.
 const CLOCK_INTERVAL: u64 = 1 << 14;
 
+/// Returns the time, except in WebAssembly, which has no clock.
+pub fn now() -> Option<Instant> {
+    (!cfg!(target_family = "wasm")).then(Instant::now)
+}
+
 /// Counts steps, and ends the run with a fault when they or the time have run out.
 #[derive(Clone)]
 pub struct Limits {
@@ -22,7 +27,7 @@ pub struct Limits {
 impl Limits {
     /// The time counts from now.
     pub fn new(code: &Code, max_steps: Option<u64>, timeout: Option<Duration>) -> Self {
-        let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let deadline = timeout.and_then(|timeout| now()?.checked_add(timeout));
         // A call moves its arguments, and code may give it millions.
         let moved =
             |instr: &Instr| if let Instr::Call(m, _) | Instr::TCall(m, ..) = *instr { m.max(0) as u64 } else { 0 };

@@ -7,12 +7,14 @@ mod fault;
 pub mod host;
 pub mod library;
 mod memory;
+#[cfg(all(feature = "native", not(all(windows, target_arch = "aarch64"))))]
 pub mod native;
 mod output;
+#[cfg_attr(target_family = "wasm", path = "pages/wasm.rs")]
+mod pages;
 mod pending;
-mod residents;
 
 pub use fault::{Fault, FaultKind};
-pub use memory::{Memory, has_room_for, probe_executable_memory};
+pub use memory::Memory;
 pub use output::Output;
 pub use pending::Tap;

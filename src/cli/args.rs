@@ -188,7 +188,8 @@ impl Invocation {
 #[derive(Args)]
 pub struct Passes {
     /// Leave out this pass of the JIT; may be repeated
-    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = PossibleValuesParser::new(crate::pass_names()))]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    #[cfg_attr(jit, arg(value_parser = PossibleValuesParser::new(crate::pass_names())))]
     disable_pass: Vec<String>,
 }
 

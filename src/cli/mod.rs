@@ -6,6 +6,7 @@ mod check;
 mod diff;
 mod files;
 mod interrupt;
+#[cfg(jit)]
 mod jit_stages;
 mod launch;
 mod report;
@@ -36,6 +37,7 @@ const STACK_BYTES: usize = 1 << 20;
 
 /// Runs the `mcjit` command. This is the binary's entry, and no part of the library's interface.
 pub fn main() -> ExitCode {
+    #[cfg(jit)]
     crate::jit::silence_contained_panics();
     // `ulimit -s` can leave less than parsing the flags takes.
     stacker::maybe_grow(STACK_BYTES, STACK_BYTES, dispatch)

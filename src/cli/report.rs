@@ -34,11 +34,19 @@ fn abort(program: &Program, chain: Option<&CallChain>) {
 }
 
 /// Says why the run was slower than it could have been, if it was.
+#[cfg_attr(not(jit), expect(unused_variables, reason = "only a restart has a place in the program"))]
 pub fn slowdown(stats: &Stats, program: &Program) {
     if let Some(reason) = &stats.replay {
-        return say(&format!("note: the run was interpreted, because {reason}\n"));
+        say(&format!("note: the run was interpreted, because {reason}\n"));
     }
-    let Some(refusal) = stats.refusal.as_ref().filter(|refusal| refusal.is_worth_a_note()) else { return };
+    #[cfg(jit)]
+    if let Some(refusal) = stats.refusal.as_ref().filter(|refusal| stats.native && refusal.is_worth_a_note()) {
+        restart(refusal, program);
+    }
+}
+
+#[cfg(jit)]
+fn restart(refusal: &crate::jit::Refusal, program: &Program) {
     let access =
         refusal.stray_access().filter(|_| program.debug.has_source()).and_then(|pc| program.debug.expression(pc));
     let reason = access.map_or_else(|| refusal.to_string(), stray);

@@ -1,7 +1,7 @@
 //! The commands that turn one form of a program into another: `compile`, `asm` and `disasm`.
 
 use super::args::{Asm, Compile, Emit, Sources};
-use super::{Status, files, jit_stages, show, stdout};
+use super::{Status, files, show, stdout};
 use crate::code::read::looks_like_source;
 use crate::compiler::{self, Stage};
 use crate::inspect::listing;
@@ -40,7 +40,10 @@ pub fn compile(flags: &Compile) -> Status {
     let program = files::build(input, source, more, &input.options())?;
     let text = match flags.emit {
         Some(Emit::Listing) => listing(&program.code, &program.debug, program.code.arguments_used(), true),
-        Some(emit) => jit_stages::show(&program, emit, flags)?,
+        #[cfg(jit)]
+        Some(emit) => super::jit_stages::show(&program, emit, flags)?,
+        #[cfg(not(jit))]
+        Some(_) => return Err(Error::system(format!("there is no native code, because {}", crate::engine::NO_JIT))),
         None => program.to_string(),
     };
     files::write(&path, &text, &inputs, &program.debug.sources)?;

@@ -4,14 +4,17 @@ use super::args::View;
 use super::launch::{self, Launch};
 use super::{Status, files};
 use crate::view::{Request, page};
-use crate::{Error, RunOptions, engine, jit};
+use crate::{Error, RunOptions};
 
 pub fn view(flags: &View) -> Status {
     let invocation = &flags.invocation;
     let input = &invocation.input.file;
     let Launch { program, files: inputs, args, mut host } = launch::prepare(invocation)?;
+    #[cfg(jit)]
     let options = RunOptions { stack_words: invocation.stack, ..flags.passes.options() };
-    let native = jit::describe(&engine::job(&program.code, &args, &options)).map_err(|reason| reason.to_string());
+    #[cfg(jit)]
+    let native =
+        crate::jit::describe(&crate::engine::job(&program.code, &args, &options)).map_err(|reason| reason.to_string());
     let name = if files::is_standard(input) { "<stdin>".into() } else { input.to_string_lossy() };
     let request = Request {
         name: &name,
@@ -21,7 +24,8 @@ pub fn view(flags: &View) -> Status {
         stack_words: invocation.stack,
         from: flags.from,
         max_steps: flags.max_steps,
-        native: native.as_deref().map_err(String::as_str),
+        #[cfg(jit)]
+        native: Some(native.as_deref().map_err(String::as_str)),
     };
     let page = page(&request, &mut host).map_err(|error| Error::system(format!("cannot record {name}: {error}")))?;
     let path = files::destination(input, flags.output.as_deref(), "html");

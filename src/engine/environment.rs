@@ -3,7 +3,9 @@
 //! A program reaches nothing that its [`Environment`] does not name, so the default one touches no
 //! stream, file or clock of this process.
 
-use crate::Error;
+use super::{Outcome, RunOptions, run};
+use crate::{Error, Program};
+use mcjit_runtime::Output;
 use mcjit_runtime::host::{File, Host, OpenMode, SystemHost};
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
@@ -58,6 +60,24 @@ impl fmt::Debug for Environment<'_> {
     }
 }
 
+impl Program {
+    /// Does what [`run`](Self::run) does, but lets the program reach what `environment` names. It is
+    /// also an error if one of its folders cannot be opened.
+    ///
+    /// C that needs nothing but `stderr` or `argv` must be compiled with
+    /// [`always_hosted`](crate::CompileOptions::always_hosted).
+    pub fn run_in(
+        &self,
+        environment: Environment<'_>,
+        args: &[i32],
+        options: &RunOptions,
+        output: &mut dyn Write,
+    ) -> Result<Outcome, Error> {
+        let mut host = EnvironmentHost::new(environment)?;
+        run(self, args, options, &mut Output::new(output).with_host(&mut host), &|_| {})
+    }
+}
+
 /// Returns a host with this process's streams and clocks, which grants these folders.
 pub(crate) fn system_host(arguments: &[OsString], folders: &[PathBuf]) -> Result<SystemHost, Error> {
     let mut host = SystemHost::new(arguments.iter().map(|argument| argument.as_encoded_bytes().to_vec()).collect());
@@ -69,13 +89,13 @@ pub(crate) fn system_host(arguments: &[OsString], folders: &[PathBuf]) -> Result
 }
 
 /// Takes its streams from an environment, and leaves the files to the system's host.
-pub(super) struct EnvironmentHost<'a> {
+struct EnvironmentHost<'a> {
     environment: Environment<'a>,
     system: SystemHost,
 }
 
 impl<'a> EnvironmentHost<'a> {
-    pub fn new(environment: Environment<'a>) -> Result<Self, Error> {
+    fn new(environment: Environment<'a>) -> Result<Self, Error> {
         let mut system = system_host(&environment.arguments, &environment.folders)?;
         // Its notes would go to the real standard error.
         system.is_quiet = true;

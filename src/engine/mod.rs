@@ -1,25 +1,35 @@
 //! Runs a program: the options and results of a run, and the way into the engines.
 
 pub(crate) mod calls;
+#[cfg(not(target_family = "wasm"))]
 mod environment;
+#[cfg(jit)]
 mod race;
+mod run;
+#[cfg(jit)]
 mod tiers;
 
+#[cfg(not(target_family = "wasm"))]
 pub use environment::Environment;
+#[cfg(not(target_family = "wasm"))]
 pub(crate) use environment::system_host;
+#[cfg(jit)]
+pub(crate) use tiers::job;
 
 use crate::code::Code;
 use crate::inspect::Checker;
 use crate::interp::{self, Halt, Observer};
-use crate::jit::{Job, Refusal};
-use crate::limits::Limits;
+use crate::limits::{self, Limits};
 use crate::text::count;
-use crate::{Error, Fault, Program, compiler};
-use environment::EnvironmentHost;
+use crate::{Error, Fault, Program};
 use mcjit_runtime::{Memory, Output};
+use run::Run;
 use std::io::Write;
-use std::time::{Duration, Instant};
-use tiers::Run;
+use std::time::Duration;
+
+/// Why a build without the JIT has no native code, as a clause to follow "because".
+#[cfg(not(jit))]
+pub(crate) const NO_JIT: &str = "this build of mcjit has no JIT";
 
 /// What runs the code. All engines give the same output and ending.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -110,7 +120,8 @@ pub struct Stats {
     /// Why the optimised tier left the run to the baseline tier, if it did.
     pub restart: Option<String>,
     /// The same, for the command line to tie to the source.
-    pub(crate) refusal: Option<Refusal>,
+    #[cfg(jit)]
+    pub(crate) refusal: Option<crate::jit::Refusal>,
     /// The time spent on making native code.
     pub compile_time: Duration,
     /// The time spent on running, in either engine.
@@ -129,34 +140,6 @@ impl Program {
     /// number of arguments. The program has no input, files or clock.
     pub fn run(&self, args: &[i32], options: &RunOptions, output: &mut dyn Write) -> Result<Outcome, Error> {
         run(self, args, options, &mut Output::new(output), &|_| {})
-    }
-
-    /// Does what [`run`](Self::run) does, but lets the program reach what `environment` names. It is
-    /// also an error if one of its folders cannot be opened.
-    ///
-    /// C that needs nothing but `stderr` or `argv` must be compiled with
-    /// [`always_hosted`](crate::CompileOptions::always_hosted).
-    pub fn run_in(
-        &self,
-        environment: Environment<'_>,
-        args: &[i32],
-        options: &RunOptions,
-        output: &mut dyn Write,
-    ) -> Result<Outcome, Error> {
-        let mut host = EnvironmentHost::new(environment)?;
-        run(self, args, options, &mut Output::new(output).with_host(&mut host), &|_| {})
-    }
-}
-
-pub(crate) fn job<'a>(code: &'a Code, args: &'a [i32], options: &'a RunOptions) -> Job<'a> {
-    Job {
-        code,
-        args,
-        knows_args: true,
-        words: options.stack_words,
-        disabled_passes: &options.disabled_passes,
-        routines: compiler::routines::all,
-        cancel: None,
     }
 }
 
@@ -227,9 +210,9 @@ fn measured(
     output: &mut Output<'_>,
     execute: impl FnOnce(&mut Run<'_, '_>) -> Result<Halt, Error>,
 ) -> Result<Outcome, Error> {
-    let (start, limits) = (Instant::now(), Limits::new(&program.code, options.max_steps, options.timeout));
+    let (start, limits) = (limits::now(), Limits::new(&program.code, options.max_steps, options.timeout));
     let mut run = Run { program, args, options, output, limits, stats: Stats::default() };
     let ending = finish(execute(&mut run)?, args, run.output)?;
-    let run_time = start.elapsed().saturating_sub(run.stats.compile_time);
+    let run_time = start.map_or(Duration::ZERO, |start| start.elapsed().saturating_sub(run.stats.compile_time));
     Ok(Outcome { ending, findings: Vec::new(), stats: Stats { run_time, steps: run.limits.steps(), ..run.stats } })
 }

@@ -5,28 +5,29 @@
 //! reached only if the system allows no native code.
 
 use super::race::{Compiled, HeadStart, Race};
-use super::{Engine, RunOptions, Stats, Tier, interpret, job};
-use crate::interp::{Halt, Observer};
-use crate::jit::{self, Refusal, Tally};
-use crate::limits::Limits;
-use crate::{Error, Program};
-use mcjit_runtime::{Memory, Output};
+use super::{Engine, Run, RunOptions, Tier, interpret};
+use crate::code::Code;
+use crate::interp::Halt;
+use crate::jit::{self, Job, Refusal, Tally};
+use crate::{Error, compiler};
 
-pub struct Run<'a, 'sink> {
-    pub program: &'a Program,
-    pub args: &'a [i32],
-    pub options: &'a RunOptions,
-    pub output: &'a mut Output<'sink>,
-    pub limits: Limits,
-    pub stats: Stats,
+pub fn job<'a>(code: &'a Code, args: &'a [i32], options: &'a RunOptions) -> Job<'a> {
+    Job {
+        code,
+        args,
+        knows_args: true,
+        words: options.stack_words,
+        disabled_passes: &options.disabled_passes,
+        routines: compiler::routines::all,
+        cancel: None,
+    }
 }
 
 impl Run<'_, '_> {
-    pub fn execute(&mut self) -> Result<Halt, Error> {
+    /// Runs the program with one of the engines that make native code.
+    pub(super) fn natively(&mut self) -> Result<Halt, Error> {
         let options = self.options;
         match options.engine {
-            _ if !(1..=Memory::MAX_WORDS).contains(&options.stack_words) => self.interpreted(),
-            Engine::Interpreter => self.interpreted(),
             // Optimised code has no counter of steps, and so no place to look at the clock either.
             Engine::Auto if self.limits.is_set() => match self.observed(&mut HeadStart::default())? {
                 Halt::Interrupted => self.baseline(Tally::default()),
@@ -40,7 +41,7 @@ impl Run<'_, '_> {
                 }
             }
             Engine::Jit if !self.limits.is_set() => self.optimised(None),
-            Engine::Jit | Engine::Baseline => self.baseline(Tally::default()),
+            _ => self.baseline(Tally::default()),
         }
     }
 
@@ -74,19 +75,5 @@ impl Run<'_, '_> {
             (self.stats.restart, self.stats.replay) = (None, Some(refusal.to_string()));
             self.interpreted()
         })
-    }
-
-    fn interpreted(&mut self) -> Result<Halt, Error> {
-        if self.limits.is_set() {
-            return self.observed(&mut ());
-        }
-        interpret(&self.program.code, self.args, self.options.stack_words, self.output, &mut ())
-    }
-
-    /// Interprets under the limits and an observer.
-    pub fn observed(&mut self, observer: &mut impl Observer) -> Result<Halt, Error> {
-        self.limits.restart();
-        let observers = &mut (&mut self.limits, observer);
-        interpret(&self.program.code, self.args, self.options.stack_words, self.output, observers)
     }
 }

@@ -16,7 +16,7 @@ const PARALLEL_SIZE: usize = 400;
 /// Tells whether another thread can compile. The C library reserves an arena for each, which under a
 /// limit on the address space could take what the run itself needs.
 pub fn has_room_for_thread() -> bool {
-    mcjit_runtime::has_room_for(256 << 20)
+    mcjit_runtime::native::has_room_for(256 << 20)
 }
 
 /// Calls `work` on each function. Each thread has one `Scratch`, which it uses for all its calls.

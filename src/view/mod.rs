@@ -9,6 +9,7 @@
 //! The page only looks things up; it never executes an instruction. `web/page/data.js` describes the JSON.
 
 mod call_tree;
+#[cfg(jit)]
 mod native;
 mod program;
 mod record;
@@ -16,7 +17,6 @@ mod snapshot;
 
 use crate::code::Code;
 use crate::code::debug::DebugInfo;
-use crate::jit::NativeFunction;
 use mcjit_runtime::host::Host;
 use serde_json::{Value, json};
 use std::io;
@@ -59,21 +59,31 @@ pub struct Request<'a> {
     pub from: u64,
     /// How many steps to record.
     pub max_steps: u64,
-    /// The JIT's code, or why there is none.
-    pub native: Result<&'a [NativeFunction], &'a str>,
+    /// The JIT's code, or why there is none. Without either, the page has no tabs for it.
+    #[cfg(jit)]
+    pub native: Option<Result<&'a [crate::jit::NativeFunction], &'a str>>,
+}
+
+/// Runs the program on `host` and returns all that the page needs to replay it.
+pub fn data(request: &Request<'_>, host: &mut dyn Host) -> io::Result<Value> {
+    let recording = record::run(request, host)?;
+    let visited = recording.visited();
+    #[cfg(jit)]
+    let native = request.native.map(|native| native::to_json(native, &visited));
+    #[cfg(not(jit))]
+    let native = Value::Null;
+    Ok(json!({
+        "name": request.name,
+        "args": request.args,
+        "program": program::to_json(request.code, request.debug, request.args.len(), &visited),
+        "native": native,
+        "run": recording.to_json(request),
+    }))
 }
 
 /// Runs the program on `host` and returns the page that replays it.
 pub fn page(request: &Request<'_>, host: &mut dyn Host) -> io::Result<String> {
-    let recording = record::run(request, host)?;
-    let visited = recording.visited();
-    let data = json!({
-        "name": request.name,
-        "args": request.args,
-        "program": program::to_json(request.code, request.debug, request.args.len(), &visited),
-        "native": native::to_json(request.native, &visited),
-        "run": recording.to_json(request),
-    });
+    let data = data(request, host)?;
     // The data goes in last, so that nothing in it is taken for a placeholder.
     let page = TEMPLATE.replace("/* styles */", &STYLES.join("\n")).replace("/* modules */", &script());
     Ok(page.replace("/* data */", &inert(&data)))

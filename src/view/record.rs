@@ -308,7 +308,7 @@ mod tests {
         void main(int n) { print down(n, 0); print !n; print a[1] > a[2] && n; println; }";
 
     fn record(code: &Code, args: &[i32], from: u64, max_steps: u64) -> Recording {
-        let (debug, native) = (&DebugInfo::default(), Err(""));
+        let (debug, native) = (&DebugInfo::default(), None);
         run(&Request { name: "", code, debug, args, stack_words: WORDS, from, max_steps, native }, &mut host()).unwrap()
     }
 

@@ -7,6 +7,8 @@
 use super::{Access, HostCall};
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+#[cfg(not(target_family = "wasm"))]
+use tempfile::tempfile as temporary_file;
 
 /// How many bytes gather in memory before they move to the file.
 const SPILL_BYTES: usize = 1 << 20;
@@ -85,7 +87,7 @@ impl Journal {
     fn spill(&mut self) -> io::Result<()> {
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(BufReader::new(tempfile::tempfile()?)),
+            none => none.insert(BufReader::new(temporary_file()?)),
         };
         file.seek(SeekFrom::Start(self.spilled))?;
         file.get_mut().write_all(&self.latest)?;
@@ -93,6 +95,11 @@ impl Journal {
         self.latest.clear();
         Ok(())
     }
+}
+
+#[cfg(target_family = "wasm")]
+fn temporary_file() -> io::Result<File> {
+    Err(io::ErrorKind::Unsupported.into())
 }
 
 #[cfg(test)]

@@ -13,12 +13,14 @@ pub(crate) mod descriptors;
 mod errno;
 mod in_memory;
 pub(crate) mod journal;
+#[cfg(not(target_family = "wasm"))]
 mod system;
 #[cfg(test)]
 mod tests;
 
 pub use call::{Access, Buffer, HostCall};
 pub use in_memory::MemoryHost;
+#[cfg(not(target_family = "wasm"))]
 pub use system::SystemHost;
 
 use crate::FaultKind;

@@ -53,8 +53,12 @@ const ROOM: usize = 4 << 20;
 /// Fails if the system allows no native code, or has not these `bytes` to spare for compiling it.
 pub fn check_system(bytes: usize) -> Result<(), Refusal> {
     // Cranelift's allocator would panic where this is denied.
-    mcjit_runtime::probe_executable_memory().map_err(|error| Refusal::NoExecutableMemory(error.to_string()))?;
-    if mcjit_runtime::has_room_for(ROOM + bytes) { Ok(()) } else { Err(Refusal::load("too little memory is left")) }
+    mcjit_runtime::native::probe_executable_memory().map_err(|error| Refusal::NoExecutableMemory(error.to_string()))?;
+    if mcjit_runtime::native::has_room_for(ROOM + bytes) {
+        Ok(())
+    } else {
+        Err(Refusal::load("too little memory is left"))
+    }
 }
 
 /// Returns the code generator for this machine.

@@ -4,15 +4,14 @@
 //! whose tag byte is set. Native code tags small objects itself. It registers large ones here, and
 //! their words are tagged on first use, so that declaring a large array takes constant time.
 
-use crate::memory::zeroed_pages;
-use memmap2::MmapMut;
+use crate::pages::Pages;
 use std::{io, ops::Range};
 
 /// How many words around a miss are tagged at once.
 const CHUNK: usize = 256;
 
 pub(crate) struct Residents {
-    tags: MmapMut,
+    tags: Pages,
     /// Ordered by first word.
     objects: Vec<Object>,
 }
@@ -25,7 +24,7 @@ struct Object {
 
 impl Residents {
     pub fn new(memory_words: usize) -> io::Result<Self> {
-        Ok(Self { tags: zeroed_pages(memory_words)?, objects: Vec::new() })
+        Ok(Self { tags: Pages::zeroed(memory_words)?, objects: Vec::new() })
     }
 
     pub fn tags(&mut self) -> *mut u8 {

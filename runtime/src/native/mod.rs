@@ -6,14 +6,27 @@
 
 #![allow(unsafe_code)]
 
+mod residents;
+
 use crate::host::{HostCall, HostError};
-use crate::{Memory, Output, memory::zeroed_pages, residents::Residents};
+use crate::{Memory, Output, pages::Pages};
 use corosensei::{Coroutine, CoroutineResult, Yielder, stack::DefaultStack};
+use residents::Residents;
 use std::{cell::Cell, io, mem::ManuallyDrop, ptr};
 
 /// Stack bytes for the functions of this module, on top of what native code needs.
 const HEADROOM: usize = 256 << 10;
 const RESERVE: usize = 8 << 20;
+
+/// Tells whether the process may map this much more. A limit such as `ulimit -v` can forbid that.
+pub fn has_room_for(bytes: usize) -> bool {
+    Pages::zeroed(bytes).is_ok()
+}
+
+/// Fails if the system does not let this process make memory executable.
+pub fn probe_executable_memory() -> io::Result<()> {
+    memmap2::MmapMut::map_anon(1)?.make_exec().map(drop)
+}
 
 /// Why native code ended.
 #[derive(Clone, Copy, Debug)]
@@ -77,7 +90,7 @@ impl Runner {
     pub fn new(words: usize, mut stack_bytes: usize, least: usize) -> io::Result<(Self, usize)> {
         let (memory, residents) = (Memory::new(words)?, Residents::new(words)?);
         // The stack must not take the last of the address space, since the code has yet to be loaded.
-        let _reserve = zeroed_pages(RESERVE)?;
+        let _reserve = Pages::zeroed(RESERVE)?;
         loop {
             match DefaultStack::new(stack_bytes + HEADROOM) {
                 Ok(stack) => return Ok((Self { memory, residents, stack }, stack_bytes)),
