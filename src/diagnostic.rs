@@ -11,6 +11,7 @@ const LONGEST_LINE: usize = 2000;
 
 /// A range of bytes in one of the files that a program was made from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Span {
     pub file: u32,
     pub start: u32,

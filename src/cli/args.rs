@@ -1,9 +1,10 @@
 //! The commands and their flags. The comments on the items are the help text.
 
-use crate::{CompileOptions, Dialect, Language, RunOptions};
+use crate::{CompileOptions, Dialect, Engine, Language, RunOptions};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 use mcjit_runtime::Memory;
+use serde::{Deserialize, Serialize};
 use std::{env, ffi::OsString, path::PathBuf, str::FromStr, time::Duration};
 
 const EXAMPLES: &str = "\
@@ -12,6 +13,7 @@ Examples:
   mcjit run a.c b.c -- one two   link two files, and pass two strings
   mcjit run prog1 --jit --time   run numeric code natively
   mcjit compile fac.c            write fac.out
+  mcjit build fac.c -o fac       write an executable that needs no mcjit
   mcjit disasm fac.out           list the code, with the stack at each instruction
   mcjit trace fac.c 3            show the stack before each step
   mcjit view fac.c 5             write fac.html, a page to step through
@@ -39,6 +41,11 @@ pub enum Command {
         after_help = "Examples:\n  mcjit compile fac.c\n  mcjit compile fac.c -O -o -\n  mcjit compile fac.c --emit dag | dot -Tsvg > fac.svg"
     )]
     Compile(Compile),
+    /// Write a stand-alone executable that runs the program
+    #[command(
+        after_help = "The executable passes all its arguments to the program, so the flags for the run are given here.\n\nExamples:\n  mcjit build fac.c -o fac && ./fac 10\n  mcjit build main.c list.c -O --dir . -o tool"
+    )]
+    Build(Build),
     /// Report the errors and warnings of a program without running it
     #[command(after_help = "Examples:\n  mcjit check fac.c\n  mcjit check mine.out --strict --json")]
     Check(Check),
@@ -66,6 +73,9 @@ pub enum Command {
     /// Write completions for a shell
     #[command(after_help = "Example:\n  mcjit completions bash > ~/.local/share/bash-completion/completions/mcjit")]
     Completions { shell: clap_complete::Shell },
+    /// Write the manual page
+    #[command(after_help = "Example:\n  mcjit man > ~/.local/share/man/man1/mcjit.1")]
+    Man,
 }
 
 fn one_of<T: FromStr<Err = String> + Clone + Send + Sync + 'static>(
@@ -81,6 +91,10 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 fn dialects() -> impl TypedValueParser<Value = Dialect> {
     one_of(&["classic", "2026", "2002"])
+}
+
+fn stack_sizes() -> impl TypedValueParser<Value = usize> {
+    clap::builder::RangedU64ValueParser::<usize>::new().range(1..=Memory::MAX_WORDS as u64)
 }
 
 #[derive(Args)]
@@ -172,8 +186,7 @@ pub struct Invocation {
     #[arg(long = "dir", value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub folders: Vec<PathBuf>,
     /// The size of the machine's memory
-    #[arg(long, value_name = "WORDS", default_value_t = RunOptions::default().stack_words)]
-    #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=Memory::MAX_WORDS as u64))]
+    #[arg(long, value_name = "WORDS", default_value_t = RunOptions::default().stack_words, value_parser = stack_sizes())]
     pub stack: usize,
 }
 
@@ -199,12 +212,9 @@ impl Passes {
     }
 }
 
-#[derive(Args)]
-pub struct Run {
-    #[command(flatten)]
-    pub invocation: Invocation,
-    #[command(flatten)]
-    pub passes: Passes,
+/// The engine and the limits of a run. `build` stores them in the executable.
+#[derive(Args, Clone, Copy, Serialize, Deserialize)]
+pub struct Execution {
     /// Run natively from the start
     #[arg(long, conflicts_with_all = ["interp", "check"])]
     pub jit: bool,
@@ -223,6 +233,29 @@ pub struct Run {
     /// Report unset reads, stray accesses and wrong depths (interprets)
     #[arg(long)]
     pub check: bool,
+}
+
+impl Execution {
+    pub fn options(self, stack_words: usize) -> RunOptions {
+        let engine = match self {
+            Self { baseline: true, .. } => Engine::Baseline,
+            Self { jit: true, .. } => Engine::Jit,
+            Self { interp: true, .. } => Engine::Interpreter,
+            _ => Engine::Auto,
+        };
+        let Self { max_steps, timeout, check, .. } = self;
+        RunOptions { engine, stack_words, max_steps, timeout, check, ..RunOptions::default() }
+    }
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub invocation: Invocation,
+    #[command(flatten)]
+    pub passes: Passes,
+    #[command(flatten)]
+    pub execution: Execution,
     /// Write the time of the run to standard error
     #[arg(long)]
     pub time: bool,
@@ -272,6 +305,23 @@ pub struct Compile {
     pub function: Option<String>,
     #[command(flatten)]
     pub passes: Passes,
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub sources: Sources,
+    /// Where to write; Windows adds .exe [default: FILE without its ending]
+    #[arg(short, long, value_name = "PROGRAM")]
+    pub output: Option<PathBuf>,
+    /// Let the program read and write the files in this folder, taken from where it is started; may be repeated
+    #[arg(long = "dir", value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    pub folders: Vec<PathBuf>,
+    /// The size of the machine's memory
+    #[arg(long, value_name = "WORDS", default_value_t = RunOptions::default().stack_words, value_parser = stack_sizes())]
+    pub stack: usize,
+    #[command(flatten)]
+    pub execution: Execution,
 }
 
 #[derive(Args)]

@@ -78,10 +78,10 @@ pub fn destination(input: &Path, told: Option<&Path>, ending: &str) -> PathBuf {
     )
 }
 
-/// Writes `text` to `path`, which must be none of the `inputs`, nor of the `sources` that they included.
-pub fn write(path: &Path, text: &str, inputs: &[PathBuf], sources: &[Source]) -> Result<(), Error> {
+/// Writes `contents` to `path`, which must be none of the `inputs`, nor of the `sources` that they included.
+pub fn write(path: &Path, contents: impl AsRef<[u8]>, inputs: &[PathBuf], sources: &[Source]) -> Result<(), Error> {
     if is_standard(path) {
-        return stdout::print(text.as_bytes());
+        return stdout::print(contents.as_ref());
     }
     let included = sources.iter().skip(inputs.len()).map(|source| Path::new(&source.name));
     let is_input = |other: &Path| match is_standard(other) {
@@ -95,7 +95,7 @@ pub fn write(path: &Path, text: &str, inputs: &[PathBuf], sources: &[Source]) ->
             path.display()
         )));
     }
-    replace(path, text.as_bytes()).map_err(|error| Error::system(format!("cannot write {}: {error}", path.display())))
+    replace(path, contents.as_ref()).map_err(|error| Error::system(format!("cannot write {}: {error}", path.display())))
 }
 
 /// Names the file that a command has written.

@@ -2,6 +2,7 @@
 
 mod allocator;
 mod args;
+mod build;
 mod check;
 mod diff;
 mod files;
@@ -9,6 +10,8 @@ mod interrupt;
 #[cfg(jit)]
 mod jit_stages;
 mod launch;
+mod man;
+mod payload;
 mod report;
 mod run;
 mod stdout;
@@ -40,16 +43,26 @@ pub fn main() -> ExitCode {
     #[cfg(jit)]
     crate::jit::silence_contained_panics();
     // `ulimit -s` can leave less than parsing the flags takes.
-    stacker::maybe_grow(STACK_BYTES, STACK_BYTES, dispatch)
+    stacker::maybe_grow(STACK_BYTES, STACK_BYTES, start)
 }
 
-fn dispatch() -> ExitCode {
-    let status = match Cli::try_parse().unwrap_or_else(|error| with_hint(error).exit()).command {
+/// Behaves as mcjit, or as the program that `build` has put into this copy of it.
+fn start() -> ExitCode {
+    let status = payload::find().and_then(|payload| match payload {
+        Some(encoded) => build::run_built(&encoded),
+        None => dispatch(),
+    });
+    ExitCode::from(status.unwrap_or_else(|error| report(&error)))
+}
+
+fn dispatch() -> Status {
+    match Cli::try_parse().unwrap_or_else(|error| with_hint(error).exit()).command {
         Command::Run(options) => run::run(&options),
         Command::Trace(options) => run::trace(&options),
         Command::Profile(options) => run::profile(&options),
         Command::View(options) => view::view(&options),
         Command::Compile(options) => translate::compile(&options),
+        Command::Build(options) => build::build(&options),
         Command::Asm(options) => translate::asm(&options),
         Command::Disasm(sources) => translate::disasm(&sources),
         Command::Check(options) => check::check(&options),
@@ -60,8 +73,8 @@ fn dispatch() -> ExitCode {
             clap_complete::generate(shell, &mut Cli::command(), "mcjit", &mut script);
             stdout::print(&script).map(|()| 0)
         }
-    };
-    ExitCode::from(status.unwrap_or_else(|error| report(&error)))
+        Command::Man => man::man(),
+    }
 }
 
 /// Replaces the complaint about `-trace`, which users of the stock machine type from habit.

@@ -5,7 +5,7 @@ use super::launch::{self, Launch};
 use super::{FAULT, Status, report, say, stdout};
 use crate::inspect::{Profiler, Tracer};
 use crate::interp::Observer;
-use crate::{Engine, Error, Outcome, Program, RunOptions, engine};
+use crate::{Error, Outcome, Program, RunOptions, Stats, engine};
 use mcjit_runtime::{Output, host::SystemHost};
 
 /// With more words of globals, a plain trace comes with a warning.
@@ -14,31 +14,36 @@ const LONG_TRACE_LINE: usize = 100_000;
 pub fn run(flags: &Run) -> Status {
     let invocation = &flags.invocation;
     let Launch { program, args, host, .. } = launch::prepare(invocation)?;
-    let engine = match flags {
-        Run { baseline: true, .. } => Engine::Baseline,
-        Run { jit: true, .. } => Engine::Jit,
-        Run { interp: true, .. } => Engine::Interpreter,
-        _ => Engine::Auto,
-    };
-    let &Run { max_steps, timeout, check, .. } = flags;
-    let options =
-        RunOptions { engine, stack_words: invocation.stack, max_steps, timeout, check, ..flags.passes.options() };
-    let (outcome, status) = stdout::with_output(host, |output| {
-        let outcome = engine::run(&program, &args, &options, output, &|finding| say(&format!("{finding}\n")))?;
-        let status = conclude(&outcome, &program, &args, &options, output);
-        Ok((outcome, status))
-    })?;
-    let stats = &outcome.stats;
-    if !flags.stats && !invocation.input.quiet {
-        report::slowdown(stats, &program);
-    }
+    let disabled_passes = flags.passes.options().disabled_passes;
+    let options = RunOptions { disabled_passes, ..flags.execution.options(invocation.stack) };
+    // The statistics give the reason for a slow run themselves.
+    let (status, stats) = execute(&program, &args, host, &options, flags.stats || invocation.input.quiet)?;
     if flags.time {
         say(&format!("Ran {:.3} seconds\n", (stats.compile_time + stats.run_time).as_secs_f64()));
     }
     if flags.stats {
-        say(&report::statistics(stats));
+        say(&report::statistics(&stats));
     }
-    Ok(if outcome.findings.is_empty() { status } else { FAULT })
+    Ok(status)
+}
+
+/// Runs a program for `run` or for a built executable, reports how it ended, and returns the exit status.
+pub fn execute(
+    program: &Program,
+    args: &[i32],
+    host: SystemHost,
+    options: &RunOptions,
+    hides_slowdown: bool,
+) -> Result<(u8, Stats), Error> {
+    let (outcome, status) = stdout::with_output(host, |output| {
+        let outcome = engine::run(program, args, options, output, &|finding| say(&format!("{finding}\n")))?;
+        let status = conclude(&outcome, program, args, options, output);
+        Ok((outcome, status))
+    })?;
+    if !hides_slowdown {
+        report::slowdown(&outcome.stats, program);
+    }
+    Ok((if outcome.findings.is_empty() { status } else { FAULT }, outcome.stats))
 }
 
 fn conclude(outcome: &Outcome, program: &Program, args: &[i32], options: &RunOptions, output: &mut Output<'_>) -> u8 {

@@ -15,12 +15,14 @@ pub type TypeId = u32;
 
 /// As much of a type as a picture of the memory needs.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct TypeInfo {
     pub words: i32,
     pub kind: TypeKind,
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub enum TypeKind {
     Number,
     Pointer(TypeId),
@@ -29,6 +31,7 @@ pub enum TypeKind {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Member {
     /// It is empty for an anonymous structure or union.
     pub name: String,
@@ -51,6 +54,7 @@ impl TypeInfo {
 
 /// Where an instruction came from.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Origin {
     pub span: Option<Span>,
     /// The latest variable in the frame.
@@ -63,6 +67,7 @@ pub struct Origin {
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Variable {
     pub name: String,
     /// The first word, counted from `bp`; for a global, its address.
@@ -85,6 +90,7 @@ impl Variable {
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct FunctionInfo {
     pub name: String,
     pub entry: Pc,
@@ -92,6 +98,7 @@ pub struct FunctionInfo {
 }
 
 #[derive(Debug, Default)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct DebugInfo {
     /// The files that the user named come first.
     pub sources: Vec<Source>,

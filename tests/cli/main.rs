@@ -1,5 +1,6 @@
 //! Tests of the `mcjit` command, as a user runs it.
 
+mod build;
 mod c;
 mod cases;
 mod files;
@@ -8,6 +9,7 @@ mod jit_stages;
 mod judge;
 mod library;
 mod limits;
+mod man;
 mod manual;
 mod messages;
 mod optimise;

@@ -1,0 +1,109 @@
+//! The `build` command, and what the executable that it writes does when it starts.
+
+use super::args::{Build, Execution, Sources};
+use super::{Status, files, payload, run, say};
+use crate::code::{Code, debug::DebugInfo};
+use crate::diagnostic::Messages;
+use crate::{Error, Program, arguments, engine};
+use serde::{Deserialize, Serialize};
+use std::env::{self, consts::EXE_EXTENSION};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A program, with the flags that were fixed when it was built. The same binary writes and reads
+/// this, so its form is free to change between releases.
+#[derive(Serialize, Deserialize)]
+struct Bundle {
+    words: Vec<i32>,
+    /// It is absent if the numbers alone gave the dialect, which the explanation of a fault mentions.
+    dialect: Option<String>,
+    language: Option<String>,
+    debug: DebugInfo,
+    execution: Execution,
+    stack_words: usize,
+    /// Unlike a `PathBuf`, an `OsString` is stored even if it is not Unicode.
+    folders: Vec<OsString>,
+    is_quiet: bool,
+}
+
+pub fn build(flags: &Build) -> Status {
+    let Sources { input, more } = &flags.sources;
+    let path = destination(&input.file, flags.output.as_deref())?;
+    let Program { code, debug, language, .. } =
+        files::build(input, files::read(&input.file)?, more, &input.hosted_options())?;
+    let bundle = Bundle {
+        words: code.words().to_vec(),
+        dialect: (!code.is_dialect_guessed()).then(|| code.dialect().to_string()),
+        language: language.map(|language| language.to_string()),
+        debug,
+        execution: flags.execution,
+        stack_words: flags.stack,
+        folders: flags.folders.iter().map(OsString::from).collect(),
+        is_quiet: input.quiet,
+    };
+    let encoded =
+        postcard::to_allocvec(&bundle).map_err(|error| Error::system(format!("cannot store the program: {error}")))?;
+    files::write(&path, payload::attach(&encoded)?, &input.files(more), &bundle.debug.sources)?;
+    #[cfg(unix)]
+    make_executable(&path)
+        .map_err(|error| Error::system(format!("cannot make {} executable: {error}", path.display())))?;
+    files::announce(&path, input.quiet);
+    Ok(0)
+}
+
+/// Returns where to write: as told, or else beside the input, under its name without the ending.
+fn destination(input: &Path, told: Option<&Path>) -> Result<PathBuf, Error> {
+    let mut path = files::destination(input, told, EXE_EXTENSION);
+    if files::is_standard(&path) {
+        return Err(Error::usage("an executable cannot go to standard output; name a file with -o"));
+    }
+    if cfg!(windows) && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(EXE_EXTENSION)) {
+        path.add_extension(EXE_EXTENSION);
+    }
+    if path.is_file() && env::current_exe().and_then(|own| same_file::is_same_file(own, &path)).unwrap_or(false) {
+        return Err(Error::usage(format!(
+            "writing {} would overwrite mcjit itself; name another file with -o",
+            path.display()
+        )));
+    }
+    Ok(path)
+}
+
+/// Lets everybody who may read the file run it, which respects the user's `umask`.
+#[cfg(unix)]
+fn make_executable(path: &Path) -> std::io::Result<()> {
+    use std::{fs, os::unix::fs::PermissionsExt};
+
+    let metadata = fs::metadata(path)?;
+    // A device such as /dev/null keeps its permissions.
+    if !metadata.is_file() {
+        return Ok(());
+    }
+    let mode = metadata.permissions().mode();
+    let runners = (mode & 0o444) >> 2;
+    fs::set_permissions(path, fs::Permissions::from_mode(mode | runners))
+}
+
+/// Runs the program that `build` has `encoded`. Every word of the command line is that program's.
+pub fn run_built(encoded: &[u8]) -> Status {
+    let Bundle { words, dialect, language, debug, execution, stack_words, folders, is_quiet } =
+        postcard::from_bytes(encoded).map_err(|_| payload::damaged())?;
+    let dialect = dialect.map(|name| name.parse()).transpose().map_err(|_| payload::damaged())?;
+    let language = language.map(|name| name.parse()).transpose().map_err(|_| payload::damaged())?;
+    let program = Program { code: Arc::new(Code::new(words, dialect)), debug, language, warnings: Messages::default() };
+
+    let mut command_line = env::args_os();
+    // A parent may start a process without even a name.
+    let name = command_line.next().unwrap_or_default();
+    let argv: Vec<OsString> = [name].into_iter().chain(command_line).collect();
+    let args = arguments::integers(&program, &argv[1..])?;
+    let help = |example: &str| format!("arguments follow the program's name, as in `{} {example}`", argv[0].display());
+    let warning = arguments::check_count(&program.code, args.len(), help)?;
+    warning.filter(|_| !is_quiet).inspect(|warning| say(warning));
+
+    let folders: Vec<PathBuf> = folders.into_iter().map(PathBuf::from).collect();
+    let mut host = engine::system_host(&argv, &folders)?;
+    host.is_quiet = is_quiet;
+    run::execute(&program, &args, host, &execution.options(stack_words), is_quiet).map(|(status, _)| status)
+}
