@@ -1,6 +1,7 @@
 //! What keeps a program from being read, compiled or run. A fault of the program is no error here.
 
-use crate::diagnostic::Messages;
+use crate::diagnostic::{Message, Messages, Severity};
+use crate::status;
 use std::{fmt, io};
 
 /// Why a program could not be read, compiled or run. It displays as a message for the user.
@@ -34,6 +35,24 @@ impl Error {
     pub(crate) fn text(messages: Messages) -> Self {
         Self(Cause::Text(messages))
     }
+
+    pub(crate) fn into_messages(self) -> Messages {
+        let title = match self.0 {
+            Cause::Text(messages) => return messages,
+            Cause::Usage(title) | Cause::System(title) => title,
+            Cause::Write(error) => cannot_write(&error),
+        };
+        Messages::from_iter([Message::bare(Severity::Error, title)])
+    }
+
+    /// Returns the status with which the command ends.
+    pub(crate) fn status(&self) -> u8 {
+        if let Cause::Usage(_) = self.0 { status::WRONG_USAGE } else { status::BAD_FILE }
+    }
+}
+
+fn cannot_write(error: &io::Error) -> String {
+    format!("cannot write the output: {error}")
 }
 
 impl fmt::Display for Error {
@@ -41,7 +60,7 @@ impl fmt::Display for Error {
         match &self.0 {
             Cause::Text(messages) => messages.fmt(f),
             Cause::Usage(message) | Cause::System(message) => write!(f, "error: {message}"),
-            Cause::Write(error) => write!(f, "error: cannot write the output: {error}"),
+            Cause::Write(error) => write!(f, "error: {}", cannot_write(error)),
         }
     }
 }

@@ -19,6 +19,7 @@
 // The command is the only user of many tools. The default build finds what nobody uses.
 #![cfg_attr(not(all(feature = "cli", jit)), allow(dead_code, unused_imports))]
 
+mod arguments;
 #[cfg(feature = "cli")]
 mod cli;
 mod code;
@@ -32,7 +33,10 @@ mod interp;
 mod jit;
 mod judge;
 mod limits;
+#[cfg(all(feature = "playground", target_family = "wasm"))]
+mod playground;
 mod program;
+mod status;
 mod text;
 mod view;
 

@@ -4,6 +4,7 @@ use crate::Error;
 use crate::code::{Code, Dialect, debug::DebugInfo, foreign, read};
 use crate::compiler::{self, Language, Settings};
 use crate::diagnostic::{Diagnostic, Messages, Report, Span};
+use crate::inspect::{Problem, verify};
 use crate::text::{self, Source};
 use std::{fmt, path::PathBuf, sync::Arc};
 
@@ -101,9 +102,7 @@ fn list_c_warning(source: &Source) -> Option<Messages> {
 }
 
 fn joined(first: Option<Messages>, rest: Messages) -> Messages {
-    let Some(first) = first else { return rest };
-    let join = |first: String, rest: String| if rest.is_empty() { first } else { format!("{first}\n\n{rest}") };
-    Messages { plain: join(first.plain, rest.plain), styled: join(first.styled, rest.styled) }
+    first.into_iter().chain([rest]).flat_map(|messages| messages.each).collect()
 }
 
 impl Program {
@@ -152,6 +151,12 @@ impl Program {
         let Ok((code, mut debug)) = code else { return Err(Error::text(other_language(&source).unwrap_or(messages))) };
         debug.sources.extend(debug.is_listing.then_some(source));
         Ok(Self { debug, ..Self::from_code(code, messages) })
+    }
+
+    /// Returns what the verifier finds in code that was not compiled here.
+    pub(crate) fn problems(&self) -> Vec<Problem> {
+        let Self { code, debug, .. } = self;
+        if debug.has_source() { Vec::new() } else { verify(code, debug, code.arguments_used()) }
     }
 
     /// Returns the numeric code.

@@ -2,11 +2,11 @@
 
 use super::{FAULT, Status, files, stdout};
 use crate::error::Cause;
-use crate::judge::{Finish, Judgement, Request, Submission, Verdict};
+use crate::judge::{Judgement, Submission, Verdict};
 use crate::text::count;
-use crate::{Ending, Error, RunOptions};
+use crate::{Error, RunOptions};
 use clap::{Args, ValueHint};
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::{path::PathBuf, time::Duration};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -40,22 +40,8 @@ pub struct Limits {
 impl Limits {
     /// Judges a submission with each list of arguments.
     pub fn judge(&self, submission: &Submission, lists: &[Vec<i32>]) -> Result<Judgement, Error> {
-        submission.judge(lists, self.max_steps, &|request, output| self.run(request, output))
-    }
-
-    fn run(&self, request: Request<'_>, output: &mut dyn Write) -> Result<Finish, Error> {
-        let options = RunOptions {
-            stack_words: request.memory_words,
-            max_steps: Some(request.max_steps),
-            timeout: Some(self.timeout.unwrap_or(DEFAULT_TIMEOUT)),
-            ..RunOptions::default()
-        };
-        let outcome = request.program.run(request.args, &options, output)?;
-        let ending = match outcome.ending {
-            Ending::Stop(top) => Ok(top),
-            Ending::Fault(fault) => Err(fault),
-        };
-        Ok(Finish { ending, steps: outcome.stats.steps.unwrap_or(request.max_steps) })
+        let timeout = Some(self.timeout.unwrap_or(DEFAULT_TIMEOUT));
+        submission.judge(lists, self.max_steps, &RunOptions { timeout, ..RunOptions::default() })
     }
 }
 

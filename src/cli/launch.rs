@@ -6,11 +6,8 @@
 
 use super::args::{Input, Invocation};
 use super::{files, say};
-use crate::code::{Arity, Code, Instr};
-use crate::text::count;
-use crate::{Error, Program, engine};
-use mcjit_runtime::host::{HostCall, SystemHost};
-use std::ffi::OsString;
+use crate::{Error, Program, arguments, engine};
+use mcjit_runtime::host::SystemHost;
 use std::path::{Path, PathBuf};
 
 /// A program that is ready to start.
@@ -34,61 +31,16 @@ pub fn prepare(invocation: &Invocation) -> Result<Launch, Error> {
     let program = files::build(input, first, &more, &input.hosted_options())?;
 
     let argv = [&[input.file.clone().into()], &words[..], literal].concat();
-    let args = integers(&program, &argv[1..])?;
-    check_count(&program.code, args.len(), input)?;
+    let args = arguments::integers(&program, &argv[1..])?;
+    let warning = arguments::check_count(&program.code, args.len(), |example| example_command(input, example))?;
+    warning.filter(|_| !input.quiet).inspect(|warning| say(warning));
     let mut host = engine::system_host(&argv, &invocation.folders)?;
     host.is_quiet = input.quiet;
     Ok(Launch { program, files: input.files(&more), args, host })
 }
 
-/// Returns the words as integers, or none of them if the code takes strings instead.
-fn integers(Program { code, debug, .. }: &Program, words: &[OsString]) -> Result<Vec<i32>, Error> {
-    let parse = |word: &OsString| {
-        word.to_str().and_then(|text| text.parse().ok()).ok_or_else(|| {
-            Error::usage(format!(
-                "the argument `{}` is not a 32-bit integer; only a C `main` with `argc` and `argv` takes strings",
-                word.display()
-            ))
-        })
-    };
-    let parsed: Result<Vec<i32>, Error> = words.iter().map(parse).collect();
-    // A code file does not say what its `main` takes, but its calls of the host do.
-    let reads_strings = code.sequence(0).any(|(_, instr)| instr == Instr::Host(HostCall::Argument as i32));
-    match code.arity() {
-        _ if debug.takes_strings => Ok(Vec::new()),
-        Some(Arity::Main(0) | Arity::Exactly(0)) if reads_strings => Ok(Vec::new()),
-        // Code that does not say what it takes may want both.
-        None if reads_strings => parsed.or(Ok(Vec::new())),
-        _ => parsed,
-    }
-}
-
-/// Says that arguments are missing, and shows a command that passes them.
-fn too_few(wanted: usize, given: usize, input: &Input) -> Error {
-    const SHOWN: usize = 8;
-    let mut example =
-        vec![std::env::args_os().nth(1).unwrap_or_default().display().to_string(), input.file.display().to_string()];
-    example.extend((1..=wanted.min(SHOWN)).map(|number| number.to_string()));
-    example.extend((wanted > SHOWN).then(|| "…".to_owned()));
-    Error::usage(format!(
-        "`main` takes {}, but is given {given}\n  help: arguments follow the file, as in `mcjit {}`",
-        count(wanted, "argument"),
-        example.join(" ")
-    ))
-}
-
-fn check_count(code: &Code, given: usize, input: &Input) -> Result<(), Error> {
-    match code.arity() {
-        Some(Arity::Exactly(wanted)) if wanted > given as i32 => return Err(too_few(wanted as usize, given, input)),
-        Some(Arity::Exactly(wanted)) if wanted as usize != given => return Err(engine::wrong_arguments(wanted, given)),
-        Some(Arity::Main(wanted)) if given < wanted => return Err(too_few(wanted, given, input)),
-        Some(Arity::Main(wanted)) if given > wanted && !input.quiet => {
-            say(&format!(
-                "warning: `main` takes {}, but is given {given}; it gets the last, as on the stock machine\n",
-                count(wanted, "argument")
-            ));
-        }
-        _ => {}
-    }
-    Ok(())
+/// Shows a command that passes these arguments.
+fn example_command(input: &Input, arguments: &str) -> String {
+    let command = std::env::args_os().nth(1).unwrap_or_default();
+    format!("arguments follow the file, as in `mcjit {} {} {arguments}`", command.display(), input.file.display())
 }

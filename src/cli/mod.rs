@@ -20,6 +20,7 @@ pub use allocator::Allocator;
 
 use crate::diagnostic::Messages;
 use crate::error::{Cause, Error};
+use crate::status::{BAD_FILE, FAULT};
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use std::io::{ErrorKind, Write};
@@ -27,10 +28,6 @@ use std::process::ExitCode;
 
 /// A command's exit status, unless it fails.
 type Status = Result<u8, Error>;
-
-const BAD_FILE: u8 = 1;
-const WRONG_USAGE: u8 = 2;
-const FAULT: u8 = 3;
 
 /// The native stack that a command needs. The compiler grows it further where source is deeply nested.
 const STACK_BYTES: usize = 1 << 20;
@@ -82,7 +79,7 @@ fn report(error: &Error) -> u8 {
         Cause::Text(messages) => show(messages),
         _ => say(&format!("{error}\n")),
     }
-    if let Cause::Usage(_) = error.0 { WRONG_USAGE } else { BAD_FILE }
+    error.status()
 }
 
 /// Writes to standard error, from the start of a line. If that fails, there is nowhere left to say so.

@@ -1,37 +1,9 @@
 //! What the commands say on standard error about a run that has ended.
 
-use super::{FAULT, say};
-use crate::inspect::{ABORTED, CallChain, explain, explain_abort, source_line};
+use super::say;
+use crate::inspect::source_line;
 use crate::text::excerpt;
-use crate::{Ending, Program, Stats, Tier};
-
-/// Explains a bad ending, and returns the exit status. C source exits with the low byte of its result.
-pub fn ending(ending: Ending, program: &Program, chain: impl FnOnce() -> Option<CallChain>) -> u8 {
-    match ending {
-        Ending::Fault(fault) => {
-            // Finding the calls takes a second run, which the first line does not wait for.
-            say(&format!("error: {fault}\n"));
-            say(&explain(fault, &program.code, &program.debug, chain().as_ref()));
-            FAULT
-        }
-        Ending::Stop(Some(top)) if program.language.is_some_and(|language| language.is_hosted()) => {
-            if top == ABORTED {
-                abort(program, chain().as_ref());
-            }
-            top as u8
-        }
-        Ending::Stop(_) => 0,
-    }
-}
-
-/// Stock code has only one output, so the program cannot say this itself.
-fn abort(program: &Program, chain: Option<&CallChain>) {
-    match chain.map(|chain| explain_abort(&program.debug, chain)) {
-        Some(Some(place)) => say(&format!("note: the program aborted\n{place}")),
-        Some(None) => {}
-        None => say(&format!("note: status {ABORTED} is that of `abort` and `assert`; `--baseline` gives the place\n")),
-    }
-}
+use crate::{Program, Stats, Tier};
 
 /// Says why the run was slower than it could have been, if it was.
 #[cfg_attr(not(jit), expect(unused_variables, reason = "only a restart has a place in the program"))]

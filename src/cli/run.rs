@@ -42,7 +42,12 @@ pub fn run(flags: &Run) -> Status {
 }
 
 fn conclude(outcome: &Outcome, program: &Program, args: &[i32], options: &RunOptions, output: &mut Output<'_>) -> u8 {
-    report::ending(outcome.ending, program, || engine::calls::chain(program, args, options, outcome, output))
+    crate::status::of_ending(
+        outcome.ending,
+        program,
+        || engine::calls::chain(program, args, options, outcome, output),
+        say,
+    )
 }
 
 /// Interprets the program under an observer, whose `summary` follows the program's own output.

@@ -4,8 +4,8 @@
 //! [unspecified](super::unspecified), and whatever would follow once the reference has met a limit.
 
 use super::unspecified::{self, Opening, Unspecified};
-use super::{Capture, DEFAULT_MAX_STEPS, Finish, Request, Runner, Submission, Verdict};
-use crate::{Error, Program};
+use super::{Capture, DEFAULT_MAX_STEPS, Submission, Verdict};
+use crate::{Ending, Error, Program, RunOptions};
 use mcjit_runtime::{Fault, FaultKind};
 use std::fmt;
 
@@ -45,6 +45,15 @@ enum End {
     OutputLimit,
     /// The machine could not go on, as when `LDARGS n` finds another number of arguments.
     Refused(Error),
+}
+
+impl From<Ending> for End {
+    fn from(ending: Ending) -> Self {
+        match ending {
+            Ending::Stop(top) => Self::Stop(top),
+            Ending::Fault(fault) => Self::Fault(fault),
+        }
+    }
 }
 
 impl End {
@@ -92,13 +101,14 @@ pub fn compare(
     submission: &Submission,
     args: &[i32],
     max_steps: Option<u64>,
-    runner: Runner<'_>,
+    options: &RunOptions,
 ) -> Result<Comparison, Error> {
     let run = |program: &Program, max_steps| {
         let mut capture = Capture::default();
-        let request = Request { program, args, max_steps, memory_words: submission.memory_words() };
-        let (end, steps) = match runner(request, &mut capture) {
-            Ok(Finish { ending, steps }) => (ending.map_or_else(End::Fault, End::Stop), steps),
+        let limited =
+            RunOptions { stack_words: submission.memory_words(), max_steps: Some(max_steps), ..options.clone() };
+        let (end, steps) = match program.run(args, &limited, &mut capture) {
+            Ok(outcome) => (outcome.ending.into(), outcome.stats.steps.unwrap_or(max_steps)),
             Err(_) if capture.is_full => (End::OutputLimit, max_steps),
             Err(error) => (End::Refused(error), max_steps),
         };

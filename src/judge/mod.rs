@@ -8,7 +8,6 @@
 //! ```
 //!
 //! Only behaviour and the verifier decide a verdict. The alignment is a heuristic, and only explains.
-//! Nothing here uses the JIT, files, threads or a clock: the caller supplies a [`Runner`].
 
 mod align;
 mod behaviour;
@@ -26,9 +25,9 @@ use crate::inspect::{Problem, verify};
 use crate::interp::{self, Halt, Observer};
 use crate::limits::Limits;
 use crate::text::{Source, count, excerpt};
-use crate::{CompileOptions, Error, Program};
+use crate::{CompileOptions, Error, Program, RunOptions};
 use behaviour::Agreement;
-use mcjit_runtime::{Fault, Output};
+use mcjit_runtime::Output;
 use std::io::{self, Write};
 
 /// Unless told otherwise, the reference may take this many steps.
@@ -37,26 +36,6 @@ pub const DEFAULT_MAX_STEPS: u64 = 100_000_000;
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
 /// A run has this much memory besides the globals of the source.
 const STACK_WORDS: usize = 1 << 22;
-
-/// What a [`Runner`] is asked to do.
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub program: &'a Program,
-    pub args: &'a [i32],
-    pub max_steps: u64,
-    pub memory_words: usize,
-}
-
-/// How a run ended, and after how many steps.
-#[derive(Clone, Copy, Debug)]
-pub struct Finish {
-    /// The top word at `STOP`, or the fault.
-    pub ending: Result<Option<i32>, Fault>,
-    pub steps: u64,
-}
-
-/// Runs a program without input or files, and ends with an error as soon as a write fails.
-pub type Runner<'a> = &'a dyn Fn(Request<'_>, &mut dyn Write) -> Result<Finish, Error>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -149,8 +128,9 @@ impl Submission {
     }
 
     /// Compares the runs for each list of arguments, up to the first that fails. With no list,
-    /// `main` gets no arguments. `max_steps` replaces the default limits on both runs.
-    pub fn judge(&self, lists: &[Vec<i32>], max_steps: Option<u64>, runner: Runner<'_>) -> Result<Judgement, Error> {
+    /// `main` gets no arguments. `max_steps` replaces the default limits on both runs. Of the
+    /// `options`, the engine and the timeout count.
+    pub fn judge(&self, lists: &[Vec<i32>], max_steps: Option<u64>, options: &RunOptions) -> Result<Judgement, Error> {
         let (wanted, lists) = (self.parameters(), if lists.is_empty() { &[Vec::new()][..] } else { lists });
         if let Some(args) = lists.iter().find(|args| args.len() != wanted) {
             return Err(Error::usage(format!(
@@ -171,7 +151,7 @@ impl Submission {
         };
         for args in lists {
             judgement.args.clone_from(args);
-            match behaviour::compare(self, args, max_steps, runner)? {
+            match behaviour::compare(self, args, max_steps, options)? {
                 Ok(Agreement::Partial(remark)) => (judgement.summary, judgement.is_partial) = (remark, true),
                 Ok(Agreement::SameFault(remark)) if !judgement.is_partial => judgement.summary = remark,
                 Ok(_) => {}

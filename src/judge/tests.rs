@@ -1,24 +1,9 @@
 //! Tests the judge with compilers, wrong and right, that are made by rewriting mcjit's own code.
 
 use super::*;
+use crate::Engine;
 use crate::code::Instr::{self, *};
 use crate::code::symbolic::{Item, Label, assemble};
-use crate::{Ending, Engine, RunOptions};
-
-fn interpret(request: Request<'_>, output: &mut dyn Write) -> Result<Finish, Error> {
-    let options = RunOptions {
-        engine: Engine::Interpreter,
-        stack_words: request.memory_words,
-        max_steps: Some(request.max_steps),
-        ..RunOptions::default()
-    };
-    let outcome = request.program.run(request.args, &options, output)?;
-    let ending = match outcome.ending {
-        Ending::Stop(top) => Ok(top),
-        Ending::Fault(fault) => Err(fault),
-    };
-    Ok(Finish { ending, steps: outcome.stats.steps.unwrap() })
-}
 
 fn compile(source: &str, optimise: bool) -> Program {
     Program::compile("t.c", source, &CompileOptions { optimise, ..CompileOptions::default() }).unwrap()
@@ -26,7 +11,8 @@ fn compile(source: &str, optimise: bool) -> Program {
 
 fn judge(source: &str, code: &str) -> (Submission, Judgement) {
     let submission = Submission::new(Source::new("t.c", source.into()), Source::new("t.out", code.into())).unwrap();
-    let judgement = submission.judge(&submission.stated_arguments().unwrap(), Some(20_000), &interpret).unwrap();
+    let options = RunOptions { engine: Engine::Interpreter, ..RunOptions::default() };
+    let judgement = submission.judge(&submission.stated_arguments().unwrap(), Some(20_000), &options).unwrap();
     (submission, judgement)
 }
 

@@ -101,6 +101,16 @@ fn leading_numbers(text: &str) -> (Vec<i32>, Token<'_>) {
     }
 }
 
+/// Returns where each word of numeric code stands in its text.
+#[cfg(all(feature = "playground", target_family = "wasm"))]
+pub fn spans_of_words(text: &str) -> Vec<Span> {
+    let untitled = pasted::without_title(text);
+    let mut tokens = Tokens::new(untitled.as_deref().unwrap_or(text));
+    listing::skip_binding(&mut tokens);
+    let all = std::iter::repeat_with(|| tokens.take()).take_while(|token| token.kind != Kind::End);
+    all.filter(|token| matches!(token.kind, Kind::Number(_))).map(|token| token.span).collect()
+}
+
 /// Tells whether `token` is an instruction that goes on from the numbers before it, as in `25; PRINT`.
 /// A pasted listing starts a line, with an instruction that needs nothing on the stack.
 fn is_listed(source: &Source, token: Token<'_>) -> bool {

@@ -2,6 +2,7 @@
 
 use super::path::Path;
 use crate::code::{Pc, debug::DebugInfo};
+use crate::diagnostic::MAX_MESSAGES;
 use crate::inspect::names::{short, source_line};
 use crate::text::count;
 
@@ -78,6 +79,14 @@ impl Problem {
         lines.extend(source_line(debug, self.address));
         lines.extend(self.details());
         lines.join("\n  ")
+    }
+
+    /// Returns the first of the problems as warnings, in whole lines.
+    pub fn describe_all(problems: &[Self], debug: &DebugInfo) -> String {
+        let shown = problems.iter().take(MAX_MESSAGES).map(|problem| format!("warning: {}\n", problem.describe(debug)));
+        let note =
+            || format!("note: only the first {MAX_MESSAGES} warnings are shown; `mcjit disasm` marks the others\n");
+        shown.chain((problems.len() > MAX_MESSAGES).then(note)).collect()
     }
 
     /// Returns a line for each path, and one for the help.

@@ -1,8 +1,12 @@
 //! Messages about places in files: how they are collected and how they look.
 
+mod message;
+
+pub use message::{Message, Messages, Place, Severity};
+
 use crate::text::Source;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use std::{fmt, ops::Range};
+use std::ops::Range;
 
 /// After this many errors, or this many warnings, further ones are only counted.
 pub const MAX_MESSAGES: usize = 20;
@@ -92,6 +96,17 @@ impl Diagnostic {
         self.help.is_some()
     }
 
+    fn to_message(&self, sources: &[Source]) -> Message {
+        Message {
+            severity: if self.is_error { Severity::Error } else { Severity::Warning },
+            title: self.message.clone(),
+            help: self.help.clone(),
+            place: self.span.map(|span| Place::new(&sources[span.file as usize], span)),
+            plain: self.render(sources, &Renderer::plain()),
+            styled: self.render(sources, &Renderer::styled()),
+        }
+    }
+
     fn render(&self, sources: &[Source], renderer: &Renderer) -> String {
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(&self.message));
@@ -171,28 +186,8 @@ impl Report {
         self.messages.retain(|message| message.is_error == failed);
         self.messages.sort_by_key(|message| message.span.map_or((u32::MAX, 0), |span| (span.file, span.start)));
         let (count, kind) = if failed { (self.errors, "errors") } else { (self.warnings, "warnings") };
-        let [plain, styled] = [Renderer::plain(), Renderer::styled()].map(|renderer| {
-            let mut parts: Vec<String> =
-                self.messages.iter().map(|message| message.render(sources, &renderer)).collect();
-            parts.extend(
-                (count > MAX_MESSAGES).then(|| format!("note: only the first {MAX_MESSAGES} {kind} are shown")),
-            );
-            parts.join("\n\n")
-        });
-        Messages { plain, styled }
-    }
-}
-
-/// Rendered diagnostics.
-#[derive(Clone, Debug, Default)]
-pub struct Messages {
-    pub plain: String,
-    /// The same with terminal colours.
-    pub styled: String,
-}
-
-impl fmt::Display for Messages {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.plain)
+        let shown = self.messages.iter().map(|message| message.to_message(sources));
+        let note = || Message::bare(Severity::Note, format!("only the first {MAX_MESSAGES} {kind} are shown"));
+        shown.chain((count > MAX_MESSAGES).then(note)).collect()
     }
 }

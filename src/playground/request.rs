@@ -1,0 +1,55 @@
+//! What the page asks for.
+
+use crate::text::Source;
+use crate::{Error, Language, program};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Request {
+    Run(Job),
+    /// Records the run from step `from` on, for the page to step through.
+    Record {
+        job: Job,
+        from: u64,
+    },
+    /// Judges `code` as a translation of the program.
+    Diff {
+        job: Job,
+        code: File,
+    },
+    Decode {
+        name: String,
+        bytes: Vec<u8>,
+    },
+}
+
+/// A program, with all that the command line would give it.
+#[derive(Deserialize)]
+pub struct Job {
+    pub program: File,
+    /// As `--lang` takes it, or empty.
+    language: String,
+    pub optimise: bool,
+    pub arguments: Vec<String>,
+    pub input: String,
+}
+
+impl Job {
+    pub fn language(&self) -> Result<Option<Language>, Error> {
+        (!self.language.is_empty()).then(|| self.language.parse()).transpose().map_err(Error::usage)
+    }
+}
+
+/// The contents of an editor.
+#[derive(Deserialize)]
+pub struct File {
+    pub name: String,
+    pub text: String,
+}
+
+impl File {
+    pub fn source(&self) -> Result<Source, Error> {
+        program::source(&self.name, self.text.as_bytes())
+    }
+}
