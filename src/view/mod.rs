@@ -29,9 +29,11 @@ const STYLES: [&str; 4] = [
     include_str!("../../web/page/stack.css"),
 ];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 16] = [
+const MODULES: [&str; 19] = [
     include_str!("../../web/page/data.js"),
     include_str!("../../web/page/dom.js"),
+    include_str!("../../web/page/keys.js"),
+    include_str!("../../web/page/theme.js"),
     include_str!("../../web/page/program.js"),
     include_str!("../../web/page/replay.js"),
     include_str!("../../web/page/moves.js"),
@@ -45,6 +47,7 @@ const MODULES: [&str; 16] = [
     include_str!("../../web/page/native-pane.js"),
     include_str!("../../web/page/status.js"),
     include_str!("../../web/page/controls.js"),
+    include_str!("../../web/page/viewer.js"),
     include_str!("../../web/page/main.js"),
 ];
 

@@ -10,8 +10,9 @@ const WARNING_ROW = /\S.{0,43}(?=\s|$)|\S+/g;
 /**
  * @param {Program} program
  * @param {(pc: number) => void} choose
+ * @param {AbortSignal} signal
  */
-export function codeListing(program, choose) {
+export function codeListing(program, choose, signal) {
   const lines = [...program.instructions.values()].flatMap(({ pc, text }) => {
     const name = program.labels.get(pc) ?? program.names.get(pc);
     const heading = name ? [{ gutter: "", text: `${name}:`, key: null, className: "heading" }] : [];
@@ -19,7 +20,7 @@ export function codeListing(program, choose) {
     const line = { gutter: `${pc}`, text: `  ${text}${target ? ` (${target})` : ""}`, key: pc };
     return [...heading, line, ...warningRows(program, pc)];
   });
-  const listing = new Listing(byId("code"), choose);
+  const listing = new Listing(byId("code"), choose, signal);
   listing.fill(lines);
   return listing;
 }

@@ -1,39 +1,47 @@
 // Connects buttons, keys, the slider and the address bar to the viewer.
 
 import { byId, grouped } from "./dom.js";
+import { commandKey } from "./keys.js";
 import { say } from "./status.js";
-/** @import { Viewer } from "./main.js" */
+/** @import { Viewer } from "./viewer.js" */
 
 /** Browsers refuse to change the address many times a second. */
 const LINK_DELAY_MS = 150;
 
 export class Controls {
   #viewer;
+  #ownsLink;
   #slider = /** @type {HTMLInputElement} */ (byId("slider"));
   #linkTimer = 0;
 
-  /** @param {Viewer} viewer */
-  constructor(viewer) {
+  /**
+   * @param {Viewer} viewer
+   * @param {boolean} ownsLink
+   * @param {AbortSignal} signal
+   */
+  constructor(viewer, ownsLink, signal) {
     this.#viewer = viewer;
+    this.#ownsLink = ownsLink;
     const commands = commandsOf(viewer);
     for (const { button, run } of commands) {
-      if (button) byId(button).addEventListener("click", run);
+      if (button) byId(button).addEventListener("click", run, { signal });
     }
-    addEventListener("keydown", (event) => {
-      // AltGr, with which many keyboards type brackets, counts as Ctrl and Alt on Windows.
-      const isShortcut = event.metaKey || (event.ctrlKey !== event.altKey && !"[]".includes(event.key));
-      if (isShortcut || event.defaultPrevented) return;
-      const command = commands.find(({ keys }) => keys.includes(keyName(event)));
+    const press = (/** @type {KeyboardEvent} */ event) => {
+      const key = commandKey(event);
+      if (key === null) return;
+      const command = commands.find(({ keys }) => keys.includes(key));
       if (command) {
         event.preventDefault();
         command.run();
       } else if (event.key.startsWith("Arrow") && !document.activeElement?.matches(".pane > *, #slider")) {
         viewer.mainListing.press(event);
       }
-    });
+    };
+    addEventListener("keydown", press, { signal });
     this.#slider.max = `${viewer.replay.last}`;
-    this.#slider.addEventListener("input", () => viewer.go(this.#slider.valueAsNumber));
-    addEventListener("hashchange", () => this.followLink());
+    this.#slider.addEventListener("input", () => viewer.go(this.#slider.valueAsNumber), { signal });
+    if (ownsLink) addEventListener("hashchange", () => this.followLink(), { signal });
+    signal.addEventListener("abort", () => clearTimeout(this.#linkTimer));
     for (const id of ["line-back", "line-forward"]) byId(id).hidden = !viewer.program.hasSource;
   }
 
@@ -52,6 +60,7 @@ export class Controls {
     const { index, run } = this.#viewer.replay;
     this.#slider.valueAsNumber = index;
     this.#slider.ariaValueText = `step ${run.first + index}`;
+    if (!this.#ownsLink) return;
     clearTimeout(this.#linkTimer);
     this.#linkTimer = setTimeout(() => history.replaceState(null, "", `#step=${run.first + index}`), LINK_DELAY_MS);
   }
@@ -77,22 +86,6 @@ function commandsOf(viewer) {
     { keys: ["n"], run: () => viewer.toggleNative() },
     { keys: ["["], run: () => viewer.turnTab(-1) },
     { keys: ["]"], run: () => viewer.turnTab(1) },
-    { button: "theme", keys: ["t"], run: toggleTheme },
     { keys: ["?"], run: () => byId("keys").togglePopover() },
   ];
-}
-
-/**
- * Names a key. Shift is left out for punctuation, where it depends on the keyboard.
- * @param {KeyboardEvent} event
- */
-function keyName({ key, shiftKey }) {
-  const name = key.length === 1 ? key.toLowerCase() : key;
-  return shiftKey && /^\w/.test(key) ? `Shift+${name}` : name;
-}
-
-function toggleTheme() {
-  const { dataset } = document.documentElement;
-  const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  dataset.theme = isDark ? "light" : "dark";
 }

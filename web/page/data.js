@@ -8,7 +8,7 @@
  * @property {string} name
  * @property {number[]} args
  * @property {ProgramData} program
- * @property {{functions: NativeFunction[], whyNone: string | null}} native
+ * @property {NativeData | null} native It is null where mcjit has no JIT.
  * @property {RunData} run
  *
  * @typedef {object} ProgramData
@@ -39,6 +39,7 @@
  * @property {number} [element]
  * @property {[name: string, offset: number, type: number][]} [members]
  *
+ * @typedef {{functions: NativeFunction[], whyNone: string | null}} NativeData
  * @typedef {[pc: number | null, text: string]} NativeLine
  * @typedef {{entry: number, clif: NativeLine[], machine: NativeLine[]}} NativeFunction
  *

@@ -26,13 +26,14 @@ export class Listing {
   /**
    * @param {HTMLElement} pane
    * @param {(key: number) => void} choose
+   * @param {AbortSignal} signal
    */
-  constructor(pane, choose) {
+  constructor(pane, choose, signal) {
     this.#pane = pane;
     this.#choose = choose;
     pane.tabIndex = 0;
-    pane.addEventListener("click", (event) => this.#click(event));
-    pane.addEventListener("keydown", (event) => this.press(event));
+    pane.addEventListener("click", (event) => this.#click(event), { signal });
+    pane.addEventListener("keydown", (event) => this.press(event), { signal });
   }
 
   /** @param {Line[]} lines */

@@ -2,7 +2,7 @@
 
 import { byId } from "./dom.js";
 import { Listing } from "./listing.js";
-/** @import { Data, NativeFunction } from "./data.js" */
+/** @import { NativeData, NativeFunction } from "./data.js" */
 /** @import { Program } from "./program.js" */
 
 export class NativePane {
@@ -12,13 +12,17 @@ export class NativePane {
 
   /**
    * @param {Program} program
-   * @param {Data["native"]} native
+   * @param {NativeData} native
    * @param {(pc: number) => void} choose
+   * @param {AbortSignal} signal
    */
-  constructor(program, native, choose) {
+  constructor(program, native, choose, signal) {
     this.#program = program;
     this.#native = native;
-    this.#listings = { clif: new Listing(byId("clif"), choose), machine: new Listing(byId("machine"), choose) };
+    this.#listings = {
+      clif: new Listing(byId("clif"), choose, signal),
+      machine: new Listing(byId("machine"), choose, signal),
+    };
   }
 
   /**

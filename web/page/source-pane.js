@@ -29,10 +29,11 @@ export class SourcePane {
   /**
    * @param {Program} program
    * @param {(line: {file: number, line: number}) => void} choose
+   * @param {AbortSignal} signal
    */
-  constructor(program, choose) {
+  constructor(program, choose, signal) {
     this.#program = program;
-    this.listing = new Listing(byId("source"), (line) => choose({ file: this.#file, line }));
+    this.listing = new Listing(byId("source"), (line) => choose({ file: this.#file, line }), signal);
   }
 
   /** @param {Place | null} place */

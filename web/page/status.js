@@ -1,21 +1,29 @@
 // Says in words where the replay is: the step, the recorded window, and how the run ends.
 
-import { byId, grouped } from "./dom.js";
+import { byId, element, grouped } from "./dom.js";
 /** @import { RunData } from "./data.js" */
 /** @import { Replay } from "./replay.js" */
 
 /**
  * Says which part of the run was recorded, unless it was all of it.
  * @param {Replay} replay
+ * @param {(step: number) => void} [recordFrom] Records another window. Without it, the reader is told the flags.
  */
-export function describeWindow({ run: { first, asked, ending }, last }) {
+export function describeWindow({ run, last }, recordFrom) {
+  const { first, asked, ending } = run;
   const goesOn = ending.kind === "window";
   const sentences = [
     asked > first ? `The run ends before step ${grouped(asked)}.` : "",
     `This page holds steps ${grouped(first)} to ${grouped(first + last)} of ${goesOn ? "a longer" : "the"} run.`,
-    goesOn ? `Record what follows with --from ${first + last}, or more at once with --max-steps.` : "",
+    goesOn && !recordFrom ? `Record what follows with --from ${first + last}, or more at once with --max-steps.` : "",
   ];
   byId("window").textContent = sentences.join(" ").trim();
+  const offer = (/** @type {string} */ label, /** @type {number} */ step) => {
+    const button = byId("window").appendChild(element("button", "", label));
+    button.addEventListener("click", () => recordFrom?.(step));
+  };
+  if (recordFrom && first > 0) offer("Earlier steps", Math.max(0, first - Math.max(last, 1)));
+  if (recordFrom && goesOn) offer("Following steps", first + Math.max(last, 1));
   byId("window").hidden = first === 0 && asked === 0 && !goesOn;
 }
 
