@@ -58,6 +58,10 @@ fn destination(input: &Path, told: Option<&Path>) -> Result<PathBuf, Error> {
     if files::is_standard(&path) {
         return Err(Error::usage("an executable cannot go to standard output; name a file with -o"));
     }
+    // This catches `build -o main.c list.c`, where the name after `-o` is forgotten.
+    if files::ends_in_c(&path) {
+        return Err(Error::usage(format!("{} is a name for source; name another file with -o", path.display())));
+    }
     if cfg!(windows) && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(EXE_EXTENSION)) {
         path.add_extension(EXE_EXTENSION);
     }
@@ -93,10 +97,11 @@ pub fn run_built(encoded: &[u8]) -> Status {
     let language = language.map(|name| name.parse()).transpose().map_err(|_| payload::damaged())?;
     let program = Program { code: Arc::new(Code::new(words, dialect)), debug, language, warnings: Messages::default() };
 
-    let mut command_line = env::args_os();
+    let mut argv: Vec<OsString> = env::args_os().collect();
     // A parent may start a process without even a name.
-    let name = command_line.next().unwrap_or_default();
-    let argv: Vec<OsString> = [name].into_iter().chain(command_line).collect();
+    if argv.is_empty() {
+        argv.push(OsString::new());
+    }
     let args = arguments::integers(&program, &argv[1..])?;
     let help = |example: &str| format!("arguments follow the program's name, as in `{} {example}`", argv[0].display());
     let warning = arguments::check_count(&program.code, args.len(), help)?;

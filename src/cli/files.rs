@@ -115,7 +115,11 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if !existing.is_file() {
         return fs::write(path, bytes);
     }
-    fs::OpenOptions::new().write(true).open(path)?;
+    // A file that is read-only is kept. An executable that is running cannot be opened, but can be replaced.
+    match fs::OpenOptions::new().write(true).open(path) {
+        Err(error) if error.kind() != io::ErrorKind::ExecutableFileBusy => return Err(error),
+        _ => {}
+    }
     let target = fs::canonicalize(path)?;
     let mut new = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
     new.write_all(bytes)?;

@@ -176,6 +176,28 @@ fn no_input_is_overwritten() {
 }
 
 #[test]
+fn a_name_for_source_is_refused() {
+    let folder = Folder::with("main.c", "precious");
+    folder.write("list.c", DIVIDE);
+    folder.run("build -o main.c list.c").fails(2, "main.c is a name for source");
+    assert_eq!(folder.read("main.c"), "precious");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_running_program_is_replaced_and_goes_on() {
+    use std::io::Read;
+
+    let waits = "#include <stdio.h>\nint main() { putchar('?'); fflush(stdout); getchar(); return N; }";
+    let folder = Folder::with("a.c", waits);
+    folder.run("build a.c -D N=7").prints("");
+    let mut old = command(&folder, "a", "").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    old.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    folder.run("build a.c -D N=8").prints("");
+    assert_eq!((start(&folder, "a", "").status, old.wait().unwrap().code()), (8, Some(7)));
+}
+
+#[test]
 fn mcjit_does_not_overwrite_itself() {
     let folder = Folder::with("a.c", DIVIDE);
     fs::copy(env!("CARGO_BIN_EXE_mcjit"), executable(&folder, "copy")).unwrap();
