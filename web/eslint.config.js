@@ -1,7 +1,10 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-const MARKUP = "/^(innerHTML|outerHTML|insertAdjacentHTML|setHTMLUnsafe)$/";
+const NO_MARKUP = {
+  selector: "MemberExpression[property.name=/^(innerHTML|outerHTML|insertAdjacentHTML|setHTMLUnsafe)$/]",
+  message: "Text must never become markup.",
+};
 
 export default [
   js.configs.recommended,
@@ -12,7 +15,7 @@ export default [
     rules: {
       "no-restricted-syntax": [
         "error",
-        { selector: `MemberExpression[property.name=${MARKUP}]`, message: "Text must never become markup." },
+        NO_MARKUP,
         {
           selector: "ImportDeclaration > :not(ImportSpecifier, Literal)",
           message: "The modules are joined into one, so only named imports work.",
@@ -20,6 +23,12 @@ export default [
       ],
     },
   },
+  {
+    files: ["playground/*.js"],
+    languageOptions: { globals: globals.browser },
+    rules: { "no-restricted-syntax": ["error", NO_MARKUP] },
+  },
+  { files: ["playground/build.js"], languageOptions: { globals: globals.node } },
   // Tests pass some of their functions to the browser.
   { files: ["tests/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

@@ -57,6 +57,8 @@ impl Write for Console {
 
     /// A program can ignore that its standard error has failed, but a failure here ends it.
     fn flush(&mut self) -> io::Result<()> {
+        // The worker gathers text, and can pass it on only when it is called.
+        browser::send_bytes(Channel::Output, &[]);
         check_limit()
     }
 }

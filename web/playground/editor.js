@@ -1,0 +1,90 @@
+// An editor for source or stack code, with the compiler's errors and warnings in place.
+
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { bracketMatching, indentOnInput } from "@codemirror/language";
+import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { Annotation, Compartment } from "@codemirror/state";
+import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
+import { byId } from "../page/dom.js";
+import { COLOURS, SOURCE, STACK_CODE } from "./syntax.js";
+/** @import { Extension } from "@codemirror/state" */
+/** @import { Mark, Position } from "./protocol.js" */
+
+/** Sets a change that the page makes apart from one that the user makes. */
+const byPage = Annotation.define();
+/** The page itself takes Ctrl+Enter. Tab is left to the browser, so that the keyboard can leave the editor. */
+const KEYS = [...defaultKeymap.filter(({ key }) => key !== "Mod-Enter"), ...historyKeymap, ...lintKeymap];
+
+export class Editor {
+  #language = new Compartment();
+  /** @type {Map<string, Mark[]>} */
+  #marks = new Map();
+
+  /**
+   * @param {string} id The element to fill.
+   * @param {string} label
+   * @param {() => void} edited
+   * @param {Extension} more
+   */
+  constructor(id, label, edited, more) {
+    this.view = new EditorView({
+      parent: byId(id),
+      extensions: [
+        [lintGutter(), lineNumbers(), highlightSpecialChars(), bracketMatching(), COLOURS],
+        [history(), indentOnInput(), keymap.of(KEYS), this.#language.of(STACK_CODE), more],
+        EditorView.contentAttributes.of({ "aria-label": label }),
+        EditorView.updateListener.of(({ transactions }) => {
+          if (transactions.some((change) => change.docChanged && !change.annotation(byPage))) edited();
+        }),
+      ],
+    });
+  }
+
+  get text() {
+    return this.view.state.doc.toString();
+  }
+
+  /** Undo brings back the text before. */
+  set text(insert) {
+    this.#marks.clear();
+    const changes = { from: 0, to: this.view.state.doc.length, insert };
+    this.view.dispatch({ changes, selection: { anchor: 0 }, scrollIntoView: true, annotations: byPage.of(true) });
+    this.#drawMarks();
+  }
+
+  /** @param {boolean} isSource */
+  colourAs(isSource) {
+    const language = isSource ? SOURCE : STACK_CODE;
+    if (this.#language.get(this.view.state) === language) return;
+    this.view.dispatch({ effects: this.#language.reconfigure(language) });
+  }
+
+  /**
+   * Replaces the marks that come from one origin, such as the compiler or the run.
+   * @param {string} origin
+   * @param {Mark[]} marks
+   */
+  mark(origin, marks) {
+    this.#marks.set(origin, marks);
+    this.#drawMarks();
+  }
+
+  #drawMarks() {
+    const diagnostics = [...this.#marks.values()].flat().map(({ severity, message, help, start, end }) => ({
+      severity,
+      message: help ? `${message}\nhelp: ${help}` : message,
+      from: this.#offsetOf(start),
+      to: this.#offsetOf(end),
+    }));
+    this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
+  }
+
+  /**
+   * A position beyond the text stands for its end.
+   * @param {Position} position
+   */
+  #offsetOf({ line, column }) {
+    const { doc } = this.view.state;
+    return line > doc.lines ? doc.length : Math.min(doc.line(line).from + column, doc.line(line).to);
+  }
+}

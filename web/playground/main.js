@@ -1,0 +1,29 @@
+// Starts the playground.
+
+import { byId } from "../page/dom.js";
+import { setUpTheme } from "../page/theme.js";
+import { notify } from "./notice.js";
+import { unpack } from "./packing.js";
+import { Playground } from "./playground.js";
+import { Workers } from "./runner.js";
+/** @import { Example } from "./playground.js" */
+
+/** @typedef {{module: string, worker: string, examples: Example[]}} Contents What `build.js` puts into the page. */
+
+// The document is that of `mcjit view`, and `parts.html` says where the playground's parts go in it.
+for (const { dataset, content } of document.querySelectorAll("template")) {
+  if (dataset.before) byId(dataset.before).before(content);
+  if (dataset.inside) byId(dataset.inside).append(content);
+}
+document.body.classList.add("playground", "editing");
+byId("title").textContent = "mcjit";
+setUpTheme();
+
+try {
+  /** @type {Contents} */
+  const { module, worker, examples } = JSON.parse(byId("data").textContent);
+  const compiled = await WebAssembly.compile(await (await unpack(module, Infinity)).arrayBuffer());
+  await new Playground(new Workers(compiled, worker), examples).followLink();
+} catch (error) {
+  notify(`The playground cannot start. It needs a recent browser that allows WebAssembly and workers. ${error}`);
+}

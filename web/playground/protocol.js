@@ -1,0 +1,51 @@
+// What the page asks of the WebAssembly module, and what it gets back. `src/playground/` is the other side.
+
+/** @import { Data } from "../page/data.js" */
+
+/**
+ * @typedef {{run: Job} | {record: {job: Job, from: number}} | {diff: {job: Job, code: TextFile}}
+ *   | {decode: {name: string, bytes: number[]}}} Request
+ *
+ * @typedef {{name: string, text: string}} TextFile
+ *
+ * @typedef {object} Job A program, with all that the command line would give it.
+ * @property {TextFile} program
+ * @property {string} language As `--lang` takes it. If it is empty, the text decides.
+ * @property {boolean} optimise
+ * @property {string[]} arguments
+ * @property {string} input
+ *
+ * @typedef {object} Mark A place for an editor to underline.
+ * @property {"error" | "warning"} severity
+ * @property {string} message
+ * @property {string | null} help
+ * @property {Position} start
+ * @property {Position} end
+ *
+ * @typedef {{line: number, column: number}} Position Lines count from 1, and columns count UTF-16 units from 0.
+ * @typedef {"micro" | "c" | "code"} Kind
+ */
+
+/**
+ * Any request may give `Printed`, and each gives `Ended` last.
+ * @typedef {Printed | Checked | Faulted | Recorded | Read | Judged | Decoded | Ended} Event
+ *
+ * @typedef {{event: "printed", output: string, errors: string}} Printed More of the two standard streams.
+ * @typedef {{event: "ended", status: number}} Ended The status is that of the command.
+ *
+ * @typedef {object} Checked The first event of `run`. A program with errors has no kind and no listing.
+ * @property {"checked"} event
+ * @property {string} messages
+ * @property {Mark[]} marks
+ * @property {Kind} [kind]
+ * @property {string} [listing]
+ *
+ * @typedef {{event: "faulted", marks: Mark[]}} Faulted
+ * @typedef {{event: "recorded", data: Data}} Recorded
+ * @typedef {{event: "read", marks: Mark[]}} Read The first event of `diff`, with the marks in the code.
+ * @typedef {{event: "judged", report: string, line: number | null}} Judged The line is in the source.
+ * @typedef {{event: "decoded", text: string, isSource: boolean}} Decoded
+ */
+
+/** The status with which mcjit gives up on a file. */
+export const BAD_FILE = 1;

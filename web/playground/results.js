@@ -1,0 +1,62 @@
+// Runs the program, and shows its output, its messages and its stack code.
+
+import { EditorView } from "@codemirror/view";
+import { byId } from "../page/dom.js";
+import { Printout } from "./printout.js";
+import { COLOURS, STACK_CODE } from "./syntax.js";
+import { Task } from "./task.js";
+import { jobOf } from "./work.js";
+/** @import { Editor } from "./editor.js" */
+/** @import { Checked } from "./protocol.js" */
+/** @import { Workers } from "./runner.js" */
+/** @import { Work } from "./work.js" */
+
+const KINDS = { micro: "from micro-C", c: "from C", code: "as it was read" };
+/**
+ * Stands in for the check if the module traps before it.
+ * @type {Checked}
+ */
+const UNCHECKED = { event: "checked", messages: "", marks: [] };
+
+export class Results {
+  #editor;
+  #output = new Printout("printed", "Output", EditorView.lineWrapping);
+  #messages = new Printout("messages", "Messages");
+  #listing = new Printout("listing", "Stack code", [STACK_CODE, COLOURS]);
+
+  /**
+   * @param {Workers} workers
+   * @param {Editor} editor
+   */
+  constructor(workers, editor) {
+    this.#editor = editor;
+    this.task = new Task(workers, "run-state", "running…");
+  }
+
+  /** @param {Work} work */
+  run(work) {
+    /** @type {Checked | undefined} */
+    let checked;
+    this.task.start({ run: jobOf(work) }, (event) => {
+      // What the last run showed stays until now, so that it does not flicker at each key.
+      if (!checked) this.#showCheck((checked = event.event === "checked" ? event : UNCHECKED));
+      if (event.event === "faulted") this.#editor.mark("run", event.marks);
+      if (event.event === "printed") {
+        this.#output.append(event.output);
+        this.#messages.append(event.errors);
+      }
+      if (event.event === "ended") this.task.say(checked.kind ? `exit status ${event.status}` : "not run");
+    });
+  }
+
+  /** @param {Checked} checked */
+  #showCheck({ messages, marks, kind, listing }) {
+    this.#editor.mark("run", []);
+    this.#editor.mark("check", marks);
+    if (kind) this.#editor.colourAs(kind !== "code");
+    this.#output.replace("");
+    this.#messages.replace(messages);
+    this.#listing.replace(listing ?? "");
+    byId("kind").textContent = kind ? KINDS[kind] : "";
+  }
+}

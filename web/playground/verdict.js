@@ -1,0 +1,68 @@
+// Judges the student's own code against the program, as `mcjit diff` does.
+
+import { byId } from "../page/dom.js";
+import { Printout } from "./printout.js";
+import { Task } from "./task.js";
+import { jobOf } from "./work.js";
+/** @import { Form } from "./form.js" */
+/** @import { Mark } from "./protocol.js" */
+/** @import { Workers } from "./runner.js" */
+/** @import { Work } from "./work.js" */
+
+/** What the verdict calls the code. */
+export const CODE_NAME = "your code";
+
+export class Verdict {
+  #form;
+  #report = new Printout("verdict", "Verdict");
+
+  /**
+   * @param {Workers} workers
+   * @param {Form} form
+   */
+  constructor(workers, form) {
+    this.#form = form;
+    this.task = new Task(workers, "verdict-state", "comparing…");
+  }
+
+  /** @param {Work} work */
+  judge(work) {
+    if (!work.code.trim()) {
+      this.task.stop();
+      return this.#show("", "", null);
+    }
+    let report = "";
+    /** @type {{line: number | null} | undefined} */
+    let judged;
+    this.task.start({ diff: { job: jobOf(work), code: { name: CODE_NAME, text: work.code } } }, (event) => {
+      if (event.event === "read") this.#form.ownCode.mark("check", event.marks);
+      if (event.event === "printed") report += event.errors;
+      if (event.event === "judged") report += (judged = event).report;
+      if (event.event === "ended") {
+        this.#show(judged ? (event.status ? "fails" : "passes") : "not compared", report, judged?.line ?? null);
+      }
+    });
+  }
+
+  /**
+   * @param {string} state
+   * @param {string} report
+   * @param {number | null} line The line of the program whose code is wrong.
+   */
+  #show(state, report, line) {
+    this.task.say(state);
+    byId("verdict").dataset.state = state;
+    this.#report.replace(report.trimEnd());
+    this.#form.program.mark("verdict", line === null ? [] : [markOfLine(line, report.split("\n")[0])]);
+  }
+}
+
+/**
+ * @param {number} line
+ * @param {string} title
+ * @returns {Mark}
+ */
+function markOfLine(line, title) {
+  const [start, end] = [0, Infinity].map((column) => ({ line, column }));
+  return { severity: "warning", message: `your code for this line seems wrong: ${title}`, help: null, start, end };
+}
