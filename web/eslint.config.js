@@ -28,7 +28,7 @@ export default [
     languageOptions: { globals: globals.browser },
     rules: { "no-restricted-syntax": ["error", NO_MARKUP] },
   },
-  { files: ["playground/build.js"], languageOptions: { globals: globals.node } },
+  { files: ["playground/build/*.js"], languageOptions: { globals: globals.node } },
   // Tests pass some of their functions to the browser.
   { files: ["tests/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

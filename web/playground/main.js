@@ -2,13 +2,11 @@
 
 import { byId } from "../page/dom.js";
 import { setUpTheme } from "../page/theme.js";
+import { loadContents } from "./contents.js";
 import { notify } from "./notice.js";
 import { unpack } from "./packing.js";
 import { Playground } from "./playground.js";
 import { Workers } from "./runner.js";
-/** @import { Example } from "./playground.js" */
-
-/** @typedef {{module: string, worker: string, examples: Example[]}} Contents What `build.js` puts into the page. */
 
 // The document is that of `mcjit view`, and `parts.html` says where the playground's parts go in it.
 for (const { dataset, content } of document.querySelectorAll("template")) {
@@ -20,8 +18,7 @@ byId("title").textContent = "mcjit";
 setUpTheme();
 
 try {
-  /** @type {Contents} */
-  const { module, worker, examples } = JSON.parse(byId("data").textContent);
+  const { module, worker, examples } = loadContents();
   const compiled = await WebAssembly.compile(await (await unpack(module, Infinity)).arrayBuffer());
   await new Playground(new Workers(compiled, worker), examples).followLink();
 } catch (error) {

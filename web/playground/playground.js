@@ -9,10 +9,9 @@ import { Results } from "./results.js";
 import { Stepper } from "./stepper.js";
 import { Verdict } from "./verdict.js";
 import { EMPTY_WORK } from "./work.js";
+/** @import { Example } from "./contents.js" */
 /** @import { Workers } from "./runner.js" */
 /** @import { Work } from "./work.js" */
-
-/** @typedef {{title: string, work: Partial<Work>}} Example */
 
 export class Playground {
   #form = new Form(() => this.#edited());

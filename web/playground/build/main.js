@@ -1,4 +1,4 @@
-// Puts the playground together: node build.js MODULE FOLDER. `scripts/playground` builds the module and calls this.
+// Puts the playground together: node main.js MODULE FOLDER. `scripts/playground` builds the module and calls this.
 //
 // All that runs is in one HTML file, since a page that is opened from disk may fetch no other.
 
@@ -8,10 +8,10 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { buildSync, transformSync } from "esbuild";
 import { EXAMPLES } from "./examples.js";
-/** @import { Contents } from "./main.js" */
+/** @import { Contents } from "../contents.js" */
 
 const MAX_COMPRESSED_BYTES = 1_500_000;
-const WEB = fileURLToPath(new URL("..", import.meta.url));
+const WEB = fileURLToPath(new URL("../..", import.meta.url));
 
 /** @param {string} file */
 function read(file) {
