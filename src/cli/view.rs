@@ -13,8 +13,8 @@ pub fn view(flags: &View) -> Status {
     #[cfg(jit)]
     let options = RunOptions { stack_words: invocation.stack, ..flags.passes.options() };
     #[cfg(jit)]
-    let native =
-        crate::jit::describe(&crate::engine::job(&program.code, &args, &options)).map_err(|reason| reason.to_string());
+    let native = crate::jit::describe_with_passes(&crate::engine::job(&program.code, &args, &options), &program.debug)
+        .map_err(|reason| reason.to_string());
     let name = if files::is_standard(input) { "<stdin>".into() } else { input.to_string_lossy() };
     let request = Request {
         name: &name,

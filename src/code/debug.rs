@@ -23,6 +23,7 @@ pub struct TypeInfo {
 #[derive(Clone, Debug)]
 pub enum TypeKind {
     Number,
+    Character,
     Pointer(TypeId),
     Array(TypeId),
     Record(Vec<Member>),
@@ -39,13 +40,15 @@ pub struct Member {
 impl TypeInfo {
     pub const NUMBER: TypeId = 0;
     pub const POINTER: TypeId = 1;
-    /// An array of numbers whose length is not known yet.
-    pub const NUMBERS: TypeId = 2;
-    /// Every list of types starts with those three.
-    pub const BASIC: [Self; 3] = [
+    pub const CHARACTER: TypeId = 2;
+    /// An array of characters whose length is not known yet.
+    pub const CHARACTERS: TypeId = 3;
+    /// Every list of types starts with those four.
+    pub const BASIC: [Self; 4] = [
         Self { words: 1, kind: TypeKind::Number },
         Self { words: 1, kind: TypeKind::Pointer(Self::NUMBER) },
-        Self { words: 0, kind: TypeKind::Array(Self::NUMBER) },
+        Self { words: 1, kind: TypeKind::Character },
+        Self { words: 0, kind: TypeKind::Array(Self::CHARACTER) },
     ];
 }
 

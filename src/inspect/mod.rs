@@ -14,10 +14,10 @@ mod trace;
 mod verify;
 
 pub use chain::{CallChain, Change};
-pub use check::Checker;
+pub use check::{Checker, UnsetWords};
 pub use explain::{ABORTED, explain, explain_abort};
 pub use listing::listing;
-pub use names::source_line;
+pub use names::{in_library, source_line};
 pub use profile::Profiler;
 pub use trace::Tracer;
 pub use verify::{Problem, verify};

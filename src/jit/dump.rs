@@ -3,7 +3,7 @@
 //! These go through the same passes as [`super::compile`], but on one thread and for any arguments,
 //! lest knowing those fold away what the reader is looking for.
 
-use super::ir::print::{self, Anonymous, Legend};
+use super::ir::print::{self, Anonymous, Legend, Place};
 use super::ir::{FuncId, Function, Program};
 use super::pass_manager::{PassManager, Watcher};
 use super::{Job, NativeFunction, Refusal, cranelift, frontend, ipo, opt};
@@ -64,6 +64,15 @@ impl Legend for Named<'_> {
     }
 }
 
+/// Leaves out the comments on the source.
+struct OnlyNames<'a>(Named<'a>);
+
+impl Legend for OnlyNames<'_> {
+    fn name(&self, function: FuncId) -> String {
+        self.0.name(function)
+    }
+}
+
 fn optimised(job: &Job<'_>, watcher: Option<Watcher<'_>>) -> Result<Program, Refusal> {
     let job = &Job { knows_args: false, ..*job };
     let passes = PassManager::new(job, watcher);
@@ -79,26 +88,37 @@ fn renumbered(function: &Function) -> Function {
     copy
 }
 
-pub fn dump(job: &Job<'_>, detail: Detail, symbols: &dyn Symbols) -> Result<Dump, Refusal> {
-    let history = Mutex::new(SecondaryMap::<FuncId, Vec<(&str, Function)>>::new());
+/// A function after each pass that changed it.
+type History = SecondaryMap<FuncId, Vec<(&'static str, Function)>>;
+
+fn optimised_with_history(job: &Job<'_>) -> Result<(Program, History), Refusal> {
+    // Each function's latest text tells whether a pass has changed more than the numbers of its registers.
+    let seen = Mutex::new((History::new(), SecondaryMap::<FuncId, String>::new()));
     let record = |pass, id, function: &Function| {
-        let (stages, function) =
-            (&mut history.lock().unwrap_or_else(PoisonError::into_inner)[id], renumbered(function));
-        let text = |function| print::function(id, function, &Anonymous);
-        if stages.last().is_none_or(|(_, last)| text(last) != text(&function)) {
-            stages.push((pass, function));
+        let (history, latest) = &mut *seen.lock().unwrap_or_else(PoisonError::into_inner);
+        let text = print::function(id, &renumbered(function), &Anonymous);
+        if latest[id] != text {
+            latest[id] = text;
+            history[id].push((pass, function.clone()));
         }
     };
-    let program = optimised(job, (detail == Detail::EachPass).then_some(&record))?;
-    let (legend, history) =
-        (Named::new(&program, symbols), history.into_inner().unwrap_or_else(PoisonError::into_inner));
+    let program = optimised(job, Some(&record))?;
+    Ok((program, seen.into_inner().unwrap_or_else(PoisonError::into_inner).0))
+}
+
+pub fn dump(job: &Job<'_>, detail: Detail, symbols: &dyn Symbols) -> Result<Dump, Refusal> {
+    let (program, history) = match detail {
+        Detail::Optimised => (optimised(job, None)?, History::new()),
+        Detail::EachPass => optimised_with_history(job)?,
+    };
+    let legend = Named::new(&program, symbols);
     let text = |(id, function): (FuncId, &Function)| {
-        let stage = |(pass, function): &(&str, Function)| {
-            format!("; after {pass}\n{}\n", print::function(id, function, &legend))
-        };
+        let show = |function| print::function(id, &renumbered(function), &legend) + "\n";
         let text = match detail {
-            Detail::Optimised => print::function(id, &renumbered(function), &legend) + "\n",
-            Detail::EachPass => history[id].iter().map(stage).collect(),
+            Detail::Optimised => show(function),
+            Detail::EachPass => {
+                history[id].iter().map(|(pass, stage)| format!("; after {pass}\n{}", show(stage))).collect()
+            }
         };
         (legend.name(id), text)
     };
@@ -107,7 +127,36 @@ pub fn dump(job: &Job<'_>, detail: Detail, symbols: &dyn Symbols) -> Result<Dump
 
 /// Returns the Cranelift IR and the machine code of each function, the top level first.
 pub fn describe(job: &Job<'_>) -> Result<Vec<NativeFunction>, Refusal> {
-    let (mut program, isa) = (optimised(job, None)?, cranelift::isa(cranelift::Optimiser::Off)?);
+    generate(optimised(job, None)?, job)
+}
+
+/// Does what [`describe`] does, and adds the IR after each pass. Registers keep their numbers from
+/// pass to pass, so that two stages differ only in the lines that the pass has changed.
+pub fn describe_with_passes(job: &Job<'_>, symbols: &dyn Symbols) -> Result<Vec<NativeFunction>, Refusal> {
+    let (program, history) = optimised_with_history(job)?;
+    let legend = OnlyNames(Named::new(&program, symbols));
+    let mut functions = generate(program, job)?;
+    for (id, native) in legend.0.names.keys().zip(&mut functions) {
+        native.passes = history[id].iter().map(|(pass, stage)| (*pass, located_lines(id, stage, &legend))).collect();
+    }
+    Ok(functions)
+}
+
+/// Returns a function's lines, with their addresses beside the text and not in it.
+fn located_lines(id: FuncId, function: &Function, legend: &OnlyNames<'_>) -> Vec<(Option<Pc>, String)> {
+    let locate = |(place, line): (Option<Place>, String)| {
+        let pc = match place {
+            Some(Place::Inst(block, index)) => Some(function.blocks[block].insts[index].pc),
+            Some(Place::End(block)) => Some(function.blocks[block].pc),
+            Some(Place::Label(_)) | None => None,
+        };
+        (pc, line.rsplit_once(" @").map_or(&*line, |(text, _)| text.trim_end()).to_owned())
+    };
+    print::lines(id, function, legend).into_iter().map(locate).collect()
+}
+
+fn generate(mut program: Program, job: &Job<'_>) -> Result<Vec<NativeFunction>, Refusal> {
+    let isa = cranelift::isa(cranelift::Optimiser::Off)?;
     let entries: Vec<_> = program.functions.values().map(|function| function.entry).collect();
     let describe = |(id, function): (FuncId, &mut Function)| {
         cranelift::describe(function.entry, cranelift::lower(id, function, &*isa, job.words), &*isa, &entries)

@@ -27,7 +27,7 @@ mod rewrite;
 pub use containment::silence_contained_panics;
 pub use cranelift::{Native, NativeFunction};
 pub use deopt::run;
-pub use dump::{Detail, Symbols, TOP_LEVEL_NAME, describe, dump};
+pub use dump::{Detail, Symbols, TOP_LEVEL_NAME, describe, describe_with_passes, dump};
 pub use job::Job;
 pub use parallel::has_room_for_thread;
 pub use pass_manager::{Tally, pass_names};

@@ -2,13 +2,16 @@
 //!
 //! ```text
 //! interpreter ─ record ─▶ recording ─┐
+//! checker ────────────── checks ─────┤
 //! source, stack code ─── program ────┼─▶ JSON ─▶ the files in web/page/ ─▶ HTML
-//! Cranelift's output ─── native ─────┘
+//! the JIT's stages ───── native ─────┘
 //! ```
 //!
 //! The page only looks things up; it never executes an instruction. `web/page/data.js` describes the JSON.
 
 mod call_tree;
+mod checks;
+mod meaning;
 #[cfg(jit)]
 mod native;
 mod program;
@@ -72,7 +75,7 @@ pub fn data(request: &Request<'_>, host: &mut dyn Host) -> io::Result<Value> {
     let recording = record::run(request, host)?;
     let visited = recording.visited();
     #[cfg(jit)]
-    let native = request.native.map(|native| native::to_json(native, &visited));
+    let native = request.native.map(|native| native::to_json(native, request.debug, &visited));
     #[cfg(not(jit))]
     let native = Value::Null;
     Ok(json!({

@@ -1,5 +1,6 @@
 //! Describes the program to the page: its source, stack code, functions and variables.
 
+use super::meaning;
 use crate::code::debug::{DebugInfo, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
 use crate::diagnostic::Span;
@@ -11,10 +12,16 @@ use std::collections::{BTreeMap, BTreeSet};
 pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<Pc>) -> Value {
     let mut instrs: BTreeMap<Pc, Instr> = code.sequence(code.start()).collect();
     instrs.extend(visited.iter().filter_map(|&pc| Some((pc, code.at(pc)?))));
-    let describe = |(&pc, instr): (&Pc, &Instr)| {
-        let origin = debug.origin(pc);
-        json!([pc, instr.to_string(), origin.scope, origin.span.map(|span| place(debug, span))])
+    let mut meanings: Vec<String> = Vec::new();
+    let describe = |(&pc, &instr): (&Pc, &Instr)| {
+        let (origin, meaning) = (debug.origin(pc), meaning::of(instr));
+        let index = meanings.iter().position(|known| *known == meaning).unwrap_or_else(|| {
+            meanings.push(meaning);
+            meanings.len() - 1
+        });
+        json!([pc, instr.to_string(), index, origin.scope, origin.span.map(|span| place(debug, span))])
     };
+    let instructions: Value = instrs.iter().map(describe).collect();
     let problems = if debug.has_source() { Vec::new() } else { verify(code, debug, args) };
     let problem =
         |problem: &Problem| json!({ "pc": problem.address, "message": problem.message, "details": problem.details() });
@@ -23,7 +30,8 @@ pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<P
         "isListing": debug.is_listing,
         "labels": debug.labels,
         "problems": problems.iter().map(problem).collect::<Value>(),
-        "instructions": instrs.iter().map(describe).collect::<Value>(),
+        "instructions": instructions,
+        "meanings": meanings,
         "functions": functions(code, debug, &instrs),
         "variables": debug.variables.iter().map(variable).collect::<Value>(),
         "types": debug.types.iter().map(type_info).collect::<Value>(),
@@ -80,6 +88,7 @@ fn variable(variable: &Variable) -> Value {
 fn type_info(TypeInfo { words, kind }: &TypeInfo) -> Value {
     match kind {
         TypeKind::Number => json!({ "words": words }),
+        TypeKind::Character => json!({ "words": words, "isCharacter": true }),
         TypeKind::Pointer(to) => json!({ "words": words, "to": to }),
         TypeKind::Array(element) => json!({ "words": words, "element": element }),
         TypeKind::Record(members) => {

@@ -4,6 +4,7 @@
 //! machine stands before its `STOP`, or before the instruction that faults.
 
 use super::call_tree::{CallTree, FrameId};
+use super::checks::Checks;
 use super::snapshot::Snapshot;
 use super::{Request, differences};
 use crate::code::{Instr, Pc};
@@ -38,9 +39,11 @@ struct Write {
     address: i32,
     old: i32,
     new: i32,
+    /// The new word is a copy of an unset one, or the result of a function that has none.
+    is_unset: bool,
 }
 
-pub struct Recording {
+pub struct Recording<'a> {
     first: u64,
     steps: Vec<Step>,
     /// The innermost frame of each step.
@@ -48,6 +51,7 @@ pub struct Recording {
     calls: CallTree,
     writes: Vec<Write>,
     snapshot: Snapshot,
+    checks: Checks<'a>,
     transcript: Transcript,
     halt: Halt,
     /// The calls with their arguments, to explain a fault.
@@ -55,7 +59,7 @@ pub struct Recording {
 }
 
 /// Records the window that `request` asks for. If the run ends before that, records its end.
-pub fn run(request: &Request<'_>, host: &mut dyn Host) -> io::Result<Recording> {
+pub fn run<'a>(request: &Request<'a>, host: &mut dyn Host) -> io::Result<Recording<'a>> {
     let transcript = RefCell::default();
     let mut sink = Sink(&transcript);
     let mut output = Output::new(&mut sink).with_host(host);
@@ -75,7 +79,7 @@ pub fn run(request: &Request<'_>, host: &mut dyn Host) -> io::Result<Recording> 
     }
 }
 
-impl Recording {
+impl Recording<'_> {
     /// Returns the address of every instruction that the window reaches.
     pub fn visited(&self) -> BTreeSet<Pc> {
         self.steps.iter().map(|step| step.pc).collect()
@@ -98,7 +102,10 @@ impl Recording {
             "writes": {
                 "address": differences(self.writes.iter().map(|write| write.address.into())),
                 "value": self.writes.iter().map(|write| write.new).collect::<Value>(),
+                "unset": differences((0..).zip(&self.writes).filter(|(_, write)| write.is_unset).map(|(index, _)| index)),
             },
+            "unset": self.checks.unset_json(),
+            "findings": self.checks.findings_json(),
             "frames": self.calls.to_json(),
             "snapshot": self.snapshot.to_json(),
             "output": self.transcript.bytes.iter().copied().map(char::from).collect::<String>(),
@@ -158,7 +165,7 @@ impl io::Write for Sink<'_> {
     }
 }
 
-struct Recorder<'a> {
+struct Recorder<'a, 't> {
     from: u64,
     max_steps: u64,
     /// The number of steps so far, recorded or not.
@@ -175,11 +182,12 @@ struct Recorder<'a> {
     lent: usize,
     /// The addresses that `LDI` read.
     loads: Vec<i32>,
-    transcript: &'a RefCell<Transcript>,
+    checks: Checks<'a>,
+    transcript: &'t RefCell<Transcript>,
 }
 
-impl<'a> Recorder<'a> {
-    fn new(request: &Request<'_>, from: u64, transcript: &'a RefCell<Transcript>) -> Self {
+impl<'a, 't> Recorder<'a, 't> {
+    fn new(request: &Request<'a>, from: u64, transcript: &'t RefCell<Transcript>) -> Self {
         Self {
             from,
             max_steps: request.max_steps,
@@ -192,6 +200,7 @@ impl<'a> Recorder<'a> {
             writes: Vec::new(),
             lent: 0,
             loads: Vec::new(),
+            checks: Checks::new(request),
             transcript,
         }
     }
@@ -214,6 +223,7 @@ impl<'a> Recorder<'a> {
                 }
                 for write in &mut self.writes[previous.writes..] {
                     write.new = state.memory[write.address as usize];
+                    write.is_unset = self.checks.is_unset(write.address, &state);
                 }
             }
             None => {
@@ -221,6 +231,7 @@ impl<'a> Recorder<'a> {
                 self.calls.start_window();
             }
         }
+        self.checks.note_unset(self.steps.len(), &state);
         let printed = self.transcript.borrow().bytes.len();
         self.steps.push(Step { pc: state.pc, sp: state.sp, bp: state.bp, writes: self.writes.len(), printed });
         self.frames.push(self.calls.current());
@@ -231,7 +242,7 @@ impl<'a> Recorder<'a> {
             return Err(Halt::Interrupted);
         }
         self.lent = if state.instr == Instr::Sti { 0 } else { stores.len() };
-        let write = |address| Some(Write { address, old: state.word(address)?, new: 0 });
+        let write = |address| Some(Write { address, old: state.word(address)?, new: 0, is_unset: false });
         self.writes.extend(stores.chain(results).filter_map(write));
         self.loads.extend(state.operand(0).filter(|_| state.instr == Instr::Ldi));
         Ok(())
@@ -239,8 +250,9 @@ impl<'a> Recorder<'a> {
 
     /// Takes the writes back to find the memory at the start of the window. Only now is it known
     /// which parts of that matter.
-    fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Halt) -> Recording {
-        let Self { from, highest, steps, mut frames, mut calls, mut writes, loads, transcript, chain, .. } = self;
+    fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Halt) -> Recording<'a> {
+        let Self { from, highest, steps, mut frames, mut calls, mut writes, loads, checks, transcript, chain, .. } =
+            self;
         writes.iter().rev().for_each(|write| memory[write.address as usize] = write.old);
         writes.truncate(steps.last().map_or(0, |last| last.writes));
         calls.prune(&mut frames);
@@ -250,21 +262,33 @@ impl<'a> Recorder<'a> {
         let busy = steps.iter().map(|step| step.sp).chain(accessed).chain(calls.bases()).chain(globals);
         let used = memory.len().min((i64::from(highest) + 1) as usize);
         let snapshot = Snapshot::of(&memory[..used], busy);
-        Recording { first: from, steps, frames, calls, writes, snapshot, transcript: transcript.take(), halt, chain }
+        Recording {
+            first: from,
+            steps,
+            frames,
+            calls,
+            writes,
+            snapshot,
+            checks,
+            transcript: transcript.take(),
+            halt,
+            chain,
+        }
     }
 }
 
-impl Observer for Recorder<'_> {
-    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
+impl Observer for Recorder<'_, '_> {
+    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
         if let Some(change) = self.chain.follow(state) {
             self.calls.note(change, &self.chain);
         }
         self.seen += 1;
         if self.seen > self.from {
-            return self.record(state);
+            self.record(state)?;
+        } else {
+            self.skip(state);
         }
-        self.skip(state);
-        Ok(())
+        self.checks.check(self.seen - 1, state, output)
     }
 }
 
@@ -300,6 +324,7 @@ mod tests {
     use crate::compiler::{self, Settings};
     use crate::text::Source;
     use mcjit_runtime::host::MemoryHost;
+    use std::sync::LazyLock;
 
     const WORDS: usize = 200;
     const PROGRAM: &str = "
@@ -307,8 +332,9 @@ mod tests {
         int down(int n, int sum) { if (n == 0) return sum; a[n % 3] = -n; return down(n - 1, sum + n / 2); }
         void main(int n) { print down(n, 0); print !n; print a[1] > a[2] && n; println; }";
 
-    fn record(code: &Code, args: &[i32], from: u64, max_steps: u64) -> Recording {
-        let (debug, native) = (&DebugInfo::default(), None);
+    fn record<'a>(code: &'a Code, args: &'a [i32], from: u64, max_steps: u64) -> Recording<'a> {
+        static NO_SOURCE: LazyLock<DebugInfo> = LazyLock::new(DebugInfo::default);
+        let (debug, native) = (&*NO_SOURCE, None);
         run(&Request { name: "", code, debug, args, stack_words: WORDS, from, max_steps, native }, &mut host()).unwrap()
     }
 
@@ -399,7 +425,8 @@ mod tests {
 
     #[test]
     fn a_window_past_the_end_moves_back_to_it() {
-        let recording = record(&Code::new(vec![0, 1, 9, 1, 25], None), &[], 1000, 2);
+        let code = Code::new(vec![0, 1, 9, 1, 25], None);
+        let recording = record(&code, &[], 1000, 2);
         assert_eq!((recording.first, recording.visited()), (1, [2, 3, 4].into()));
     }
 }

@@ -19,6 +19,7 @@ impl<'a> Descriptions<'a> {
             Shape::Pointer(to) if to.signature().is_none() => (ptr::from_ref(to).addr(), None),
             Shape::Array(element, len) => (ptr::from_ref(element).addr(), Some(len.unwrap_or(0))),
             Shape::Record(record) => (ptr::from_ref(record).addr(), None),
+            _ if ty.is_char() => return TypeInfo::CHARACTER,
             _ => return TypeInfo::NUMBER,
         };
         *self.ids.entry(key).or_insert_with(|| {

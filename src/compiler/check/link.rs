@@ -272,7 +272,7 @@ impl<'a> Checker<'a, '_> {
     /// Returns the address of a string literal.
     pub(super) fn string(&mut self, bytes: &'a [u8], span: Span) -> E<'a> {
         let pool = self.uses.pool.unwrap_or_else(|| {
-            self.new_global(Object { name: "strings", elements: Some(0), ty: TypeInfo::NUMBERS, span }, true)
+            self.new_global(Object { name: "strings", elements: Some(0), ty: TypeInfo::CHARACTERS, span }, true)
         });
         self.uses.pool = Some(pool);
         self.uses.aggregates.insert(pool);

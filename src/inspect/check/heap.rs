@@ -9,6 +9,7 @@ use crate::inspect::names::{function_at, in_library};
 use crate::interp::State;
 use rustc_hash::FxHashMap;
 use std::num::NonZeroU32;
+use std::ops::Range;
 
 /// A block that the allocator hands out.
 pub struct Block {
@@ -42,6 +43,11 @@ impl Heap {
 
     pub fn contains(&self, address: i32) -> bool {
         self.whole.is_some_and(|whole| whole.contains(address))
+    }
+
+    /// Returns the words of the heap, which are none before the first `malloc`.
+    pub fn words(&self) -> Range<i64> {
+        self.whole.map_or(0..0, |Array { start, len, .. }| start.into()..i64::from(start) + i64::from(len))
     }
 
     /// Returns the block that the `RET` about to run returns, if it ends `malloc` or `realloc`. The

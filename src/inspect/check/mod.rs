@@ -8,6 +8,7 @@ mod heap;
 mod shadow;
 #[cfg(test)]
 mod tests;
+mod unset;
 
 use super::names::in_library;
 use super::verify::{Problem, verify};
@@ -19,6 +20,7 @@ use mcjit_runtime::Output;
 use mcjit_runtime::host::Access;
 use shadow::{Array, Shadow, Tag};
 use std::ops::Range;
+pub use unset::UnsetWords;
 
 /// Watches a run for mistakes, and never changes its course.
 pub struct Checker<'a> {
@@ -31,6 +33,8 @@ pub struct Checker<'a> {
     /// The buffer that the previous instruction gave the host. Its result says how much was written.
     lent: Option<Range<usize>>,
     previous: Instr,
+    /// The words that the latest instruction allocated.
+    allocated: Option<UnsetWords>,
     /// The verifier's problems that the run has not met yet, by address. The first step finds them.
     problems: Option<Vec<Problem>>,
     findings: Findings<'a>,
@@ -49,6 +53,7 @@ impl<'a> Checker<'a> {
             heap: Heap::new(debug),
             lent: None,
             previous: Instr::Stop,
+            allocated: None,
             problems: None,
             findings,
             announce,
@@ -58,6 +63,11 @@ impl<'a> Checker<'a> {
     /// Returns the messages in the order of their discovery, each without a final newline.
     pub fn findings(self) -> Vec<String> {
         self.findings.messages
+    }
+
+    /// Returns the messages so far.
+    pub fn messages(&self) -> &[String] {
+        &self.findings.messages
     }
 
     /// Reports each problem of the verifier once the run has come to it by the wrong path.
@@ -76,10 +86,8 @@ impl<'a> Checker<'a> {
     fn step(&mut self, state: &State<'_>) {
         use Instr::*;
         let sp = i64::from(state.sp);
-        if let Some(words) = self.lent.take() {
-            let written = state.operand(0).map_or(0, |result| result.max(0) as usize);
-            words.take(written).for_each(|word| self.shadow.set(word as i64, Tag::Plain));
-        }
+        self.filled_by_host(state).for_each(|word| self.shadow.set(word, Tag::Plain));
+        (self.lent, self.allocated) = (None, None);
         if self.heap.is_call_of_free(state.instr) {
             self.heap.free(state, self.findings.library_caller(state).unwrap_or(state.pc));
         }
@@ -112,10 +120,10 @@ impl<'a> Checker<'a> {
             Sti => self.store(state),
             Host(_) => self.host_call(state),
             IncSp(m) => {
-                self.shadow.unset(sp + 1, m.max(0).into());
                 if state.bp == NO_FRAME {
                     self.globals_end = sp + 1 + i64::from(m);
                 }
+                self.allocate(sp + 1, m);
             }
             Call(m @ 0.., _) => self.call(m.into(), state),
             TCall(m @ 0.., n, _) => {
@@ -140,11 +148,29 @@ impl<'a> Checker<'a> {
         self.previous = state.instr;
     }
 
+    /// Returns the words that the host wrote for the previous instruction.
+    fn filled_by_host(&self, state: &State<'_>) -> Range<i64> {
+        let Some(words) = &self.lent else { return 0..0 };
+        let written = state.operand(0).map_or(0, |result| result.max(0) as usize);
+        words.start as i64..(words.start + written.min(words.len())) as i64
+    }
+
+    fn allocate(&mut self, first: i64, count: i32) {
+        if count > 0 {
+            self.shadow.unset(first, count.into());
+            let words = first..first + i64::from(count);
+            self.allocated = Some(UnsetWords { words, unless_zero: self.is_global(first) });
+        }
+    }
+
+    fn is_global(&self, address: i64) -> bool {
+        address < self.globals_end && !self.heap.contains(address as i32)
+    }
+
     /// Returns the tag of a word. A global that starts as zero counts as written.
     fn tag(&self, address: i64, state: &State<'_>) -> Tag {
-        let is_global = || address < self.globals_end && !self.heap.contains(address as i32);
         match self.shadow.get(address) {
-            Tag::Unset if is_global() && state.word(address as i32) == Some(0) => Tag::Plain,
+            Tag::Unset if self.is_global(address) && state.word(address as i32) == Some(0) => Tag::Plain,
             tag => tag,
         }
     }
@@ -269,7 +295,7 @@ impl<'a> Checker<'a> {
         let Tag::Into(source) = tag else { return tag };
         let Some(block) = self.heap.returned_block(self.debug, source, state) else { return tag };
         if block.is_fresh {
-            self.shadow.unset(block.array.start.into(), block.array.len.max(0).into());
+            self.allocate(block.array.start.into(), block.array.len);
         }
         Tag::Into(block.array)
     }

@@ -2,6 +2,7 @@
 
 use crate::code::Pc;
 use std::num::NonZeroU32;
+use std::ops::Range;
 
 const PAGE_WORDS: usize = 1 << 10;
 
@@ -24,6 +25,13 @@ pub enum Tag {
     FromZero,
     ReturnAddress,
     SavedBp,
+}
+
+impl Tag {
+    /// Tells whether the word holds no value that the program has set.
+    pub fn is_unset(self) -> bool {
+        matches!(self, Self::Unset | Self::CopyOfUnset(_) | Self::Junk(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +86,21 @@ impl Shadow {
         }
         let page = self.pages[number].get_or_insert_with(|| vec![Tag::Unset; PAGE_WORDS].into());
         page[address as usize % PAGE_WORDS] = tag;
+    }
+
+    /// Returns the longest runs of `words` whose tags pass `test`.
+    pub fn runs(&self, words: Range<i64>, test: fn(Tag) -> bool) -> impl Iterator<Item = Range<i64>> {
+        let (mut next, end) = (words.start, words.end.min(self.words));
+        let mut skip_while = move |passes: bool| {
+            while next < end && test(self.get(next)) == passes {
+                // All tags of a missing page are alike.
+                let number = next as usize / PAGE_WORDS;
+                let is_missing = self.pages.get(number).is_none_or(Option::is_none);
+                next = if is_missing { end.min((number as i64 + 1) * PAGE_WORDS as i64) } else { next + 1 };
+            }
+            next
+        };
+        std::iter::from_fn(move || Some(skip_while(false)..skip_while(true)).filter(|run| !run.is_empty()))
     }
 
     /// Makes `count` words unset from `first` on, without touching pages that were never written.

@@ -12,6 +12,8 @@ pub type Lines = Vec<(Option<Pc>, String)>;
 
 pub struct NativeFunction {
     pub entry: Pc,
+    /// The IR after each pass that changed it, for those who ask.
+    pub passes: Vec<(&'static str, Lines)>,
     pub clif: Lines,
     pub machine: Lines,
 }
@@ -47,7 +49,7 @@ pub fn describe(
             .map(|place| place.loc.bits());
         (pc, format!("{offset:5x}: {text}"))
     };
-    Ok(NativeFunction { entry, clif, machine: lines.into_iter().map(located).collect() })
+    Ok(NativeFunction { entry, passes: Vec::new(), clif, machine: lines.into_iter().map(located).collect() })
 }
 
 /// Cranelift writes a source location as `@002a` before an instruction.

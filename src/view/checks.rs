@@ -1,0 +1,131 @@
+//! Runs the checker of `--check` beside the recorder, and keeps what the page shows of it: the step
+//! of each finding, and which words are unset.
+//!
+//! An array may have millions of unset words, so they are kept as ranges. At any step, the latest
+//! write or range that covers a word says whether it is unset.
+
+use super::{Request, differences};
+use crate::inspect::{Checker, UnsetWords};
+use crate::interp::{Halt, Observer, State};
+use mcjit_runtime::Output;
+use serde_json::{Value, json};
+use std::collections::VecDeque;
+
+/// Of the ranges from before the window, this many are kept at each end of the stack.
+const RANGES_AT_EACH_END: usize = 10_000;
+
+pub struct Checks<'a> {
+    checker: Checker<'a>,
+    /// The number of the step of each of the checker's messages.
+    finding_steps: Vec<u64>,
+    /// Each range with the index in the window of the first step that shows it.
+    unset: Vec<(usize, UnsetWords)>,
+}
+
+impl<'a> Checks<'a> {
+    pub fn new(request: &Request<'a>) -> Self {
+        let checker = Checker::new(request.code, request.debug, request.stack_words, &|_| {});
+        Self { checker, finding_steps: Vec::new(), unset: Vec::new() }
+    }
+
+    /// Checks the instruction of step `number`. It must see every step of the run.
+    pub fn check(&mut self, number: u64, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
+        let result = self.checker.before(state, output);
+        self.finding_steps.resize(self.checker.messages().len(), number);
+        result
+    }
+
+    /// Notes the words that have become unset by the step with this index in the window, before that is checked.
+    pub fn note_unset(&mut self, index: usize, state: &State<'_>) {
+        if index > 0 {
+            return self.unset.extend(self.checker.newly_unset().map(|words| (index, words)));
+        }
+        let mut ranges = self.checker.all_unset(state).map(|words| (0, words));
+        self.unset.extend(ranges.by_ref().take(RANGES_AT_EACH_END));
+        let mut highest = VecDeque::new();
+        for range in ranges {
+            if highest.len() == RANGES_AT_EACH_END {
+                highest.pop_front();
+            }
+            highest.push_back(range);
+        }
+        self.unset.extend(highest);
+    }
+
+    /// Tells whether a word is unset at a step that has not been checked yet.
+    pub fn is_unset(&self, address: i32, state: &State<'_>) -> bool {
+        self.checker.is_unset(address, state)
+    }
+
+    pub fn findings_json(&self) -> Value {
+        let findings = self.finding_steps.iter().zip(self.checker.messages());
+        findings.map(|(step, message)| json!({ "step": step, "message": message })).collect()
+    }
+
+    pub fn unset_json(&self) -> Value {
+        let column = |field: fn(&(usize, UnsetWords)) -> i64| differences(self.unset.iter().map(field));
+        json!({
+            "index": column(|&(index, _)| index as i64),
+            "start": column(|(_, unset)| unset.words.start),
+            "end": column(|(_, unset)| unset.words.end),
+            "unlessZero": column(|(_, unset)| unset.unless_zero.into()),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::compiler::{self, Settings};
+    use crate::text::Source;
+    use crate::view::{Request, data};
+    use mcjit_runtime::host::MemoryHost;
+    use serde_json::Value;
+
+    fn run(source: &str, from: u64) -> Value {
+        let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &Settings::default()).unwrap();
+        let (code, debug) = (&compiled.code, &compiled.debug);
+        let request =
+            Request { name: "", code, debug, args: &[], stack_words: 1 << 24, from, max_steps: 1000, native: None };
+        data(&request, &mut MemoryHost::default()).unwrap()["run"].take()
+    }
+
+    fn numbers(column: &Value) -> Vec<i64> {
+        let add = |sum: &mut i64, difference: &Value| {
+            *sum += difference.as_i64().unwrap();
+            Some(*sum)
+        };
+        column.as_array().unwrap().iter().scan(0, add).collect()
+    }
+
+    fn ranges(run: &Value) -> Vec<(i64, i64)> {
+        numbers(&run["unset"]["start"]).into_iter().zip(numbers(&run["unset"]["end"])).collect()
+    }
+
+    #[test]
+    fn a_finding_has_the_same_step_in_every_window() {
+        let source = "void main() { int x; print x; print 1; }";
+        let whole = run(source, 0);
+        let [finding] = &whole["findings"].as_array().unwrap()[..] else { panic!("{}", whole["findings"]) };
+        let step = finding["step"].as_u64().unwrap();
+        let pc = numbers(&whole["steps"]["pc"])[step as usize];
+        let start = format!("check: uninitialised read at address {pc}: `x`");
+        assert!(finding["message"].as_str().unwrap().starts_with(&start), "{finding}");
+        assert_eq!(run(source, step + 2)["findings"], whole["findings"]);
+    }
+
+    #[test]
+    fn a_large_array_is_one_range_until_a_write_splits_it() {
+        let source = "void main() { int a[5000000]; a[7] = 1; while (1) {} }";
+        assert_eq!(ranges(&run(source, 0)), [(2, 5_000_002)]);
+        assert_eq!(ranges(&run(source, 100)), [(2, 9), (10, 5_000_002)]);
+    }
+
+    #[test]
+    fn only_the_ends_of_a_deep_stack_keep_their_ranges() {
+        let run = run("void main() { int x; main(); }", 100_000);
+        let (ranges, sp) = (ranges(&run), numbers(&run["steps"]["sp"])[0]);
+        let earlier = numbers(&run["unset"]["index"]).partition_point(|&index| index == 0);
+        assert_eq!((earlier, ranges[0]), (2 * super::RANGES_AT_EACH_END, (2, 3)));
+        assert!(sp - ranges[earlier - 1].0 <= 2);
+    }
+}
