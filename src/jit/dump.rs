@@ -1,12 +1,12 @@
 //! Shows the JIT's work to a reader: the IR, the IR after each pass, and the machine code.
 //!
-//! These go through the same passes as [`super::compile`], but on one thread and for any arguments,
-//! lest knowing those fold away what the reader is looking for.
+//! These go through the same passes as [`super::compile`], but for any arguments, lest knowing those
+//! fold away what the reader is looking for.
 
 use super::ir::print::{self, Anonymous, Legend, Place};
 use super::ir::{FuncId, Function, Program};
 use super::pass_manager::{PassManager, Watcher};
-use super::{Job, NativeFunction, Refusal, cranelift, frontend, ipo, opt};
+use super::{Job, NativeFunction, Refusal, cranelift, run_passes};
 use crate::code::Pc;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashSet;
@@ -75,10 +75,7 @@ impl Legend for OnlyNames<'_> {
 
 fn optimised(job: &Job<'_>, watcher: Option<Watcher<'_>>) -> Result<Program, Refusal> {
     let job = &Job { knows_args: false, ..*job };
-    let passes = PassManager::new(job, watcher);
-    let mut program = frontend::translate(job, &passes)?;
-    ipo::optimise(&mut program, job, &passes)?;
-    program.functions.iter_mut().for_each(|(id, function)| opt::optimise(id, function, &passes));
+    let (program, ..) = run_passes(job, &PassManager::new(job, watcher), |_, _, (): &mut ()| Ok(()))?;
     Ok(program)
 }
 
@@ -95,8 +92,8 @@ fn optimised_with_history(job: &Job<'_>) -> Result<(Program, History), Refusal> 
     // Each function's latest text tells whether a pass has changed more than the numbers of its registers.
     let seen = Mutex::new((History::new(), SecondaryMap::<FuncId, String>::new()));
     let record = |pass, id, function: &Function| {
-        let (history, latest) = &mut *seen.lock().unwrap_or_else(PoisonError::into_inner);
         let text = print::function(id, &renumbered(function), &Anonymous);
+        let (history, latest) = &mut *seen.lock().unwrap_or_else(PoisonError::into_inner);
         if latest[id] != text {
             latest[id] = text;
             history[id].push((pass, function.clone()));

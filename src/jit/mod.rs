@@ -33,6 +33,9 @@ pub use parallel::has_room_for_thread;
 pub use pass_manager::{Tally, pass_names};
 pub use refusal::Refusal;
 
+use analysis::CallGraph;
+use cranelift_entity::PrimaryMap;
+use ir::{FuncId, Function, Program};
 use pass_manager::PassManager;
 
 /// Generously, the memory that compiling takes for each word of code.
@@ -42,17 +45,31 @@ const BYTES_PER_WORD: usize = 1000;
 pub fn compile(job: &Job<'_>, tally: &mut Tally) -> Result<Native, Refusal> {
     cranelift::check_system(BYTES_PER_WORD * job.code.words().len())?;
     PassManager::tallied(job, tally, |passes| {
-        // Stack code to SSA form: fixed depths, inlining, and slots to registers.
-        let mut program = frontend::translate(job, passes)?;
-        // What needs the whole program. Afterwards each function stands on its own.
-        let calls = ipo::optimise(&mut program, job, passes)?;
         let isa = cranelift::isa(cranelift::Optimiser::Off)?;
-        let objects = parallel::map_functions(&mut program, |id, function, generator: &mut cranelift::Generator| {
-            // The passes over one function, and then Cranelift's IR and machine code.
-            opt::optimise(id, function, passes);
-            job.go_on()?;
-            generator.compile(cranelift::lower(id, function, &*isa, job.words), &*isa)
-        })?;
+        // After the passes come Cranelift's IR and machine code.
+        let (program, calls, objects) =
+            run_passes(job, passes, |id, function, generator: &mut cranelift::Generator| {
+                generator.compile(cranelift::lower(id, function, &*isa, job.words), &*isa)
+            })?;
         Ok(Native::new(isa, objects, program, &calls, job.words))
     })
+}
+
+/// Takes a program through every pass. Each function goes to `finish` as soon as it is optimised.
+fn run_passes<T: Send, Scratch: Default>(
+    job: &Job<'_>,
+    passes: &PassManager<'_>,
+    finish: impl Fn(FuncId, &mut Function, &mut Scratch) -> Result<T, Refusal> + Sync,
+) -> Result<(Program, CallGraph, PrimaryMap<FuncId, T>), Refusal> {
+    // Stack code to SSA form: fixed depths, inlining, and slots to registers.
+    let mut program = frontend::translate(job, passes)?;
+    // What needs the whole program. Afterwards each function stands on its own.
+    let calls = ipo::optimise(&mut program, job, passes)?;
+    let finished = parallel::map_functions(&mut program, |id, function, scratch| {
+        // The passes over one function.
+        opt::optimise(id, function, passes);
+        job.go_on()?;
+        finish(id, function, scratch)
+    })?;
+    Ok((program, calls, finished))
 }
