@@ -114,6 +114,15 @@ mod tests {
     }
 
     #[test]
+    fn a_copy_of_an_unset_word_is_an_unset_write() {
+        let run = run("void main() { int x; int y; int z; y = x; z = 1; }", 0);
+        let addresses = numbers(&run["writes"]["address"]);
+        let unset: Vec<_> = numbers(&run["writes"]["unset"]).iter().map(|&write| addresses[write as usize]).collect();
+        let [y, z] = [3, 4];
+        assert!(unset.contains(&y) && addresses.contains(&z) && !unset.contains(&z), "{unset:?}");
+    }
+
+    #[test]
     fn a_large_array_is_one_range_until_a_write_splits_it() {
         let source = "void main() { int a[5000000]; a[7] = 1; while (1) {} }";
         assert_eq!(ranges(&run(source, 0)), [(2, 5_000_002)]);

@@ -32,13 +32,15 @@ const STYLES: [&str; 4] = [
     include_str!("../../web/page/stack.css"),
 ];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 19] = [
+const MODULES: [&str; 22] = [
     include_str!("../../web/page/data.js"),
     include_str!("../../web/page/dom.js"),
     include_str!("../../web/page/keys.js"),
     include_str!("../../web/page/theme.js"),
     include_str!("../../web/page/program.js"),
     include_str!("../../web/page/replay.js"),
+    include_str!("../../web/page/library.js"),
+    include_str!("../../web/page/breakpoints.js"),
     include_str!("../../web/page/moves.js"),
     include_str!("../../web/page/types.js"),
     include_str!("../../web/page/frames.js"),
@@ -47,6 +49,7 @@ const MODULES: [&str; 19] = [
     include_str!("../../web/page/source-pane.js"),
     include_str!("../../web/page/code-pane.js"),
     include_str!("../../web/page/stack-pane.js"),
+    include_str!("../../web/page/stages.js"),
     include_str!("../../web/page/native-pane.js"),
     include_str!("../../web/page/status.js"),
     include_str!("../../web/page/controls.js"),

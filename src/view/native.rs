@@ -1,8 +1,8 @@
 //! Describes the JIT's work to the page, as far as there is room for it.
 
 use super::differences;
+use super::program::is_library_function;
 use crate::code::{Pc, debug::DebugInfo};
-use crate::inspect::in_library;
 use crate::jit::NativeFunction;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -17,8 +17,7 @@ const LINE_OVERHEAD: usize = 12;
 
 /// The user's functions are the first to get room, and among them those with an instruction in `visited`.
 pub fn to_json(native: Result<&[NativeFunction], &str>, debug: &DebugInfo, visited: &BTreeSet<Pc>) -> Value {
-    let is_library =
-        |function: &NativeFunction| debug.function(function.entry).is_some() && in_library(debug, function.entry);
+    let is_library = |function: &NativeFunction| is_library_function(debug, function.entry);
     let runs =
         |function: &NativeFunction| function.clif.iter().any(|(pc, _)| pc.is_some_and(|pc| visited.contains(&pc)));
     let mut functions: Vec<&NativeFunction> = native.unwrap_or_default().iter().collect();

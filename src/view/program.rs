@@ -4,7 +4,7 @@ use super::meaning;
 use crate::code::debug::{DebugInfo, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
 use crate::diagnostic::Span;
-use crate::inspect::{Problem, verify};
+use crate::inspect::{Problem, in_library, verify};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -77,7 +77,12 @@ fn functions(code: &Code, debug: &DebugInfo, instrs: &BTreeMap<Pc, Instr>) -> Va
         called.chain(declared).filter(|&entry| entry > code.start() && instrs.contains_key(&entry)).collect();
     let named = entries.into_iter().map(|entry| (entry, debug.function_name(entry)));
     let all = [(code.start(), "top level".to_owned())].into_iter().chain(named);
-    all.map(|(entry, name)| json!({ "entry": entry, "name": name })).collect()
+    all.map(|(entry, name)| json!({ "entry": entry, "name": name, "isLibrary": is_library_function(debug, entry) }))
+        .collect()
+}
+
+pub fn is_library_function(debug: &DebugInfo, entry: Pc) -> bool {
+    debug.function(entry).is_some() && in_library(debug, entry)
 }
 
 fn variable(variable: &Variable) -> Value {
@@ -94,6 +99,48 @@ fn type_info(TypeInfo { words, kind }: &TypeInfo) -> Value {
         TypeKind::Record(members) => {
             let members: Value = members.iter().map(|member| json!([member.name, member.offset, member.ty])).collect();
             json!({ "words": words, "members": members })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::compiler::{self, Settings};
+    use crate::text::Source;
+
+    fn describe(source: &str) -> Value {
+        let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &Settings::default()).unwrap();
+        to_json(&compiled.code, &compiled.debug, 0, &BTreeSet::new())
+    }
+
+    fn named<'a>(list: &'a Value, name: &str) -> &'a Value {
+        list.as_array().unwrap().iter().find(|item| item["name"] == name).expect(name)
+    }
+
+    #[test]
+    fn only_the_functions_of_the_library_are_marked_as_such() {
+        let program = describe("#include <string.h>\nint main(void) { char s[] = \"ab\"; return strlen(s); }");
+        let marks = ["top level", "main", "strlen"].map(|name| &named(&program["functions"], name)["isLibrary"]);
+        assert_eq!(marks, [false, false, true]);
+    }
+
+    #[test]
+    fn characters_have_a_type_of_their_own() {
+        let program = describe("void main() { char c; int i; char *p; }");
+        let type_at = |id: &Value| &program["types"][id.as_u64().unwrap() as usize];
+        let [c, i, p] = ["c", "i", "p"].map(|name| type_at(&named(&program["variables"], name)["type"]));
+        assert_eq!([c, i, type_at(&p["to"])].map(|found| found["isCharacter"] == true), [true, false, true]);
+    }
+
+    #[test]
+    fn each_instruction_leads_to_the_meaning_of_its_kind() {
+        let program = describe("void main() { print 1 + 2 * 3; }");
+        for instruction in program["instructions"].as_array().unwrap() {
+            let meaning = &program["meanings"][instruction[2].as_u64().unwrap() as usize];
+            let [text, meaning] =
+                [&instruction[1], meaning].map(|text| text.as_str().unwrap().split([' ', ':', '\n']).next());
+            assert_eq!(text, meaning);
         }
     }
 }

@@ -33,7 +33,7 @@ export class Controls {
       if (command) {
         event.preventDefault();
         command.run();
-      } else if (event.key.startsWith("Arrow") && !document.activeElement?.matches(".pane > *, #slider")) {
+      } else if (key === "b" || (key.startsWith("Arrow") && !document.activeElement?.matches(".pane > *, #slider"))) {
         viewer.mainListing.press(event);
       }
     };
@@ -75,14 +75,21 @@ function commandsOf(viewer) {
   return [
     { button: "first", keys: ["Home"], run: () => viewer.go(0) },
     { button: "last", keys: ["End"], run: () => viewer.go(replay.last) },
-    { button: "back", keys: ["ArrowLeft"], run: () => viewer.go(replay.index - 1) },
-    { button: "forward", keys: ["ArrowRight"], run: () => viewer.go(replay.index + 1) },
+    { button: "back", keys: ["ArrowLeft"], run: () => viewer.go(moves.instruction(-1)) },
+    { button: "forward", keys: ["ArrowRight"], run: () => viewer.go(moves.instruction(1)) },
     { button: "line-back", keys: ["Shift+ArrowLeft", "PageUp"], run: () => viewer.go(moves.line(-1)) },
     { button: "line-forward", keys: ["Shift+ArrowRight", "PageDown"], run: () => viewer.go(moves.line(1)) },
     { button: "over", keys: ["o"], run: () => viewer.go(moves.over(1)) },
     { keys: ["Shift+o"], run: () => viewer.go(moves.over(-1)) },
     { button: "out", keys: ["u"], run: () => viewer.go(moves.out()) },
     { button: "deepest", keys: ["d"], run: () => viewer.go(moves.deepest()) },
+    { button: "break-back", keys: ["Shift+c"], run: () => viewer.runToBreakpoint(-1) },
+    { button: "break-forward", keys: ["c"], run: () => viewer.runToBreakpoint(1) },
+    { button: "finding", keys: ["f"], run: () => viewer.goToFinding(1) },
+    { keys: ["Shift+f"], run: () => viewer.goToFinding(-1) },
+    { button: "library", keys: ["l"], run: () => viewer.toggleLibrary() },
+    { button: "stage-back", keys: [","], run: () => viewer.turnStage(-1) },
+    { button: "stage-forward", keys: ["."], run: () => viewer.turnStage(1) },
     { keys: ["n"], run: () => viewer.toggleNative() },
     { keys: ["["], run: () => viewer.turnTab(-1) },
     { keys: ["]"], run: () => viewer.turnTab(1) },

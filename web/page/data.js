@@ -16,14 +16,15 @@
  * @property {boolean} isListing That file is stack code, so it names no variables.
  * @property {[pc: number, name: string][]} labels Those of a listing.
  * @property {{pc: number, message: string, details: string[]}[]} problems What the verifier has found.
- * @property {[pc: number, text: string, scope: number | null, place: PlaceData | null][]} instructions
+ * @property {[pc: number, text: string, meaning: number, scope: number | null, place: PlaceData | null][]} instructions
+ * @property {string[]} meanings What each kind of instruction does.
  * @property {FunctionData[]} functions By address, so the top level comes first.
  * @property {Variable[]} variables
  * @property {Type[]} types
  * @property {number} nullPointer
  *
  * @typedef {[file: number, line: number, start: number, end: number]} PlaceData
- * @typedef {{entry: number, name: string}} FunctionData
+ * @typedef {{entry: number, name: string, isLibrary: boolean}} FunctionData
  *
  * @typedef {object} Variable
  * @property {string} name
@@ -35,13 +36,17 @@
  *
  * @typedef {object} Type Other types are given by their index.
  * @property {number} words
+ * @property {boolean} [isCharacter]
  * @property {number} [to] What a pointer points to.
  * @property {number} [element]
  * @property {[name: string, offset: number, type: number][]} [members]
  *
  * @typedef {{functions: NativeFunction[], whyNone: string | null}} NativeData
  * @typedef {[pc: number | null, text: string]} NativeLine
- * @typedef {{entry: number, clif: NativeLine[], machine: NativeLine[]}} NativeFunction
+ * @typedef {{entry: number, passes: Passes | null, clif: NativeLine[], machine: NativeLine[]}} NativeFunction
+ *   `passes` is null if the page had no room for them.
+ * @typedef {{lines: NativeLine[], stages: {pass: string, lines: Column}[]}} Passes
+ *   There is a stage for each pass that changed the function. It lists the indexes of its lines.
  *
  * @typedef {object} RunData
  * @property {number} first The number of the first recorded step.
@@ -49,7 +54,11 @@
  * @property {number} memoryWords
  * @property {Record<"pc" | "sp" | "bp" | "frame" | "writes" | "printed", Column>} steps
  *   `writes` and `printed` count the writes and the bytes of output before the step.
- * @property {{address: Column, value: number[]}} writes
+ * @property {{address: Column, value: number[], unset: Column}} writes
+ *   `unset` lists the indexes of the writes that copy an unset word.
+ * @property {Record<"index" | "start" | "end" | "unlessZero", Column>} unset
+ *   The ranges of words that become unset, each with the index of the first step that shows it.
+ * @property {{step: number, message: string}[]} findings Those of `--check`, also from before the window.
  * @property {Record<"parent" | "depth" | "bp" | "entry" | "call", Column>} frames
  * @property {{kept: [start: number, words: number[]][], omitted: [start: number, end: number][]}} snapshot
  * @property {string} output One character for each byte.

@@ -36,3 +36,11 @@ export function scrollToShow(pane, top, bottom) {
 export function grouped(number) {
   return number.toLocaleString("en");
 }
+
+/**
+ * @param {number} number
+ * @param {string} noun
+ */
+export function counted(number, noun) {
+  return `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
+}

@@ -3,6 +3,7 @@
 
 import { partAt } from "./types.js";
 /** @import { Variable } from "./data.js" */
+/** @import { Library } from "./library.js" */
 /** @import { Program } from "./program.js" */
 /** @import { Call, Replay } from "./replay.js" */
 
@@ -11,17 +12,20 @@ import { partAt } from "./types.js";
  * @property {"link" | "variable" | "element" | "temporary" | "free"} kind
  * @property {string} name
  * @property {boolean} [isPointer]
+ * @property {boolean} [isCharacter]
  * @property {number} [to] The type that it points to, if the pointer is one that the program sets.
  * @property {boolean} [isStorage] The word belongs to an array of the library, such as the heap.
  *
- * @typedef {Meaning & {address: number, value: number | null, target: number | null, note: string}} Word
- * @typedef {{start: number, end: number}} Fold The words or depths from `start` up to `end`.
- * @typedef {{start: number, end: number, type: number}} Block A structure on the heap.
+ * @typedef {Meaning & {address: number, value: number | null, isUnset: boolean, target: number | null, note: string}} Word
+ * @typedef {{start: number, end: number, callee?: string}} Fold The words or depths from `start` up to `end`.
+ *   If they are all calls of the library, `callee` names the first.
+ * @typedef {{start: number, end: number, type: number}} Block A structure or a string on the heap.
  * @typedef {{title: string, line: number, kind: string, rows: (Word | Fold)[]}} Box
  *
  * @typedef {object} Unfolded What the reader has asked to see.
  * @property {Set<number>} words
  * @property {Set<number>} depths
+ * @property {number | null} cursor The address of the word that was chosen last.
  */
 
 /** A run of things is shown whole if it is this short, and otherwise by this many at each end. */
@@ -33,6 +37,8 @@ const FRAMES = { whole: 12, first: 3, last: 5 };
 const LEFTOVERS = 2;
 /** How many structures on the heap are found by following pointers. */
 const BLOCKS = 12;
+/** How many characters of a string on the heap are taken for characters. */
+const STRING_WORDS = 64;
 
 /** The words of one call: its return address and saved `bp`, variables and temporaries. */
 class Frame {
@@ -67,8 +73,9 @@ class Frame {
     const { name, elements } = variable;
     if (elements !== null && offset === wordOf(variable)) return { kind: "variable", name, isPointer: true };
     const { path, type } = partAt(this.program.types, variable.type, offset - variable.offset, words);
-    if (elements === null) return { kind: "variable", name, to: type.to };
-    return { kind: "element", name: name + path, to: type.to, isStorage: this.program.isLibrary(variable) };
+    const { to, isCharacter } = type;
+    if (elements === null) return { kind: "variable", name, to, isCharacter };
+    return { kind: "element", name: name + path, to, isCharacter, isStorage: this.program.isLibrary(variable) };
   }
 
   /** Returns the addresses that are shown in any case. The library's globals are not among them. */
@@ -89,6 +96,7 @@ class Frame {
 export class StackPicture {
   #program;
   #replay;
+  #library;
   #unfolded;
   #calls;
   /** The first address above the stack. */
@@ -101,9 +109,11 @@ export class StackPicture {
   /**
    * @param {Program} program
    * @param {Replay} replay
+   * @param {Library} library
    * @param {Unfolded} unfolded
    */
-  constructor(program, replay, unfolded) {
+  constructor(program, replay, library, unfolded) {
+    this.#library = library;
     this.#program = program;
     this.#replay = replay;
     this.#unfolded = unfolded;
@@ -117,34 +127,57 @@ export class StackPicture {
     const written = this.#replay.written();
     const recent = ends(0, written.length, WORDS).map((index) => written[index]);
     this.#findBlocks();
-    const pointers = this.#frame(calls.length - 1)
-      .outline()
-      .map((address) => this.#word(address));
+    const innermost = this.#library.innermostShown(calls).index;
+    const outline = this.#isWhole(innermost) ? this.#frame(innermost).outline() : [];
+    const pointers = outline.map((address) => this.#word(address));
     const targets = pointers.flatMap(({ kind, target }) => (kind === "link" || target === null ? [] : [target]));
-    const wanted = [...recent, ...targets, ...this.#blocks.flatMap(({ start, end }) => ends(start, end, WORDS))];
+    const inBlocks = this.#blocks.flatMap(({ start, end }) => ends(start, end, WORDS));
+    const { cursor } = this.#unfolded;
+    const wanted = [...recent, ...targets, ...inBlocks, ...(cursor === null ? [] : [cursor])];
 
-    const indexes = new Set([...ends(0, calls.length, FRAMES), ...wanted.map((address) => this.#indexAt(address))]);
+    const candidates = [
+      ...ends(0, calls.length, FRAMES),
+      innermost,
+      ...wanted.map((address) => this.#indexAt(address)),
+    ];
+    const indexes = new Set(candidates.filter((index) => !this.#library.hides(calls[index].pc)));
     calls.forEach(({ depth }, index) => this.#unfolded.depths.has(depth) && indexes.add(index));
     /** @type {(Box | Fold)[]} */
     const boxes = [];
-    let nextDepth = 0;
+    let next = 0;
     for (const index of [...indexes].filter((index) => this.#isWhole(index)).sort((a, b) => a - b)) {
-      const { depth } = calls[index];
-      if (depth > nextDepth) boxes.push({ start: nextDepth, end: depth });
+      if (index > next) boxes.push(this.#foldOfCalls(next, index));
       boxes.push(this.#box(index, wanted));
-      nextDepth = depth + 1;
+      next = index + 1;
     }
+    if (next < calls.length) boxes.push(this.#foldOfCalls(next, calls.length));
     return this.#top < this.#replay.run.memoryWords ? [...boxes, this.#freeBox(wanted)] : boxes;
+  }
+
+  /**
+   * @param {number} start An index in `#calls`.
+   * @param {number} end
+   * @returns {Fold}
+   */
+  #foldOfCalls(start, end) {
+    const calls = this.#calls.slice(start, end);
+    const fold = { start: calls[0].depth, end: this.#calls[end]?.depth ?? calls[calls.length - 1].depth + 1 };
+    const isLibrary = calls.every(({ pc }) => this.#library.hides(pc));
+    return isLibrary ? { ...fold, callee: this.#program.functionName(calls[0].entry) } : fold;
   }
 
   /** The heap has no types of its own, so its words get those of the pointers that lead to them. */
   #findBlocks() {
-    const frames = ends(0, this.#calls.length, FRAMES).filter((index) => this.#isWhole(index));
+    const isShown = (/** @type {number} */ index) =>
+      this.#isWhole(index) && !this.#library.hides(this.#calls[index].pc);
+    const frames = ends(0, this.#calls.length, FRAMES).filter(isShown);
     const waiting = frames.reverse().flatMap((index) => this.#frame(index).outline());
     for (let [next, found] = [0, 0]; next < waiting.length && found < BLOCKS; next++) {
       const [{ to: type }, start] = [this.#meaning(waiting[next]), this.#replay.word(waiting[next])];
       if (!type || !start || start < 0 || !this.#declared(start).isStorage) continue;
-      const block = { start, end: start + this.#program.types[type].words, type };
+      if (this.#replay.isUnset(waiting[next])) continue;
+      const { isCharacter, words } = this.#program.types[type];
+      const block = { start, end: isCharacter ? this.#endOfString(start) : start + words, type };
       const overlaps = (/** @type {Block} */ other) => other.start < block.end && start < other.end;
       // A pointer into a structure, or just past the one before it, says less than one to the whole.
       const isBetter = (/** @type {Block} */ other) =>
@@ -154,6 +187,15 @@ export class StackPicture {
       waiting.push(...ends(start, block.end, WORDS));
       found++;
     }
+  }
+
+  /**
+   * Returns the address after a string's closing zero, or after its first unset word.
+   * @param {number} start
+   */
+  #endOfString(start) {
+    const isLast = (/** @type {number} */ address) => !this.#replay.word(address) || this.#replay.isUnset(address);
+    return (range(start, start + STRING_WORDS).find(isLast) ?? start + STRING_WORDS - 1) + 1;
   }
 
   /**
@@ -209,7 +251,11 @@ export class StackPicture {
   #word(address) {
     const meaning = this.#meaning(address);
     const value = this.#replay.word(address);
-    const word = { ...meaning, address, value, target: null, note: "" };
+    const isUnset = address < this.#top && this.#replay.isUnset(address);
+    const isPrinted = address === this.#replay.sp && this.#program.mnemonic(this.#replay.pc) === "PRINTC";
+    const isCharacter = !isUnset && (meaning.isCharacter || isPrinted);
+    const word = { ...meaning, address, value, isUnset, isCharacter, target: null, note: "" };
+    if (isUnset) return { ...word, note: "unset" };
     const isOperand = address === this.#addressOperand();
     if (value === null) return { ...word, note: "not recorded" };
     const type = meaning.to === undefined ? null : this.#program.types[meaning.to];
@@ -235,8 +281,14 @@ export class StackPicture {
   #meaning(address, words) {
     const block = this.#blocks.find(({ start, end }) => start <= address && address < end);
     if (!block) return this.#declared(address, words);
+    if (this.#program.types[block.type].isCharacter) return { ...this.#declared(address), isCharacter: true };
     const { path, type } = partAt(this.#program.types, block.type, address - block.start, words);
-    return { kind: "element", name: this.#declared(block.start).name + path, to: type.to };
+    return {
+      kind: "element",
+      name: this.#declared(block.start).name + path,
+      to: type.to,
+      isCharacter: type.isCharacter,
+    };
   }
 
   /**

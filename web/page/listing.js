@@ -1,6 +1,7 @@
 // A list of lines that can be marked, and chosen with the mouse or the keyboard.
 
 import { element, scrollToShow } from "./dom.js";
+import { commandKey } from "./keys.js";
 
 /**
  * @typedef {object} Line
@@ -8,6 +9,12 @@ import { element, scrollToShow } from "./dom.js";
  * @property {string} text
  * @property {number | null} key What the line stands for. Without one it cannot be chosen.
  * @property {string} [className]
+ * @property {string} [tooltip]
+ *
+ * @typedef {object} Actions
+ * @property {(key: number) => void} choose
+ * @property {(key: number) => void} [toggleBreakpoint] Without it, the gutter is like the rest of the line.
+ * @property {(line: Line) => void} [point] Is told where the cursor has moved.
  */
 
 const CHUNK_LINES = 100;
@@ -21,16 +28,17 @@ export class Listing {
   #marked = [];
   #cursor = -1;
   #pane;
-  #choose;
+  #actions;
 
   /**
    * @param {HTMLElement} pane
-   * @param {(key: number) => void} choose
+   * @param {Actions} actions
    * @param {AbortSignal} signal
    */
-  constructor(pane, choose, signal) {
+  constructor(pane, actions, signal) {
     this.#pane = pane;
-    this.#choose = choose;
+    this.#actions = actions;
+    pane.classList.toggle("breakable", actions.toggleBreakpoint !== undefined);
     pane.tabIndex = 0;
     pane.addEventListener("click", (event) => this.#click(event), { signal });
     pane.addEventListener("keydown", (event) => this.press(event), { signal });
@@ -41,14 +49,16 @@ export class Listing {
     const widest = (/** @type {"gutter" | "text"} */ part) =>
       lines.reduce((width, line) => Math.max(width, line[part].replaceAll("\t", "    ").length), 0);
     this.#lines = lines;
-    this.#rows = lines.map(({ gutter, text, key, className = "" }) =>
-      element(
+    this.#rows = lines.map(({ gutter, text, key, className = "", tooltip }) => {
+      const row = element(
         "div",
         `row ${className} ${key === null ? "" : "tied"}`,
         element("span", "gutter", gutter),
         element("span", "text", text),
-      ),
-    );
+      );
+      if (tooltip) row.title = tooltip;
+      return row;
+    });
     this.#pane.style.setProperty("--gutter", `${widest("gutter")}`);
     this.#pane.style.setProperty("--columns", `${widest("gutter") + widest("text")}`);
     this.#pane.replaceChildren();
@@ -71,6 +81,17 @@ export class Listing {
   }
 
   /**
+   * Gives a class to the lines of `keys`, and takes it from the others.
+   * @param {"breakpoint" | "finding"} className
+   * @param {Set<number>} keys
+   */
+  flag(className, keys) {
+    this.#lines.forEach(({ key }, index) =>
+      this.#rows[index].classList.toggle(className, key !== null && keys.has(key)),
+    );
+  }
+
+  /**
    * Marks the lines of `current` strongly and those of `near` lightly, and brings them into view.
    * @param {number | null} current
    * @param {Set<number>} near
@@ -86,27 +107,38 @@ export class Listing {
     this.#marked = [...strong, ...light].map((index) => this.#rows[index]);
 
     const shown = strong.length > 0 ? strong : light;
-    if (shown.includes(this.#cursor)) this.#reveal(this.#cursor, this.#cursor);
+    if (shown.includes(this.#cursor)) this.reveal(this.#cursor, this.#cursor);
     else if (shown.length > 0) {
       this.#setCursor(shown[0]);
-      this.#reveal(shown[0], shown[shown.length - 1]);
+      this.reveal(shown[0], shown[shown.length - 1]);
     }
   }
 
+  /** @param {number} key */
+  moveCursorTo(key) {
+    const index = this.#lines.findIndex((line) => line.key === key);
+    if (index < 0) return;
+    this.#setCursor(index);
+    this.reveal(index, index);
+  }
+
   /**
-   * Handles the keys that move the cursor and choose its line.
+   * Handles the keys that move the cursor and act on its line.
    * @param {KeyboardEvent} event
    */
   press(event) {
-    const direction = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    const key = commandKey(event) ?? "";
+    const direction = { ArrowUp: -1, ArrowDown: 1 }[key];
     if (direction) {
       let index = this.#cursor + direction;
       while (this.#lines[index]?.key === null) index += direction;
       if (this.#lines[index]) this.#setCursor(index);
       this.#pane.focus();
-      this.#reveal(this.#cursor, this.#cursor);
-    } else if (event.key === "Enter") {
-      this.#pick(this.#cursor);
+      this.reveal(this.#cursor, this.#cursor);
+    } else if (key === "Enter") {
+      this.#pick(this.#cursor, this.#actions.choose);
+    } else if (key === "b") {
+      this.#pick(this.#cursor, this.#actions.toggleBreakpoint);
     } else {
       return;
     }
@@ -115,17 +147,23 @@ export class Listing {
 
   /** @param {MouseEvent} event */
   #click({ target }) {
-    const row = target instanceof Element && target.closest(".row");
+    if (!(target instanceof Element)) return;
+    const { choose, toggleBreakpoint } = this.#actions;
+    const index = this.#rows.findIndex((row) => row.contains(target));
     const isSelectingText = getSelection()?.isCollapsed === false;
-    if (row instanceof HTMLElement && !isSelectingText) this.#pick(this.#rows.indexOf(row));
+    if (toggleBreakpoint && target.matches(".gutter")) this.#pick(index, toggleBreakpoint);
+    else if (!isSelectingText) this.#pick(index, choose);
   }
 
-  /** @param {number} index */
-  #pick(index) {
+  /**
+   * @param {number} index
+   * @param {(key: number) => void} [action]
+   */
+  #pick(index, action) {
     const key = this.#lines[index]?.key ?? null;
     if (key === null) return;
     this.#setCursor(index);
-    this.#choose(key);
+    action?.(key);
   }
 
   /** @param {number} index */
@@ -133,13 +171,15 @@ export class Listing {
     this.#rows[this.#cursor]?.classList.remove("cursor");
     this.#rows[index].classList.add("cursor");
     this.#cursor = index;
+    this.#actions.point?.(this.#lines[index]);
   }
 
   /**
+   * Scrolls these lines into view, or as many as fit from the first on.
    * @param {number} first
    * @param {number} last
    */
-  #reveal(first, last) {
+  reveal(first, last) {
     const height = parseFloat(getComputedStyle(this.#pane).lineHeight);
     scrollToShow(this.#pane, first * height, (last + 1.5) * height);
   }

@@ -1,5 +1,7 @@
 // Finds the step that each way of moving leads to. A direction is 1 or -1.
 
+/** @import { Breakpoints } from "./breakpoints.js" */
+/** @import { Library } from "./library.js" */
 /** @import { Program } from "./program.js" */
 /** @import { Replay } from "./replay.js" */
 
@@ -8,16 +10,24 @@ const CALL_WORDS = 3;
 export class Moves {
   #program;
   #replay;
+  #library;
   #startsLine;
 
   /**
    * @param {Program} program
    * @param {Replay} replay
+   * @param {Library} library
    */
-  constructor(program, replay) {
+  constructor(program, replay, library) {
+    this.#library = library;
     this.#program = program;
     this.#replay = replay;
     this.#startsLine = lineStarts(program, replay);
+  }
+
+  /** @param {number} direction */
+  instruction(direction) {
+    return this.#next(direction, () => true);
   }
 
   /** @param {number} direction */
@@ -70,25 +80,70 @@ export class Moves {
   }
 
   /**
+   * Finds the nearest step that starts a line with a breakpoint or runs an instruction with one, or else null.
+   * @param {number} direction
+   * @param {Breakpoints} breakpoints
+   */
+  breakpoint(direction, { lines, instructions }) {
+    const { index: now, last, steps } = this.#replay;
+    const inLines = new Set(lines.flatMap((line) => [...this.#program.addressesOf(line)]));
+    for (let index = now + direction; 0 <= index && index <= last; index += direction) {
+      const pc = steps.pc[index];
+      if (instructions.has(pc) || (inLines.has(pc) && this.#entersLine(index))) return index;
+    }
+    return null;
+  }
+
+  /**
+   * Finds the nearest step with a finding of `--check`, starting over at the end of the recording, or else null.
+   * @param {number} direction
+   */
+  finding(direction) {
+    const steps = this.#replay.findings.map(({ index }) => index).filter((index) => index >= 0);
+    if (direction < 0) steps.reverse();
+    return steps.find((index) => (index - this.#replay.index) * direction > 0) ?? steps[0] ?? null;
+  }
+
+  /**
+   * Tells whether the run comes to a line here, in any file, other than by a return into the middle of it.
+   * @param {number} index
+   */
+  #entersLine(index) {
+    const { pc, frame } = this.#replay.steps;
+    const staysOnLine =
+      frame[index - 1] === frame[index] && pc[index - 1] < pc[index] && this.#shareLine(pc[index - 1], pc[index]);
+    return !staysOnLine && !this.#resumesLine(index);
+  }
+
+  /**
+   * @param {number} pc
+   * @param {number} other
+   */
+  #shareLine(pc, other) {
+    const [a, b] = [this.#program.place(pc), this.#program.place(other)];
+    return a !== null && a.file === b?.file && a.line === b.line;
+  }
+
+  /**
    * Tells whether a call has just returned into the middle of its line.
    * @param {number} index
    */
   #resumesLine(index) {
     const replay = this.#replay;
     const pc = replay.steps.pc[index];
-    const line = this.#program.userLine(pc);
     const hasReturned = replay.depthAt(index - 1) > replay.depthAt(index);
-    return hasReturned && line > 0 && line === this.#program.userLine(pc - CALL_WORDS);
+    return hasReturned && this.#shareLine(pc, pc - CALL_WORDS);
   }
 
   /**
-   * Finds the nearest step in `direction` that passes `test`, or else the end of the recording.
+   * Finds the nearest step in `direction` that is shown and passes `test`, or else the end of the recording.
    * @param {number} direction
    * @param {(index: number) => boolean} test
    */
   #next(direction, test) {
+    const { last, steps } = this.#replay;
     let index = this.#replay.index + direction;
-    while (index > 0 && index < this.#replay.last && !test(index)) index += direction;
+    while (index > 0 && index < last && (this.#library.hides(steps.pc[index]) || !test(index))) index += direction;
     return index;
   }
 }

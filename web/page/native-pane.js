@@ -1,14 +1,26 @@
-// A function's Cranelift IR and machine code. Each line names the instruction that it came from.
+// A function on its way through the JIT: its IR after each pass, its Cranelift IR, and its machine code.
+// Each line names the instruction that it came from.
 
-import { byId } from "./dom.js";
+import { byId, element } from "./dom.js";
 import { Listing } from "./listing.js";
+import { stageLines } from "./stages.js";
 /** @import { NativeData, NativeFunction } from "./data.js" */
+/** @import { Line } from "./listing.js" */
 /** @import { Program } from "./program.js" */
+/** @import { StageLine } from "./stages.js" */
+
+/** @typedef {{name: string, lines: () => Line[]}} Stage */
 
 export class NativePane {
   #program;
   #native;
-  #listings;
+  #ir;
+  #machine;
+  #menu = /** @type {HTMLSelectElement} */ (byId("stage"));
+  /** @type {Stage[]} Cranelift IR is the last. */
+  #stages = [];
+  /** @type {[current: number | null, near: Set<number>]} */
+  #marks = [null, new Set()];
 
   /**
    * @param {Program} program
@@ -19,10 +31,9 @@ export class NativePane {
   constructor(program, native, choose, signal) {
     this.#program = program;
     this.#native = native;
-    this.#listings = {
-      clif: new Listing(byId("clif"), choose, signal),
-      machine: new Listing(byId("machine"), choose, signal),
-    };
+    this.#ir = new Listing(byId("clif"), { choose }, signal);
+    this.#machine = new Listing(byId("machine"), { choose }, signal);
+    this.#menu.addEventListener("change", () => this.turnStage(0), { signal });
   }
 
   /**
@@ -39,15 +50,35 @@ export class NativePane {
     const shown = own.length > 0 ? own : hosts;
 
     const names = shown.map((native) => program.functionName(native.entry));
-    const note = own.length > 0 ? "" : `inlined into ${names.join(", ")}`;
-    byId("native-note").textContent = shown.length > 0 ? note : "";
+    const notes = [
+      ...(own.length === 0 && hosts.length > 0 ? [`inlined into ${names.join(", ")}`] : []),
+      ...(shown.some(({ passes }) => passes === null) ? ["no room for its passes"] : []),
+    ];
+    byId("native-note").textContent = notes.join("; ");
     const absence = `No native code: ${whyNone ?? "the function is never called, or was optimised away"}`;
-    for (const part of /** @type {const} */ (["clif", "machine"])) {
-      const lines = shown.flatMap((native) => this.#lines(native, part));
-      this.#listings[part].fill(
-        shown.length > 0 ? lines : [{ gutter: "", text: absence, key: null, className: "prose" }],
-      );
-    }
+    const linesOf = (/** @type {"clif" | "machine"} */ part) =>
+      shown.length > 0
+        ? shown.flatMap((native) => this.#lines(native, native[part]))
+        : [{ gutter: "", text: absence, key: null, className: "prose" }];
+    this.#machine.fill(linesOf("machine"));
+    this.#stages = [
+      ...shown.flatMap((native, index) => this.#passStages(native, shown.length > 1 ? ` in ${names[index]}` : "")),
+      { name: "Cranelift IR", lines: () => linesOf("clif") },
+    ];
+    this.#menu.replaceChildren(...this.#stages.map(({ name }) => element("option", "", name)));
+    this.#showStage(this.#stages.length - 1);
+  }
+
+  /**
+   * Shows a later or an earlier stage, starting over at either end, and scrolls to its first change.
+   * @param {number} direction
+   */
+  turnStage(direction) {
+    const count = this.#stages.length;
+    const lines = this.#showStage((this.#menu.selectedIndex + direction + count) % count);
+    this.#ir.mark(...this.#marks);
+    const changed = lines.findIndex(({ className }) => className === "added" || className === "removed");
+    if (changed >= 0) this.#ir.reveal(changed, lines.length - 1);
   }
 
   /**
@@ -55,24 +86,43 @@ export class NativePane {
    * @param {Set<number>} near
    */
   mark(current, near) {
-    Object.values(this.#listings).forEach((listing) => listing.mark(current, near));
+    this.#marks = [current, near];
+    [this.#ir, this.#machine].forEach((listing) => listing.mark(current, near));
+  }
+
+  /** @param {number} index */
+  #showStage(index) {
+    const lines = this.#stages[index].lines();
+    this.#menu.selectedIndex = index;
+    this.#ir.fill(lines);
+    return lines;
   }
 
   /**
    * @param {NativeFunction} native
-   * @param {"clif" | "machine"} part
+   * @param {string} suffix
+   * @returns {Stage[]}
    */
-  #lines(native, part) {
-    const heading = {
-      gutter: "",
-      text: `${this.#program.functionName(native.entry)}:`,
-      key: null,
-      className: "heading",
-    };
-    const lines = native[part].map(([pc, text], index) => {
-      const continues = pc === null || pc === native[part][index - 1]?.[0];
-      return { gutter: continues ? "" : `${pc} ${this.#program.mnemonic(pc)}`, text, key: pc };
+  #passStages(native, suffix) {
+    const { passes } = native;
+    if (!passes) return [];
+    return passes.stages.map(({ pass }, index) => ({
+      name: `${index + 1}. after ${pass}${suffix}`,
+      lines: () => this.#lines(native, stageLines(passes, index)),
+    }));
+  }
+
+  /**
+   * @param {NativeFunction} native
+   * @param {StageLine[]} lines
+   * @returns {Line[]}
+   */
+  #lines({ entry }, lines) {
+    const heading = { gutter: "", text: `${this.#program.functionName(entry)}:`, key: null, className: "heading" };
+    const rows = lines.map(([pc, text, className], index) => {
+      const continues = pc === null || pc === lines[index - 1]?.[0];
+      return { gutter: continues ? "" : `${pc} ${this.#program.mnemonic(pc)}`, text, key: pc, className };
     });
-    return [heading, ...lines];
+    return [heading, ...rows];
   }
 }

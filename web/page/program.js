@@ -3,8 +3,9 @@
 /** @import { ProgramData, Variable } from "./data.js" */
 
 /**
+ * @typedef {{file: number, line: number}} SourceLine File 0 is the user's, and lines count from 1.
  * @typedef {{file: number, line: number, start: number, end: number}} Place
- * @typedef {{pc: number, text: string, scope: number | null, place: Place | null}} Instruction
+ * @typedef {{pc: number, text: string, meaning: string, scope: number | null, place: Place | null}} Instruction
  */
 
 export class Program {
@@ -22,9 +23,9 @@ export class Program {
     this.problems = data.problems;
     /** @type {Map<number, Instruction>} */
     this.instructions = new Map();
-    for (const [pc, text, scope, at] of data.instructions) {
+    for (const [pc, text, meaning, scope, at] of data.instructions) {
       const place = at && { file: at[0], line: at[1], start: at[2], end: at[3] };
-      this.instructions.set(pc, { pc, text, scope, place });
+      this.instructions.set(pc, { pc, text, meaning: data.meanings[meaning], scope, place });
     }
     this.names = new Map(data.functions.map(({ entry, name }) => [entry, name]));
     if (!data.isListing) this.#detachSetUp();
@@ -71,11 +72,20 @@ export class Program {
 
   /**
    * Returns the addresses of a line's instructions.
-   * @param {{file: number, line: number}} wanted
+   * @param {SourceLine} wanted
    */
   addressesOf({ file, line }) {
     const found = [...this.instructions.values()].filter(({ place }) => place?.line === line && place.file === file);
     return new Set(found.map(({ pc }) => pc));
+  }
+
+  /**
+   * Returns the numbers of a file's lines that have instructions, in order.
+   * @param {number} file
+   */
+  linesWithCode(file) {
+    const lines = [...this.instructions.values()].flatMap(({ place }) => (place?.file === file ? [place.line] : []));
+    return [...new Set(lines)].sort((a, b) => a - b);
   }
 
   /**

@@ -14,12 +14,16 @@ export class Replay {
   /** The current step, counted from the start of the window. */
   index = 0;
 
-  /** @type {Map<number, number | undefined>} */
-  #memory = new Map();
-  /** @type {(number | undefined)[]} What each write replaced. */
+  /** @type {Map<number, number>} The memory at the start of the window. */
+  #snapshot = new Map();
+  /** @type {Map<number, number | undefined>} The index of the latest write to each address. */
+  #latest = new Map();
+  /** @type {(number | undefined)[]} The write that each write replaced. */
   #replaced = [];
   #applied = 0;
   #addresses;
+  #unsetWrites;
+  #unsetRanges;
   #frames;
   #output;
 
@@ -30,9 +34,13 @@ export class Replay {
     this.last = this.steps.pc.length - 1;
     this.#frames = expand(run.frames);
     this.#addresses = expand({ address: run.writes.address }).address;
+    this.#unsetWrites = new Set(expand({ unset: run.writes.unset }).unset);
+    this.#unsetRanges = expand(run.unset);
+    /** The findings of `--check`. One from before the window has a negative index. */
+    this.findings = run.findings.map(({ step, message }) => ({ index: step - run.first, message }));
     this.#output = Uint8Array.from(run.output, (byte) => byte.charCodeAt(0));
     for (const [start, words] of run.snapshot.kept) {
-      words.forEach((word, offset) => this.#memory.set(start + offset, word));
+      words.forEach((word, offset) => this.#snapshot.set(start + offset, word));
     }
   }
 
@@ -63,11 +71,11 @@ export class Replay {
     const wanted = this.steps.writes[this.index];
     for (; this.#applied < wanted; this.#applied++) {
       const address = this.#addresses[this.#applied];
-      this.#replaced[this.#applied] = this.#memory.get(address);
-      this.#memory.set(address, this.run.writes.value[this.#applied]);
+      this.#replaced[this.#applied] = this.#latest.get(address);
+      this.#latest.set(address, this.#applied);
     }
     for (; this.#applied > wanted; this.#applied--) {
-      this.#memory.set(this.#addresses[this.#applied - 1], this.#replaced[this.#applied - 1]);
+      this.#latest.set(this.#addresses[this.#applied - 1], this.#replaced[this.#applied - 1]);
     }
   }
 
@@ -76,8 +84,32 @@ export class Replay {
    * @param {number} address
    */
   word(address) {
+    const write = this.#latest.get(address);
+    if (write !== undefined) return this.run.writes.value[write];
     const isOmitted = () => this.run.snapshot.omitted.some(([start, end]) => start <= address && address < end);
-    return this.#memory.get(address) ?? (isOmitted() ? null : 0);
+    return this.#snapshot.get(address) ?? (isOmitted() ? null : 0);
+  }
+
+  /**
+   * Returns the index of the step whose instruction last wrote a word, or null if none in the window has.
+   * @param {number} address
+   */
+  writerOf(address) {
+    const write = this.#latest.get(address);
+    return write === undefined ? null : countUpTo(this.steps.writes, write) - 1;
+  }
+
+  /**
+   * Tells whether a word holds no value that the program has set. The latest write or range that covers it decides.
+   * @param {number} address
+   */
+  isUnset(address) {
+    const { index, start, end, unlessZero } = this.#unsetRanges;
+    const writer = this.writerOf(address) ?? -1;
+    for (let range = countUpTo(index, this.index) - 1; range >= 0 && index[range] > writer; range--) {
+      if (start[range] <= address && address < end[range]) return !unlessZero[range] || this.word(address) !== 0;
+    }
+    return this.#unsetWrites.has(this.#latest.get(address) ?? -1);
   }
 
   /** Returns the addresses that the previous instruction wrote. */
@@ -103,4 +135,19 @@ export class Replay {
     const text = new TextDecoder().decode(this.#output.subarray(start, end), { stream: true });
     return start > 0 || this.run.outputIsCut ? `…${text}` : text;
   }
+}
+
+/**
+ * Returns how many numbers of a sorted list are at most `limit`.
+ * @param {number[]} sorted
+ * @param {number} limit
+ */
+function countUpTo(sorted, limit) {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

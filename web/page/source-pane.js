@@ -2,7 +2,8 @@
 
 import { byId, element } from "./dom.js";
 import { Listing } from "./listing.js";
-/** @import { Place, Program } from "./program.js" */
+/** @import { Breakpoints } from "./breakpoints.js" */
+/** @import { Place, Program, SourceLine } from "./program.js" */
 
 /** @typedef {{text: string, className: string}} Token */
 
@@ -20,7 +21,10 @@ const TOKEN = new RegExp(
 
 export class SourcePane {
   #program;
+  #breakpoints;
   #file = -1;
+  /** @type {SourceLine[]} */
+  #findings = [];
   /** @type {Token[][]} */
   #lines = [];
   /** The line that has a part marked, or 0. */
@@ -28,12 +32,31 @@ export class SourcePane {
 
   /**
    * @param {Program} program
-   * @param {(line: {file: number, line: number}) => void} choose
+   * @param {Breakpoints} breakpoints
+   * @param {Record<"choose" | "toggleBreakpoint", (line: SourceLine) => void>} actions
    * @param {AbortSignal} signal
    */
-  constructor(program, choose, signal) {
+  constructor(program, breakpoints, { choose, toggleBreakpoint }, signal) {
     this.#program = program;
-    this.listing = new Listing(byId("source"), (line) => choose({ file: this.#file, line }), signal);
+    this.#breakpoints = breakpoints;
+    this.listing = new Listing(
+      byId("source"),
+      {
+        choose: (line) => choose({ file: this.#file, line }),
+        toggleBreakpoint: (line) => toggleBreakpoint({ file: this.#file, line }),
+      },
+      signal,
+    );
+  }
+
+  /**
+   * Flags the lines that have a breakpoint or a finding.
+   * @param {SourceLine[]} findings
+   */
+  showFlags(findings) {
+    this.#findings = findings;
+    this.listing.flag("breakpoint", this.#breakpoints.linesIn(this.#file));
+    this.listing.flag("finding", new Set(findings.filter(({ file }) => file === this.#file).map(({ line }) => line)));
   }
 
   /** @param {Place | null} place */
@@ -59,8 +82,7 @@ export class SourcePane {
     if (file === this.#file) return;
     this.#file = file;
     const { name, text } = this.#program.sources[file];
-    const places = [...this.#program.instructions.values()].map(({ place }) => place);
-    const withCode = new Set(places.map((place) => (place?.file === file ? place.line : 0)));
+    const withCode = new Set(this.#program.linesWithCode(file));
     const lines = text.split("\n").map((line, index) => {
       const number = index + 1;
       return { gutter: `${number}`, text: line, key: withCode.has(number) ? number : null };
@@ -68,6 +90,7 @@ export class SourcePane {
     if (lines.at(-1)?.text === "" && !withCode.has(lines.length)) lines.pop();
     byId("source-name").textContent = name;
     this.listing.fill(lines);
+    this.showFlags(this.#findings);
     this.#lines = tokenLines(text);
     lines.forEach((_, index) => this.#paint(index + 1, 0, 0));
   }

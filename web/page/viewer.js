@@ -1,35 +1,37 @@
 // Holds the state of the page, which is a step and a tab, and keeps the panes in line with it.
 
-import { codeListing } from "./code-pane.js";
+import { Breakpoints } from "./breakpoints.js";
+import { CodePane } from "./code-pane.js";
 import { Controls } from "./controls.js";
 import { byId, element } from "./dom.js";
+import { Library } from "./library.js";
 import { Moves } from "./moves.js";
 import { NativePane } from "./native-pane.js";
 import { Program } from "./program.js";
 import { Replay } from "./replay.js";
 import { SourcePane } from "./source-pane.js";
 import { StackPane } from "./stack-pane.js";
-import { describeStep, describeWindow, say } from "./status.js";
+import { describeFindings, describeStep, describeWindow, say } from "./status.js";
 /** @import { Data } from "./data.js" */
-/** @import { Place } from "./program.js" */
+/** @import { Word } from "./frames.js" */
+/** @import { Place, SourceLine } from "./program.js" */
 
 /**
- * @typedef {{file: number, line: number}} SourceLine File 0 is the user's, and lines count from 1.
- *
  * @typedef {object} Options
- * @property {SourceLine[]} [breakpoints] Those to start with.
+ * @property {SourceLine[]} [breakpoints] Those to start with. One on a line without code moves to the next with code.
  * @property {boolean} [ownsLink] If false, the viewer leaves the address and the title alone.
  * @property {(step: number) => void} [recordFrom] Asks for a recording that starts at another step.
  */
 
 /** What a viewer fills, and empties when it closes. */
 const FILLED = `tabs window position source source-name output code pc stack registers clif native-note machine
-  status-title status-detail`.split(/\s+/);
+  ticks meaning stage status-title status-detail`.split(/\s+/);
 /** The tab of the run. The others have the index of their function. */
 const RUN = -1;
 const RUN_HINT =
-  "The blue instruction runs next; yellow words were just written. Step with ← and →, or click a line to run to it.";
-const NATIVE_HINT = "Click a line in any listing to mark what belongs to it in the others.";
+  "Blue runs next; yellow was just written. Click a line to run to it, its number for a breakpoint, or a word to find its last write.";
+const NATIVE_HINT =
+  "Click a line in any listing to mark what belongs to it in the others. The keys , and . step through the passes.";
 
 export class Viewer {
   #tab = RUN;
@@ -41,6 +43,7 @@ export class Viewer {
   #native;
   #controls;
   #breakpoints;
+  #library;
   #life = new AbortController();
 
   /**
@@ -49,13 +52,24 @@ export class Viewer {
    */
   constructor(data, { breakpoints = [], ownsLink = true, recordFrom } = {}) {
     const { signal } = this.#life;
-    this.#breakpoints = breakpoints;
-    this.program = new Program(data.program);
+    const program = (this.program = new Program(data.program));
     this.replay = new Replay(data.run);
-    this.moves = new Moves(this.program, this.replay);
-    this.#source = new SourcePane(this.program, (line) => this.#chooseLine(line), signal);
-    this.#code = codeListing(this.program, (pc) => this.#chooseInstruction(pc), signal);
-    this.#stack = new StackPane(this.program, this.replay);
+    this.#breakpoints = new Breakpoints(program, breakpoints);
+    this.#library = new Library(program);
+    this.moves = new Moves(program, this.replay, this.#library);
+    this.#source = new SourcePane(
+      program,
+      this.#breakpoints,
+      { choose: (line) => this.#chooseLine(line), toggleBreakpoint: (line) => this.#toggleLine(line) },
+      signal,
+    );
+    this.#code = new CodePane(
+      program,
+      this.#library,
+      { choose: (pc) => this.#chooseInstruction(pc), toggleBreakpoint: (pc) => this.#toggleInstruction(pc) },
+      signal,
+    );
+    this.#stack = new StackPane(program, this.replay, this.#library, (word) => this.#chooseWord(word), signal);
     this.#native =
       data.native && new NativePane(this.program, data.native, (pc) => this.#chooseInstruction(pc), signal);
     this.#controls = new Controls(this, ownsLink, signal);
@@ -71,6 +85,8 @@ export class Viewer {
     if (data.native) byId("tabs").append(this.#tabs[0], element("span", "", "Native code:"), ...this.#tabs.slice(1));
     this.#main.classList.toggle("sourceless", !this.program.hasSource);
     describeWindow(this.replay, recordFrom);
+    describeFindings(this.replay);
+    this.#showLibrary();
     this.#open(RUN);
     if (ownsLink) this.#controls.followLink();
     else this.go(0);
@@ -88,48 +104,113 @@ export class Viewer {
 
   /** The breakpoints on source lines. */
   get breakpoints() {
-    return this.#breakpoints.map(({ file, line }) => ({ file, line }));
+    return this.#breakpoints.lines.map(({ file, line }) => ({ file, line }));
   }
 
-  /** The listing that the up and down keys go to when no pane has the focus. */
+  /** The listing that takes the keys of listings when no pane has the focus. */
   get mainListing() {
-    return this.program.hasSource ? this.#source.listing : this.#code;
+    return this.program.hasSource ? this.#source.listing : this.#code.listing;
   }
 
-  /** @param {number} index */
-  go(index) {
+  /**
+   * @param {number} index
+   * @param {string} [remark] Tells the reader why the page is there.
+   */
+  go(index, remark = "") {
     this.replay.seek(index);
     this.#controls.update();
-    this.#showStep();
+    this.#showStep(remark);
+  }
+
+  /**
+   * Goes to the nearest breakpoint, or else to that end of the recording.
+   * @param {number} direction
+   */
+  runToBreakpoint(direction) {
+    const index = this.moves.breakpoint(direction, this.#breakpoints);
+    if (index !== null) return this.go(index, "Stopped at a breakpoint.");
+    const why = this.#breakpoints.isEmpty
+      ? "There are no breakpoints. To set one, click the number of a line or press B."
+      : `The recording reaches no ${direction > 0 ? "later" : "earlier"} breakpoint.`;
+    this.go(direction > 0 ? this.replay.last : 0, why);
+  }
+
+  /** @param {number} direction */
+  goToFinding(direction) {
+    const index = this.moves.finding(direction);
+    if (index === null) say("--check finds no mistake in these steps.");
+    else this.go(index);
+  }
+
+  toggleLibrary() {
+    if (!this.#library.isUsed) return;
+    this.#library.isFolded = !this.#library.isFolded;
+    this.#showLibrary();
+    this.#open(this.#tabs[this.#tab - RUN].hidden ? RUN : this.#tab);
+  }
+
+  /** @param {number} direction */
+  turnStage(direction) {
+    if (this.#tab !== RUN) this.#native?.turnStage(direction);
   }
 
   toggleNative() {
     if (!this.#native) return;
-    this.#open(this.#tab === RUN ? this.program.functionAt(this.replay.pc) : RUN);
+    this.#open(this.#tab === RUN ? this.program.functionAt(this.#shown().pc) : RUN);
   }
 
   /** @param {number} direction */
   turnTab(direction) {
-    const count = this.#tabs.length;
-    this.#open(RUN + ((this.#tab - RUN + direction + count) % count));
+    const tabs = this.#tabs.flatMap(({ hidden }, index) => (hidden ? [] : [RUN + index]));
+    this.#open(tabs[(tabs.indexOf(this.#tab) + direction + tabs.length) % tabs.length]);
   }
 
   /** @param {number} tab */
   #open(tab) {
     this.#tab = tab;
     this.#tabs.forEach((button, index) => (button.ariaSelected = `${RUN + index === tab}`));
-    this.#tabs[tab - RUN].scrollIntoView({ block: "nearest", inline: "nearest" });
+    // The first tab needs no scrolling, which could move the whole document.
+    if (tab === RUN) byId("tabs").scrollLeft = 0;
+    else this.#tabs[tab - RUN].scrollIntoView({ block: "nearest", inline: "nearest" });
     this.#main.classList.toggle("native", tab !== RUN);
     if (tab !== RUN) this.#native?.open(tab);
     this.#showStep();
-    if (tab !== RUN && tab !== this.program.functionAt(this.replay.pc)) {
+    if (tab !== RUN && tab !== this.program.functionAt(this.#shown().pc)) {
       this.#markInstruction(this.program.functions[tab].entry);
     }
   }
 
-  #showStep() {
-    describeStep(this.replay, this.#tab === RUN ? RUN_HINT : NATIVE_HINT);
-    this.#markInstruction(this.replay.pc);
+  /** Returns the instruction that stands for the current step. Inside the folded library, that is the call of `callee`. */
+  #shown() {
+    if (!this.#library.hides(this.replay.pc)) return { pc: this.replay.pc, callee: null };
+    const calls = this.replay.calls();
+    const { index, callee } = this.#library.innermostShown(calls);
+    return { pc: calls[index].pc, callee };
+  }
+
+  /** Draws all that depends on whether the library is folded, and not on the step. */
+  #showLibrary() {
+    const library = this.#library;
+    byId("library").hidden = !library.isUsed;
+    byId("library").ariaPressed = `${!library.isFolded}`;
+    this.#tabs.slice(1).forEach((tab, index) => (tab.hidden = library.hides(this.program.functions[index].entry)));
+    this.#code.fill();
+    this.#showFlags();
+  }
+
+  #showFlags() {
+    const { findings, steps } = this.replay;
+    const found = findings.flatMap(({ index }) => (index < 0 ? [] : [steps.pc[index]]));
+    this.#code.listing.flag("breakpoint", this.#breakpoints.instructions);
+    this.#code.listing.flag("finding", new Set(found));
+    this.#source.showFlags(found.flatMap((pc) => this.program.place(pc) ?? []));
+  }
+
+  #showStep(remark = "") {
+    const { pc, callee } = this.#shown();
+    const inside = callee ? `This step is inside the library's ${callee}; L unfolds it.` : "";
+    describeStep(this.replay, this.#tab === RUN ? RUN_HINT : NATIVE_HINT, `${remark} ${inside}`.trim());
+    this.#markInstruction(pc);
     if (this.#tab !== RUN) return;
     this.#stack.show();
     const output = byId("output");
@@ -137,7 +218,44 @@ export class Viewer {
     output.scrollTop = output.scrollHeight;
   }
 
-  /** @param {{file: number, line: number}} line */
+  /** @param {SourceLine} line */
+  #toggleLine(line) {
+    this.#reportBreakpoint(this.#breakpoints.toggleLine(line), `line ${line.line}`);
+  }
+
+  /** @param {number} pc */
+  #toggleInstruction(pc) {
+    if (this.#library.hides(pc)) this.#unfoldAt(pc);
+    else this.#reportBreakpoint(this.#breakpoints.toggleInstruction(pc), `address ${pc}`);
+  }
+
+  /**
+   * @param {boolean} isSet
+   * @param {string} name
+   */
+  #reportBreakpoint(isSet, name) {
+    this.#showFlags();
+    say(isSet ? `Breakpoint set at ${name}. C runs to it, and Shift+C runs back.` : `Breakpoint removed from ${name}.`);
+  }
+
+  /** @param {number} pc */
+  #unfoldAt(pc) {
+    this.toggleLibrary();
+    this.#code.listing.moveCursorTo(pc);
+  }
+
+  /**
+   * Goes back to just before the latest write to a word, so that choosing it again finds the write before that.
+   * @param {Word} word
+   */
+  #chooseWord({ address, value }) {
+    const index = this.replay.writerOf(address);
+    if (index !== null) this.go(index, `This step writes ${value} to address ${address}.`);
+    else say(`No earlier step ${this.replay.run.first > 0 ? "of this recording " : ""}writes to address ${address}.`);
+    this.#stack.show(address);
+  }
+
+  /** @param {SourceLine} line */
   #chooseLine(line) {
     if (this.#tab === RUN) this.#runTo(this.program.addressesOf(line), `Line ${line.line}`);
     else this.#mark(null, { ...line, start: 0, end: 0 });
@@ -145,7 +263,8 @@ export class Viewer {
 
   /** @param {number} pc */
   #chooseInstruction(pc) {
-    if (this.#tab === RUN) this.#runTo(new Set([pc]), `The instruction at ${pc}`);
+    if (this.#library.hides(pc)) this.#unfoldAt(pc);
+    else if (this.#tab === RUN) this.#runTo(new Set([pc]), `The instruction at ${pc}`);
     else this.#markInstruction(pc);
   }
 
@@ -172,9 +291,9 @@ export class Viewer {
   #mark(pc, place) {
     const near = place ? this.program.addressesOf(place) : new Set();
     byId("pc").textContent = `pc = ${this.replay.pc}`;
-    document.body.classList.toggle("faulted", this.replay.isAtFault && pc === this.replay.pc);
+    document.body.classList.toggle("faulted", this.replay.isAtFault && pc === this.#shown().pc);
     this.#source.show(place);
-    this.#code.mark(pc, near);
+    this.#code.listing.mark(pc, near);
     if (this.#tab !== RUN) this.#native?.mark(pc, near);
   }
 }
