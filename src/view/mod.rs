@@ -2,13 +2,16 @@
 //!
 //! ```text
 //! interpreter ─ record ─▶ recording ─┐
+//! checker ────────────── checks ─────┤
 //! source, stack code ─── program ────┼─▶ JSON ─▶ the files in web/page/ ─▶ HTML
-//! Cranelift's output ─── native ─────┘
+//! the JIT's stages ───── native ─────┘
 //! ```
 //!
 //! The page only looks things up; it never executes an instruction. `web/page/data.js` describes the JSON.
 
 mod call_tree;
+mod checks;
+mod meaning;
 #[cfg(jit)]
 mod native;
 mod program;
@@ -29,13 +32,15 @@ const STYLES: [&str; 4] = [
     include_str!("../../web/page/stack.css"),
 ];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 19] = [
+const MODULES: [&str; 22] = [
     include_str!("../../web/page/data.js"),
     include_str!("../../web/page/dom.js"),
     include_str!("../../web/page/keys.js"),
     include_str!("../../web/page/theme.js"),
     include_str!("../../web/page/program.js"),
     include_str!("../../web/page/replay.js"),
+    include_str!("../../web/page/library.js"),
+    include_str!("../../web/page/breakpoints.js"),
     include_str!("../../web/page/moves.js"),
     include_str!("../../web/page/types.js"),
     include_str!("../../web/page/frames.js"),
@@ -44,6 +49,7 @@ const MODULES: [&str; 19] = [
     include_str!("../../web/page/source-pane.js"),
     include_str!("../../web/page/code-pane.js"),
     include_str!("../../web/page/stack-pane.js"),
+    include_str!("../../web/page/stages.js"),
     include_str!("../../web/page/native-pane.js"),
     include_str!("../../web/page/status.js"),
     include_str!("../../web/page/controls.js"),
@@ -72,7 +78,7 @@ pub fn data(request: &Request<'_>, host: &mut dyn Host) -> io::Result<Value> {
     let recording = record::run(request, host)?;
     let visited = recording.visited();
     #[cfg(jit)]
-    let native = request.native.map(|native| native::to_json(native, &visited));
+    let native = request.native.map(|native| native::to_json(native, request.debug, &visited));
     #[cfg(not(jit))]
     let native = Value::Null;
     Ok(json!({

@@ -1,9 +1,10 @@
 //! Describes the program to the page: its source, stack code, functions and variables.
 
+use super::meaning;
 use crate::code::debug::{DebugInfo, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
 use crate::diagnostic::Span;
-use crate::inspect::{Problem, verify};
+use crate::inspect::{Problem, in_library, verify};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,10 +12,16 @@ use std::collections::{BTreeMap, BTreeSet};
 pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<Pc>) -> Value {
     let mut instrs: BTreeMap<Pc, Instr> = code.sequence(code.start()).collect();
     instrs.extend(visited.iter().filter_map(|&pc| Some((pc, code.at(pc)?))));
-    let describe = |(&pc, instr): (&Pc, &Instr)| {
-        let origin = debug.origin(pc);
-        json!([pc, instr.to_string(), origin.scope, origin.span.map(|span| place(debug, span))])
+    let mut meanings: Vec<String> = Vec::new();
+    let describe = |(&pc, &instr): (&Pc, &Instr)| {
+        let (origin, meaning) = (debug.origin(pc), meaning::of(instr));
+        let index = meanings.iter().position(|known| *known == meaning).unwrap_or_else(|| {
+            meanings.push(meaning);
+            meanings.len() - 1
+        });
+        json!([pc, instr.to_string(), index, origin.scope, origin.span.map(|span| place(debug, span))])
     };
+    let instructions: Value = instrs.iter().map(describe).collect();
     let problems = if debug.has_source() { Vec::new() } else { verify(code, debug, args) };
     let problem =
         |problem: &Problem| json!({ "pc": problem.address, "message": problem.message, "details": problem.details() });
@@ -23,7 +30,8 @@ pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<P
         "isListing": debug.is_listing,
         "labels": debug.labels,
         "problems": problems.iter().map(problem).collect::<Value>(),
-        "instructions": instrs.iter().map(describe).collect::<Value>(),
+        "instructions": instructions,
+        "meanings": meanings,
         "functions": functions(code, debug, &instrs),
         "variables": debug.variables.iter().map(variable).collect::<Value>(),
         "types": debug.types.iter().map(type_info).collect::<Value>(),
@@ -69,7 +77,12 @@ fn functions(code: &Code, debug: &DebugInfo, instrs: &BTreeMap<Pc, Instr>) -> Va
         called.chain(declared).filter(|&entry| entry > code.start() && instrs.contains_key(&entry)).collect();
     let named = entries.into_iter().map(|entry| (entry, debug.function_name(entry)));
     let all = [(code.start(), "top level".to_owned())].into_iter().chain(named);
-    all.map(|(entry, name)| json!({ "entry": entry, "name": name })).collect()
+    all.map(|(entry, name)| json!({ "entry": entry, "name": name, "isLibrary": is_library_function(debug, entry) }))
+        .collect()
+}
+
+pub fn is_library_function(debug: &DebugInfo, entry: Pc) -> bool {
+    debug.function(entry).is_some() && in_library(debug, entry)
 }
 
 fn variable(variable: &Variable) -> Value {
@@ -80,11 +93,54 @@ fn variable(variable: &Variable) -> Value {
 fn type_info(TypeInfo { words, kind }: &TypeInfo) -> Value {
     match kind {
         TypeKind::Number => json!({ "words": words }),
+        TypeKind::Character => json!({ "words": words, "isCharacter": true }),
         TypeKind::Pointer(to) => json!({ "words": words, "to": to }),
         TypeKind::Array(element) => json!({ "words": words, "element": element }),
         TypeKind::Record(members) => {
             let members: Value = members.iter().map(|member| json!([member.name, member.offset, member.ty])).collect();
             json!({ "words": words, "members": members })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::compiler::{self, Settings};
+    use crate::text::Source;
+
+    fn describe(source: &str) -> Value {
+        let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &Settings::default()).unwrap();
+        to_json(&compiled.code, &compiled.debug, 0, &BTreeSet::new())
+    }
+
+    fn named<'a>(list: &'a Value, name: &str) -> &'a Value {
+        list.as_array().unwrap().iter().find(|item| item["name"] == name).expect(name)
+    }
+
+    #[test]
+    fn only_the_functions_of_the_library_are_marked_as_such() {
+        let program = describe("#include <string.h>\nint main(void) { char s[] = \"ab\"; return strlen(s); }");
+        let marks = ["top level", "main", "strlen"].map(|name| &named(&program["functions"], name)["isLibrary"]);
+        assert_eq!(marks, [false, false, true]);
+    }
+
+    #[test]
+    fn characters_have_a_type_of_their_own() {
+        let program = describe("void main() { char c; int i; char *p; }");
+        let type_at = |id: &Value| &program["types"][id.as_u64().unwrap() as usize];
+        let [c, i, p] = ["c", "i", "p"].map(|name| type_at(&named(&program["variables"], name)["type"]));
+        assert_eq!([c, i, type_at(&p["to"])].map(|found| found["isCharacter"] == true), [true, false, true]);
+    }
+
+    #[test]
+    fn each_instruction_leads_to_the_meaning_of_its_kind() {
+        let program = describe("void main() { print 1 + 2 * 3; }");
+        for instruction in program["instructions"].as_array().unwrap() {
+            let meaning = &program["meanings"][instruction[2].as_u64().unwrap() as usize];
+            let [text, meaning] =
+                [&instruction[1], meaning].map(|text| text.as_str().unwrap().split([' ', ':', '\n']).next());
+            assert_eq!(text, meaning);
         }
     }
 }
