@@ -30,5 +30,5 @@ export default [
   },
   { files: ["playground/build/*.js"], languageOptions: { globals: globals.node } },
   // Tests pass some of their functions to the browser.
-  { files: ["tests/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { files: ["tests/**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

@@ -1,6 +1,6 @@
 // The editors and fields that hold the user's work.
 
-import { placeholder } from "@codemirror/view";
+import { EditorView, placeholder } from "@codemirror/view";
 import { byId } from "../page/dom.js";
 import { BREAKPOINTS, setBreakpointLines } from "./breakpoints.js";
 import { Editor } from "./editor.js";
@@ -13,7 +13,7 @@ export class Form {
   /** @param {() => void} edited */
   constructor(edited) {
     this.program = new Editor("program", "Program", edited, BREAKPOINTS);
-    this.ownCode = new Editor("own-code", "Your code", edited, placeholder(CODE_HINT));
+    this.ownCode = new Editor("own-code", "Your code", edited, [placeholder(CODE_HINT), EditorView.lineWrapping]);
     this.program.colourAs(true);
     for (const id of [...TEXT_FIELDS, "optimise"]) byId(id).addEventListener("input", edited);
   }

@@ -1,5 +1,6 @@
 // Judges the student's own code against the program, as `mcjit diff` does.
 
+import { EditorView } from "@codemirror/view";
 import { byId } from "../page/dom.js";
 import { Printout } from "./printout.js";
 import { Task } from "./task.js";
@@ -10,11 +11,11 @@ import { jobOf } from "./work.js";
 /** @import { Work } from "./work.js" */
 
 /** What the verdict calls the code. */
-export const CODE_NAME = "your code";
+const CODE_NAME = "your code";
 
 export class Verdict {
   #form;
-  #report = new Printout("verdict", "Verdict");
+  #report = new Printout("verdict", "Verdict", EditorView.lineWrapping);
 
   /**
    * @param {Workers} workers

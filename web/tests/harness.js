@@ -50,17 +50,22 @@ export async function view(name, text, { args = [], hash = "", ...options } = {}
   const command = ["view", name, ...args.map(String), "-o", html];
   execFileSync(path.resolve(process.env.MCJIT), command, { cwd: directory, stdio: "pipe" });
 
+  return new View(await openPage(pathToFileURL(html).href, hash, options), fs.statSync(html).size);
+}
+
+/** Opens a page, and complains of its errors and of any request that leaves it. */
+export async function openPage(url, hash, options) {
   const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, offline: true, ...options });
-  const url = pathToFileURL(html).href;
+  const isOwn = (address) => [url, "blob:", "data:"].some((start) => address.startsWith(start));
   page.on("pageerror", (error) => complaints.push(error.message));
   page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
-  page.on("request", (request) => request.url().startsWith(url) || complaints.push(request.url()));
+  page.on("request", (request) => isOwn(request.url()) || complaints.push(request.url()));
   await page.goto(url + hash);
-  return new View(page, fs.statSync(html).size);
+  return page;
 }
 
 /** A page, read as a person would read it. */
-class View {
+export class View {
   constructor(page, bytes) {
     this.page = page;
     this.bytes = bytes;
