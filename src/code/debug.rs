@@ -25,6 +25,7 @@ pub struct TypeInfo {
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub enum TypeKind {
     Number,
+    Character,
     Pointer(TypeId),
     Array(TypeId),
     Record(Vec<Member>),
@@ -42,13 +43,15 @@ pub struct Member {
 impl TypeInfo {
     pub const NUMBER: TypeId = 0;
     pub const POINTER: TypeId = 1;
-    /// An array of numbers whose length is not known yet.
-    pub const NUMBERS: TypeId = 2;
-    /// Every list of types starts with those three.
-    pub const BASIC: [Self; 3] = [
+    pub const CHARACTER: TypeId = 2;
+    /// An array of characters whose length is not known yet.
+    pub const CHARACTERS: TypeId = 3;
+    /// Every list of types starts with those four.
+    pub const BASIC: [Self; 4] = [
         Self { words: 1, kind: TypeKind::Number },
         Self { words: 1, kind: TypeKind::Pointer(Self::NUMBER) },
-        Self { words: 0, kind: TypeKind::Array(Self::NUMBER) },
+        Self { words: 1, kind: TypeKind::Character },
+        Self { words: 0, kind: TypeKind::Array(Self::CHARACTER) },
     ];
 }
 
