@@ -44,7 +44,7 @@ pub fn build(flags: &Build) -> Status {
     };
     let encoded =
         postcard::to_allocvec(&bundle).map_err(|error| Error::system(format!("cannot store the program: {error}")))?;
-    files::write(&path, payload::attach(&encoded)?, &input.files(more), &bundle.debug.sources)?;
+    files::write(&path, &payload::attach(&encoded)?, &input.files(more), &bundle.debug.sources)?;
     #[cfg(unix)]
     make_executable(&path)
         .map_err(|error| Error::system(format!("cannot make {} executable: {error}", path.display())))?;

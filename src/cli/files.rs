@@ -79,7 +79,12 @@ pub fn destination(input: &Path, told: Option<&Path>, ending: &str) -> PathBuf {
 }
 
 /// Writes `contents` to `path`, which must be none of the `inputs`, nor of the `sources` that they included.
-pub fn write(path: &Path, contents: impl AsRef<[u8]>, inputs: &[PathBuf], sources: &[Source]) -> Result<(), Error> {
+pub fn write(
+    path: &Path,
+    contents: &(impl AsRef<[u8]> + ?Sized),
+    inputs: &[PathBuf],
+    sources: &[Source],
+) -> Result<(), Error> {
     if is_standard(path) {
         return stdout::print(contents.as_ref());
     }
