@@ -17,6 +17,7 @@ export class Printout {
     this.#view = new EditorView({
       parent: byId(id),
       extensions: [
+        EditorView.scrollHandler.of(scrollPaneOnly),
         [EditorState.readOnly.of(true), highlightSpecialChars(), more],
         // A phone would otherwise offer its keyboard.
         EditorView.contentAttributes.of({ "aria-label": label, inputmode: "none" }),
@@ -35,4 +36,26 @@ export class Printout {
   append(insert) {
     if (insert) this.#view.dispatch({ changes: { from: this.#view.state.doc.length, insert } });
   }
+
+  /**
+   * Scrolls to the last place where `text` stands, if there is one.
+   * @param {string} text
+   */
+  reveal(text) {
+    const found = this.#view.state.doc.toString().lastIndexOf(text);
+    if (found >= 0) this.#view.dispatch({ effects: EditorView.scrollIntoView(found) });
+  }
+}
+
+/**
+ * CodeMirror would also scroll the page, which on a phone takes the editor away from under the user's fingers.
+ * @param {EditorView} view
+ * @param {import("@codemirror/state").SelectionRange} range
+ */
+function scrollPaneOnly(view, { head }) {
+  if (view.hasFocus) return false;
+  const line = view.lineBlockAt(head);
+  view.scrollDOM.scrollTop =
+    line.top + (line.height * (head - line.from)) / Math.max(1, line.length) - view.defaultLineHeight;
+  return true;
 }

@@ -21,7 +21,7 @@ const UNCHECKED = { event: "checked", messages: "", marks: [] };
 export class Results {
   #editor;
   #output = new Printout("printed", "Output", EditorView.lineWrapping);
-  #messages = new Printout("messages", "Messages");
+  #messages = new Printout("messages", "Messages", EditorView.lineWrapping);
   #listing = new Printout("listing", "Stack code", [STACK_CODE, COLOURS]);
 
   /**
@@ -45,7 +45,10 @@ export class Results {
         this.#output.append(event.output);
         this.#messages.append(event.errors);
       }
-      if (event.event === "ended") this.task.say(checked.kind ? `exit status ${event.status}` : "not run");
+      if (event.event !== "ended") return;
+      this.task.say(checked.kind ? `exit status ${event.status}` : "not run");
+      // Warnings, or the program's own messages, may have pushed the reason for a bad ending out of view.
+      if (checked.kind && event.status) this.#messages.reveal("error: ");
     });
   }
 

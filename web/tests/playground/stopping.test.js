@@ -39,7 +39,7 @@ for (const statement of [
     const page = await playground();
     await page.paste(`#include <stdio.h>\nint main(int i, char **v) { for (;;) ${statement}; }`);
     await page.shows("#run-state", "exit status 1");
-    await page.shows("#notice", "ends a run after 2 MiB");
+    await page.shows("#messages", "ends a run after 2 MiB");
     await page.paste("void main(int n) { print n; }");
     assert.equal(await page.output(), "5 ");
   });
