@@ -26,6 +26,7 @@ impl Severity {
 pub struct Place {
     pub file: String,
     pub start: Position,
+    #[cfg_attr(not(target_family = "wasm"), allow(dead_code, reason = "only the playground's editor reads it"))]
     pub end: Position,
 }
 
@@ -34,6 +35,7 @@ pub struct Position {
     /// It counts from 1.
     pub line: usize,
     /// It counts from 0, and in the units of UTF-16, as editors do.
+    #[cfg_attr(not(target_family = "wasm"), allow(dead_code, reason = "only the playground's editor reads it"))]
     pub column: usize,
 }
 
@@ -53,6 +55,7 @@ pub struct Message {
     pub severity: Severity,
     /// What is wrong, in one line.
     pub title: String,
+    #[cfg_attr(not(target_family = "wasm"), allow(dead_code, reason = "only the playground's editor reads it"))]
     pub help: Option<String>,
     pub place: Option<Place>,
     /// All of it as a terminal shows it, with the marked source.

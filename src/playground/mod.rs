@@ -10,6 +10,7 @@ mod marks;
 mod request;
 
 use crate::code::read::looks_like_source;
+use crate::error::Cause;
 use crate::inspect::{Problem, listing};
 use crate::judge::{self, Submission, Verdict};
 use crate::status::{self, FAULT};
@@ -45,14 +46,23 @@ fn serve(request: &[u8]) {
 /// whoever pastes code over a source does not think of renaming it.
 fn build(job: &Job) -> Result<Program, Error> {
     let (source, language) = (job.program.source()?, job.language()?);
-    if language.is_none() && !looks_like_source(&source.text) {
-        let code = Program::from_listing(Source::new(&source.name, source.text.clone()), None);
-        if code.is_ok() || !source.name.to_ascii_lowercase().ends_with(".c") {
-            return code;
-        }
-    }
     let options = CompileOptions { language, optimise: job.optimise, always_hosted: true, ..CompileOptions::default() };
-    Program::from_source(source, &options)
+    if language.is_some() || looks_like_source(&source.text) {
+        return Program::from_source(source, &options);
+    }
+    match Program::from_listing(job.program.source()?, None) {
+        // If both readings fail, the one that gets further is likely to be what was meant.
+        Err(as_code) if source.name.to_ascii_lowercase().ends_with(".c") => Program::from_source(source, &options)
+            .map_err(|as_source| if reach(&as_code) > reach(&as_source) { as_code } else { as_source }),
+        code => code,
+    }
+}
+
+/// Returns the line and column of the first error.
+fn reach(error: &Error) -> Option<(usize, usize)> {
+    let Cause::Text(messages) = &error.0 else { return None };
+    let start = messages.each.iter().find_map(|message| message.place.as_ref())?.start;
+    Some((start.line, start.column))
 }
 
 /// Returns what `LDARGS` is to push.

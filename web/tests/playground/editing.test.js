@@ -22,9 +22,9 @@ test("a mistake is marked as it is typed, and the mended program runs", async ()
 
 test("warnings and faults stand at their places, counted in characters", async () => {
   const page = await playground();
-  await page.paste("void main(int n) {\n\t/* é😀 */ int idle;\n  /* 😀 */ print 1 / (n - 5);\n}");
+  await page.paste("void main(int n) {\n\tint unset; /* é😀 */ print unset;\n  /* 😀 */ print 1 / (n - 5);\n}");
   assert.equal(await page.settled(), "exit status 3");
-  assert.equal((await page.texts(".cm-lintRange-warning")).join(""), "idle");
+  assert.equal((await page.texts(".cm-lintRange-warning")).join(""), "unset");
   assert.match((await page.texts(".cm-lintRange-error")).join(""), /^1 \/ \(n - 5/);
 });
 

@@ -29,15 +29,12 @@ test("an edit replaces an endless loop", async () => {
   assert.equal(await page.output(), "6 ");
 });
 
-for (const statement of [
-  `printf("%d\\n", i++)`,
-  "putchar('x')",
-  "fputc('x', stderr)",
-  "putchar(i++), fputc(7, stderr)",
-]) {
+for (const statement of ["print 1000000000", "fputs(line, stderr)", "puts(line), fputs(line, stderr)"]) {
   test(`endless output by ${statement} is ended`, async () => {
     const page = await playground();
-    await page.paste(`#include <stdio.h>\nint main(int i, char **v) { for (;;) ${statement}; }`);
+    await page.paste(
+      `#include <stdio.h>\nchar *line = "${"x".repeat(999)}";\nint main(void) { for (;;) ${statement}; }`,
+    );
     await page.shows("#run-state", "exit status 1");
     await page.shows("#messages", "ends a run after 2 MiB");
     await page.paste("void main(int n) { print n; }");
