@@ -34,7 +34,8 @@ export function serve(request, last) {
 }
 
 /** Returns the playground's settings for a case, or in `lacks` what it would need. */
-export function express({ files, words: [command, ...words] }) {
+export function express({ files, words: [command, ...words], isRefusedFile }) {
+  if (isRefusedFile) return { lacks: "a folder that is not granted" };
   if (!["run", "check", "diff"].includes(command)) return { lacks: command };
   const job = { language: "", optimise: false, arguments: [] };
   const names = [];

@@ -32,7 +32,8 @@ function caseOf(command, paths, args = [], input = "") {
 function tabledCase({ name, text = "", file = "case.c", target = file, command = "run", args = "", ...more }) {
   const bytes = ENCODINGS[more.encoding ?? "utf-8"](text.replaceAll("\n", more.newline ?? "\n"));
   const words = `${command} ${target} ${args}`.split(" ").filter(Boolean);
-  return { name, files: { ...more.files, [file]: bytes }, words, input: more.stdin ?? "" };
+  const isRefusedFile = more.stderr?.some((part) => part.includes("--dir"));
+  return { name, files: { ...more.files, [file]: bytes }, words, input: more.stdin ?? "", isRefusedFile };
 }
 
 function statedArguments(file) {
