@@ -42,13 +42,14 @@ function findChromium() {
   return candidates.find((file) => fs.existsSync(file)) ?? assert.fail("there is no chromium on PATH");
 }
 
-/** Saves `text` as `name`, runs `mcjit view` on it, and opens the page. */
-export async function view(name, text, { args = [], hash = "", ...options } = {}) {
+/** Saves `text` as `name`, runs `mcjit view` on it, and opens the page, after `edit` has changed its text. */
+export async function view(name, text, { args = [], hash = "", edit, ...options } = {}) {
   const [file, html] = [path.join(directory, name), path.join(directory, "page.html")];
   fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, text);
   const command = ["view", name, ...args.map(String), "-o", html];
   execFileSync(path.resolve(process.env.MCJIT), command, { cwd: directory, stdio: "pipe" });
+  if (edit) fs.writeFileSync(html, edit(fs.readFileSync(html, "utf8")));
 
   const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, offline: true, ...options });
   const url = pathToFileURL(html).href;
@@ -91,7 +92,27 @@ class View {
   }
 
   clickRow(listing, text) {
-    return this.page.locator(`${listing} .row`, { hasText: text }).first().click();
+    return this.page.locator(`${listing} .row`, { hasText: text }).first().locator(".text").click();
+  }
+
+  clickGutter(listing, text) {
+    return this.page.locator(`${listing} .row`, { hasText: text }).first().locator(".gutter").click();
+  }
+
+  clickWord(name) {
+    return this.page
+      .locator(".word")
+      .and(this.page.getByTitle(name, { exact: true }))
+      .last()
+      .click();
+  }
+
+  /** Presses Tab until the element with this id has the focus. */
+  async tabTo(id) {
+    for (let presses = 0; (await this.page.evaluate(() => document.activeElement.id)) !== id; presses++) {
+      assert.ok(presses < 60, `Tab does not reach #${id}`);
+      await this.press("Tab");
+    }
   }
 
   /** Returns "name = value" for the words of the stack that match `selector`. */

@@ -34,3 +34,36 @@ void main(int n) { while (n) { print square(n); n = n - 1; } }`;
   await page.clickRow("#code", "MUL");
   assert.match((await page.texts("#machine .current")).join("\n"), MULTIPLIES);
 });
+
+test("the passes are stepped through, each with what it changed", async () => {
+  const page = await view("sum.c", "void main(int n) { print n + 6 * 7; }", { args: [1] });
+  await page.press("]");
+  const stages = await page.texts("#stage option");
+  assert.ok(stages.length > 3, stages.join());
+  const shown = () => page.page.locator("#stage").inputValue();
+  assert.equal(await shown(), "Cranelift IR");
+  let before = null;
+  const removed = [];
+  for (const stage of stages.slice(0, -1)) {
+    await page.press(".");
+    assert.equal(await shown(), stage);
+    // Undoing the marked changes gives the lines of the stage before.
+    if (before) assert.deepEqual(new Set(await page.texts("#clif .row:not(.added) .text")), before, stage);
+    before = new Set(await page.texts("#clif .row:not(.removed) .text"));
+    removed.push(...(await page.texts("#clif .removed .text")));
+  }
+  assert.match(removed.join("\n"), /\bmul\b/);
+  assert.doesNotMatch([...before].join("\n"), /\bmul\b/);
+  await page.press(",");
+  assert.equal(await shown(), stages.at(-3));
+});
+
+test("a line of a pass's IR leads to its stack code", async () => {
+  const page = await view("fac.c", FAC, { args: [5] });
+  await page.press("d", "n");
+  await page.page.locator("#stage").selectOption({ index: 0 });
+  await page.clickRow("#clif", /\bmul\b/);
+  assert.deepEqual([await page.instruction(), await page.line()], ["MUL", 6]);
+  await page.page.getByRole("button", { name: "Next pass" }).click();
+  assert.match((await page.texts("#clif .current")).join("\n"), /\bmul\b/);
+});
