@@ -1,0 +1,61 @@
+// Text that can be read and copied, but not edited. CodeMirror draws only the part in view, so megabytes are cheap.
+
+import { EditorState } from "@codemirror/state";
+import { EditorView, highlightSpecialChars } from "@codemirror/view";
+import { byId } from "../page/dom.js";
+/** @import { Extension } from "@codemirror/state" */
+
+export class Printout {
+  #view;
+
+  /**
+   * @param {string} id The element to fill. It has the class `empty` while there is no text.
+   * @param {string} label
+   * @param {Extension} more
+   */
+  constructor(id, label, more = []) {
+    this.#view = new EditorView({
+      parent: byId(id),
+      extensions: [
+        EditorView.scrollHandler.of(scrollPaneOnly),
+        [EditorState.readOnly.of(true), highlightSpecialChars(), more],
+        // A phone would otherwise offer its keyboard.
+        EditorView.contentAttributes.of({ "aria-label": label, inputmode: "none" }),
+        EditorView.updateListener.of(({ state }) => byId(id).classList.toggle("empty", state.doc.length === 0)),
+      ],
+    });
+    byId(id).classList.add("empty");
+  }
+
+  /** @param {string} insert */
+  replace(insert) {
+    this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert } });
+  }
+
+  /** @param {string} insert */
+  append(insert) {
+    if (insert) this.#view.dispatch({ changes: { from: this.#view.state.doc.length, insert } });
+  }
+
+  /**
+   * Scrolls to the last place where `text` stands, if there is one.
+   * @param {string} text
+   */
+  reveal(text) {
+    const found = this.#view.state.doc.toString().lastIndexOf(text);
+    if (found >= 0) this.#view.dispatch({ effects: EditorView.scrollIntoView(found) });
+  }
+}
+
+/**
+ * CodeMirror would also scroll the page, which on a phone takes the editor away from under the user's fingers.
+ * @param {EditorView} view
+ * @param {import("@codemirror/state").SelectionRange} range
+ */
+function scrollPaneOnly(view, { head }) {
+  if (view.hasFocus) return false;
+  const line = view.lineBlockAt(head);
+  view.scrollDOM.scrollTop =
+    line.top + (line.height * (head - line.from)) / Math.max(1, line.length) - view.defaultLineHeight;
+  return true;
+}
