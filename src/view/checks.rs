@@ -114,12 +114,17 @@ mod tests {
     }
 
     #[test]
-    fn a_copy_of_an_unset_word_is_an_unset_write() {
-        let run = run("void main() { int x; int y; int z; y = x; z = 1; }", 0);
+    fn copying_a_structure_copies_its_unset_members() {
+        let source = "#include <stddef.h>
+            struct pair { int a, b; };
+            int main(void) { struct pair p, q; p.a = 1; q = p; return 0; }";
+        let run = run(source, 0);
         let addresses = numbers(&run["writes"]["address"]);
         let unset: Vec<_> = numbers(&run["writes"]["unset"]).iter().map(|&write| addresses[write as usize]).collect();
-        let [y, z] = [3, 4];
-        assert!(unset.contains(&y) && addresses.contains(&z) && !unset.contains(&z), "{unset:?}");
+        // Each structure is followed by a word that points to it.
+        let bp = numbers(&run["frames"]["bp"])[1];
+        let [a, b] = [bp + 3, bp + 4];
+        assert!(unset.contains(&b) && addresses.contains(&a) && !unset.contains(&a), "{bp}: {unset:?}");
     }
 
     #[test]

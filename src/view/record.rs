@@ -39,7 +39,7 @@ struct Write {
     address: i32,
     old: i32,
     new: i32,
-    /// The new word is a copy of an unset one, or the result of a function that has none.
+    /// The new word is an unset member of a copied structure, or the result of a function that has none.
     is_unset: bool,
 }
 

@@ -127,7 +127,7 @@ export class StackPicture {
     const written = this.#replay.written();
     const recent = ends(0, written.length, WORDS).map((index) => written[index]);
     this.#findBlocks();
-    const innermost = this.#library.innermostShown(calls).index;
+    const innermost = this.#library.innermostShown(calls);
     const outline = this.#isWhole(innermost) ? this.#frame(innermost).outline() : [];
     const pointers = outline.map((address) => this.#word(address));
     const targets = pointers.flatMap(({ kind, target }) => (kind === "link" || target === null ? [] : [target]));

@@ -2,7 +2,7 @@
 // instruction: moves pass over it, and the panes show the call in place of what it does.
 
 /** @import { Program } from "./program.js" */
-/** @import { Call } from "./replay.js" */
+/** @import { Call, Replay } from "./replay.js" */
 
 export class Library {
   isFolded = true;
@@ -28,15 +28,24 @@ export class Library {
   }
 
   /**
-   * Returns the innermost of `calls` that is shown, and the name of the hidden function that it is in, if any.
+   * Returns the index of the innermost of `calls` that is shown.
    * @param {Call[]} calls
    */
   innermostShown(calls) {
-    const index = Math.max(
+    return Math.max(
       0,
       calls.findLastIndex(({ pc }) => !this.hides(pc)),
     );
-    const hidden = calls[index + 1];
-    return { index, callee: hidden ? this.#program.functionName(hidden.entry) : null };
+  }
+
+  /**
+   * Returns the instruction that stands for a step. For a hidden step, that is the call of `callee`.
+   * @param {Replay} replay
+   */
+  shownAt(replay, step = replay.index) {
+    if (!this.hides(replay.steps.pc[step])) return { pc: replay.steps.pc[step], callee: null };
+    const calls = replay.calls(step);
+    const index = this.innermostShown(calls);
+    return { pc: calls[index].pc, callee: calls[index + 1] && this.#program.functionName(calls[index + 1].entry) };
   }
 }

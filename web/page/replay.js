@@ -117,12 +117,12 @@ export class Replay {
     return this.#addresses.slice(this.steps.writes[this.index - 1] ?? 0, this.#applied);
   }
 
-  /** Returns the calls in progress, the top level first. The middle of a deep stack may be missing. */
-  calls() {
+  /** Returns the calls in progress at a step, the top level first. The middle of a deep stack may be missing. */
+  calls(index = this.index) {
     const { parent, depth, bp, entry, call } = this.#frames;
     /** @type {Call[]} */
     const calls = [];
-    for (let id = this.steps.frame[this.index], pc = this.pc; ; pc = call[id], id = parent[id]) {
+    for (let id = this.steps.frame[index], pc = this.steps.pc[index]; ; pc = call[id], id = parent[id]) {
       calls.push({ depth: depth[id], bp: bp[id], entry: entry[id], pc });
       if (depth[id] === 0) return calls.reverse();
     }

@@ -156,7 +156,7 @@ export class Viewer {
 
   toggleNative() {
     if (!this.#native) return;
-    this.#open(this.#tab === RUN ? this.program.functionAt(this.#shown().pc) : RUN);
+    this.#open(this.#tab === RUN ? this.program.functionAt(this.#shownPc) : RUN);
   }
 
   /** @param {number} direction */
@@ -175,17 +175,14 @@ export class Viewer {
     this.#main.classList.toggle("native", tab !== RUN);
     if (tab !== RUN) this.#native?.open(tab);
     this.#showStep();
-    if (tab !== RUN && tab !== this.program.functionAt(this.#shown().pc)) {
+    if (tab !== RUN && tab !== this.program.functionAt(this.#shownPc)) {
       this.#markInstruction(this.program.functions[tab].entry);
     }
   }
 
-  /** Returns the instruction that stands for the current step. Inside the folded library, that is the call of `callee`. */
-  #shown() {
-    if (!this.#library.hides(this.replay.pc)) return { pc: this.replay.pc, callee: null };
-    const calls = this.replay.calls();
-    const { index, callee } = this.#library.innermostShown(calls);
-    return { pc: calls[index].pc, callee };
+  /** The instruction that the panes mark for the current step. */
+  get #shownPc() {
+    return this.#library.shownAt(this.replay).pc;
   }
 
   /** Draws all that depends on whether the library is folded, and not on the step. */
@@ -199,15 +196,15 @@ export class Viewer {
   }
 
   #showFlags() {
-    const { findings, steps } = this.replay;
-    const found = findings.flatMap(({ index }) => (index < 0 ? [] : [steps.pc[index]]));
+    const inWindow = this.replay.findings.filter(({ index }) => index >= 0);
+    const found = inWindow.map(({ index }) => this.#library.shownAt(this.replay, index).pc);
     this.#code.listing.flag("breakpoint", this.#breakpoints.instructions);
     this.#code.listing.flag("finding", new Set(found));
     this.#source.showFlags(found.flatMap((pc) => this.program.place(pc) ?? []));
   }
 
   #showStep(remark = "") {
-    const { pc, callee } = this.#shown();
+    const { pc, callee } = this.#library.shownAt(this.replay);
     const inside = callee ? `This step is inside the library's ${callee}; L unfolds it.` : "";
     describeStep(this.replay, this.#tab === RUN ? RUN_HINT : NATIVE_HINT, `${remark} ${inside}`.trim());
     this.#markInstruction(pc);
@@ -291,7 +288,7 @@ export class Viewer {
   #mark(pc, place) {
     const near = place ? this.program.addressesOf(place) : new Set();
     byId("pc").textContent = `pc = ${this.replay.pc}`;
-    document.body.classList.toggle("faulted", this.replay.isAtFault && pc === this.#shown().pc);
+    document.body.classList.toggle("faulted", this.replay.isAtFault && pc === this.#shownPc);
     this.#source.show(place);
     this.#code.listing.mark(pc, near);
     if (this.#tab !== RUN) this.#native?.mark(pc, near);

@@ -27,11 +27,28 @@ test("words are unset until they are written, in both directions", async () => {
   assert.match(await later.text("#window"), /leaves out 1 finding of --check, the first at step \d+/);
 });
 
-test("a leftover of an earlier call is unset, and so is its copy", async () => {
-  const source = "void f() { int y; y = 9; }\nvoid h() { int z; int c; c = z;\nprintln; }\nvoid main() { f(); h(); }";
+test("a leftover of an earlier call is unset", async () => {
+  const source = "void f() { int y; y = 9; }\nvoid h() { int z;\nprintln; }\nvoid main() { f(); h(); }";
   const page = await view("leftover.c", source);
   await page.clickRow("#source", "println");
-  assert.deepEqual(await page.words(".unset"), ["z unset = 9", "c unset = 9"]);
+  assert.deepEqual(await page.words(".unset"), ["z unset = 9"]);
+});
+
+test("a new block of the heap is unset, and so are the members copied from it", async () => {
+  const source = `#include <stdlib.h>
+struct pair { int a, b; };
+int main(void) {
+  struct pair *p = malloc(sizeof *p), q;
+  p->a = 1;
+  q = *p;
+  return 0;
+}`;
+  const page = await view("copy.c", source);
+  await page.clickRow("#source", "return 0");
+  assert.deepEqual(
+    (await unset(page)).filter((name) => name.includes(".")),
+    ["heap[1].b", "q.b"],
+  );
 });
 
 test("the findings of --check stand at their steps", async () => {

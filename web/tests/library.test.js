@@ -67,6 +67,14 @@ int main(void) {
   assert.match((await page.texts(".frames > .fold")).join(), /qsort: \d+ library frame/);
 });
 
+test("a finding inside the folded library stands at the call", async () => {
+  const page = await view("hello.c", HELLO.replace("s[4]", "s[3]").replace('printf("%s", s);', ""));
+  assert.deepEqual(await page.texts("#source .finding .gutter"), ["5"]);
+  await page.press("f");
+  assert.match(await page.text("#status"), /outside .*array.*inside the library's strcpy/s);
+  assert.equal(await page.line(), 5);
+});
+
 test("a program without the library has nothing to fold", async () => {
   const page = await view("fac.c", FAC, { args: [5] });
   assert.deepEqual([await page.page.locator("#library").isVisible(), await page.texts(".folded")], [false, []]);

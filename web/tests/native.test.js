@@ -37,7 +37,7 @@ void main(int n) { while (n) { print square(n); n = n - 1; } }`;
 
 test("the passes are stepped through, each with what it changed", async () => {
   const page = await view("sum.c", "void main(int n) { print n + 6 * 7; }", { args: [1] });
-  await page.press("]");
+  await page.page.getByRole("tab", { name: "main" }).click();
   const stages = await page.texts("#stage option");
   assert.ok(stages.length > 3, stages.join());
   const shown = () => page.page.locator("#stage").inputValue();

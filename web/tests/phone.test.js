@@ -16,7 +16,7 @@ test("a phone shows the source and the stack's values at once, in one column", a
   const page = await view("fac.c", FAC, { args: [5], ...PHONE });
   await page.page.getByRole("button", { name: "Deepest call" }).tap();
   await checkIsOneColumn(page, 4);
-  for (const part of ["#source .current", ".innermost .variable .value", "#forward", "#status"]) {
+  for (const part of ["#source .current", "#code .current", ".innermost .variable .value", "#forward", "#status"]) {
     assert.ok(await page.isInView(part), part);
   }
   assert.equal(await page.page.$eval("#stack", (stack) => stack.scrollWidth - stack.clientWidth), 0);
