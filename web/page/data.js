@@ -84,3 +84,18 @@ export function expand(table) {
   const columns = Object.entries(table).map(([name, column]) => [name, sums(column)]);
   return /** @type {Record<Name, number[]>} */ (Object.fromEntries(columns));
 }
+
+/**
+ * Returns how many numbers of a sorted list are at most `limit`.
+ * @param {number[]} sorted
+ * @param {number} limit
+ */
+export function countUpTo(sorted, limit) {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

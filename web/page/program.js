@@ -1,5 +1,6 @@
 // Questions about the program that do not depend on the step.
 
+import { countUpTo } from "./data.js";
 /** @import { ProgramData, Variable } from "./data.js" */
 
 /**
@@ -9,10 +10,13 @@
  */
 
 export class Program {
+  #entries;
+
   /** @param {ProgramData} data */
   constructor(data) {
     this.sources = data.sources;
     this.functions = data.functions;
+    this.#entries = data.functions.map(({ entry }) => entry);
     this.variables = data.variables;
     this.types = data.types;
     this.nullPointer = data.nullPointer;
@@ -93,10 +97,7 @@ export class Program {
    * @param {number} pc
    */
   functionAt(pc) {
-    return Math.max(
-      0,
-      this.functions.findLastIndex(({ entry }) => entry <= pc),
-    );
+    return Math.max(0, countUpTo(this.#entries, pc) - 1);
   }
 
   /** @param {number} entry */

@@ -1,6 +1,6 @@
 // The machine at any step of the recording. Moving applies recorded writes, or takes them back.
 
-import { expand } from "./data.js";
+import { countUpTo, expand } from "./data.js";
 /** @import { RunData } from "./data.js" */
 
 /**
@@ -135,19 +135,4 @@ export class Replay {
     const text = new TextDecoder().decode(this.#output.subarray(start, end), { stream: true });
     return start > 0 || this.run.outputIsCut ? `…${text}` : text;
   }
-}
-
-/**
- * Returns how many numbers of a sorted list are at most `limit`.
- * @param {number[]} sorted
- * @param {number} limit
- */
-function countUpTo(sorted, limit) {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle] <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -36,7 +36,7 @@ void main(int n) { while (n) { print square(n); n = n - 1; } }`;
 });
 
 test("the passes are stepped through, each with what it changed", async () => {
-  const page = await view("sum.c", "void main(int n) { print n + 6 * 7; }", { args: [1] });
+  const page = await view("sum.c", "void main(int n) { print n + 6; }", { args: [1] });
   await page.page.getByRole("tab", { name: "main" }).click();
   const stages = await page.texts("#stage option");
   assert.ok(stages.length > 3, stages.join());
@@ -52,8 +52,9 @@ test("the passes are stepped through, each with what it changed", async () => {
     before = new Set(await page.texts("#clif .row:not(.removed) .text"));
     removed.push(...(await page.texts("#clif .removed .text")));
   }
-  assert.match(removed.join("\n"), /\bmul\b/);
-  assert.doesNotMatch([...before].join("\n"), /\bmul\b/);
+  // The front end stores words to the stack that nothing reads.
+  assert.match(removed.join("\n"), /\bspill\b/);
+  assert.doesNotMatch([...before].join("\n"), /\bspill\b/);
   await page.press(",");
   assert.equal(await shown(), stages.at(-3));
 });
