@@ -127,7 +127,7 @@ mod tests {
 
     #[test]
     fn characters_have_a_type_of_their_own() {
-        let program = describe("void main() { char c; int i; char *p; }");
+        let program = describe("#include <stddef.h>\nint main(void) { char c; int i; char *p; }");
         let type_at = |id: &Value| &program["types"][id.as_u64().unwrap() as usize];
         let [c, i, p] = ["c", "i", "p"].map(|name| type_at(&named(&program["variables"], name)["type"]));
         assert_eq!([c, i, type_at(&p["to"])].map(|found| found["isCharacter"] == true), [true, false, true]);
