@@ -27,9 +27,15 @@ export class Printout {
     byId(id).classList.add("empty");
   }
 
-  /** @param {string} insert */
-  replace(insert) {
-    this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert } });
+  /**
+   * The start that both texts share stays in place, so that a reader who has scrolled there is not moved.
+   * @param {string} text
+   */
+  replace(text) {
+    const before = this.#view.state.doc.toString();
+    let from = 0;
+    while (from < text.length && text[from] === before[from]) from++;
+    this.#view.dispatch({ changes: { from, to: before.length, insert: text.slice(from) } });
   }
 
   /** @param {string} insert */
