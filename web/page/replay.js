@@ -1,6 +1,6 @@
 // The machine at any step of the recording. Moving applies recorded writes, or takes them back.
 
-import { expand } from "./data.js";
+import { countUpTo, expand } from "./data.js";
 /** @import { RunData } from "./data.js" */
 
 /**
@@ -117,12 +117,12 @@ export class Replay {
     return this.#addresses.slice(this.steps.writes[this.index - 1] ?? 0, this.#applied);
   }
 
-  /** Returns the calls in progress, the top level first. The middle of a deep stack may be missing. */
-  calls() {
+  /** Returns the calls in progress at a step, the top level first. The middle of a deep stack may be missing. */
+  calls(index = this.index) {
     const { parent, depth, bp, entry, call } = this.#frames;
     /** @type {Call[]} */
     const calls = [];
-    for (let id = this.steps.frame[this.index], pc = this.pc; ; pc = call[id], id = parent[id]) {
+    for (let id = this.steps.frame[index], pc = this.steps.pc[index]; ; pc = call[id], id = parent[id]) {
       calls.push({ depth: depth[id], bp: bp[id], entry: entry[id], pc });
       if (depth[id] === 0) return calls.reverse();
     }
@@ -135,19 +135,4 @@ export class Replay {
     const text = new TextDecoder().decode(this.#output.subarray(start, end), { stream: true });
     return start > 0 || this.run.outputIsCut ? `…${text}` : text;
   }
-}
-
-/**
- * Returns how many numbers of a sorted list are at most `limit`.
- * @param {number[]} sorted
- * @param {number} limit
- */
-function countUpTo(sorted, limit) {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle] <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
