@@ -53,7 +53,7 @@ pub fn diff(flags: &Diff) -> Status {
             code.name
         )));
     }
-    let submission = Submission::new(source, code)?;
+    let submission = Submission::new(source, None, code)?;
     let lists = if flags.args.is_empty() { submission.stated_arguments()? } else { vec![flags.args.clone()] };
     let (wanted, given) = (submission.parameters(), flags.args.len());
     if given < wanted && (given > 0 || lists.is_empty()) {

@@ -25,7 +25,7 @@ use crate::inspect::{Problem, verify};
 use crate::interp::{self, Halt, Observer};
 use crate::limits::Limits;
 use crate::text::{Source, count, excerpt};
-use crate::{CompileOptions, Error, Program, RunOptions};
+use crate::{CompileOptions, Error, Language, Program, RunOptions};
 use behaviour::Agreement;
 use mcjit_runtime::Output;
 use std::io::{self, Write};
@@ -86,12 +86,12 @@ pub struct Judgement {
 
 impl Submission {
     /// Compiles the source and reads the code. An error in either is returned.
-    pub fn new(source: Source, code: Source) -> Result<Self, Error> {
+    pub fn new(source: Source, language: Option<Language>, code: Source) -> Result<Self, Error> {
         let code_name = code.name.clone();
         let code = Program::from_listing(code, None)?;
         let compile = |dialect| {
             let copy = Source::new(&source.name, source.text.clone());
-            Program::from_source(copy, &CompileOptions { dialect, ..CompileOptions::default() })
+            Program::from_source(copy, &CompileOptions { language, dialect, ..CompileOptions::default() })
         };
         // The same dialect aligns best, but not every source can be written in each.
         let reference = compile(code.dialect()).or_else(|_| compile(Default::default()))?;

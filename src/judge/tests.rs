@@ -10,7 +10,8 @@ fn compile(source: &str, optimise: bool) -> Program {
 }
 
 fn judge(source: &str, code: &str) -> (Submission, Judgement) {
-    let submission = Submission::new(Source::new("t.c", source.into()), Source::new("t.out", code.into())).unwrap();
+    let submission =
+        Submission::new(Source::new("t.c", source.into()), None, Source::new("t.out", code.into())).unwrap();
     let options = RunOptions { engine: Engine::Interpreter, ..RunOptions::default() };
     let judgement = submission.judge(&submission.stated_arguments().unwrap(), Some(20_000), &options).unwrap();
     (submission, judgement)

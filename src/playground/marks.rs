@@ -1,10 +1,10 @@
 //! The places that an editor underlines.
 
 use super::request::File;
-use crate::Fault;
+use crate::Ending;
 use crate::code::{Pc, debug::DebugInfo, read::spans_of_words};
 use crate::diagnostic::{MAX_MESSAGES, Messages, Place, Severity};
-use crate::inspect::Problem;
+use crate::inspect::{CallChain, Problem, explain_abort};
 use serde_json::{Value, json};
 
 /// Collects the marks in one editor. What lies in a header or in the library gets none.
@@ -36,8 +36,17 @@ impl<'a> Marks<'a> {
         }
     }
 
-    pub fn add_fault(&mut self, fault: Fault, debug: &DebugInfo) {
-        self.add(self.place_of(fault.pc, debug).as_ref(), Severity::Error, &fault.to_string(), None);
+    /// Marks a fault or an abort. One inside the library is marked at the user's call.
+    pub fn add_ending(&mut self, ending: Ending, chain: Option<&CallChain>, debug: &DebugInfo) {
+        let (pc, message) = match ending {
+            Ending::Fault(fault) => (Some(fault.pc), fault.to_string()),
+            _ if chain.and_then(|chain| explain_abort(debug, chain)).is_some() => (None, "the program aborted".into()),
+            _ => return,
+        };
+        let sites = chain.into_iter().flat_map(CallChain::calls).flat_map(|call| [call.tail_site, Some(call.site)]);
+        let mut places = [pc].into_iter().chain(sites).filter_map(|pc| self.place_of(pc?, debug));
+        let place = places.find(|place| place.file == self.file.name);
+        self.add(place.as_ref(), Severity::Error, &message, None);
     }
 
     fn add(&mut self, place: Option<&Place>, severity: Severity, message: &str, help: Option<&str>) {

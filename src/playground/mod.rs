@@ -15,7 +15,7 @@ use crate::inspect::{Problem, listing};
 use crate::judge::{self, Submission, Verdict};
 use crate::status::{self, FAULT};
 use crate::text::{self, Source};
-use crate::{CompileOptions, Ending, Engine, Error, Program, RunOptions, arguments, engine, program, view};
+use crate::{CompileOptions, Engine, Error, Program, RunOptions, arguments, engine, program, view};
 use console::{Console, PageHost, Pulse, say};
 use marks::Marks;
 use mcjit_runtime::Output;
@@ -105,11 +105,13 @@ fn run(job: &Job) -> Result<u8, Error> {
     let (mut console, mut host) = (Console::open(), PageHost::new(job));
     let mut output = Output::new(&mut console).with_host(&mut host);
     let outcome = engine::observe(&program, &args, &options, &mut output, &mut Pulse::default())?;
-    if let Ending::Fault(fault) = outcome.ending {
-        marks.add_fault(fault, debug);
+    // The calls are wanted only after a bad ending.
+    let chain = || {
+        let chain = engine::calls::chain(&program, &args, &options, &outcome, &mut output);
+        marks.add_ending(outcome.ending, chain.as_ref(), debug);
         browser::send_event(&json!({ "event": "faulted", "marks": marks.take() }));
-    }
-    let chain = || engine::calls::chain(&program, &args, &options, &outcome, &mut output);
+        chain
+    };
     Ok(status::of_ending(outcome.ending, &program, chain, say))
 }
 
@@ -151,7 +153,7 @@ fn diff(job: &Job, code_file: &File) -> Result<u8, Error> {
     if build(job).is_ok_and(|program| program.language.is_none()) {
         return Err(Error::usage("the program is stack code, and a comparison needs its source"));
     }
-    let submission = Submission::new(job.program.source()?, code)?;
+    let submission = Submission::new(job.program.source()?, job.language()?, code)?;
     let given = judge::parse_arguments(&job.arguments.join(" ")).map_err(Error::usage)?;
     let lists = if given.is_empty() { submission.stated_arguments()? } else { vec![given] };
     let judgement = submission.judge(&lists, None, &RunOptions::default())?;

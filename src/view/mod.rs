@@ -32,7 +32,7 @@ const STYLES: [&str; 4] = [
     include_str!("../../web/page/stack.css"),
 ];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 22] = [
+const MODULES: [&str; 23] = [
     include_str!("../../web/page/data.js"),
     include_str!("../../web/page/dom.js"),
     include_str!("../../web/page/keys.js"),
@@ -41,6 +41,7 @@ const MODULES: [&str; 22] = [
     include_str!("../../web/page/replay.js"),
     include_str!("../../web/page/library.js"),
     include_str!("../../web/page/breakpoints.js"),
+    include_str!("../../web/page/line-entries.js"),
     include_str!("../../web/page/moves.js"),
     include_str!("../../web/page/types.js"),
     include_str!("../../web/page/frames.js"),

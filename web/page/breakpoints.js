@@ -5,16 +5,16 @@
 export class Breakpoints {
   /** @type {SourceLine[]} */
   lines = [];
-  /** @type {Set<number>} */
-  instructions = new Set();
 
   /**
    * The source may have changed since `lines` were chosen. One that has no code now gives way to the
    * next line that has some, or is dropped if there is none.
    * @param {Program} program
    * @param {SourceLine[]} lines
+   * @param {number[]} addresses
    */
-  constructor(program, lines) {
+  constructor(program, lines, addresses) {
+    this.instructions = new Set(addresses);
     for (const { file, line } of lines) {
       const next = program.linesWithCode(file).find((candidate) => candidate >= line);
       if (next && !this.linesIn(file).has(next)) this.lines.push({ file, line: next });

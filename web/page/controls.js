@@ -33,7 +33,10 @@ export class Controls {
       if (command) {
         event.preventDefault();
         command.run();
-      } else if (key === "b" || (key.startsWith("Arrow") && !document.activeElement?.matches(".pane > *, #slider"))) {
+      } else if (
+        key === "b" ||
+        (key.startsWith("Arrow") && !document.activeElement?.matches(".pane > *, #slider, #status"))
+      ) {
         viewer.mainListing.press(event);
       }
     };

@@ -1,5 +1,6 @@
 // Finds the step that each way of moving leads to. A direction is 1 or -1.
 
+import { lineEntries } from "./line-entries.js";
 /** @import { Breakpoints } from "./breakpoints.js" */
 /** @import { Library } from "./library.js" */
 /** @import { Program } from "./program.js" */
@@ -12,6 +13,7 @@ export class Moves {
   #replay;
   #library;
   #startsLine;
+  #entersLine;
 
   /**
    * @param {Program} program
@@ -23,6 +25,7 @@ export class Moves {
     this.#program = program;
     this.#replay = replay;
     this.#startsLine = lineStarts(program, replay);
+    this.#entersLine = lineEntries(program, replay);
   }
 
   /** @param {number} direction */
@@ -89,7 +92,7 @@ export class Moves {
     const inLines = new Set(lines.flatMap((line) => [...this.#program.addressesOf(line)]));
     for (let index = now + direction; 0 <= index && index <= last; index += direction) {
       const pc = steps.pc[index];
-      if (instructions.has(pc) || (inLines.has(pc) && this.#entersLine(index))) return index;
+      if (instructions.has(pc) || (inLines.has(pc) && this.#entersLine[index])) return index;
     }
     return null;
   }
@@ -102,17 +105,6 @@ export class Moves {
     const steps = this.#replay.findings.map(({ index }) => index).filter((index) => index >= 0);
     if (direction < 0) steps.reverse();
     return steps.find((index) => (index - this.#replay.index) * direction > 0) ?? steps[0] ?? null;
-  }
-
-  /**
-   * Tells whether the run comes to a line here, in any file, other than by a return into the middle of it.
-   * @param {number} index
-   */
-  #entersLine(index) {
-    const { pc, frame } = this.#replay.steps;
-    const staysOnLine =
-      frame[index - 1] === frame[index] && pc[index - 1] < pc[index] && this.#shareLine(pc[index - 1], pc[index]);
-    return !staysOnLine && !this.#resumesLine(index);
   }
 
   /**

@@ -19,6 +19,7 @@ import { describeFindings, describeStep, describeWindow, say } from "./status.js
 /**
  * @typedef {object} Options
  * @property {SourceLine[]} [breakpoints] Those to start with. One on a line without code moves to the next with code.
+ * @property {number[]} [breakpointAddresses] The instructions that start with a breakpoint.
  * @property {boolean} [ownsLink] If false, the viewer leaves the address and the title alone.
  * @property {(step: number) => void} [recordFrom] Asks for a recording that starts at another step.
  */
@@ -50,11 +51,11 @@ export class Viewer {
    * @param {Data} data
    * @param {Options} [options]
    */
-  constructor(data, { breakpoints = [], ownsLink = true, recordFrom } = {}) {
+  constructor(data, { breakpoints = [], breakpointAddresses = [], ownsLink = true, recordFrom } = {}) {
     const { signal } = this.#life;
     const program = (this.program = new Program(data.program));
     this.replay = new Replay(data.run);
-    this.#breakpoints = new Breakpoints(program, breakpoints);
+    this.#breakpoints = new Breakpoints(program, breakpoints, breakpointAddresses);
     this.#library = new Library(program);
     this.moves = new Moves(program, this.replay, this.#library);
     this.#source = new SourcePane(
@@ -105,6 +106,11 @@ export class Viewer {
   /** The breakpoints on source lines. */
   get breakpoints() {
     return this.#breakpoints.lines.map(({ file, line }) => ({ file, line }));
+  }
+
+  /** The breakpoints on instructions. */
+  get breakpointAddresses() {
+    return [...this.#breakpoints.instructions];
   }
 
   /** The listing that takes the keys of listings when no pane has the focus. */

@@ -17,6 +17,7 @@ const KEYS = [...defaultKeymap.filter(({ key }) => key !== "Mod-Enter"), ...hist
 
 export class Editor {
   #language = new Compartment();
+  #history = new Compartment();
   /** @type {Map<string, Mark[]>} */
   #marks = new Map();
 
@@ -31,7 +32,7 @@ export class Editor {
       parent: byId(id),
       extensions: [
         [lintGutter(), lineNumbers(), highlightSpecialChars(), bracketMatching(), COLOURS],
-        [history(), indentOnInput(), keymap.of(KEYS), this.#language.of(STACK_CODE), more],
+        [this.#history.of(history()), indentOnInput(), keymap.of(KEYS), this.#language.of(STACK_CODE), more],
         EditorView.contentAttributes.of({ "aria-label": label }),
         EditorView.updateListener.of(({ transactions }) => {
           if (transactions.some((change) => change.docChanged && !change.annotation(byPage))) edited();
@@ -44,11 +45,12 @@ export class Editor {
     return this.view.state.doc.toString();
   }
 
-  /** Undo brings back the text before. */
+  /** Undo does not go back past this, since the text before belongs to another name and other arguments. */
   set text(insert) {
     this.#marks.clear();
     const changes = { from: 0, to: this.view.state.doc.length, insert };
     this.view.dispatch({ changes, selection: { anchor: 0 }, scrollIntoView: true, annotations: byPage.of(true) });
+    for (const extension of [[], history()]) this.view.dispatch({ effects: this.#history.reconfigure(extension) });
     this.#drawMarks();
   }
 

@@ -83,7 +83,9 @@ function withFiles(work, files, isForOwnPane) {
   const [source, code] = [files.find((file) => file.isSource), files.find((file) => !file.isSource)];
   if (files.length === 2 && source && code) return { ...withProgram(work, source), code: code.text };
   if (files.length > 1) throw new Error("error: the playground opens one program, or a source together with its code");
-  return isForOwnPane && code ? { ...work, code: code.text } : withProgram(work, files[0]);
+  if (code) return isForOwnPane ? { ...work, code: code.text } : withProgram(work, code);
+  // A source may be dropped after its code, which therefore stays.
+  return { ...withProgram(work, files[0]), code: work.code };
 }
 
 /**

@@ -1,14 +1,17 @@
 // Keeps the work in the page's address. It stands after the `#`, which a browser sends to no server.
 
+import { notify } from "./notice.js";
 import { pack, unpack } from "./packing.js";
 import { EMPTY_WORK, MAX_BYTES } from "./work.js";
 /** @import { Work } from "./work.js" */
 
+export const TOO_LARGE = "This is too large for a link, so a reload or the Back button will not bring it back.";
+
 const PREFIX = "#program=";
-/** The browsers differ in their limits, and this is the lowest of them. */
+/** Browsers take addresses of one or two million characters. */
 const MAX_LINK_LENGTH = 1_000_000;
 /** Browsers refuse to change the address many times a second. */
-const SAVE_DELAY_MS = 400;
+const SAVE_DELAY_MS = 350;
 
 /**
  * Returns the work that the address holds, or null if it holds none. It fails if the link is damaged.
@@ -36,26 +39,34 @@ async function hashOf(work) {
 }
 
 export class AddressBar {
+  #currentWork;
   #timer = 0;
   /** Packing takes a while, and the changes must still reach the address in their order. */
   #queue = Promise.resolve(true);
 
-  /** @param {Work} work */
-  saveSoon(work) {
-    this.cancel();
-    this.#timer = setTimeout(() => this.save(work), SAVE_DELAY_MS);
+  /** @param {() => Work} currentWork */
+  constructor(currentWork) {
+    this.#currentWork = currentWork;
+  }
+
+  /** Saves after a moment. Further calls do not put that off, so steady typing is saved too. */
+  saveSoon() {
+    this.#timer ||= setTimeout(async () => {
+      if (!(await this.save())) notify(TOO_LARGE);
+    }, SAVE_DELAY_MS);
   }
 
   cancel() {
     clearTimeout(this.#timer);
+    this.#timer = 0;
   }
 
   /**
    * Tells whether the work fits in a link. If it does not, the address holds none.
-   * @param {Work} work
    * @param {"replaceState" | "pushState"} how After `pushState`, the browser's Back button returns to the work before.
    */
-  save(work, how = "replaceState") {
+  save(how = "replaceState") {
+    const work = this.#currentWork();
     this.cancel();
     const write = async () => {
       const hash = await hashOf(work);

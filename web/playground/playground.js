@@ -3,7 +3,7 @@
 import { byId } from "../page/dom.js";
 import { acceptFiles } from "./files.js";
 import { field, Form } from "./form.js";
-import { AddressBar, readLink } from "./link.js";
+import { AddressBar, readLink, TOO_LARGE } from "./link.js";
 import { notify } from "./notice.js";
 import { Results } from "./results.js";
 import { Stepper } from "./stepper.js";
@@ -15,7 +15,7 @@ import { EMPTY_WORK } from "./work.js";
 
 export class Playground {
   #form = new Form(() => this.#edited());
-  #addressBar = new AddressBar();
+  #addressBar = new AddressBar(() => this.#form.work);
   #results;
   #verdict;
   #stepper;
@@ -35,7 +35,7 @@ export class Playground {
     menu.append(...examples.map(({ title }, index) => new Option(title, `${index}`)));
     menu.addEventListener("change", () => this.#replace(this.#examples[Number(menu.value)], menu.value));
     acceptFiles(workers, this.#form, (work) => this.#replace(work));
-    byId("run").addEventListener("click", () => this.#run(this.#form.work));
+    byId("run").addEventListener("click", () => this.#run());
     byId("stop").addEventListener("click", () => this.#stop());
     byId("switch").addEventListener("click", () => this.#stepper.toggle());
     byId("share").addEventListener("click", () => this.#share());
@@ -61,12 +61,11 @@ export class Playground {
   }
 
   #edited() {
-    const { work } = this.#form;
     notify("");
     field("examples").value = "";
     this.#stepper.close();
-    this.#run(work);
-    this.#addressBar.saveSoon(work);
+    this.#run();
+    this.#addressBar.saveSoon();
   }
 
   /**
@@ -74,10 +73,13 @@ export class Playground {
    * @param {Work} work
    * @param {string} [example] Its value in the menu.
    */
-  #replace(work, example) {
-    this.#addressBar.save(this.#form.work);
-    this.#addressBar.save(work, "pushState");
+  async #replace(work, example) {
+    if (!(await this.#addressBar.save()) && !confirm(`${TOO_LARGE} Replace it?`)) {
+      field("examples").value = "";
+      return;
+    }
     this.#show(work, example);
+    if (!(await this.#addressBar.save("pushState"))) notify(TOO_LARGE);
   }
 
   /**
@@ -89,22 +91,22 @@ export class Playground {
     field("examples").value = example;
     this.#stepper.close();
     this.#form.work = work;
-    this.#run(this.#form.work);
+    this.#run();
   }
 
-  /** @param {Work} work */
-  #run(work) {
+  #run() {
+    const { work } = this.#form;
     document.title = `${work.name} – mcjit playground`;
     this.#results.run(work);
     this.#verdict.judge(work);
   }
 
   #stop() {
-    for (const { task } of [this.#results, this.#verdict, this.#stepper]) task.stop();
+    for (const part of [this.#results.task, this.#verdict, this.#stepper.task]) part.stop();
   }
 
   async #share() {
-    if (!(await this.#addressBar.save(this.#form.work))) return notify("The program is too large for a link.");
+    if (!(await this.#addressBar.save())) return notify(TOO_LARGE);
     try {
       await navigator.clipboard.writeText(location.href);
       notify("The link is copied. It holds the program, its arguments and input, and your code.");

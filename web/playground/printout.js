@@ -1,7 +1,7 @@
 // Text that can be read and copied, but not edited. CodeMirror draws only the part in view, so megabytes are cheap.
 
 import { EditorState } from "@codemirror/state";
-import { EditorView, highlightSpecialChars } from "@codemirror/view";
+import { EditorView } from "@codemirror/view";
 import { byId } from "../page/dom.js";
 /** @import { Extension } from "@codemirror/state" */
 
@@ -18,7 +18,7 @@ export class Printout {
       parent: byId(id),
       extensions: [
         EditorView.scrollHandler.of(scrollPaneOnly),
-        [EditorState.readOnly.of(true), highlightSpecialChars(), more],
+        [EditorState.readOnly.of(true), more],
         // A phone would otherwise offer its keyboard.
         EditorView.contentAttributes.of({ "aria-label": label, inputmode: "none" }),
         EditorView.updateListener.of(({ state }) => byId(id).classList.toggle("empty", state.doc.length === 0)),
@@ -29,18 +29,19 @@ export class Printout {
 
   /**
    * The start that both texts share stays in place, so that a reader who has scrolled there is not moved.
-   * @param {string} text
+   * @param {string} raw
    */
-  replace(text) {
+  replace(raw) {
+    const text = withVisibleControls(raw);
     const before = this.#view.state.doc.toString();
     let from = 0;
     while (from < text.length && text[from] === before[from]) from++;
     this.#view.dispatch({ changes: { from, to: before.length, insert: text.slice(from) } });
   }
 
-  /** @param {string} insert */
-  append(insert) {
-    if (insert) this.#view.dispatch({ changes: { from: this.#view.state.doc.length, insert } });
+  /** @param {string} raw */
+  append(raw) {
+    if (raw) this.#view.dispatch({ changes: { from: this.#view.state.doc.length, insert: withVisibleControls(raw) } });
   }
 
   /**
@@ -64,4 +65,14 @@ function scrollPaneOnly(view, { head }) {
   view.scrollDOM.scrollTop =
     line.top + (line.height * (head - line.from)) / Math.max(1, line.length) - view.defaultLineHeight;
   return true;
+}
+
+/**
+ * Writes control characters as their pictures, such as ␀. CodeMirror's own way makes an element of each, and endless
+ * output of them would freeze the page.
+ * @param {string} text
+ */
+function withVisibleControls(text) {
+  const PICTURES = 0x2400;
+  return text.replace(/[^\t\n\r -\uffff]/g, (control) => String.fromCharCode(PICTURES + control.charCodeAt(0)));
 }

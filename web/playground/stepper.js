@@ -17,6 +17,11 @@ export class Stepper {
   #form;
   /** @type {Viewer | null} */
   #viewer = null;
+  /**
+   * The lines that had a breakpoint when the viewer opened.
+   * @type {number[]}
+   */
+  #firstLines = [];
 
   /**
    * @param {Workers} workers
@@ -33,10 +38,15 @@ export class Stepper {
     this.#form.program.view.focus();
   }
 
-  /** Returns to the editor, which takes over the breakpoints. */
+  /** Returns to the editor, which takes over the breakpoints on lines. */
   close() {
     this.task.stop("");
-    this.#closeViewer();
+    if (this.#viewer) {
+      const { view } = this.#form.program;
+      setBreakpointLines(view, withChanges(breakpointLines(view.state), this.#firstLines, linesOf(this.#viewer)));
+      this.#viewer.close();
+    }
+    this.#viewer = null;
     this.#showScreen();
   }
 
@@ -53,27 +63,50 @@ export class Stepper {
     });
   }
 
-  /** @param {Data} data */
+  /**
+   * Shows a first recording, or another window of the run that is in view.
+   * @param {Data} data
+   */
   #open(data) {
-    this.#closeViewer();
+    const before = this.#viewer;
+    const inEditor = breakpointLines(this.#form.program.view.state).map((line) => ({ file: USERS_FILE, line }));
+    before?.close();
     // The viewer measures its panes, so they must be in view first.
     document.body.classList.remove("editing");
-    const breakpoints = breakpointLines(this.#form.program.view.state).map((line) => ({ file: USERS_FILE, line }));
-    this.#viewer = new Viewer(data, { breakpoints, ownsLink: false, recordFrom: (step) => this.#record(step) });
+    this.#viewer = new Viewer(data, {
+      breakpoints: before?.breakpoints ?? inEditor,
+      breakpointAddresses: before?.breakpointAddresses,
+      ownsLink: false,
+      recordFrom: (step) => this.#record(step),
+    });
+    if (!before) this.#firstLines = linesOf(this.#viewer);
     this.#showScreen();
     byId("forward").focus();
-  }
-
-  #closeViewer() {
-    if (!this.#viewer) return;
-    const lines = this.#viewer.breakpoints.filter(({ file }) => file === USERS_FILE).map(({ line }) => line);
-    setBreakpointLines(this.#form.program.view, lines);
-    this.#viewer.close();
-    this.#viewer = null;
   }
 
   #showScreen() {
     document.body.classList.toggle("editing", !this.#viewer);
     byId("switch").textContent = this.#viewer ? "Edit" : "Step through";
   }
+}
+
+/** @param {Viewer} viewer */
+function linesOf(viewer) {
+  const lines = viewer.breakpoints.filter(({ file }) => file === USERS_FILE).map(({ line }) => line);
+  return lines.sort((a, b) => a - b);
+}
+
+/**
+ * The viewer moves a breakpoint to the next line with code, which may be far off under `-O`. So the editor keeps its
+ * own lines, and takes over only what the user has changed between `first` and `last`.
+ * @param {number[]} lines
+ * @param {number[]} first
+ * @param {number[]} last
+ */
+function withChanges(lines, first, last) {
+  const isKept = (/** @type {number} */ line) => {
+    const moved = first.find((candidate) => candidate >= line);
+    return moved === undefined || last.includes(moved);
+  };
+  return [...lines.filter(isKept), ...last.filter((line) => !first.includes(line))];
 }

@@ -30,10 +30,12 @@ export class Task {
     this.say(this.#busyText);
   }
 
+  /** Tells whether there was something to stop. */
   stop(text = "stopped") {
-    if (!this.#runner.isBusy) return;
+    if (!this.#runner.isBusy) return false;
     this.#runner.stop();
     this.say(text);
+    return true;
   }
 
   /** @param {string} text */

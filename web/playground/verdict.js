@@ -26,6 +26,11 @@ export class Verdict {
     this.task = new Task(workers, "verdict-state", "comparing…");
   }
 
+  /** The report is of an earlier text, and must not outlast the comparison that was to replace it. */
+  stop() {
+    if (this.task.stop()) this.#show("stopped", "", null);
+  }
+
   /** @param {Work} work */
   judge(work) {
     if (!work.code.trim()) {
@@ -33,14 +38,17 @@ export class Verdict {
       return this.#show("", "", null);
     }
     let report = "";
+    const note = work.input ? "note: a comparison gives no input to either program\n" : "";
     /** @type {{line: number | null} | undefined} */
     let judged;
+    // Until the new report comes, the old one is drawn as outdated.
+    byId("verdict").dataset.state = "outdated";
     this.task.start({ diff: { job: jobOf(work), code: { name: CODE_NAME, text: work.code } } }, (event) => {
       if (event.event === "read") this.#form.ownCode.mark("check", event.marks);
       if (event.event === "printed") report += event.errors;
       if (event.event === "judged") report += (judged = event).report;
       if (event.event === "ended") {
-        this.#show(judged ? (event.status ? "fails" : "passes") : "not compared", report, judged?.line ?? null);
+        this.#show(judged ? (event.status ? "fails" : "passes") : "not compared", report + note, judged?.line ?? null);
       }
     });
   }

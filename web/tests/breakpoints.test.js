@@ -88,3 +88,33 @@ test("a word is chosen from the keyboard", async () => {
   await page.press("Enter");
   assert.deepEqual([await page.line(), await page.words(".cursor")], [3, ["g = 0"]]);
 });
+
+test("a line whose code is in several pieces stops once on each round", async () => {
+  const source = `void main() {
+  int x = 1;
+  for (int i = 0; i < 3; i++) {
+    switch (i) {
+      case 0: x++; break;
+      default: while (x < 9)
+        x++;
+    }
+    x = x +
+      x;
+  }
+}`;
+  for (const line of ["switch", "x = x +"]) {
+    const page = await view("pieces.c", source);
+    await page.clickGutter("#source", line);
+    const rounds = (await variablesAfter(page, ["c", "c", "c"])).filter((word) => word.startsWith("i "));
+    assert.deepEqual(rounds, ["i = 0", "i = 1", "i = 2"], line);
+    await page.press("c");
+    assert.match(await page.text("#status"), /no later breakpoint/);
+  }
+});
+
+test("a window that starts in the middle of a line does not enter it there", async () => {
+  const page = await view("line.c", "void main() {\n  print 1 + 2 + 3 + 4;\n  print 5;\n}", { args: ["--from", 4] });
+  await page.clickGutter("#source", "print 1");
+  await page.press("End", "Shift+C");
+  assert.match(await page.text("#status"), /no earlier breakpoint/);
+});

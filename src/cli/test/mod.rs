@@ -129,7 +129,7 @@ fn open(source: &Path) -> Result<Submission, Error> {
         true => Err(Error::system(format!("{} is not a regular file", path.display()))),
         false => files::read(path),
     };
-    Submission::new(read(source)?, read(&code_of(source))?)
+    Submission::new(read(source)?, None, read(&code_of(source))?)
 }
 
 fn judge(source: &Path, flags: &Test) -> Outcome {

@@ -113,8 +113,11 @@ test("a long run is stepped through one window after another", async () => {
   const page = await playground();
   await page.paste("void main(int n) { while (1) n = n + 1; }");
   await page.stepThrough();
+  await page.clickGutter("#code", "STI");
   await page.page.getByRole("button", { name: "Following steps" }).click();
   await page.shows("#window", "steps 100,000 to 200,000");
+  await page.press("c");
+  assert.match(await page.instruction(), /STI/);
 });
 
 test("a program with an error cannot be stepped through, and the page says why", async () => {
@@ -141,4 +144,39 @@ test("a phone has one column, with the program and its output in view", async ()
   await check(["#source-pane", "#stack-pane"]);
   const value = await page.page.locator(".word .value").first().boundingBox();
   assert.ok(value.x + value.width <= 390);
+});
+
+test("a fault or an abort inside the library is marked at the call", async () => {
+  const page = await playground();
+  for (const call of ["strlen((char *)0 - 999)", "assert(1 > 2)"]) {
+    await page.paste(`#include <string.h>\n#include <assert.h>\nint main(void) {\n  ${call};\n}`);
+    await page.settled();
+    assert.ok((await page.texts(".cm-lintRange-error")).join("").startsWith(call.slice(0, 6)), call);
+  }
+});
+
+test("the verdict reads the program in the chosen language", async () => {
+  const page = await playground();
+  await page.drop({ "wrap.out": "0 44 22 25", "wrap.c": "void main() { char c; c = 300; print c; }" });
+  await page.shows("#verdict-state", "fails");
+  await page.page.selectOption("#language", "c");
+  await page.shows("#verdict-state", "passes");
+});
+
+test("undo stops at the text that was loaded", async () => {
+  const page = await playground();
+  await page.example("Stack code");
+  const loaded = await page.lines("program");
+  await page.paste("0 1 22 25");
+  await page.press("Control+z", "Control+z", "Control+z");
+  assert.equal(await page.lines("program"), loaded);
+});
+
+test("stepping leaves the editor's breakpoint on a line without code", async () => {
+  const page = await playground();
+  await page.page.locator("#program .cm-content").focus();
+  await page.press("Control+Home", "F9");
+  await page.stepThrough();
+  await page.press("Control+Enter");
+  assert.deepEqual(await page.texts(".cm-lineNumbers .has-breakpoint"), ["1"]);
 });

@@ -1,6 +1,7 @@
 // Opens the playground from disk, without a network, and uses it as a person would.
 
 import { pathToFileURL } from "node:url";
+import { EXAMPLES } from "../../playground/build/examples.js";
 import { openPage, View } from "../harness.js";
 import { PAGE } from "./page.js";
 
@@ -46,6 +47,8 @@ class Playground extends View {
 
   async example(title) {
     await this.page.selectOption("#examples", { label: title });
+    const { name } = EXAMPLES.find((example) => example.title === title).work;
+    await this.page.waitForFunction((name) => document.title.startsWith(name), name);
   }
 
   async stepThrough() {

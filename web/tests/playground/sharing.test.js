@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import http from "node:http";
 import { test } from "node:test";
@@ -117,4 +118,36 @@ test("a file that cannot be opened leaves the program as it is", async () => {
   });
   await page.shows("#notice", "big.c is larger than");
   assert.equal(await page.lines("program"), before);
+});
+
+test("a source that is dropped after its code is compared with it", async () => {
+  const page = await playground();
+  await page.drop({ "double.out": "0 42 22 25" }, "#own-pane");
+  await page.shows("#verdict-state", "fails");
+  await page.drop({ "double.c": DOUBLE });
+  await page.shows("#verdict-state", "passes");
+});
+
+test("steady typing reaches the address", async () => {
+  const page = await playground();
+  await page.page.locator("#program .cm-content").focus();
+  for (let keys = 0; !page.page.url().includes("#program="); keys++) {
+    assert.ok(keys < 200);
+    await page.page.keyboard.type(" ", { delay: 20 });
+  }
+});
+
+test("work that is too large for a link is not replaced without asking", async () => {
+  const page = await playground();
+  const noise = createHash("shake256", { outputLength: 900_000 }).digest("base64").replace(/.{70}/g, "$&\n");
+  await page.page.setInputFiles("#open-chooser", {
+    name: "noise.c",
+    mimeType: "text/plain",
+    buffer: Buffer.from(`${DOUBLE}/* ${noise} */`),
+  });
+  await page.shows("#notice", "too large for a link");
+  const asked = page.page.waitForEvent("dialog").then((dialog) => dialog.dismiss());
+  await page.page.selectOption("#examples", { index: 2 });
+  await asked;
+  assert.equal(await page.page.inputValue("#name"), "noise.c");
 });

@@ -29,11 +29,16 @@ test("an edit replaces an endless loop", async () => {
   assert.equal(await page.output(), "6 ");
 });
 
-for (const statement of ["print 1000000000", "fputs(line, stderr)", "puts(line), fputs(line, stderr)"]) {
+for (const statement of [
+  "print 1000000000",
+  "fwrite(zeros, 1, 999, stdout)",
+  "fputs(line, stderr)",
+  "puts(line), fputs(line, stderr)",
+]) {
   test(`endless output by ${statement} is ended`, async () => {
     const page = await playground();
     await page.paste(
-      `#include <stdio.h>\nchar *line = "${"x".repeat(999)}";\nint main(void) { for (;;) ${statement}; }`,
+      `#include <stdio.h>\nchar *line = "${"x".repeat(999)}";\nchar zeros[999];\nint main(void) { for (;;) ${statement}; }`,
     );
     await page.shows("#run-state", "exit status 1");
     await page.shows("#messages", "ends a run after 2 MiB");
@@ -48,4 +53,16 @@ test("nesting at the compiler's limit and endless recursion end with a result or
   assert.match(await page.messages(), /^error: .*nest/);
   await page.paste("void main(int n) { main(n); print n; }");
   assert.match(await page.messages(), /error: stack overflow/);
+});
+
+test("Stop leaves no verdict of an earlier text", async () => {
+  const page = await playground();
+  await page.drop({ "two.out": "0 2 22 25", "two.c": "void main() { print 2; }" });
+  await page.shows("#verdict-state", "passes");
+  // The comparison gives up on an endless loop by itself, so Stop must come in the same instant as the edit.
+  await page.page.evaluate(() => {
+    document.getElementById("arguments").dispatchEvent(new Event("input"));
+    document.getElementById("stop").click();
+  });
+  assert.deepEqual([await page.text("#verdict-state"), await page.lines("verdict")], ["stopped", ""]);
 });
