@@ -123,7 +123,7 @@ impl CallChain {
     }
 
     /// Returns the calls that are kept, innermost first.
-    pub(super) fn calls(&self) -> impl Iterator<Item = &Call> {
+    pub fn calls(&self) -> impl Iterator<Item = &Call> {
         self.outer.iter().chain(&self.inner).rev()
     }
 
