@@ -89,7 +89,7 @@ pub struct CallChain {
     /// What the instruction at `latest` will do to the chain, unless it faults.
     pending: Option<Change>,
     /// The instruction that ran last.
-    pub(super) latest: Pc,
+    pub latest: Pc,
 }
 
 impl Default for CallChain {

@@ -38,13 +38,13 @@ impl<'a> Marks<'a> {
 
     /// Marks a fault or an abort. One inside the library is marked at the user's call.
     pub fn add_ending(&mut self, ending: Ending, chain: Option<&CallChain>, debug: &DebugInfo) {
-        let (pc, message) = match ending {
-            Ending::Fault(fault) => (Some(fault.pc), fault.to_string()),
-            _ if chain.and_then(|chain| explain_abort(debug, chain)).is_some() => (None, "the program aborted".into()),
+        let (pc, message) = match (ending, chain) {
+            (Ending::Fault(fault), _) => (fault.pc, fault.to_string()),
+            (_, Some(chain)) if explain_abort(debug, chain).is_some() => (chain.latest, "the program aborted".into()),
             _ => return,
         };
         let sites = chain.into_iter().flat_map(CallChain::calls).flat_map(|call| [call.tail_site, Some(call.site)]);
-        let mut places = [pc].into_iter().chain(sites).filter_map(|pc| self.place_of(pc?, debug));
+        let mut places = std::iter::once(pc).chain(sites.flatten()).filter_map(|pc| self.place_of(pc, debug));
         let place = places.find(|place| place.file == self.file.name);
         self.add(place.as_ref(), Severity::Error, &message, None);
     }

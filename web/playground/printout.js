@@ -61,9 +61,10 @@ export class Printout {
  */
 function scrollPaneOnly(view, { head }) {
   if (view.hasFocus) return false;
-  const line = view.lineBlockAt(head);
-  view.scrollDOM.scrollTop =
-    line.top + (line.height * (head - line.from)) / Math.max(1, line.length) - view.defaultLineHeight;
+  const { node, offset } = view.domAtPos(head, 1);
+  const place = new Range();
+  place.setStart(node, offset);
+  view.scrollDOM.scrollTop += place.getBoundingClientRect().top - view.scrollDOM.getBoundingClientRect().top;
   return true;
 }
 

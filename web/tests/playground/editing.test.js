@@ -157,7 +157,7 @@ test("a fault or an abort inside the library is marked at the call", async () =>
 
 test("the verdict reads the program in the chosen language", async () => {
   const page = await playground();
-  await page.drop({ "wrap.out": "0 44 22 25", "wrap.c": "void main() { char c; c = 300; print c; }" });
+  await page.drop({ "wrap.out": "0 44 22 0 0 25", "wrap.c": "void main() { char c; c = 300; print c; }" });
   await page.shows("#verdict-state", "fails");
   await page.page.selectOption("#language", "c");
   await page.shows("#verdict-state", "passes");
