@@ -11,6 +11,7 @@ mod memory;
 pub mod native;
 mod output;
 #[cfg_attr(target_family = "wasm", path = "pages/wasm.rs")]
+#[cfg_attr(windows, path = "pages/windows.rs")]
 mod pages;
 mod pending;
 

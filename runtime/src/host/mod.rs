@@ -9,6 +9,8 @@
 //! answers, until it has caught up. The invariant is that a [`Host`] sees each call exactly once.
 
 mod call;
+#[cfg(not(target_family = "wasm"))]
+mod console;
 pub(crate) mod descriptors;
 mod errno;
 mod in_memory;
@@ -19,6 +21,8 @@ mod system;
 mod tests;
 
 pub use call::{Access, Buffer, HostCall};
+#[cfg(not(target_family = "wasm"))]
+pub use console::Standard;
 pub use in_memory::MemoryHost;
 #[cfg(not(target_family = "wasm"))]
 pub use system::SystemHost;

@@ -4,9 +4,10 @@
 //! starts with a granted folder, and the rest of it is then resolved by `cap-std`, which lets no
 //! `..` or symbolic link lead out of that folder.
 
-use super::{File, Host, OpenMode};
+use super::{File, Host, OpenMode, Standard};
 use cap_std::fs::{Dir, OpenOptions};
-use std::io::{self, ErrorKind, Read, Write};
+use std::ffi::OsStr;
+use std::io::{self, ErrorKind, Read, Stderr, Stdin, Write};
 use std::path::{self, Path, PathBuf};
 use std::rc::Rc;
 use std::time::{Duration, Instant, SystemTime};
@@ -16,6 +17,8 @@ pub struct SystemHost {
     arguments: Vec<Vec<u8>>,
     /// Each folder under its absolute names, the outermost first.
     grants: Vec<(PathBuf, Rc<Dir>)>,
+    input: Standard<Stdin>,
+    errors: Standard<Stderr>,
     start: Instant,
     /// No notes of mcjit's own go to the standard error.
     pub is_quiet: bool,
@@ -26,15 +29,24 @@ pub struct SystemHost {
 impl SystemHost {
     /// Returns a host that grants no folder. `arguments` are the strings of `argv`.
     pub fn new(arguments: Vec<Vec<u8>>) -> Self {
-        let start = Instant::now();
-        Self { arguments, grants: Vec::new(), start, is_quiet: false, has_noted_denial: false, has_noted_heap: false }
+        Self {
+            arguments,
+            grants: Vec::new(),
+            input: Standard::new(io::stdin()),
+            errors: Standard::new(io::stderr()),
+            start: Instant::now(),
+            is_quiet: false,
+            has_noted_denial: false,
+            has_noted_heap: false,
+        }
     }
 
     /// Lets the program read, write, create and delete files in `folder` and below it.
     pub fn grant(&mut self, folder: &Path) -> io::Result<()> {
         let dir = Rc::new(Dir::open_ambient_dir(folder, cap_std::ambient_authority())?);
-        // The program may name the folder as the user did, or by its real path.
-        self.grants.extend([path::absolute(folder)?, folder.canonicalize()?].map(|name| (name, Rc::clone(&dir))));
+        // The program may name the folder as the user did, or by its real path. On Windows, `dunce`
+        // gives that without the `\\?\` in front, which no program would write.
+        self.grants.extend([path::absolute(folder)?, dunce::canonicalize(folder)?].map(|name| (name, Rc::clone(&dir))));
         self.grants.sort_by_key(|(name, _)| name.components().count());
         Ok(())
     }
@@ -45,11 +57,17 @@ impl SystemHost {
             return Err(ErrorKind::NotFound.into());
         }
         // Taking a path apart loses a final slash, which says that it must name a folder.
-        let is_folder = path.ends_with(b"/") || path.ends_with(b"/.");
+        let is_folder =
+            path.strip_suffix(b".").unwrap_or(path).last().is_some_and(|&last| path::is_separator(last.into()));
         let path = path::absolute(to_path(path)?)?;
         let mut results = self.grants.iter().filter_map(|(name, dir)| {
-            let rest = Path::new(".").join(path.strip_prefix(name).ok()?);
-            Some(action(dir, &if is_folder { rest.join("") } else { rest }))
+            let rest = Path::new(".").join(below(name, &path)?);
+            Some(match is_folder {
+                // Not every Windows heeds the slash when it creates a file.
+                true if cfg!(windows) => dir.open_dir(&rest).and_then(|_| action(dir, &rest)),
+                true => action(dir, &rest.join("")),
+                false => action(dir, &rest),
+            })
         });
         results.find(|result| !is_denial(result)).unwrap_or_else(|| Err(ErrorKind::PermissionDenied.into()))
     }
@@ -71,6 +89,14 @@ impl SystemHost {
     }
 }
 
+/// Returns the rest of `path`, if it starts with `folder`. Windows takes `c:\data` for `C:\Data`. A
+/// false match would do no harm, since the rest is opened within the granted folder in any case.
+fn below<'a>(folder: &Path, path: &'a Path) -> Option<&'a Path> {
+    let is_same = |a: &OsStr, b: &OsStr| if cfg!(windows) { a.eq_ignore_ascii_case(b) } else { a == b };
+    let mut rest = path.iter();
+    folder.iter().all(|name| rest.next().is_some_and(|other| is_same(name, other))).then_some(rest.as_path())
+}
+
 /// Tells a path that leaves the granted folders from a file that the operating system protects.
 fn is_denial<T>(result: &io::Result<T>) -> bool {
     result.as_ref().is_err_and(|error| error.kind() == ErrorKind::PermissionDenied && error.raw_os_error().is_none())
@@ -78,7 +104,7 @@ fn is_denial<T>(result: &io::Result<T>) -> bool {
 
 #[cfg(unix)]
 fn to_path(bytes: &[u8]) -> io::Result<&Path> {
-    Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes)))
+    Ok(Path::new(<OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes)))
 }
 
 #[cfg(not(unix))]
@@ -88,11 +114,11 @@ fn to_path(bytes: &[u8]) -> io::Result<&Path> {
 
 impl Host for SystemHost {
     fn read_input(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        io::stdin().read(buffer)
+        self.input.read(buffer)
     }
 
     fn write_error(&mut self, bytes: &[u8]) -> io::Result<()> {
-        io::stderr().write_all(bytes)
+        self.errors.write_all(bytes)
     }
 
     fn open(&mut self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn File>> {

@@ -115,6 +115,10 @@ fn no_path_leads_out_of_a_granted_folder() {
     let (mut host, mut sink) = (granted_folder(root.path()), io::sink());
     let mut inside = vec!["granted/inside", "granted/./sub/../inside"];
     let mut outside = vec!["secret", "granted/../secret", "granted/sub/../../secret", "granted-too/secret"];
+    if cfg!(windows) {
+        inside.push(r"GRANTED\sub\..\inside");
+        outside.push(r"granted\..\secret");
+    }
     #[cfg(unix)]
     {
         let link = |target: &Path, name| std::os::unix::fs::symlink(target, root.path().join("granted").join(name));

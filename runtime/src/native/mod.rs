@@ -7,6 +7,9 @@
 #![allow(unsafe_code)]
 
 mod residents;
+mod system;
+
+pub use system::{has_room_for, probe_executable_memory};
 
 use crate::host::{HostCall, HostError};
 use crate::{Memory, Output, pages::Pages};
@@ -17,16 +20,6 @@ use std::{cell::Cell, io, mem::ManuallyDrop, ptr};
 /// Stack bytes for the functions of this module, on top of what native code needs.
 const HEADROOM: usize = 256 << 10;
 const RESERVE: usize = 8 << 20;
-
-/// Tells whether the process may map this much more. A limit such as `ulimit -v` can forbid that.
-pub fn has_room_for(bytes: usize) -> bool {
-    Pages::zeroed(bytes).is_ok()
-}
-
-/// Fails if the system does not let this process make memory executable.
-pub fn probe_executable_memory() -> io::Result<()> {
-    memmap2::MmapMut::map_anon(1)?.make_exec().map(drop)
-}
 
 /// Why native code ended.
 #[derive(Clone, Copy, Debug)]
@@ -91,6 +84,9 @@ impl Runner {
         let (memory, residents) = (Memory::new(words)?, Residents::new(words)?);
         // The stack must not take the last of the address space, since the code has yet to be loaded.
         let _reserve = Pages::zeroed(RESERVE)?;
+        // Windows commits a stack as it grows, and ends the process if it cannot. Half of what it has
+        // left is kept for the machine's memory.
+        stack_bytes = stack_bytes.min(system::committable_bytes() / 2).max(least);
         loop {
             match DefaultStack::new(stack_bytes + HEADROOM) {
                 Ok(stack) => return Ok((Self { memory, residents, stack }, stack_bytes)),
