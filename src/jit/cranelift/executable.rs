@@ -8,7 +8,7 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module};
 
-/// Room for rounding up to pages.
+/// Room for rounding up to pages, which have up to 64 KiB on ARM.
 const MARGIN: usize = 1 << 17;
 
 /// Machine code that can be called for as long as this lives.
@@ -29,7 +29,10 @@ impl Executable {
         let mut builder = JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names());
         builder.symbols(symbols);
         // One arena keeps all calls within reach. A long jump may need a veneer.
-        let size: usize = objects.map(|object| object.bytes.len() + 2 * LINE + 32 * object.relocations.len()).sum();
+        let sizes = objects.map(|object| object.bytes.len() + 2 * LINE + 32 * object.relocations.len());
+        let (total, largest) = sizes.fold((0, 0), |(total, largest), size| (total + size, size.max(largest)));
+        // If a function does not fit, the arena grows by all of it and not by the part that is lacking.
+        let size = total + largest;
         builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(size + MARGIN).map_err(Refusal::load)?));
         let mut executable = Self { module: None, entry: std::ptr::null() };
         let module = executable.module.insert(JITModule::new(builder));
@@ -74,5 +77,28 @@ impl Drop for Executable {
     fn drop(&mut self) {
         // SAFETY: the code has finished running, since whoever runs it borrows this.
         self.module.take().into_iter().for_each(|module| unsafe { module.free_memory() });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::jit::cranelift::{Optimiser, isa};
+
+    /// Each function leaves nearly a page of the arena unused, whatever the size of a page.
+    #[test]
+    fn many_large_functions_fit_the_arena() {
+        let bytes = vec![0; 2 * MARGIN + LINE];
+        let object = Object { bytes, relocations: Vec::new(), frame_bytes: 0, offset: 0, alignment: 16 };
+        for count in [4, 12, 50] {
+            let (isa, objects) = (isa(Optimiser::Off).unwrap(), std::iter::repeat_n(&object, count));
+            let loaded = Executable::new(&isa, objects, [].into_iter(), |module| {
+                (0..count).try_fold(FuncId::from_u32(0), |_, _| {
+                    let id = declare(module)?;
+                    define(module, id, &object).map(|()| id)
+                })
+            });
+            assert_eq!(loaded.err(), None, "{count}");
+        }
     }
 }
