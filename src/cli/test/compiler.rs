@@ -8,6 +8,7 @@ use crate::cli::files;
 use crate::code::Instr;
 use crate::text::{MAX_FILE_BYTES, decode};
 use crate::{Error, Program};
+use std::env::consts::EXE_EXTENSION;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -55,12 +56,16 @@ impl<'a> Compiler<'a> {
         let spawn = |program: &Path| {
             let mut command = Command::new(program);
             command.args(self.arguments(source, code)).stdin(Stdio::null());
+            #[cfg(unix)]
+            report_failed_exec(&mut command);
             command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
         };
         // The current folder comes after `PATH`, so that a submitted file cannot stand in for a command.
+        // On Windows, a command leaves out the `.exe` of its file.
         let local = Path::new(".").join(self.program);
+        let is_local = local.is_file() || local.with_added_extension(EXE_EXTENSION).is_file();
         let mut child = match spawn(Path::new(self.program)) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound && local.is_file() => spawn(&local)?,
+            Err(error) if error.kind() == io::ErrorKind::NotFound && is_local => spawn(&local)?,
             child => child?,
         };
         let failure = match self.wait(&mut child, [&stdout, &stderr])? {
@@ -113,6 +118,15 @@ impl<'a> Compiler<'a> {
         };
         child.kill().and_then(|()| child.wait()).map(|_| Some(failure))
     }
+}
+
+/// Makes `spawn` fail if the program cannot be started. By default it uses `posix_spawn`, which may
+/// instead give a child that exits with 127, and does so under qemu. Any hook makes it use `fork`.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn report_failed_exec(command: &mut Command) {
+    // SAFETY: the hook does nothing.
+    unsafe { std::os::unix::process::CommandExt::pre_exec(command, || Ok(())) };
 }
 
 /// Tells code from a message, even one like `42` that reads as code: a translation calls `main` or stops.

@@ -3,7 +3,7 @@
 use super::{Outcome, code_of, open};
 use crate::judge::Verdict;
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 pub struct Summary<'a> {
     outcomes: &'a [(PathBuf, Outcome)],
@@ -96,8 +96,8 @@ impl<'a> Summary<'a> {
                 _ => None,
             };
             json!({
-                "source": source.to_string_lossy(),
-                "code": outcome.verdict().map(|_| code_of(source).to_string_lossy().into_owned()),
+                "source": with_slashes(source),
+                "code": outcome.verdict().map(|_| with_slashes(&code_of(source))),
                 "verdict": outcome.name(),
                 "detail": outcome.detail(),
                 "partial": matches!(outcome, Outcome::Judged(judgement, _) if judgement.is_partial),
@@ -105,10 +105,15 @@ impl<'a> Summary<'a> {
             })
         };
         let smallest = self.smallest.as_ref().map(
-            |Failure { source, report, line }| json!({ "source": source.to_string_lossy(), "line": line, "report": report }),
+            |Failure { source, report, line }| json!({ "source": with_slashes(source), "line": line, "report": report }),
         );
         let ([passed, failed, skipped], files) = (self.counts(), self.outcomes.iter().map(file).collect::<Vec<_>>());
         let all = json!({ "files": files, "passed": passed, "failed": failed, "skipped": skipped, "smallest_failure": smallest });
         format!("{all:#}\n")
     }
+}
+
+/// Spells a path alike on every platform, so that one grading script serves all. Windows accepts `/` too.
+fn with_slashes(path: &Path) -> String {
+    path.to_string_lossy().replace(MAIN_SEPARATOR, "/")
 }
