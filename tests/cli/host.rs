@@ -88,7 +88,9 @@ int main(void) { int n; printf("n? "); scanf("%d", &n); printf("%d", 2 * n); }"#
 #[test]
 fn only_paths_that_stay_in_a_granted_folder_open() {
     let folder = Folder::with("a.c", PROBE);
-    let (inside, outside) = (folder.path("box/in"), folder.path("secret"));
+    // On macOS, the temporary folder is reached through a link, and `--dir box` knows only its real name.
+    let root = if cfg!(unix) { folder.0.path().canonicalize().unwrap() } else { folder.0.path().to_owned() };
+    let (inside, outside) = (root.join("box/in"), root.join("secret"));
     let mut paths = vec![
         ("box/in", "rw"),
         ("box/sub/../in", "rw"),
@@ -114,6 +116,9 @@ fn only_paths_that_stay_in_a_granted_folder_open() {
         std::os::unix::fs::symlink(target, folder.path(link)).unwrap();
         paths.push((link, expected));
     }
+    if cfg!(windows) {
+        paths.extend([(r"box\in", "rw"), (r"BOX\sub\..\IN", "rw"), (r"box\..\secret", "--"), (r"BOXES\in", "--")]);
+    }
     for (path, expected) in paths {
         let output = folder.command("run a.c --dir box --dir other --").arg(path).output().unwrap();
         let (stdout, stderr) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
@@ -130,6 +135,9 @@ fn a_final_slash_names_no_file() {
     let folder = Folder::with("a.c", PROBE);
     folder.write("in", "kept");
     folder.run("run a.c --dir . -- in/ in/. new/").prints("-- -- -- ");
+    if cfg!(windows) {
+        folder.run(r"run a.c --dir . -- in\ in\. new\").prints("-- -- -- ");
+    }
     assert_eq!(folder.read("in"), "kept");
     assert!(!fs::exists(folder.path("new")).unwrap());
 }

@@ -1,6 +1,6 @@
 //! `diff` and `test`, which judge the code of another compiler.
 
-use super::Folder;
+use super::{Folder, binary};
 use serde_json::Value;
 
 const ONE: &str = "void main() { print 1; }";
@@ -72,7 +72,7 @@ fn init_overwrites_nothing_and_its_suite_passes_a_right_compiler() {
     assert!(done.stdout.contains("kept 1 file") && done.stdout.contains("compileToFile"), "{done:?}");
     assert_eq!(folder.read("suite/01-print.c"), ONE);
     let mut command = folder.command("test suite --compiler");
-    let output = command.arg(format!("{} compile -O", env!("CARGO_BIN_EXE_mcjit"))).output().unwrap();
+    let output = command.arg(format!("{} compile -O", binary::mcjit_words().join(" "))).output().unwrap();
     let table = String::from_utf8(output.stdout).unwrap();
     assert!(
         output.status.success() && table.contains("02-nested.c") && table.ends_with(" 0 failed, 0 skipped\n"),
@@ -80,21 +80,23 @@ fn init_overwrites_nothing_and_its_suite_passes_a_right_compiler() {
     );
 }
 
-#[cfg(unix)]
 #[test]
 fn only_code_that_the_compiler_has_just_made_counts() {
     let folder = Folder::with("one.c", ONE);
-    let with_script = |script: &str, flags: &str| {
-        folder.write("compiler.sh", script);
+    // The compiler is a C program that mcjit runs, since no shell is on every platform.
+    let compiler =
+        format!("{} run compiler.txt --lang c --dir . -- {{source}} {{code}}", binary::mcjit_words().join(" "));
+    let with_main = |body: &str, flags: &str| {
+        folder.write("compiler.txt", format!("#include <stdio.h>\nint main(int argc, char **argv) {{ {body} }}"));
         let mut command = folder.command(&format!("test . {flags} --compiler"));
-        String::from_utf8(command.arg("sh compiler.sh {source} {code}").output().unwrap().stdout).unwrap()
+        String::from_utf8(command.arg(&compiler).output().unwrap().stdout).unwrap()
     };
-    assert!(with_script("echo 0 1 22 25", "").starts_with("pass"));
-    assert!(with_script("echo 0 2000 22 25 > $2", "").starts_with("wrong output"));
-    assert!(with_script("echo Compiled it.", "").contains("neither wrote one.out nor printed code"));
-    assert!(with_script("echo 42", "").contains("neither wrote one.out nor printed code"));
-    assert!(with_script("echo parse error >&2; exit 1", "").contains("parse error"));
-    assert!(with_script("while :; do :; done", "--timeout 0.1").contains("did not end"));
+    assert!(with_main(r#"puts("0 1 22 25");"#, "").starts_with("pass"));
+    assert!(with_main(r#"fputs("0 2000 22 25\n", fopen(argv[2], "w"));"#, "").starts_with("wrong output"));
+    assert!(with_main(r#"puts("Compiled it.");"#, "").contains("neither wrote one.out nor printed code"));
+    assert!(with_main(r#"puts("42");"#, "").contains("neither wrote one.out nor printed code"));
+    assert!(with_main(r#"fputs("parse error", stderr); return 1;"#, "").contains("parse error"));
+    assert!(with_main("for (;;) {}", "--timeout 0.1").contains("did not end"));
     assert_eq!(folder.read("one.out"), "0 2000 22 25\n");
     folder.run("test . --compiler ./missing").fails(1, "cannot run ./missing");
 }
@@ -134,6 +136,7 @@ fn names_from_other_systems_are_understood() {
     assert_eq!(verdicts(&results(&folder, ".", 0)), ["pass"]);
 }
 
+// Windows lets only privileged users make symbolic links.
 #[cfg(unix)]
 #[test]
 fn links_are_reported_and_never_written_through() {
@@ -161,4 +164,17 @@ fn a_compiler_may_lie_in_the_current_folder_and_take_names_within_words() {
     let command = "local-shell compiler.sh --input={source} --output={code}";
     let output = folder.command("test . --compiler").arg(command).output().unwrap();
     assert!(output.stdout.starts_with(b"pass"), "{output:?}");
+}
+
+#[cfg(windows)]
+#[test]
+fn a_compiler_may_lie_in_the_current_folder_and_take_names_within_words() {
+    let folder = Folder::with("one.c", ONE);
+    std::fs::copy(&binary::mcjit_words()[0], folder.path("local-compiler.exe")).unwrap();
+    folder.write("compiler.cmd", "@echo 0 1 22 25\r\n");
+    for command in ["local-compiler compile {source} --output={code}", "compiler.cmd"] {
+        let output = folder.command("test . --compiler").arg(command).output().unwrap();
+        assert!(output.stdout.starts_with(b"pass"), "{output:?}");
+        std::fs::remove_file(folder.path("one.out")).unwrap();
+    }
 }

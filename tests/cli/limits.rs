@@ -1,6 +1,6 @@
 //! Each limit, from both sides.
 
-use crate::Folder;
+use crate::{ENGINES, Folder};
 
 fn printing(expr: &str) -> Folder {
     Folder::with("a.c", format!("void main() {{ print {expr}; }}"))
@@ -61,4 +61,25 @@ fn preprocessor_err() {
     Folder::with("a.c", "#include \"a.c\"\n").run("run a.c").fails(1, "nested more than 200 levels");
     let doubling: String = (1..40).map(|n| format!("#define M{n} M{0} M{0}\n", n - 1)).collect();
     Folder::with("a.c", doubling + "M39").run("run a.c").fails(1, "expand to more than");
+}
+
+/// Windows hands out memory and stack only as they are first touched, and in pieces. Here both grow at
+/// once, and the frames of `wide` are larger than a page, so native code must probe them.
+#[test]
+fn a_recursion_may_fill_the_memory() {
+    let narrow = "int down(int n) { int a[2]; if (n == 0) return 0; a[n % 2] = 1; return down(n - 1) + a[n % 2]; }";
+    let each = |text: &dyn Fn(usize) -> String| (0..1200).map(text).collect::<String>();
+    let wide = format!(
+        "int g[1200]; int down(int n) {{ if (n == 0) return 0; {{ {} g[n % 1200] = down(n - 1); return 1 + g[n % 1200] {}; }} }}",
+        each(&|k| format!("int v{k}; v{k} = g[{k}];")),
+        each(&|k| format!("+ v{k}"))
+    );
+    for (down, depth) in [(narrow, 1_000_000), (&wide, 1000)] {
+        let folder = Folder::with("a.c", format!("{down} void main(int n) {{ print down(n); }}"));
+        for engine in ENGINES {
+            folder.run(&format!("run a.c {depth} -w {engine}")).prints(&format!("{depth} "));
+            folder.run(&format!("run a.c 9000000 -w {engine}")).fails(3, "stack overflow");
+        }
+        folder.run(&format!("run a.c {depth} -w --jit --stats")).fails(0, "tier: optimised");
+    }
 }

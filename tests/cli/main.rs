@@ -1,5 +1,7 @@
 //! Tests of the `mcjit` command, as a user runs it.
 
+#[path = "../support/binary.rs"]
+mod binary;
 mod build;
 mod c;
 mod cases;
@@ -59,7 +61,7 @@ impl Folder {
     }
 
     fn command(&self, words: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mcjit"));
+        let mut command = binary::mcjit();
         command.args(words.split_whitespace()).current_dir(&self.0).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -8,6 +8,8 @@ use std::fs;
 use std::path::PathBuf;
 
 const ECHO: &str = "$ echo $?";
+/// How an example of x86-64's instructions starts, and what makes `trycmd` leave it out on another processor.
+const X86_ONLY: [&str; 2] = ["<!-- x86-64 only -->\n```console\n", "<!-- x86-64 only -->\n```console,ignore\n"];
 
 /// Moves each status from `$ echo $?` to a line below its command.
 fn to_trycmd(page: &str) -> String {
@@ -52,9 +54,10 @@ fn examples_hold() {
     let pages = docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
     let folder = tempfile::tempdir().unwrap();
     let (cases, mut copies) = (trycmd::TestCases::new(), Vec::new());
+    crate::binary::register(&cases);
     for page in pages.chain([PathBuf::from("README.md")]) {
         let (copy, text) = (folder.path().join(page.file_name().unwrap()), fs::read_to_string(&page).unwrap());
-        let text = to_trycmd(&text);
+        let text = to_trycmd(&if cfg!(target_arch = "x86_64") { text } else { text.replace(X86_ONLY[0], X86_ONLY[1]) });
         fs::write(&copy, &text).unwrap();
         cases.case(&copy);
         copies.push((page, copy, text));
@@ -64,7 +67,7 @@ fn examples_hold() {
     for (page, copy, before) in copies {
         let after = fs::read_to_string(copy).unwrap();
         if after != before {
-            fs::write(page, to_manual(&after)).unwrap();
+            fs::write(page, to_manual(&after).replace(X86_ONLY[1], X86_ONLY[0])).unwrap();
         }
     }
 }

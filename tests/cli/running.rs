@@ -62,6 +62,7 @@ fn a_closed_pipe_ends_the_run_quietly() {
     }
 }
 
+// Only Linux has a file that is always full.
 #[test]
 #[cfg(target_os = "linux")]
 fn any_other_write_error_is_reported() {

@@ -83,9 +83,10 @@ fn a_function_too_intricate_to_optimise_goes_to_the_baseline_tier() {
     }
 }
 
+/// These limits are Linux's. Its other processors are tested under qemu, where they would bind the emulator.
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod restricted {
-    use crate::Folder;
+    use crate::{Folder, binary};
     use std::os::unix::process::CommandExt;
     use std::process::{Command, Output};
 
@@ -93,8 +94,9 @@ mod restricted {
         "int fib(int n) { if (n < 2) return n; return fib(n - 1) + fib(n - 2); }\nvoid main() { print fib(22); }";
 
     fn under_ulimit(limit: &str, flags: &str) -> Output {
-        let (folder, script) = (Folder::with("a.c", FIB), format!("ulimit {limit} && exec \"$0\" run a.c {flags}"));
-        Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_mcjit")]).current_dir(&folder.0).output().unwrap()
+        let (folder, script) =
+            (Folder::with("a.c", FIB), format!("ulimit {limit} && exec \"$0\" \"$@\" run a.c {flags}"));
+        Command::new("sh").args(["-c", &script]).args(binary::mcjit_words()).current_dir(&folder.0).output().unwrap()
     }
 
     #[test]

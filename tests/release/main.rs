@@ -4,13 +4,15 @@
 //! two sources. A failure means that a change breaks a user, so mend the change and not the record.
 //! The wording of messages and the code that is compiled for C or with `-O` are free to change.
 
+#[path = "../support/binary.rs"]
+mod binary;
 mod commands;
 mod library;
 mod stored;
 
 use std::fs::{self, File};
 use std::path::Path;
-use std::process::{Command, Output, Stdio};
+use std::process::{Output, Stdio};
 use tempfile::TempDir;
 
 /// What `micro.c` prints for the argument 12.
@@ -40,7 +42,7 @@ impl Folder {
             Some((words, name)) => (words, File::open(self.0.path().join(name)).unwrap().into()),
             None => (line, Stdio::null()),
         };
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mcjit"));
+        let mut command = binary::mcjit();
         let output = command.args(words.split_whitespace()).current_dir(&self.0).stdin(input).output().unwrap();
         assert_eq!(output.status.code(), Some(status), "mcjit {line}\n{}", String::from_utf8_lossy(&output.stderr));
         output
