@@ -1,6 +1,6 @@
 //! The executables that `mcjit build` writes.
 
-use crate::{Done, ENGINES, Folder};
+use crate::{Done, ENGINES, Folder, binary};
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::io::ErrorKind;
@@ -18,7 +18,7 @@ fn executable(folder: &Folder, name: &str) -> PathBuf {
 
 /// Returns the command that starts the built program `name` in its folder.
 fn command(folder: &Folder, name: &str, words: &str) -> Command {
-    let mut command = Command::new(executable(folder, name));
+    let mut command = binary::command(executable(folder, name));
     command.args(words.split_whitespace()).current_dir(&folder.0).stdin(Stdio::null());
     command
 }
