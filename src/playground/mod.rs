@@ -51,9 +51,14 @@ fn build(job: &Job) -> Result<Program, Error> {
         return Program::from_source(source, &options);
     }
     match Program::from_listing(job.program.source()?, None) {
-        // If both readings fail, the one that gets further is likely to be what was meant.
-        Err(as_code) if source.name.to_ascii_lowercase().ends_with(".c") => Program::from_source(source, &options)
-            .map_err(|as_source| if reach(&as_code) > reach(&as_source) { as_code } else { as_source }),
+        Err(as_code) if source.name.to_ascii_lowercase().ends_with(".c") => {
+            // If both readings fail, the one that gets further is likely to be what was meant. But it
+            // counts for nothing to skip a comment that only code may have, and then fail at a declaration.
+            let may_be_code = !reach(&as_code).is_some_and(|place| is_declaration_at(&source.text, place));
+            Program::from_source(source, &options).map_err(|as_source| {
+                if may_be_code && reach(&as_code) > reach(&as_source) { as_code } else { as_source }
+            })
+        }
         code => code,
     }
 }
@@ -63,6 +68,10 @@ fn reach(error: &Error) -> Option<(usize, usize)> {
     let Cause::Text(messages) = &error.0 else { return None };
     let start = messages.each.iter().find_map(|message| message.place.as_ref())?.start;
     Some((start.line, start.column))
+}
+
+fn is_declaration_at(text: &str, (line, column): (usize, usize)) -> bool {
+    text.lines().nth(line - 1).is_some_and(|line| looks_like_source(&line.chars().skip(column).collect::<String>()))
 }
 
 /// Returns what `LDARGS` is to push.

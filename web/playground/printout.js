@@ -5,6 +5,8 @@ import { EditorView } from "@codemirror/view";
 import { byId } from "../page/dom.js";
 /** @import { Extension } from "@codemirror/state" */
 
+const SETTLING_FRAMES = 5;
+
 export class Printout {
   #view;
 
@@ -48,9 +50,15 @@ export class Printout {
    * Scrolls to the last place where `text` stands, if there is one.
    * @param {string} text
    */
-  reveal(text) {
-    const found = this.#view.state.doc.toString().lastIndexOf(text);
-    if (found >= 0) this.#view.dispatch({ effects: EditorView.scrollIntoView(found) });
+  async reveal(text) {
+    const { doc } = this.#view.state;
+    const found = doc.toString().lastIndexOf(text);
+    if (found < 0) return;
+    // The height of text that is not drawn is an estimate. Scrolling corrects it, which may move the place again.
+    for (let frame = 0; frame < SETTLING_FRAMES && this.#view.state.doc === doc; frame++) {
+      this.#view.dispatch({ effects: EditorView.scrollIntoView(found) });
+      await new Promise(requestAnimationFrame);
+    }
   }
 }
 

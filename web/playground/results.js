@@ -48,7 +48,7 @@ export class Results {
       if (event.event !== "ended") return;
       this.task.say(checked.kind ? `exit status ${event.status}` : "not run");
       // Warnings, or the program's own messages, may have pushed the reason for a bad ending out of view.
-      if (checked.kind && event.status) this.#messages.reveal("error: ");
+      if (checked.kind && event.status) void this.#messages.reveal("error: ");
     });
   }
 
