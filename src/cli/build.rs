@@ -8,6 +8,8 @@ use crate::{Error, Program, arguments, engine};
 use serde::{Deserialize, Serialize};
 use std::env::{self, consts::EXE_EXTENSION};
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -32,6 +34,15 @@ pub fn build(flags: &Build) -> Status {
     let path = destination(&input.file, flags.output.as_deref())?;
     let Program { code, debug, language, .. } =
         files::build(input, files::read(&input.file)?, more, &input.hosted_options())?;
+    // Whoever gets the executable could not follow the advice of its stack overflow.
+    if debug.global_words() > flags.stack {
+        let heap = if debug.has_heap() { ", or a smaller --heap" } else { "" };
+        return Err(Error::usage(format!(
+            "the globals take {} words, and the memory has {}; give a larger --stack{heap}",
+            debug.global_words(),
+            flags.stack
+        )));
+    }
     let bundle = Bundle {
         words: code.words().to_vec(),
         dialect: (!code.is_dialect_guessed()).then(|| code.dialect().to_string()),
@@ -44,7 +55,14 @@ pub fn build(flags: &Build) -> Status {
     };
     let encoded =
         postcard::to_allocvec(&bundle).map_err(|error| Error::system(format!("cannot store the program: {error}")))?;
-    files::write(&path, &payload::attach(&encoded)?, &input.files(more), &bundle.debug.sources)?;
+    let executable = payload::attach(&encoded)?;
+    if holds_other_data(&path, &executable) {
+        return Err(Error::usage(format!(
+            "writing {} would overwrite a file that is no executable; name another file with -o",
+            path.display()
+        )));
+    }
+    files::write(&path, &executable, &input.files(more), &bundle.debug.sources)?;
     #[cfg(unix)]
     make_executable(&path)
         .map_err(|error| Error::system(format!("cannot make {} executable: {error}", path.display())))?;
@@ -72,6 +90,16 @@ fn destination(input: &Path, told: Option<&Path>) -> Result<PathBuf, Error> {
         )));
     }
     Ok(path)
+}
+
+/// Tells whether `path` is a file that does not start with the magic number of `executable`.
+/// Code files often have no ending, so `prog.c` may well stand beside one named `prog`.
+fn holds_other_data(path: &Path, executable: &[u8]) -> bool {
+    const MAGIC_BYTES: u64 = 2;
+    let mut start = Vec::new();
+    path.is_file()
+        && File::open(path).and_then(|file| file.take(MAGIC_BYTES).read_to_end(&mut start)).is_ok()
+        && !executable.starts_with(&start)
 }
 
 /// Lets everybody who may read the file run it, which respects the user's `umask`.

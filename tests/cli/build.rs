@@ -152,27 +152,38 @@ fn standard_input_and_output_need_a_name() {
 
 #[test]
 fn only_a_successful_build_replaces_a_file() {
-    let (folder, old) = (Folder::with("good.c", DIVIDE), format!("old{EXE_SUFFIX}"));
+    let folder = Folder::with("good.c", DIVIDE);
     folder.write("bad.c", "void main() { print x; }");
-    folder.write(&old, "precious");
+    folder.write("first.c", "void main() { print 1; }");
+    folder.run("build first.c -o old").prints("");
     folder.run("build bad.c").fails(1, "`x`");
     folder.run("build bad.c -o old").fails(1, "`x`");
     folder.run("build good.c -o absent/new").fails(1, "cannot write");
-    assert_eq!((folder.read(&old).as_str(), fs::read_dir(&folder.0).unwrap().count()), ("precious", 3));
+    start(&folder, "old", "").prints("1 ");
+    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 4);
 
     folder.run("build good.c -o old").prints("");
     start(&folder, "old", "8 2").prints("4 ");
 }
 
 #[test]
-fn no_input_is_overwritten() {
+fn no_input_and_no_other_text_is_overwritten() {
     let (code, header) = (format!("code{EXE_SUFFIX}"), format!("header{EXE_SUFFIX}"));
     let folder = Folder::with(&code, "25");
     folder.write(&header, "int n;");
     folder.write("a.c", format!("#include \"{header}\"\nint main() {{ return n; }}"));
-    folder.run(&format!("build {code}")).fails(2, "would overwrite the input");
-    folder.run("build a.c -o header").fails(2, "would overwrite the input");
+    folder.write("code.c", DIVIDE);
+    for words in [&format!("build {code}"), "build a.c -o header", "build code.c"] {
+        folder.run(words).fails(2, "would overwrite a file that is no executable");
+    }
     assert_eq!([folder.read(&code), folder.read(&header)], ["25", "int n;"]);
+}
+
+#[test]
+fn a_program_whose_globals_do_not_fit_is_refused() {
+    let folder = Folder::with("a.c", "int a[99]; void main() { print 1; }");
+    folder.run("build a.c --stack 99").fails(2, "the globals take 100 words, and the memory has 99");
+    assert!(!executable(&folder, "a").exists());
 }
 
 #[test]
