@@ -71,8 +71,7 @@ fn init_overwrites_nothing_and_its_suite_passes_a_right_compiler() {
     let done = folder.run("test --init suite");
     assert!(done.stdout.contains("kept 1 file") && done.stdout.contains("compileToFile"), "{done:?}");
     assert_eq!(folder.read("suite/01-print.c"), ONE);
-    let mut command = folder.command("test suite --compiler");
-    let output = command.arg(format!("{} compile -O", binary::mcjit_words().join(" "))).output().unwrap();
+    let output = binary::set_compiler(&mut folder.command("test suite"), "compile -O").output().unwrap();
     let table = String::from_utf8(output.stdout).unwrap();
     assert!(
         output.status.success() && table.contains("02-nested.c") && table.ends_with(" 0 failed, 0 skipped\n"),
@@ -84,12 +83,11 @@ fn init_overwrites_nothing_and_its_suite_passes_a_right_compiler() {
 fn only_code_that_the_compiler_has_just_made_counts() {
     let folder = Folder::with("one.c", ONE);
     // The compiler is a C program that mcjit runs, since no shell is on every platform.
-    let compiler =
-        format!("{} run compiler.txt --lang c --dir . -- {{source}} {{code}}", binary::mcjit_words().join(" "));
+    let compiler = "run compiler.txt --lang c --dir . -- {source} {code}";
     let with_main = |body: &str, flags: &str| {
         folder.write("compiler.txt", format!("#include <stdio.h>\nint main(int argc, char **argv) {{ {body} }}"));
-        let mut command = folder.command(&format!("test . {flags} --compiler"));
-        String::from_utf8(command.arg(&compiler).output().unwrap().stdout).unwrap()
+        let mut command = folder.command(&format!("test . {flags}"));
+        String::from_utf8(binary::set_compiler(&mut command, compiler).output().unwrap().stdout).unwrap()
     };
     assert!(with_main(r#"puts("0 1 22 25");"#, "").starts_with("pass"));
     assert!(with_main(r#"fputs("0 2000 22 25\n", fopen(argv[2], "w"));"#, "").starts_with("wrong output"));
@@ -99,6 +97,18 @@ fn only_code_that_the_compiler_has_just_made_counts() {
     assert!(with_main("for (;;) {}", "--timeout 0.1").contains("did not end"));
     assert_eq!(folder.read("one.out"), "0 2000 22 25\n");
     folder.run("test . --compiler ./missing").fails(1, "cannot run ./missing");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_compiler_that_is_no_program_is_not_given_to_a_shell() {
+    use std::{fs, os::unix::fs::PermissionsExt};
+
+    let folder = Folder::with("one.c", ONE);
+    folder.write("compiler.exe", "MZ\necho > made-by-a-shell\n");
+    fs::set_permissions(folder.path("compiler.exe"), fs::Permissions::from_mode(0o755)).unwrap();
+    assert!(!folder.command("test . --compiler ./compiler.exe").output().unwrap().status.success());
+    assert!(!folder.path("made-by-a-shell").exists());
 }
 
 #[test]

@@ -5,7 +5,7 @@
 
 #![allow(dead_code, reason = "each test crate uses a part of this")]
 
-use std::{env, ffi::OsStr, process::Command};
+use std::{env, ffi::OsStr, path::Path, process::Command};
 
 const MCJIT: &str = env!("CARGO_BIN_EXE_mcjit");
 
@@ -35,11 +35,20 @@ pub fn mcjit_words() -> Vec<String> {
     runner().into_iter().chain([MCJIT.to_owned()]).collect()
 }
 
+/// Makes `mcjit ARGUMENTS` the compiler of a `test` command. That splits it at blanks, of which the
+/// path of a checkout may have some, so `mcjit` is found through `PATH`. Only an emulator needs its path.
+pub fn set_compiler<'a>(test: &'a mut Command, arguments: &str) -> &'a mut Command {
+    let path = env::var_os("PATH").unwrap_or_default();
+    let folders = Path::new(MCJIT).parent().map(Path::to_owned).into_iter().chain(env::split_paths(&path));
+    let program = if runner().is_empty() { "mcjit".to_owned() } else { mcjit_words().join(" ") };
+    test.env("PATH", env::join_paths(folders).unwrap()).arg("--compiler").arg(format!("{program} {arguments}"))
+}
+
 /// Tells `trycmd` how to start `mcjit`. It takes one path, so a script adds the runner.
 pub fn register(cases: &trycmd::TestCases) {
     let runner = runner();
     if !runner.is_empty() {
-        let script = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/support/through-runner");
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/support/through-runner");
         cases.register_bin("mcjit", script).env("RUNNER", runner.join(" ")).env("PROGRAM", MCJIT);
     }
 }

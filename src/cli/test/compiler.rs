@@ -8,11 +8,10 @@ use crate::cli::files;
 use crate::code::Instr;
 use crate::text::{MAX_FILE_BYTES, decode};
 use crate::{Error, Program};
-use std::env::consts::EXE_EXTENSION;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -29,9 +28,9 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    /// Splits `command` at its blanks, unless it is the name of a file.
+    /// Splits `command` at its blanks, unless it is the name of a program.
     pub fn new(command: &'a str, timeout: Option<Duration>) -> Result<Self, Error> {
-        let words = if Path::new(command).is_file() { vec![command] } else { command.split_whitespace().collect() };
+        let words = if locate(command).is_some() { vec![command] } else { command.split_whitespace().collect() };
         let (program, args) = words.split_first().ok_or_else(|| Error::usage("`--compiler` needs a program"))?;
         Ok(Self { program, args: args.to_vec(), timeout: timeout.unwrap_or(DEFAULT_TIMEOUT) })
     }
@@ -53,21 +52,9 @@ impl<'a> Compiler<'a> {
         let before = stamp();
         // Unlike a pipe, a file needs no reader, and a process that the compiler leaves behind cannot block it.
         let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-        let spawn = |program: &Path| {
-            let mut command = Command::new(program);
-            command.args(self.arguments(source, code)).stdin(Stdio::null());
-            #[cfg(unix)]
-            report_failed_exec(&mut command);
-            command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
-        };
-        // The current folder comes after `PATH`, so that a submitted file cannot stand in for a command.
-        // On Windows, a command leaves out the `.exe` of its file.
-        let local = Path::new(".").join(self.program);
-        let is_local = local.is_file() || local.with_added_extension(EXE_EXTENSION).is_file();
-        let mut child = match spawn(Path::new(self.program)) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound && is_local => spawn(&local)?,
-            child => child?,
-        };
+        let mut command = Command::new(locate(self.program).ok_or(io::Error::other("there is no such program"))?);
+        command.args(self.arguments(source, code)).stdin(Stdio::null());
+        let mut child = command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()?;
         let failure = match self.wait(&mut child, [&stdout, &stderr])? {
             Some(failure) => failure,
             None if stamp() != before => return Ok(Ok(())),
@@ -120,13 +107,12 @@ impl<'a> Compiler<'a> {
     }
 }
 
-/// Makes `spawn` fail if the program cannot be started. By default it uses `posix_spawn`, which may
-/// instead give a child that exits with 127, and does so under qemu. Any hook makes it use `fork`.
-#[cfg(unix)]
-#[allow(unsafe_code)]
-fn report_failed_exec(command: &mut Command) {
-    // SAFETY: the hook does nothing.
-    unsafe { std::os::unix::process::CommandExt::pre_exec(command, || Ok(())) };
+/// Finds a program as a shell would, which on Windows includes adding an ending such as `.exe`.
+/// The current folder comes after `PATH`, so that a submitted file cannot stand in for a command.
+fn locate(program: &str) -> Option<PathBuf> {
+    let local = Path::new(".").join(program);
+    // The attempt to start a file that is not executable gives a more exact error than "no such program".
+    which::which(program).or_else(|_| which::which(&local)).ok().or(local.is_file().then_some(local))
 }
 
 /// Tells code from a message, even one like `42` that reads as code: a translation calls `main` or stops.
