@@ -14,8 +14,9 @@ use std::os::windows::{io::AsRawHandle, process::CommandExt};
 use std::{env, process::Command};
 use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
 use windows_sys::Win32::System::Console::{
-    CHAR_INFO, COORD, CTRL_C_EVENT, GenerateConsoleCtrlEvent, INPUT_RECORD, INPUT_RECORD_0, KEY_EVENT,
-    KEY_EVENT_RECORD, KEY_EVENT_RECORD_0, ReadConsoleOutputW, SMALL_RECT, SetConsoleCtrlHandler, WriteConsoleInputW,
+    CHAR_INFO, COORD, CTRL_C_EVENT, FOREGROUND_BLUE, FOREGROUND_GREEN, FOREGROUND_RED, GenerateConsoleCtrlEvent,
+    INPUT_RECORD, INPUT_RECORD_0, KEY_EVENT, KEY_EVENT_RECORD, KEY_EVENT_RECORD_0, ReadConsoleOutputW, SMALL_RECT,
+    SetConsoleCtrlHandler, WriteConsoleInputW,
 };
 use windows_sys::Win32::System::Threading::CREATE_NO_WINDOW;
 use windows_sys::core::BOOL;
@@ -120,6 +121,15 @@ fn a_message_starts_on_its_own_line() {
         assert_eq!(run_on_console("void main() { int zero; zero = 0; print 1; print 1 / zero; }"), Some(3));
         assert_eq!(text(0), "1");
         assert!(text(1).starts_with("error: "), "{}", text(1));
+    });
+}
+
+#[test]
+fn a_compile_error_has_colours_and_no_escape_codes() {
+    in_own_console("a_compile_error_has_colours_and_no_escape_codes", || {
+        assert_eq!(run_on_console("void main() { print x; }"), Some(1));
+        assert!(text(0).starts_with("error: "), "{}", text(0));
+        assert_eq!(cells(0)[0].Attributes & (FOREGROUND_RED | FOREGROUND_GREEN | FOREGROUND_BLUE), FOREGROUND_RED);
     });
 }
 
