@@ -3,7 +3,7 @@
 import { EditorView } from "@codemirror/view";
 import { byId } from "../page/dom.js";
 import { Printout } from "./printout.js";
-import { COLOURS, STACK_CODE } from "./syntax.js";
+import { STACK_CODE } from "./syntax.js";
 import { Task } from "./task.js";
 import { jobOf } from "./work.js";
 /** @import { Editor } from "./editor.js" */
@@ -22,7 +22,7 @@ export class Results {
   #editor;
   #output = new Printout("printed", "Output", EditorView.lineWrapping);
   #messages = new Printout("messages", "Messages", EditorView.lineWrapping);
-  #listing = new Printout("listing", "Stack code", [STACK_CODE, COLOURS]);
+  #listing = new Printout("listing", "Stack code", STACK_CODE);
 
   /**
    * @param {Workers} workers

@@ -2,6 +2,8 @@
 
 import { StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { c } from "@codemirror/legacy-modes/mode/clike";
+import { EditorState } from "@codemirror/state";
+import { Decoration, MatchDecorator, ViewPlugin } from "@codemirror/view";
 import { tagHighlighter, tags } from "@lezer/highlight";
 
 /** The classes are those of the page's listings. */
@@ -22,13 +24,28 @@ export const SOURCE = StreamLanguage.define({
   },
 });
 
-export const STACK_CODE = StreamLanguage.define({
-  token(stream) {
-    if (stream.match(/^\/\/.*/)) return "comment";
-    if (stream.match(/^-?\d+/)) return "number";
-    if (stream.match(/^[A-Z]{2,}\b(?!:)/)) return "keyword";
-    if (!stream.match(/^\w+/)) stream.next();
-    return null;
+/** Each group is named after its class. The last choice skips a name, whose digits and capitals are no tokens. */
+const CODE_TOKENS = new MatchDecorator({
+  regexp: /(?<comment>\/\/.*)|(?<literal>-?\d+)|(?<keyword>[A-Z]{2,}\b(?!:))|\w+/g,
+  decoration({ groups = {} }) {
+    const name = Object.keys(groups).find((name) => groups[name]);
+    return name ? Decoration.mark({ class: name }) : null;
   },
-  languageData: { commentTokens: { line: "//" } },
 });
+
+/**
+ * Colours only the lines in view. A `StreamLanguage` would read the whole listing after each edit, and with the
+ * C library that is thousands of lines.
+ */
+export const STACK_CODE = [
+  ViewPlugin.define(
+    (view) => ({
+      marks: CODE_TOKENS.createDeco(view),
+      update(update) {
+        this.marks = CODE_TOKENS.updateDeco(update, this.marks);
+      },
+    }),
+    { decorations: ({ marks }) => marks },
+  ),
+  EditorState.languageData.of(() => [{ commentTokens: { line: "//" } }]),
+];

@@ -180,3 +180,11 @@ test("stepping leaves the editor's breakpoint on a line without code", async () 
   await page.press("Control+Enter");
   assert.deepEqual(await page.texts(".cm-lineNumbers .has-breakpoint"), ["1"]);
 });
+
+test("stack code is coloured, but not the digits and capitals of a label", async () => {
+  const page = await playground();
+  await page.paste("L1: CSTI -7 // GOTO 8\nEND: STOP");
+  await page.settled();
+  const coloured = ["keyword", "literal", "comment"].map((name) => page.texts(`#program .${name}`));
+  assert.deepEqual(await Promise.all(coloured), [["CSTI", "STOP"], ["-7"], ["// GOTO 8"]]);
+});
