@@ -180,6 +180,15 @@ fn no_input_and_no_other_text_is_overwritten() {
 }
 
 #[test]
+fn an_empty_header_is_kept_as_an_input() {
+    let header = format!("header{EXE_SUFFIX}");
+    let folder = Folder::with(&header, "");
+    folder.write("a.c", format!("#include \"{header}\"\nint main() {{ return 0; }}"));
+    folder.run("build a.c -o header").fails(2, "would overwrite the input");
+    assert_eq!(folder.read(&header), "");
+}
+
+#[test]
 fn a_program_whose_globals_do_not_fit_is_refused() {
     let folder = Folder::with("a.c", "int a[99]; void main() { print 1; }");
     folder.run("build a.c --stack 99").fails(2, "the globals take 100 words, and the memory has 99");
