@@ -1,6 +1,7 @@
 //! Checks the words that a user gives a program against what its `main` takes.
 
 use crate::code::{Arity, Code, Instr};
+use crate::diagnostic::{Diagnostic, Diagnostics, Kind, Severity};
 use crate::text::count;
 use crate::{Error, Program, engine};
 use mcjit_runtime::host::HostCall;
@@ -30,16 +31,18 @@ pub fn integers(Program { code, debug, .. }: &Program, words: &[OsString]) -> Re
 
 /// Refuses a number of arguments with which the code cannot run, and returns a warning about one that is
 /// too large. Given an example such as `1 2`, `help` says how to pass those that are missing.
-pub fn check_count(code: &Code, given: usize, help: impl FnOnce(&str) -> String) -> Result<Option<String>, Error> {
+pub fn check_count(code: &Code, given: usize, help: impl FnOnce(&str) -> String) -> Result<Diagnostics, Error> {
     match code.arity() {
         Some(Arity::Exactly(wanted)) if wanted > given as i32 => Err(too_few(wanted as usize, given, help)),
         Some(Arity::Exactly(wanted)) if wanted as usize != given => Err(engine::wrong_arguments(wanted, given)),
         Some(Arity::Main(wanted)) if given < wanted => Err(too_few(wanted, given, help)),
-        Some(Arity::Main(wanted)) if given > wanted => Ok(Some(format!(
-            "warning: `main` takes {}, but is given {given}; it gets the last, as on the stock machine\n",
-            count(wanted, "argument")
-        ))),
-        _ => Ok(None),
+        Some(Arity::Main(wanted)) if given > wanted => {
+            let wanted = count(wanted, "argument");
+            let title =
+                format!("`main` takes {wanted}, but is given {given}; it gets the last, as on the stock machine");
+            Ok(Diagnostics::new(vec![*Diagnostic::new(Severity::Warning, Kind::Usage, None, title)], &[]))
+        }
+        _ => Ok(Diagnostics::default()),
     }
 }
 
@@ -47,6 +50,5 @@ fn too_few(wanted: usize, given: usize, help: impl FnOnce(&str) -> String) -> Er
     const SHOWN: usize = 8;
     let mut example: Vec<_> = (1..=wanted.min(SHOWN)).map(|number| number.to_string()).collect();
     example.extend((wanted > SHOWN).then(|| "…".to_owned()));
-    let help = help(&example.join(" "));
-    Error::usage(format!("`main` takes {}, but is given {given}\n  help: {help}", count(wanted, "argument")))
+    engine::wrong_arguments(wanted as i32, given).help(help(&example.join(" ")))
 }

@@ -1,72 +1,66 @@
 //! What keeps a program from being read, compiled or run. A fault of the program is no error here.
 
-use crate::diagnostic::{Message, Messages, Severity};
-use crate::status;
+use crate::diagnostic::{Diagnostic, Diagnostics, Kind, Severity};
 use std::{fmt, io};
 
 /// Why a program could not be read, compiled or run. It displays as a message for the user.
 #[derive(Debug)]
-pub struct Error(pub(crate) Cause);
-
-#[derive(Debug)]
-pub(crate) enum Cause {
-    /// The text of a program is wrong.
-    Text(Messages),
-    /// The request makes no sense.
-    Usage(String),
-    /// A file or the memory is not to be had.
-    System(String),
-    Write(io::Error),
+pub struct Error {
+    /// There is at least one.
+    pub(crate) diagnostics: Diagnostics,
+    /// Why the output failed, if it did.
+    cause: Option<io::Error>,
 }
 
 impl Error {
-    pub(crate) fn usage(message: impl Into<String>) -> Self {
-        Self(Cause::Usage(message.into()))
+    fn of_kind(kind: Kind, title: String) -> Self {
+        Self::text(Diagnostics::new(vec![*Diagnostic::new(Severity::Error, kind, None, title)], &[]))
     }
 
-    pub(crate) fn system(message: impl Into<String>) -> Self {
-        Self(Cause::System(message.into()))
+    pub(crate) fn usage(title: impl Into<String>) -> Self {
+        Self::of_kind(Kind::Usage, title.into())
+    }
+
+    pub(crate) fn system(title: impl Into<String>) -> Self {
+        Self::of_kind(Kind::System, title.into())
     }
 
     pub(crate) fn write(error: io::Error) -> Self {
-        Self(Cause::Write(error))
+        Self { diagnostics: Self::system(format!("cannot write the output: {error}")).diagnostics, cause: Some(error) }
     }
 
-    pub(crate) fn text(messages: Messages) -> Self {
-        Self(Cause::Text(messages))
-    }
-
-    pub(crate) fn into_messages(self) -> Messages {
-        let title = match self.0 {
-            Cause::Text(messages) => return messages,
-            Cause::Usage(title) | Cause::System(title) => title,
-            Cause::Write(error) => cannot_write(&error),
-        };
-        Messages::from_iter([Message::bare(Severity::Error, title)])
-    }
-
-    /// Returns the status with which the command ends.
-    pub(crate) fn status(&self) -> u8 {
-        if let Cause::Usage(_) = self.0 { status::WRONG_USAGE } else { status::BAD_FILE }
+    pub(crate) fn text(diagnostics: Diagnostics) -> Self {
+        Self { diagnostics, cause: None }
     }
 }
 
-fn cannot_write(error: &io::Error) -> String {
-    format!("cannot write the output: {error}")
+#[cfg(tools)]
+impl Error {
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.diagnostics.each[0].help = Some(help.into());
+        self
+    }
+
+    /// Returns the diagnostic that a reader sees first.
+    pub(crate) fn first(&self) -> &Diagnostic {
+        &self.diagnostics.each[0]
+    }
+
+    /// Tells whether the reader of the output has seen enough, as with `| head`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_broken_pipe(&self) -> bool {
+        self.cause.as_ref().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Cause::Text(messages) => messages.fmt(f),
-            Cause::Usage(message) | Cause::System(message) => write!(f, "error: {message}"),
-            Cause::Write(error) => write!(f, "error: {}", cannot_write(error)),
-        }
+        self.diagnostics.fmt(f)
     }
 }
 
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        if let Cause::Write(error) = &self.0 { Some(error) } else { None }
+        self.cause.as_ref().map(|cause| cause as _)
     }
 }

@@ -16,9 +16,7 @@
 //! The features `cli` and `jit` are on by default. Without `jit`, every engine is the interpreter, and
 //! without both the crate also builds for WebAssembly, where a run has no clock and so no timeout.
 
-// The command is the only user of many tools. The default build finds what nobody uses.
-#![cfg_attr(not(all(feature = "cli", jit)), allow(dead_code, unused_imports))]
-
+#[cfg(tools)]
 mod arguments;
 #[cfg(feature = "cli")]
 mod cli;
@@ -28,23 +26,26 @@ mod diagnostic;
 mod engine;
 mod error;
 mod inspect;
-mod interp;
 #[cfg(jit)]
 mod jit;
+#[cfg(tools)]
 mod judge;
-mod limits;
+mod loader;
+mod machine;
 #[cfg(all(feature = "playground", target_family = "wasm"))]
 mod playground;
 mod program;
+#[cfg(tools)]
 mod status;
 mod text;
+#[cfg(tools)]
 mod view;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{Allocator, main as command_line};
 pub use code::Dialect;
-pub use compiler::Language;
+pub use compiler::{CompileOptions, Language};
 #[cfg(not(target_family = "wasm"))]
 pub use engine::Environment;
 pub use engine::{Ending, Engine, Outcome, RunOptions, Stats, Tier};
@@ -53,4 +54,4 @@ pub use error::Error;
 #[doc(hidden)]
 pub use jit::pass_names;
 pub use mcjit_runtime::{Fault, FaultKind};
-pub use program::{CompileOptions, Program};
+pub use program::Program;

@@ -1,11 +1,16 @@
 //! The exit statuses, and what is said about a run that ends badly. The command and the playground share them.
 
+use crate::diagnostic::Kind;
 use crate::inspect::{ABORTED, CallChain, explain, explain_abort};
-use crate::{Ending, Program};
+use crate::{Ending, Error, Program};
 
 pub const BAD_FILE: u8 = 1;
 pub const WRONG_USAGE: u8 = 2;
 pub const FAULT: u8 = 3;
+
+pub fn of_error(error: &Error) -> u8 {
+    if error.first().kind == Kind::Usage { WRONG_USAGE } else { BAD_FILE }
+}
 
 /// Explains a bad ending through `say`, and returns the exit status. C source exits with the low byte of its result.
 pub fn of_ending(ending: Ending, program: &Program, chain: impl FnOnce() -> Option<CallChain>, say: fn(&str)) -> u8 {

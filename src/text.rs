@@ -70,6 +70,18 @@ pub fn excerpt(text: &str) -> String {
     shown.chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
 }
 
+/// Returns at most `longest` characters of `text`, and none that could break a line.
+pub fn clip(text: &str, longest: usize) -> String {
+    let shown = text.chars().take(longest).map(|c| if c.is_control() { ' ' } else { c });
+    shown.chain(text.chars().nth(longest).map(|_| '…')).collect()
+}
+
+/// Returns a name from the source, shortened if need be.
+pub fn short(name: &str) -> String {
+    const LONGEST_NAME: usize = 24;
+    clip(name, LONGEST_NAME)
+}
+
 /// Returns "1 argument" or "2 arguments".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -87,7 +99,7 @@ pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Opt
 }
 
 /// A named text with an index of its lines.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Source {
     pub name: String,
@@ -115,6 +127,13 @@ impl Source {
     pub fn line(&self, number: usize) -> &str {
         let end = self.line_starts.get(number).map_or(self.text.len(), |&next| next as usize - 1);
         &self.text[self.line_start(number)..end]
+    }
+
+    /// Returns `name:line: text` for the byte at `offset`, short enough for one line of a report.
+    pub fn quote(&self, offset: usize) -> String {
+        const LONGEST: usize = 100;
+        let line = self.line_of(offset);
+        format!("{}:{line}: {}", clip(&self.name, usize::MAX), clip(self.line(line).trim(), LONGEST))
     }
 
     /// Returns `name:line:column` for the byte at `offset`.

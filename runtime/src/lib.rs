@@ -14,8 +14,10 @@ mod output;
 #[cfg_attr(windows, path = "pages/windows.rs")]
 mod pages;
 mod pending;
+mod world;
 
 pub use fault::{Fault, FaultKind};
 pub use memory::Memory;
 pub use output::Output;
 pub use pending::Tap;
+pub use world::World;

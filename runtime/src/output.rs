@@ -1,47 +1,36 @@
-//! Everything by which a run affects the world or learns of it: what it prints, and its host calls.
+//! What a program prints, on its way to the sink.
 //!
-//! A run is a pure function of its code, its arguments and the answers to those calls. So a second
-//! attempt, which is given the same answers, prints the same bytes, and those that the first attempt
-//! has delivered are dropped. Pending bytes are delivered before each call, which keeps the two in order.
+//! An attempt that starts the run again prints the same bytes, so those that an earlier attempt has
+//! delivered are dropped.
 
-use crate::FaultKind;
-use crate::host::descriptors::{self, Descriptors};
-use crate::host::journal::{self, Journal};
-use crate::host::{Access, Host, HostCall, HostError};
+use crate::host::SharedFile;
 use crate::pending::{CAPACITY, Pending, Progress, ROOM, Tap};
 use std::io::{self, Write};
 
-/// Collects printed bytes and hands them to a sink in large pieces, and makes the calls of `HOST`.
+/// Collects printed bytes and hands them to a sink in large pieces.
 pub struct Output<'sink> {
     pending: Pending,
     /// The length from which the pending bytes should be flushed.
     threshold: usize,
     sink: &'sink mut dyn Write,
-    /// This attempt has closed or reopened its standard output, so what it prints is not for the sink.
-    is_diverted: bool,
+    destination: Destination,
+    /// The bytes that were not for the sink.
     diverted: Progress,
-    journal: Journal,
-    descriptors: Descriptors<'sink>,
+}
+
+/// Where the prints of the current attempt go.
+pub(crate) enum Destination {
+    Sink,
+    /// The program has reopened its standard output.
+    File(SharedFile),
+    /// It has closed it, or opened it for reading. What it prints is dropped, as in C.
+    Nowhere,
 }
 
 impl<'sink> Output<'sink> {
-    /// Returns an output that has printed nothing. Its host has no input, arguments or files.
-    pub fn new(sink: &'sink mut dyn Write) -> Self {
-        Self {
-            pending: Pending::new(),
-            threshold: CAPACITY,
-            sink,
-            is_diverted: false,
-            diverted: Progress::default(),
-            journal: Journal::default(),
-            descriptors: Descriptors::new(),
-        }
-    }
-
-    /// Lets `host` answer the program's calls.
-    pub fn with_host(mut self, host: &'sink mut dyn Host) -> Self {
-        self.descriptors.host = Some(host);
-        self
+    pub(crate) fn new(sink: &'sink mut dyn Write) -> Self {
+        let (destination, diverted) = (Destination::Sink, Progress::default());
+        Self { pending: Pending::new(), threshold: CAPACITY, sink, destination, diverted }
     }
 
     /// Makes every print due at once.
@@ -72,7 +61,7 @@ impl<'sink> Output<'sink> {
     /// Appends any amount of text, flushing as needed. It reaches the sink even if the program has
     /// diverted its own output, so a trace does not end up in the program's file.
     pub fn write(&mut self, text: &[u8]) -> io::Result<()> {
-        if self.is_diverted {
+        if self.is_diverted() {
             self.deliver()?;
             return self.pending.take(|_, ledger| self.sink.write_all(ledger.progress.fresh(text)));
         }
@@ -103,70 +92,40 @@ impl<'sink> Output<'sink> {
         self.sink.flush()
     }
 
-    /// Prepares for the program to run again from its start. Until it gets further than any attempt
-    /// before it, nothing that it prints or calls has an effect.
-    pub fn restart(&mut self) -> io::Result<()> {
+    /// Prepares for the program to print everything again.
+    pub(crate) fn restart(&mut self) -> io::Result<()> {
         self.deliver()?;
         self.pending.take(|_, ledger| ledger.progress.restart());
         self.diverted.restart();
-        self.journal.restart();
-        self.set_diverted(false);
+        self.redirect(Destination::Sink);
         Ok(())
     }
 
-    /// Restarts, but lets the sink have everything again. The host still sees no call twice.
-    pub fn restart_and_reprint(&mut self) -> io::Result<()> {
-        self.restart()?;
+    /// Lets the sink have again what it has already been given. Nothing must be pending.
+    pub(crate) fn forget_delivered(&mut self) {
         self.pending.take(|_, ledger| ledger.progress = Progress::default());
-        Ok(())
     }
 
-    /// Does what `HOST k` does with these arguments, and returns the word to push. Of `memory`, it
-    /// touches only the words that [`HostCall::buffer`] names. It may block, and may run the sink.
-    #[cold]
-    pub fn host_call(&mut self, k: i32, args: [i32; 3], memory: &mut [i32]) -> Result<i32, HostError> {
-        let call = HostCall::from_number(k).ok_or(HostError::Fault(FaultKind::BadOperand))?;
-        let buffer = call.buffer(args, memory.len()).map_err(HostError::Fault)?;
-        let words = &mut memory[buffer.map_or(0..0, |buffer| buffer.words)];
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(words.len()).map_err(io::Error::from)?;
-        match call.access() {
-            Some(Access::Reads) => bytes.extend(words.iter().map(|&word| word as u8)),
-            _ => bytes.resize(words.len(), 0),
-        }
-        if call == HostCall::Write && args[0] == descriptors::OUTPUT && !self.is_diverted {
-            self.write(&bytes)?;
-            return Ok(args[2]);
-        }
-
-        self.flush()?;
-        let result = match self.journal.replay(call, &mut bytes)? {
-            Some(result) => result,
-            None => {
-                let result = self.descriptors.perform(call, args, &mut bytes);
-                self.journal.record(call, result, &bytes)?;
-                result
-            }
-        };
-        let stored = &bytes[..journal::stored(call, result, bytes.len())];
-        words.iter_mut().zip(stored).for_each(|(word, &byte)| *word = byte.into());
-        if descriptors::diverts_output(call, args[0]) {
-            self.set_diverted(true);
-        }
-        Ok(result)
+    pub(crate) fn is_diverted(&self) -> bool {
+        !matches!(self.destination, Destination::Sink)
     }
 
     /// Nothing must be pending.
-    fn set_diverted(&mut self, is_diverted: bool) {
-        self.is_diverted = is_diverted;
+    pub(crate) fn redirect(&mut self, destination: Destination) {
+        self.destination = destination;
+        let is_diverted = self.is_diverted();
         self.pending.take(|_, ledger| ledger.is_diverted = is_diverted);
     }
 
     #[cold]
     fn deliver(&mut self) -> io::Result<()> {
-        self.pending.take(|bytes, ledger| match self.is_diverted {
-            false => self.sink.write_all(ledger.progress.fresh(bytes)),
-            true => self.descriptors.write_diverted(self.diverted.fresh(bytes)),
+        self.pending.take(|bytes, ledger| match &self.destination {
+            Destination::Sink => self.sink.write_all(ledger.progress.fresh(bytes)),
+            Destination::File(file) => file.borrow_mut().write_all(self.diverted.fresh(bytes)),
+            Destination::Nowhere => {
+                self.diverted.fresh(bytes);
+                Ok(())
+            }
         })
     }
 }

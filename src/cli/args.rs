@@ -1,82 +1,11 @@
-//! The commands and their flags. The comments on the items are the help text.
+//! The flags of the commands. The comments on the items are the help text.
 
 use crate::{CompileOptions, Dialect, Engine, Language, RunOptions};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use clap::{Args, ValueEnum, ValueHint, value_parser};
 use mcjit_runtime::Memory;
 use serde::{Deserialize, Serialize};
 use std::{env, ffi::OsString, path::PathBuf, str::FromStr, time::Duration};
-
-const EXAMPLES: &str = "\
-Examples:
-  mcjit run fac.c 10             compile and run, with the argument 10
-  mcjit run a.c b.c -- one two   link two files, and pass two strings
-  mcjit run prog1 --jit --time   run numeric code natively
-  mcjit compile fac.c            write fac.out
-  mcjit build fac.c -o fac       write an executable that needs no mcjit
-  mcjit disasm fac.out           list the code, with the stack at each instruction
-  mcjit trace fac.c 3            show the stack before each step
-  mcjit view fac.c 5             write fac.html, a page to step through
-
-Exit status: 0 after STOP, 1 for a file that cannot be read or compiled,
-2 for wrong usage, 3 for a fault at run time. C source exits as main says.";
-
-/// Compiles micro-C and C, and runs the stack code of "Programming Language Concepts"
-#[derive(Parser)]
-#[command(name = "mcjit", version, after_help = EXAMPLES)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Run source or stack code
-    #[command(
-        after_help = "Examples:\n  mcjit run fac.c 10\n  mcjit run prog1 --jit --stats\n  mcjit run sort.c --check --max-steps 1000000\n  mcjit run main.c list.c -I inc -D N=5 --dir . -- -v in.txt"
-    )]
-    Run(Run),
-    /// Compile source to numeric code, or show a stage on the way
-    #[command(
-        after_help = "Examples:\n  mcjit compile fac.c\n  mcjit compile fac.c -O -o -\n  mcjit compile fac.c --emit dag | dot -Tsvg > fac.svg"
-    )]
-    Compile(Compile),
-    /// Write a stand-alone executable that runs the program
-    #[command(
-        after_help = "The executable passes all its arguments to the program, so the flags for the run are given here.\n\nExamples:\n  mcjit build fac.c -o fac && ./fac 10\n  mcjit build main.c list.c -O --dir . -o tool"
-    )]
-    Build(Build),
-    /// Report the errors and warnings of a program without running it
-    #[command(after_help = "Examples:\n  mcjit check fac.c\n  mcjit check mine.out --strict --json")]
-    Check(Check),
-    /// Turn a listing into numeric code, or renumber code in another dialect
-    #[command(after_help = "Examples:\n  mcjit asm loop.txt\n  mcjit asm fac.out --dialect 2026 -o fac2026.out")]
-    Asm(Asm),
-    /// List code with labels, stack depths and a picture of the frame
-    Disasm(Sources),
-    /// Show the stack before each instruction, as the stock tracer does
-    #[command(after_help = "Examples:\n  mcjit trace fac.c 3 --frames\n  mcjit trace prog1 --from 1000 --max-steps 20")]
-    Trace(Trace),
-    /// Count the executed instructions by function, line and opcode
-    Profile(Profile),
-    /// Write a page on which to step through a run
-    #[command(after_help = "Examples:\n  mcjit view fac.c 5\n  mcjit view sort.c --from 1000000 -o late.html")]
-    View(View),
-    /// Compare your compiler's code with what its source means
-    #[command(after_help = "Examples:\n  mcjit diff fac.c fac.out 5")]
-    Diff(super::diff::Diff),
-    /// Do the same for a folder of programs, or write a suite of them
-    #[command(
-        after_help = "Examples:\n  mcjit test --init suite\n  mcjit test suite\n  mcjit test suite --compiler ./microcc --json"
-    )]
-    Test(super::test::Test),
-    /// Write completions for a shell
-    #[command(after_help = "Example:\n  mcjit completions bash > ~/.local/share/bash-completion/completions/mcjit")]
-    Completions { shell: clap_complete::Shell },
-    /// Write the manual page
-    #[command(after_help = "Example:\n  mcjit man > ~/.local/share/man/man1/mcjit.1")]
-    Man,
-}
 
 fn one_of<T: FromStr<Err = String> + Clone + Send + Sync + 'static>(
     names: &'static [&'static str],
@@ -202,8 +131,16 @@ impl Invocation {
 pub struct Passes {
     /// Leave out this pass of the JIT; may be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    #[cfg_attr(jit, arg(value_parser = PossibleValuesParser::new(crate::pass_names())))]
+    #[cfg_attr(jit, arg(value_parser = pass_name()))]
     disable_pass: Vec<String>,
+}
+
+/// Accepts the name of a pass, or one that an earlier release had, which scripts may still give.
+#[cfg(jit)]
+fn pass_name() -> PossibleValuesParser {
+    use clap::builder::PossibleValue;
+    let retired = PossibleValue::new("predictive-commoning").hide(true);
+    PossibleValuesParser::new(crate::pass_names().into_iter().map(PossibleValue::new).chain([retired]))
 }
 
 impl Passes {

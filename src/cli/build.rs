@@ -1,17 +1,16 @@
 //! The `build` command, and what the executable that it writes does when it starts.
 
 use super::args::{Build, Execution, Sources};
-use super::{Status, files, payload, run, say};
+use super::{Status, files, payload, run, show};
 use crate::code::{Code, debug::DebugInfo};
-use crate::diagnostic::Messages;
-use crate::{Error, Program, arguments, engine};
+use crate::diagnostic::Diagnostics;
+use crate::{Error, Program, arguments, engine, loader};
 use serde::{Deserialize, Serialize};
 use std::env::{self, consts::EXE_EXTENSION};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// A program, with the flags that were fixed when it was built. The same binary writes and reads
 /// this, so its form is free to change between releases.
@@ -77,7 +76,7 @@ fn destination(input: &Path, told: Option<&Path>) -> Result<PathBuf, Error> {
         return Err(Error::usage("an executable cannot go to standard output; name a file with -o"));
     }
     // This catches `build -o main.c list.c`, where the name after `-o` is forgotten.
-    if files::ends_in_c(&path) {
+    if loader::has_source_name(&path) {
         return Err(Error::usage(format!("{} is a name for source; name another file with -o", path.display())));
     }
     if cfg!(windows) && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(EXE_EXTENSION)) {
@@ -123,7 +122,7 @@ pub fn run_built(encoded: &[u8]) -> Status {
         postcard::from_bytes(encoded).map_err(|_| payload::damaged())?;
     let dialect = dialect.map(|name| name.parse()).transpose().map_err(|_| payload::damaged())?;
     let language = language.map(|name| name.parse()).transpose().map_err(|_| payload::damaged())?;
-    let program = Program { code: Arc::new(Code::new(words, dialect)), debug, language, warnings: Messages::default() };
+    let program = Program::new(Code::new(words, dialect), debug, language, Diagnostics::default());
 
     let mut argv: Vec<OsString> = env::args_os().collect();
     // A parent may start a process without even a name.
@@ -133,7 +132,9 @@ pub fn run_built(encoded: &[u8]) -> Status {
     let args = arguments::integers(&program, &argv[1..])?;
     let help = |example: &str| format!("arguments follow the program's name, as in `{} {example}`", argv[0].display());
     let warning = arguments::check_count(&program.code, args.len(), help)?;
-    warning.filter(|_| !is_quiet).inspect(|warning| say(warning));
+    if !is_quiet {
+        show(&warning);
+    }
 
     let folders: Vec<PathBuf> = folders.into_iter().map(PathBuf::from).collect();
     let mut host = engine::system_host(&argv, &folders)?;

@@ -1,11 +1,9 @@
 //! The `check` command: the compiler's or reader's messages, and for stack code the verifier's.
 
 use super::args::{Check, Sources};
-use super::{BAD_FILE, Status, files, say, show, stdout};
-use crate::Program;
-use crate::diagnostic::Message;
-use crate::error::Cause;
-use crate::inspect::Problem;
+use super::{BAD_FILE, Status, files, show, stdout};
+use crate::diagnostic::{Diagnostic, Diagnostics, Kind};
+use crate::text::Source;
 use serde_json::{Value, json};
 
 pub fn check(flags: &Check) -> Status {
@@ -14,49 +12,47 @@ pub fn check(flags: &Check) -> Status {
     let program =
         files::read(&input.file).and_then(|first| files::build_silently(input, first, more, &input.hosted_options()));
     let program = match program {
-        Err(error) if flags.json && !matches!(error.0, Cause::Usage(_)) => {
-            return print_json(flags, BAD_FILE, error.into_messages().each.iter().map(to_json).collect());
+        Err(error) if flags.json && error.first().kind != Kind::Usage => {
+            return print_json(flags, BAD_FILE, &[&error.diagnostics]);
         }
         program => program?,
     };
-    let (Program { debug, warnings, .. }, problems) = (&program, program.problems());
-    let is_clean = problems.is_empty() && warnings.plain.is_empty();
+    let problems = program.problems();
+    let is_clean = problems.each.is_empty() && program.warnings.each.is_empty();
     let status = if flags.strict && !is_clean { BAD_FILE } else { 0 };
     if flags.json {
-        let of_verifier = problems.iter().map(|problem| problem_message(problem, &program));
-        return print_json(flags, status, warnings.each.iter().map(to_json).chain(of_verifier).collect());
+        return print_json(flags, status, &[&program.warnings, &problems]);
     }
     if !input.quiet {
-        show(warnings);
-        say(&Problem::describe_all(&problems, debug));
+        show(&program.warnings);
+        show(&problems.abridged());
     }
     Ok(status)
 }
 
-fn print_json(flags: &Check, status: u8, messages: Vec<Value>) -> Status {
+fn print_json(flags: &Check, status: u8, lists: &[&Diagnostics]) -> Status {
     let file = flags.sources.input.file.to_string_lossy();
-    let report = json!({ "file": file, "ok": status == 0, "messages": messages });
+    let messages = lists.iter().flat_map(|list| list.each.iter().map(|diagnostic| to_json(diagnostic, &list.sources)));
+    let report = json!({ "file": file, "ok": status == 0, "messages": messages.collect::<Value>() });
     stdout::print(format!("{report:#}\n").as_bytes()).map(|()| status)
 }
 
-fn to_json(Message { severity, title, place, plain, .. }: &Message) -> Value {
-    let (file, line) = place.as_ref().map(|place| (&place.file, place.start.line)).unzip();
-    json!({ "severity": severity.name(), "message": title.lines().next(), "file": file, "line": line, "text": plain })
-}
-
-fn problem_message(problem: &Problem, Program { debug, .. }: &Program) -> Value {
-    let (file, line) = debug.line(problem.address).map(|(source, line)| (&source.name, line)).unzip();
-    let paths = problem.paths.iter().map(|path| json!({ "depth": path.depth, "stretches": path.stretches }));
-    json!({
-        "severity": "warning",
-        "message": problem.message,
-        "file": file,
-        "line": line,
-        "text": format!("warning: {}", problem.describe(debug)),
-        "kind": problem.kind.name(),
-        "address": problem.address,
-        "function": problem.function.map(|entry| debug.function_name(entry)),
-        "help": problem.help,
-        "paths": paths.collect::<Value>(),
-    })
+fn to_json(diagnostic: &Diagnostic, sources: &[Source]) -> Value {
+    let place = diagnostic.span.map(|span| (&sources[span.file as usize], span.start as usize));
+    let mut message = json!({
+        "severity": diagnostic.severity.name(),
+        "message": diagnostic.title,
+        "file": place.map(|(source, _)| &source.name),
+        "line": place.map(|(source, offset)| source.line_of(offset)),
+        "text": diagnostic.text(sources),
+    });
+    if let (Kind::Problem(kind), Some(site)) = (diagnostic.kind, &diagnostic.site) {
+        message["kind"] = json!(kind.name());
+        message["address"] = json!(site.address);
+        message["function"] = json!(site.function.as_ref().map(|(_, name)| name));
+        message["help"] = json!(diagnostic.help);
+        message["paths"] =
+            site.paths.iter().map(|path| json!({ "depth": path.depth, "stretches": path.stretches })).collect();
+    }
+    message
 }

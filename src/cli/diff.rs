@@ -1,12 +1,11 @@
 //! The command `diff`, and what it shares with `test`: the limits on code that is not trusted.
 
 use super::{FAULT, Status, files, stdout};
-use crate::error::Cause;
 use crate::judge::{Judgement, Submission, Verdict};
+use crate::loader::{self, Naming};
 use crate::text::count;
 use crate::{Error, RunOptions};
 use clap::{Args, ValueHint};
-use std::io::ErrorKind;
 use std::{path::PathBuf, time::Duration};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -47,7 +46,7 @@ impl Limits {
 
 pub fn diff(flags: &Diff) -> Status {
     let (source, code) = (files::read(&flags.source)?, files::read(&flags.code)?);
-    if files::ends_in_c(&flags.code) || crate::code::read::looks_like_source(&code.text) {
+    if loader::is_source(&code, None, Naming::Chosen) {
         return Err(Error::usage(format!(
             "{} is source; `mcjit diff` takes the source first, then its code",
             code.name
@@ -68,19 +67,17 @@ fn too_few(flags: &Diff, wanted: usize) -> Error {
     const SHOWN: usize = 8;
     let example = " 5".repeat(wanted.min(SHOWN)) + if wanted > SHOWN { " …" } else { "" };
     let (source, code) = (flags.source.display(), flags.code.display());
-    Error::usage(format!(
-        "`main` of {source} takes {}, but is given {}\n  \
-         help: arguments follow the files, as in `mcjit diff {source} {code}{example}`, \
-         or stand in a line like `// args:{example}` in the source",
-        count(wanted, "argument"),
-        flags.args.len()
+    let title = format!("`main` of {source} takes {}, but is given {}", count(wanted, "argument"), flags.args.len());
+    Error::usage(title).help(format!(
+        "arguments follow the files, as in `mcjit diff {source} {code}{example}`, \
+         or stand in a line like `// args:{example}` in the source"
     ))
 }
 
 /// Prints a result and returns its status. A reader that leaves early does not turn a failure into a pass.
 pub fn conclude(text: &str, has_passed: bool) -> Status {
     match stdout::print(text.as_bytes()) {
-        Err(error) if !matches!(&error.0, Cause::Write(cause) if cause.kind() == ErrorKind::BrokenPipe) => Err(error),
+        Err(error) if !error.is_broken_pipe() => Err(error),
         _ => Ok(if has_passed { 0 } else { FAULT }),
     }
 }

@@ -2,9 +2,9 @@
 
 use super::args::{Input, Sources};
 use super::{say, show, stdout};
-use crate::code::read::looks_like_source;
+use crate::loader::{self, Naming, has_source_name};
 use crate::text::{Source, read_limited};
-use crate::{CompileOptions, Error, Program, program};
+use crate::{CompileOptions, Error, Program};
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -18,20 +18,16 @@ pub fn read(path: &Path) -> Result<Source, Error> {
         true => ("<stdin>".into(), read_limited(io::stdin())),
         false => (path.to_string_lossy(), fs::File::open(path).and_then(read_limited)),
     };
-    program::source(&name, &bytes.map_err(|error| Error::system(format!("cannot read {name}: {error}")))?)
-}
-
-pub fn ends_in_c(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("c"))
+    loader::decode(&name, &bytes.map_err(|error| Error::system(format!("cannot read {name}: {error}")))?)
 }
 
 pub fn is_source(input: &Input, source: &Source) -> bool {
-    input.lang.is_some() || ends_in_c(&input.file) || looks_like_source(&source.text)
+    loader::is_source(source, input.lang, Naming::Chosen)
 }
 
 /// Returns the `first` source, followed by those in `more`.
 pub fn read_more(first: Source, more: &[PathBuf]) -> Result<Vec<Source>, Error> {
-    if let Some(other) = more.iter().find(|path| !ends_in_c(path)) {
+    if let Some(other) = more.iter().find(|path| !has_source_name(path)) {
         return Err(Error::usage(format!(
             "unexpected argument `{}`: the name of a further source must end in `.c`",
             other.display()
@@ -61,13 +57,7 @@ pub fn build_silently(
     more: &[PathBuf],
     options: &CompileOptions,
 ) -> Result<Program, Error> {
-    if is_source(input, &first) {
-        Program::from_source(read_more(first, more)?, options)
-    } else if more.is_empty() {
-        Program::from_listing(first, input.dialect)
-    } else {
-        Err(Error::usage(format!("{} is stack code, which cannot be linked with other files", first.name)))
-    }
+    loader::load(read_more(first, more)?, options, input.dialect, Naming::Chosen)
 }
 
 /// Returns where a command writes: as told, or else beside its input, with another `ending`.

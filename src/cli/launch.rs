@@ -5,8 +5,8 @@
 //! the stack as integers, unless the code asks only for strings.
 
 use super::args::{Input, Invocation};
-use super::{files, say};
-use crate::{Error, Program, arguments, engine};
+use super::{files, show};
+use crate::{Error, Program, arguments, engine, loader};
 use mcjit_runtime::host::SystemHost;
 use std::path::{Path, PathBuf};
 
@@ -26,14 +26,16 @@ pub fn prepare(invocation: &Invocation) -> Result<Launch, Error> {
     let first = files::read(&input.file)?;
     let is_source = files::is_source(input, &first);
     let (more, words): (Vec<_>, Vec<_>) =
-        mixed.iter().cloned().partition(|word| is_source && files::ends_in_c(Path::new(word)));
+        mixed.iter().cloned().partition(|word| is_source && loader::has_source_name(Path::new(word)));
     let more: Vec<PathBuf> = more.into_iter().map(PathBuf::from).collect();
     let program = files::build(input, first, &more, &input.hosted_options())?;
 
     let argv = [&[input.file.clone().into()], &words[..], literal].concat();
     let args = arguments::integers(&program, &argv[1..])?;
     let warning = arguments::check_count(&program.code, args.len(), |example| example_command(input, example))?;
-    warning.filter(|_| !input.quiet).inspect(|warning| say(warning));
+    if !input.quiet {
+        show(&warning);
+    }
     let mut host = engine::system_host(&argv, &invocation.folders)?;
     host.is_quiet = input.quiet;
     Ok(Launch { program, files: input.files(&more), args, host })

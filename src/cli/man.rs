@@ -3,7 +3,7 @@
 //! `clap_mangen` would write a page for each command. Their parts are joined here, so that there is
 //! one file to install and one page to search.
 
-use super::args::Cli;
+use super::commands::Cli;
 use super::{Status, stdout};
 use crate::Error;
 use clap::{Command, CommandFactory};

@@ -4,6 +4,7 @@ mod allocator;
 mod args;
 mod build;
 mod check;
+mod commands;
 mod diff;
 mod files;
 mod interrupt;
@@ -18,15 +19,16 @@ mod stdout;
 mod test;
 mod translate;
 mod view;
+mod world;
 
 pub use allocator::Allocator;
 
-use crate::diagnostic::Messages;
-use crate::error::{Cause, Error};
-use crate::status::{BAD_FILE, FAULT};
-use args::{Cli, Command};
+use crate::diagnostic::Diagnostics;
+use crate::error::Error;
+use crate::status::{self, BAD_FILE, FAULT};
 use clap::{CommandFactory, Parser};
-use std::io::{ErrorKind, Write};
+use commands::{Cli, Command};
+use std::io::Write;
 use std::process::ExitCode;
 
 /// A command's exit status, unless it fails.
@@ -86,13 +88,11 @@ fn with_hint(error: clap::Error) -> clap::Error {
 }
 
 fn report(error: &Error) -> u8 {
-    match &error.0 {
-        // The reader has seen enough, as with `| head`.
-        Cause::Write(cause) if cause.kind() == ErrorKind::BrokenPipe => return 0,
-        Cause::Text(messages) => show(messages),
-        _ => say(&format!("{error}\n")),
+    if error.is_broken_pipe() {
+        return 0;
     }
-    error.status()
+    show(&error.diagnostics);
+    status::of_error(error)
 }
 
 /// Writes to standard error, from the start of a line. If that fails, there is nowhere left to say so.
@@ -102,8 +102,9 @@ fn say(text: &str) {
 }
 
 /// Writes diagnostics, in colour where the terminal and `NO_COLOR` allow it.
-fn show(messages: &Messages) {
-    if !messages.plain.is_empty() {
-        let _ = writeln!(anstream::stderr(), "{}", messages.styled);
+fn show(diagnostics: &Diagnostics) {
+    if !diagnostics.each.is_empty() {
+        stdout::end_shared_line();
+        let _ = writeln!(anstream::stderr(), "{}", diagnostics.styled());
     }
 }

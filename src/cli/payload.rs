@@ -96,8 +96,6 @@ fn unreadable(error: io::Error) -> Error {
 }
 
 pub fn damaged() -> Error {
-    Error::system(
-        "the program in this executable is damaged or cut off\n  \
-         help: copy or build it again, and do not run `strip` on it",
-    )
+    Error::system("the program in this executable is damaged or cut off")
+        .help("copy or build it again, and do not run `strip` on it")
 }

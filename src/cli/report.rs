@@ -1,9 +1,9 @@
 //! What the commands say on standard error about a run that has ended.
 
 use super::say;
-use crate::inspect::source_line;
-use crate::text::excerpt;
 use crate::{Program, Stats, Tier};
+#[cfg(jit)]
+use crate::{inspect::source_line, text::excerpt};
 
 /// Says why the run was slower than it could have been, if it was.
 #[cfg_attr(not(jit), expect(unused_variables, reason = "only a restart has a place in the program"))]
@@ -30,6 +30,7 @@ fn restart(refusal: &crate::jit::Refusal, program: &Program) {
 }
 
 /// Words the reason for an access with this source, such as `a[j]` or `*p = 0`.
+#[cfg(jit)]
 fn stray(access: &str) -> String {
     let name = access.split('[').next().filter(|name| name.len() < access.len() && !name.contains(['=', '*', '(']));
     match name {

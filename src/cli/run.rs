@@ -2,11 +2,11 @@
 
 use super::args::{Invocation, Profile, Run, Trace};
 use super::launch::{self, Launch};
-use super::{FAULT, Status, report, say, stdout};
+use super::{FAULT, Status, report, say, world::with_world};
 use crate::inspect::{Profiler, Tracer};
-use crate::interp::Observer;
+use crate::machine::Observer;
 use crate::{Error, Outcome, Program, RunOptions, Stats, engine};
-use mcjit_runtime::{Output, host::SystemHost};
+use mcjit_runtime::{World, host::SystemHost};
 
 /// With more words of globals, a plain trace comes with a warning.
 const LONG_TRACE_LINE: usize = 100_000;
@@ -35,9 +35,10 @@ pub fn execute(
     options: &RunOptions,
     hides_slowdown: bool,
 ) -> Result<(u8, Stats), Error> {
-    let (outcome, status) = stdout::with_output(host, |output| {
-        let outcome = engine::run(program, args, options, output, &|finding| say(&format!("{finding}\n")))?;
-        let status = conclude(&outcome, program, args, options, output);
+    let (outcome, status) = with_world(host, |world| {
+        let run = engine::Run::new(program, args, options);
+        let outcome = run.execute(world, &|finding| say(&format!("{}\n", finding.text(&program.debug.sources))))?;
+        let status = conclude(&run, &outcome, world);
         Ok((outcome, status))
     })?;
     if !hides_slowdown {
@@ -46,13 +47,8 @@ pub fn execute(
     Ok((if outcome.findings.is_empty() { status } else { FAULT }, outcome.stats))
 }
 
-fn conclude(outcome: &Outcome, program: &Program, args: &[i32], options: &RunOptions, output: &mut Output<'_>) -> u8 {
-    crate::status::of_ending(
-        outcome.ending,
-        program,
-        || engine::calls::chain(program, args, options, outcome, output),
-        say,
-    )
+fn conclude(run: &engine::Run<'_>, outcome: &Outcome, world: &mut World<'_>) -> u8 {
+    crate::status::of_ending(outcome.ending, run.program, || engine::calls::chain(run, outcome, world), say)
 }
 
 /// Interprets the program under an observer, whose `summary` follows the program's own output.
@@ -64,10 +60,11 @@ fn observe<O: Observer>(
     mut observer: O,
     summary: impl FnOnce(O) -> String,
 ) -> Status {
-    stdout::with_output(host, |output| {
-        let outcome = engine::observe(program, args, options, output, &mut observer)?;
-        output.write(summary(observer).as_bytes()).and_then(|()| output.flush()).map_err(Error::write)?;
-        Ok(conclude(&outcome, program, args, options, output))
+    with_world(host, |world| {
+        let run = engine::Run::new(program, args, options);
+        let outcome = run.observe(world, &mut observer)?;
+        world.output.write(summary(observer).as_bytes()).and_then(|()| world.output.flush()).map_err(Error::write)?;
+        Ok(conclude(&run, &outcome, world))
     })
 }
 

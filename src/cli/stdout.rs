@@ -1,16 +1,10 @@
-//! Standard output: in large pieces for files and pipes, and promptly for a terminal.
+//! Standard output, which a program and mcjit share.
 
-use super::interrupt;
 use crate::Error;
-use mcjit_runtime::Output;
-use mcjit_runtime::host::{Standard, SystemHost};
-use std::io::{self, IsTerminal, Stdout, Write};
+use mcjit_runtime::host::Standard;
+use std::io::{self, Stdout, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, PoisonError};
-use std::{thread, time::Duration};
-
-/// How long a terminal waits at most for what a program has printed.
-const DELAY: Duration = Duration::from_millis(30);
 
 /// The program's output so far does not end in a newline.
 static IS_WITHIN_LINE: AtomicBool = AtomicBool::new(false);
@@ -49,7 +43,7 @@ fn is_shared() -> bool {
 #[cfg(windows)]
 #[allow(unsafe_code)]
 fn is_shared() -> bool {
-    use std::os::windows::io::AsRawHandle;
+    use std::{io::IsTerminal, os::windows::io::AsRawHandle};
     use windows_sys::Win32::Foundation::CompareObjectHandles;
     let (out, err) = (io::stdout(), io::stderr());
     // SAFETY: the call only looks the handles up, and gives 0 if one is not valid.
@@ -60,28 +54,4 @@ fn is_shared() -> bool {
 pub fn print(bytes: &[u8]) -> Result<(), Error> {
     let mut stdout = io::stdout();
     stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Error::write)
-}
-
-/// Calls `run` with the output for a program, whose calls `host` answers.
-/// What it prints survives Ctrl-C and `SIGTERM`.
-pub fn with_output<T>(mut host: SystemHost, run: impl FnOnce(&mut Output<'_>) -> T) -> T {
-    let mut stdout = ProgramOutput;
-    let is_terminal = io::stdout().is_terminal();
-    let mut output = Output::new(&mut stdout).with_host(&mut host);
-    let watch = interrupt::Watch::start(output.tap());
-    if is_terminal {
-        // The program may loop for ever after printing, so another thread flushes for it.
-        let tap = output.tap();
-        let flush_regularly = move || {
-            while tap.drain(&mut ProgramOutput).is_ok() {
-                thread::sleep(DELAY);
-            }
-        };
-        if interrupt::spawn(flush_regularly).is_err() {
-            output.stop_buffering();
-        }
-    }
-    let result = run(&mut output);
-    watch.obey_signal();
-    result
 }

@@ -2,10 +2,10 @@
 
 use super::args::{Asm, Compile, Emit, Sources};
 use super::{Status, files, show, stdout};
-use crate::code::read::looks_like_source;
+use crate::Error;
 use crate::compiler::{self, Stage};
 use crate::inspect::listing;
-use crate::{Error, Program};
+use crate::loader::{self, Naming};
 use std::path::Path;
 
 pub fn compile(flags: &Compile) -> Status {
@@ -18,7 +18,7 @@ pub fn compile(flags: &Compile) -> Status {
     let told = flags.output.as_deref().or(flags.emit.map(|_| Path::new("-")));
     let path = files::destination(&input.file, told, "out");
     if !files::is_source(input, &source) && !is_of_jit && flags.emit != Some(Emit::Listing) {
-        Program::from_listing(source, None)?;
+        loader::read_code(source, None)?;
         return Err(Error::usage(format!(
             "{} is stack code, not source; `mcjit asm` and `mcjit disasm` take it",
             input.file.display()
@@ -32,7 +32,7 @@ pub fn compile(flags: &Compile) -> Status {
     };
     if let Some(stage) = stage {
         let named = files::read_more(source, more)?;
-        let (text, sources) = compiler::show(named, &input.options().settings(), stage).map_err(Error::text)?;
+        let (text, sources) = compiler::show(named, &input.options(), stage).map_err(Error::text)?;
         files::write(&path, &text, &inputs, &sources)?;
         files::announce(&path, input.quiet);
         return Ok(0);
@@ -53,10 +53,10 @@ pub fn compile(flags: &Compile) -> Status {
 
 pub fn asm(flags: &Asm) -> Status {
     let source = files::read(&flags.file)?;
-    if looks_like_source(&source.text) {
+    if loader::is_source(&source, None, Naming::Inherited) {
         return Err(Error::usage(format!("{} is source, not stack code; `mcjit compile` takes it", source.name)));
     }
-    let program = Program::from_listing(source, None)?;
+    let program = loader::read_code(source, None)?;
     if !flags.quiet {
         show(&program.warnings);
     }

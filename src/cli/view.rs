@@ -4,14 +4,13 @@ use super::args::View;
 use super::launch::{self, Launch};
 use super::{Status, files};
 use crate::view::{Request, page};
-use crate::{Error, RunOptions};
 
 pub fn view(flags: &View) -> Status {
     let invocation = &flags.invocation;
     let input = &invocation.input.file;
     let Launch { program, files: inputs, args, mut host } = launch::prepare(invocation)?;
     #[cfg(jit)]
-    let options = RunOptions { stack_words: invocation.stack, ..flags.passes.options() };
+    let options = crate::RunOptions { stack_words: invocation.stack, ..flags.passes.options() };
     #[cfg(jit)]
     let native = crate::jit::describe_with_passes(&crate::engine::job(&program.code, &args, &options), &program.debug)
         .map_err(|reason| reason.to_string());
@@ -27,7 +26,7 @@ pub fn view(flags: &View) -> Status {
         #[cfg(jit)]
         native: Some(native.as_deref().map_err(String::as_str)),
     };
-    let page = page(&request, &mut host).map_err(|error| Error::system(format!("cannot record {name}: {error}")))?;
+    let page = page(&request, &mut host)?;
     let path = files::destination(input, flags.output.as_deref(), "html");
     files::write(&path, &page, &inputs, &program.debug.sources)?;
     files::announce(&path, invocation.input.quiet);

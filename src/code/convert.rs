@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 impl Code {
     /// Returns the same program in `dialect`, or the reason why it cannot be written there.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command `asm` converts"))]
     pub fn convert(&self, dialect: Dialect) -> Result<Code, String> {
         if dialect == self.dialect() {
             return Ok(Code::new(self.words().to_vec(), Some(dialect)));

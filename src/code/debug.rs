@@ -16,6 +16,7 @@ pub type TypeId = u32;
 /// As much of a type as a picture of the memory needs.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
 pub struct TypeInfo {
     pub words: i32,
     pub kind: TypeKind,
@@ -23,6 +24,7 @@ pub struct TypeInfo {
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
 pub enum TypeKind {
     Number,
     Character,
@@ -33,6 +35,7 @@ pub enum TypeKind {
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
 pub struct Member {
     /// It is empty for an anonymous structure or union.
     pub name: String,
@@ -64,6 +67,8 @@ pub struct Origin {
     pub scope: Option<VariableId>,
     /// The instruction is a `RET` that has no value to return.
     pub returns_junk: bool,
+    /// The instruction is a `CSTI` of the address of a global, which another compiler may put elsewhere.
+    pub is_global_address: bool,
     /// The instruction is an `ADD`, `SUB`, `MUL` or `DIV` on a signed `long`. If it overflows, a
     /// machine with a 64-bit `long` gets another result.
     pub on_signed_long: bool,
@@ -78,8 +83,10 @@ pub struct Variable {
     /// The number of elements, if the variable is an array. Its pointer word follows them.
     pub elements: Option<i32>,
     /// For an array or structure, the type of all its elements together.
+    #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
     pub ty: TypeId,
     /// The index of the source that declares it.
+    #[cfg_attr(not(tools), expect(dead_code, reason = "only messages and listings read it"))]
     pub file: u32,
     /// The variable below this one in the frame.
     pub previous: Option<VariableId>,
@@ -97,6 +104,7 @@ impl Variable {
 pub struct FunctionInfo {
     pub name: String,
     pub entry: Pc,
+    #[cfg_attr(not(tools), expect(dead_code, reason = "only messages and listings read it"))]
     pub params: Vec<String>,
 }
 
@@ -108,6 +116,7 @@ pub struct DebugInfo {
     /// Each instruction's address and origin, in order.
     pub origins: Vec<(Pc, Origin)>,
     pub variables: Vec<Variable>,
+    #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
     pub types: Vec<TypeInfo>,
     /// The latest global.
     pub globals: Option<VariableId>,
@@ -145,6 +154,7 @@ impl DebugInfo {
     }
 
     /// Returns the first line of the expression or statement that the instruction at `pc` belongs to.
+    #[cfg(all(feature = "cli", jit))]
     pub fn expression(&self, pc: Pc) -> Option<&str> {
         let span = self.origin(pc).span?;
         self.sources[span.file as usize].text.get(span.start as usize..span.end as usize)?.lines().next()
@@ -156,11 +166,13 @@ impl DebugInfo {
     }
 
     /// Returns the number of words that the globals take.
+    #[cfg(tools)]
     pub fn global_words(&self) -> usize {
         self.variables(self.globals).next().map_or(0, |last| last.word() as usize + 1)
     }
 
     /// Tells whether the globals include the heap of `malloc`.
+    #[cfg(tools)]
     pub fn has_heap(&self) -> bool {
         self.variables(self.globals).any(|global| global.name == "heap" && self.is_library(global.file))
     }

@@ -5,7 +5,7 @@
 //! the top level from word 0. Where code breaks the rules of a fixed depth, the edge that does so
 //! is marked, and the rest of the function is still analysed.
 
-use super::{Code, Instr, Pc};
+use super::{Code, Effect, Instr, Pc};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
@@ -83,6 +83,7 @@ pub enum Irregularity {
 
 impl Node {
     /// Returns the nodes that can follow this one in the same function.
+    #[cfg(any(tools, jit))]
     pub fn successors(&self) -> impl Iterator<Item = NodeId> + use<> {
         [self.next, self.jump].into_iter().filter_map(|edge| match edge? {
             Edge::To(node) => Some(node),
@@ -156,12 +157,10 @@ impl Finder<'_> {
             let Node { instr, depth, .. } = walk.nodes[id];
             let (pops, pushes) = instr.stack_effect(self.args);
             let depth = i64::from(depth) - pops + pushes;
-            match instr {
-                Instr::Call(m, to) | Instr::TCall(m, _, to) => walk.nodes[id].callee = Some(self.function(to as Pc, m)),
-                Instr::Goto(to) | Instr::IfZero(to) | Instr::IfNzro(to) => {
-                    walk.nodes[id].jump = Some(walk.reach(Place { pc: to as Pc, ..place }, depth, Some(id)));
-                }
-                _ => {}
+            if let Some((arity, &entry)) = instr.callee() {
+                walk.nodes[id].callee = Some(self.function(entry as Pc, arity));
+            } else if let Some(&to) = instr.target() {
+                walk.nodes[id].jump = Some(walk.reach(Place { pc: to as Pc, ..place }, depth, Some(id)));
             }
             if instr.falls_through() {
                 let pc = place.pc + instr.size() as Pc;
@@ -190,14 +189,14 @@ impl Walk<'_> {
             return irregular(Irregularity::Invalid);
         };
         let (pops, _) = instr.stack_effect(0);
-        match instr {
-            _ if depth > MAX_DEPTH => return irregular(Irregularity::TooDeep),
-            Instr::Ret(_) | Instr::TCall(..) if self.top_level || pops != depth => {
-                return irregular(Irregularity::WrongFrame);
-            }
-            Instr::TCall(_, ..0, _) => return irregular(Irregularity::WrongFrame),
-            _ if pops > depth => return irregular(Irregularity::Underflow),
-            _ => {}
+        let leaves_frame = matches!(instr.effect(), Effect::Return { .. } | Effect::TailCall { .. });
+        let raises_frame = matches!(instr.effect(), Effect::TailCall { replaced: ..0, .. });
+        if depth > MAX_DEPTH {
+            return irregular(Irregularity::TooDeep);
+        } else if raises_frame || leaves_frame && (self.top_level || pops != depth) {
+            return irregular(Irregularity::WrongFrame);
+        } else if pops > depth {
+            return irregular(Irregularity::Underflow);
         }
         let id = self.nodes.push(Node {
             pc: place.pc,

@@ -1,185 +1,281 @@
-//! The machine's instructions.
+//! The table of instructions. It is the one place that says what an instruction is called, how it is
+//! numbered, what it does to the stack, and what else it does.
+//!
+//! What an instruction computes is said by the interpreter (`machine/interp.rs`) and by the two
+//! translators (`jit/baseline/translate.rs` and `jit/frontend/slots.rs`). All other code asks this
+//! table, so a new instruction is a row here and an arm in each of those three.
 
-use super::Dialect;
+use super::row::{Effect, Row, instructions};
 use mcjit_runtime::host::HostCall;
-use std::fmt;
 
-/// One instruction. `T` is the kind of its target: an address in numeric code, a label before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Instr<T = i32> {
-    Csti(i32),
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Mod,
-    Eq,
-    Lt,
-    Not,
-    Dup,
-    Swap,
-    Ldi,
-    Sti,
-    GetBp,
-    GetSp,
-    IncSp(i32),
-    Goto(T),
-    IfZero(T),
-    IfNzro(T),
-    /// The number of arguments, and the callee.
-    Call(i32, T),
-    /// The number of arguments, the number of words that they replace, and the callee.
-    TCall(i32, i32, T),
-    Ret(i32),
-    PrintI,
-    PrintC,
-    PrintNl,
-    LdArgs,
-    /// The 2026 `LDARGS`, which states the number of arguments.
-    LdArgsN(i32),
-    Stop,
-    /// The number of a [`HostCall`]. Stock machines lack this instruction.
-    Host(i32),
-    /// A word that is no opcode.
-    Unknown(i32),
-    /// An opcode whose operands lie past the end of the code.
-    Truncated(i32),
+// A row has the variant with its operands, of which a jump's or call's target follows `->`. Then come
+// the mnemonic, and the opcodes in the classic, 2026 and 2002 dialects. The second line has the words
+// that the instruction takes and leaves, and its effect. The third draws the stack, whose top is on
+// the right, and the fourth says the same in words.
+instructions! {
+    Csti(i) "CSTI" [0, 0, 0]
+        (0, 1) Effect::Constant(i),
+        "s → s, i"
+        "Pushes the constant i.";
+    Add "ADD" [1, 10, 1]
+        (2, 1) Effect::Compute(Some("+")),
+        "s, a, b → s, a+b"
+        "Adds the top two words.";
+    Sub "SUB" [2, 11, 2]
+        (2, 1) Effect::Compute(Some("-")),
+        "s, a, b → s, a-b"
+        "Subtracts the top word from the one below it.";
+    Mul "MUL" [3, 12, 3]
+        (2, 1) Effect::Compute(Some("*")),
+        "s, a, b → s, a*b"
+        "Multiplies the top two words.";
+    Div "DIV" [4, 13, 4]
+        (2, 1) Effect::Divide(Some("/")),
+        "s, a, b → s, a/b"
+        "Divides a by b, rounding towards zero.";
+    Mod "MOD" [5, 14, 5]
+        (2, 1) Effect::Divide(Some("%")),
+        "s, a, b → s, a%b"
+        "Gives the remainder of dividing a by b.";
+    Eq "EQ" [6, 20, 6]
+        (2, 1) Effect::Compute(Some("==")),
+        "s, a, b → s, 0 or 1"
+        "Gives 1 if a equals b, and 0 otherwise.";
+    Lt "LT" [7, 21, 7]
+        (2, 1) Effect::Compute(Some("<")),
+        "s, a, b → s, 0 or 1"
+        "Gives 1 if a is less than b, and 0 otherwise.";
+    Not "NOT" [8, 22, 8]
+        (1, 1) Effect::Compute(Some("!")),
+        "s, v → s, 0 or 1"
+        "Gives 1 if v is 0, and 0 otherwise.";
+    Dup "DUP" [9, 30, 9]
+        (1, 2) Effect::Rearrange(&[0, 0]),
+        "s, v → s, v, v"
+        "Pushes a copy of the top word.";
+    Swap "SWAP" [10, 31, 10]
+        (2, 2) Effect::Rearrange(&[1, 0]),
+        "s, a, b → s, b, a"
+        "Exchanges the top two words.";
+    Ldi "LDI" [11, 40, 11]
+        (1, 1) Effect::Load,
+        "s, a → s, s[a]"
+        "Loads the word at address a.";
+    Sti "STI" [12, 41, 12]
+        (2, 1) Effect::Store,
+        "s, a, v → s, v"
+        "Stores v at address a, and leaves v on the stack.";
+    GetBp "GETBP" [13, 60, 13]
+        (0, 1) Effect::BasePointer,
+        "s → s, bp"
+        "Pushes the base pointer, which is the address of the frame's first variable.";
+    GetSp "GETSP" [14, 61, 14]
+        (0, 1) Effect::StackPointer,
+        "s → s, sp"
+        "Pushes the stack pointer as it was before this push.";
+    IncSp(m) "INCSP" [15, 62, 15]
+        (-i64::from(m.min(0)), m.max(0)) Effect::Allocate(m),
+        ""
+        "Adds m to sp. The stack grows by m words, or shrinks if m is negative.";
+    Goto -> a "GOTO" [16, 70, 16]
+        (0, 0) Effect::Jump,
+        "s → s"
+        "Jumps to address a.";
+    IfZero -> a "IFZERO" [17, 71, 17]
+        (1, 0) Effect::Branch { jumps_if: false },
+        "s, v → s"
+        "Pops v, and jumps to a if v is 0.";
+    IfNzro -> a "IFNZRO" [18, 72, 18]
+        (1, 0) Effect::Branch { jumps_if: true },
+        "s, v → s"
+        "Pops v, and jumps to a if v is not 0.";
+    Call(m) -> a "CALL" [19, 80, 19]
+        (m, 1) Effect::Call { arity: m },
+        "s, v1..vm → s, r, b, v1..vm"
+        "Calls the function at a with m arguments. It inserts the return address r and the old base pointer b \
+         below them, and points bp at v1.";
+    TCall(m, n) -> a "TCALL" [20, 81, 20]
+        (i64::from(m) + i64::from(n), m) Effect::TailCall { arity: m, replaced: n },
+        "s, u1..un, v1..vm → s, v1..vm"
+        "Makes a tail call. It moves the m arguments down over the n words below them, and jumps to a.";
+    Ret(m) "RET" [21, 86, 21]
+        (i64::from(m) + 1, 0) Effect::Return { locals: m },
+        "s, r, b, v1..vm, v → s, v"
+        "Returns v. It drops the m words below v, sets bp to b and jumps to r.";
+    PrintI "PRINTI" [22, 90, 22]
+        (1, 1) Effect::Print,
+        "s, v → s, v"
+        "Prints v in decimal, followed by a space.";
+    // Of the 2026 machines only MicroVM has it, so it is read, but no conversion writes it.
+    PrintC "PRINTC" [23, 95, 23]
+        (1, 1) Effect::Print,
+        "s, v → s, v"
+        "Prints the low byte of v as a character.";
+    PrintNl "PRINTNL" [_, 94, _]
+        (0, 0) Effect::Print,
+        "s → s"
+        "Prints a newline.";
+    LdArgs "LDARGS" [24, _, _]
+        (0, 0) Effect::Arguments(None),
+        "s → s, i1..in"
+        "Pushes the program's arguments.";
+    LdArgsN(n) "LDARGS" [_, 100, _]
+        (0, n.max(0)) Effect::Arguments(Some(n)),
+        "s → s, i1..in"
+        "Pushes the program's arguments, of which there must be n.";
+    Stop "STOP" [25, 101, 24]
+        (0, 0) Effect::Stop,
+        ""
+        "Ends the run.";
+    Host(k) "HOST" [1000, 1000, _]
+        (3, 1) HostCall::from_number(k).map_or(Effect::Invalid, Effect::Host),
+        "s, a, b, c → s, v"
+        "The host has no call k.";
+    // The last two are what the decoder makes of a word that cannot run. That word is their operand.
+    Unknown(word) ".word" [_, _, _]
+        (0, 0) Effect::Invalid,
+        ""
+        "This word is no opcode, so running it is a fault.";
+    Truncated(word) ".word" [_, _, _]
+        (0, 0) Effect::Invalid,
+        ""
+        "The code ends before this opcode's operands, so running it is a fault.";
 }
 
-impl<T: Clone> Instr<T> {
+impl<T> Instr<T> {
+    /// Returns the name under which listings show the instruction.
+    pub fn mnemonic(&self) -> &'static str {
+        self.row().mnemonic
+    }
+
     /// Returns the number of words that the instruction takes in the code.
+    #[inline]
     pub fn size(&self) -> usize {
-        use Instr::*;
-        match self {
-            Csti(_) | IncSp(_) | Goto(_) | IfZero(_) | IfNzro(_) | Ret(_) | LdArgsN(_) | Host(_) => 2,
-            Call(..) => 3,
-            TCall(..) => 4,
-            _ => 1,
-        }
+        let row = self.row();
+        usize::from(row.has_opcode()) + row.operands.len()
     }
 
-    /// Returns where the instruction jumps or calls.
-    pub fn target(&self) -> Option<&T> {
-        use Instr::*;
-        match self {
-            Goto(to) | IfZero(to) | IfNzro(to) | Call(_, to) | TCall(_, _, to) => Some(to),
-            _ => None,
+    pub fn effect(&self) -> Effect {
+        match self.declared_effect() {
+            Effect::Call { arity: ..0 } | Effect::TailCall { arity: ..0, .. } => Effect::Invalid,
+            effect => effect,
         }
-    }
-
-    /// Tells whether the next instruction in the code can run after this one.
-    pub fn falls_through(&self) -> bool {
-        use Instr::*;
-        !matches!(self, Goto(_) | TCall(..) | Ret(_) | Stop) && self.is_valid()
     }
 
     /// Tells whether the instruction can run at all.
     pub fn is_valid(&self) -> bool {
-        use Instr::*;
-        match *self {
-            Unknown(_) | Truncated(_) | Call(..0, _) | TCall(..0, ..) => false,
-            Host(k) => HostCall::from_number(k).is_some(),
-            _ => true,
-        }
+        self.effect() != Effect::Invalid
+    }
+
+    /// Tells whether the next instruction in the code can run after this one.
+    pub fn falls_through(&self) -> bool {
+        self.effect().falls_through()
     }
 
     /// Returns how many words the instruction finds on the stack, and how many it leaves in their
     /// place. A call counts as finished, and `LDARGS` pushes `args` words.
     pub fn stack_effect(&self, args: usize) -> (i64, i64) {
-        use Instr::*;
-        match *self {
-            Csti(_) | GetBp | GetSp => (0, 1),
-            Add | Sub | Mul | Div | Mod | Eq | Lt | Sti => (2, 1),
-            Not | Ldi | PrintI | PrintC => (1, 1),
-            Dup => (1, 2),
-            Swap => (2, 2),
-            Host(_) => (3, 1),
-            IncSp(m) => ((-i64::from(m)).max(0), i64::from(m).max(0)),
-            IfZero(_) | IfNzro(_) => (1, 0),
-            Call(m, _) => (m.into(), 1),
-            TCall(m, n, _) => (i64::from(m) + i64::from(n), m.into()),
-            Ret(m) => (i64::from(m) + 1, 0),
-            LdArgs => (0, args as i64),
-            LdArgsN(n) => (0, i64::from(n).max(0)),
-            Goto(_) | PrintNl | Stop | Unknown(_) | Truncated(_) => (0, 0),
+        if self.declared_effect() == Effect::Arguments(None) { (0, args as i64) } else { self.declared_words() }
+    }
+
+    /// Returns the same for the one step: a call leaves its frame, and a return takes the link with it.
+    #[cfg(any(tools, jit))]
+    pub fn step_effect(&self, args: usize) -> (i64, i64) {
+        let (taken, left) = self.stack_effect(args);
+        if let Effect::Call { .. } = self.effect() {
+            (taken, taken + i64::from(LINK_WORDS))
+        } else if let Effect::Return { .. } = self.effect() {
+            (taken + i64::from(LINK_WORDS), 1)
+        } else {
+            (taken, left)
         }
     }
 
-    /// Returns the same instruction with another kind of target.
-    pub fn map_target<U>(self, f: impl FnOnce(T) -> U) -> Instr<U> {
-        use Instr::*;
-        match self {
-            Csti(i) => Csti(i),
-            Add => Add,
-            Sub => Sub,
-            Mul => Mul,
-            Div => Div,
-            Mod => Mod,
-            Eq => Eq,
-            Lt => Lt,
-            Not => Not,
-            Dup => Dup,
-            Swap => Swap,
-            Ldi => Ldi,
-            Sti => Sti,
-            GetBp => GetBp,
-            GetSp => GetSp,
-            IncSp(m) => IncSp(m),
-            Goto(to) => Goto(f(to)),
-            IfZero(to) => IfZero(f(to)),
-            IfNzro(to) => IfNzro(f(to)),
-            Call(m, to) => Call(m, f(to)),
-            TCall(m, n, to) => TCall(m, n, f(to)),
-            Ret(m) => Ret(m),
-            PrintI => PrintI,
-            PrintC => PrintC,
-            PrintNl => PrintNl,
-            LdArgs => LdArgs,
-            LdArgsN(n) => LdArgsN(n),
-            Stop => Stop,
-            Host(k) => Host(k),
-            Unknown(word) => Unknown(word),
-            Truncated(word) => Truncated(word),
+    /// Returns how many of the words that the instruction takes it leaves as they are, from the lowest up.
+    pub fn words_kept(&self) -> i64 {
+        let (taken, left) = self.stack_effect(0);
+        if let Effect::Rearrange(sources) = self.effect() {
+            (0..taken).zip(sources).take_while(|&(place, &source)| place == source as i64).count() as i64
+        } else if self.effect() == Effect::Print {
+            taken.min(left)
+        } else {
+            0
         }
     }
 
-    /// Returns the operands that are plain numbers. A target, if any, follows them.
-    pub fn numbers(&self) -> impl Iterator<Item = i32> + use<T> {
-        use Instr::*;
-        let numbers = match *self {
-            Csti(m) | IncSp(m) | Call(m, _) | Ret(m) | LdArgsN(m) | Host(m) => [Some(m), None],
-            Unknown(word) | Truncated(word) => [Some(word), None],
-            TCall(m, n, _) => [Some(m), Some(n)],
-            _ => [None, None],
-        };
-        numbers.into_iter().flatten()
+    /// Returns the number of arguments and the callee, if the instruction is a call or a tail call.
+    pub fn callee(&self) -> Option<(i32, &T)> {
+        let (Effect::Call { arity } | Effect::TailCall { arity, .. }) = self.effect() else { return None };
+        Some((arity, self.target()?))
     }
 
-    /// Returns the instruction of this kind with the given operands, the target last.
-    pub fn with_operands(&self, [a, b, c]: [i32; 3]) -> Instr {
-        use Instr::*;
-        match self {
-            Csti(_) => Csti(a),
-            IncSp(_) => IncSp(a),
-            Ret(_) => Ret(a),
-            LdArgsN(_) => LdArgsN(a),
-            Host(_) => Host(a),
-            Call(..) => Call(a, b),
-            TCall(..) => TCall(a, b, c),
-            other => other.clone().map_target(|_| a),
+    /// Returns the instruction's form and its effect on the stack. A second line says the same in words.
+    #[cfg(tools)]
+    pub fn explanation(&self) -> String {
+        let row = self.row();
+        let mut form = row.mnemonic.to_owned();
+        if row.has_opcode() {
+            form.extend(row.operands.iter().flat_map(|operand| [" ", operand]));
         }
-    }
-
-    /// Returns the name under which listings show the instruction.
-    pub fn mnemonic(&self) -> &'static str {
-        Dialect::mnemonic(self).unwrap_or(".word")
+        let separator = if row.picture.is_empty() { "" } else { ":  " };
+        let meaning = if let Effect::Host(call) = self.effect() { call.meaning() } else { row.meaning };
+        format!("{form}{separator}{}\n{meaning}", row.picture)
     }
 }
 
-impl<T: Clone + fmt::Display> fmt::Display for Instr<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+/// A frame starts with its link: the return address and the saved `bp`.
+pub const LINK_WORDS: i32 = 2;
+
+impl<T: std::fmt::Display> std::fmt::Display for Instr<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(self.mnemonic())?;
-        self.numbers().try_for_each(|number| write!(f, " {number}"))?;
+        for number in self.numbers() {
+            write!(f, " {number}")?;
+        }
         self.target().map_or(Ok(()), |target| write!(f, " {target}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_has_every_row() {
+        let manual: Vec<Vec<&str>> = include_str!("../../docs/machine.md")
+            .lines()
+            .map(|line| line.split('|').map(|cell| cell.trim().trim_matches('`')).collect())
+            .collect();
+        for instr in Instr::KINDS.iter().filter(|instr| instr.row().has_opcode()) {
+            let explanation = instr.explanation();
+            let head = explanation.lines().next().unwrap();
+            let (form, picture) = head.split_once(":  ").unwrap_or((head, " → "));
+            let (before, after) = picture.split_once(" → ").unwrap();
+            let [classic, y2026, _] = instr.row().opcodes.map(|opcode| opcode.map_or(String::new(), |n| n.to_string()));
+            let expected = ["", &classic, &y2026, form, before, after];
+            assert!(manual.iter().any(|cells| cells.starts_with(&expected)), "docs/machine.md lacks {expected:?}");
+        }
+    }
+
+    #[test]
+    fn no_two_rows_share_an_opcode() {
+        for column in 0..3 {
+            let mut opcodes: Vec<i32> = Instr::KINDS.iter().filter_map(|instr| instr.row().opcodes[column]).collect();
+            opcodes.sort_unstable();
+            assert!(opcodes.is_sorted_by(|a, b| a < b), "{opcodes:?}");
+        }
+    }
+
+    #[test]
+    fn a_rearrangement_names_each_word_that_it_leaves() {
+        for instr in Instr::KINDS {
+            if let Effect::Rearrange(sources) = instr.effect() {
+                let (taken, left) = instr.stack_effect(0);
+                assert!(
+                    sources.len() as i64 == left && sources.iter().all(|&source| (source as i64) < taken),
+                    "{instr}"
+                );
+            }
+        }
     }
 }

@@ -9,10 +9,12 @@ pub mod foreign;
 mod instr;
 pub mod read;
 pub mod routine;
+mod row;
 pub mod symbolic;
 
 pub use dialect::Dialect;
-pub use instr::Instr;
+pub use instr::{Instr, LINK_WORDS};
+pub use row::Effect;
 
 use std::fmt;
 
@@ -51,6 +53,7 @@ impl Code {
     }
 
     /// Tells whether only the numbers themselves gave the dialect.
+    #[cfg_attr(not(tools), expect(dead_code, reason = "only the explanation of a fault asks"))]
     pub fn is_dialect_guessed(&self) -> bool {
         self.is_dialect_guessed
     }
@@ -101,20 +104,22 @@ impl Code {
 
     /// Returns how many arguments the program asks for, where its code says so.
     pub fn arity(&self) -> Option<Arity> {
-        let call_at = |pc| match self.at(pc)? {
-            Instr::Call(m @ 0.., _) => Some(Arity::Main(m as usize)),
-            _ => None,
+        let call_at = |pc| {
+            let Effect::Call { arity } = self.at(pc)?.effect() else { return None };
+            Some(Arity::Main(arity as usize))
         };
         if let Some(entry) = self.entry() {
             return call_at(entry);
         }
         // The initialisers of globals may call and branch before the arguments are loaded.
-        let mut prologue = self.sequence(0).take_while(|(_, i)| i.falls_through() || matches!(i, Instr::Goto(_)));
-        prologue.find_map(|(pc, instr)| match instr {
-            Instr::LdArgs => Some(call_at(pc + 1)),
-            Instr::LdArgsN(count) => Some(Some(Arity::Exactly(count))),
-            _ => None,
-        })?
+        let prologue =
+            self.sequence(0).take_while(|(_, instr)| instr.falls_through() || instr.effect() == Effect::Jump);
+        for (pc, instr) in prologue {
+            if let Effect::Arguments(stated) = instr.effect() {
+                return stated.map(Arity::Exactly).or_else(|| call_at(pc + 1));
+            }
+        }
+        None
     }
 }
 

@@ -1,7 +1,7 @@
 //! Operations that the machine lacks. The compiler links a routine for each one that it uses, and
 //! the JIT recognises that routine by its code.
 
-use super::{Code, Instr, Pc};
+use super::Instr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Operation {
@@ -41,15 +41,17 @@ impl Operation {
 /// If it can fault, it does so at its first `DIV` or `MOD`.
 #[derive(Debug)]
 pub struct Routine {
+    #[cfg_attr(not(jit), expect(dead_code, reason = "only the JIT asks"))]
     pub operation: Operation,
     pub name: String,
     /// Targets count from the first instruction.
     pub instrs: Vec<Instr>,
 }
 
+#[cfg(jit)]
 impl Routine {
     /// Tells whether this routine stands at `entry`.
-    pub fn is_at(&self, code: &Code, entry: Pc) -> bool {
+    pub fn is_at(&self, code: &super::Code, entry: super::Pc) -> bool {
         let found = code.sequence(entry).map(|(_, instr)| instr.map_target(|to| to.wrapping_sub(entry as i32)));
         found.take(self.instrs.len()).eq(self.instrs.iter().copied())
     }

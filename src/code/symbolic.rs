@@ -42,7 +42,7 @@ pub fn located<N>(items: &[Item<N>]) -> impl Iterator<Item = (Pc, &Item<N>)> {
 
 /// Appends the words of `instr`, or says that `dialect` lacks it.
 pub fn encode(instr: Instr, dialect: Dialect, words: &mut Vec<i32>) -> Result<(), String> {
-    if !matches!(instr, Instr::Unknown(_) | Instr::Truncated(_)) {
+    if instr.row().has_opcode() {
         let missing = || format!("the {dialect} dialect has no `{instr}`");
         words.push(dialect.opcode(&instr).ok_or_else(missing)?);
     }

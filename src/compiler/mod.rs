@@ -1,34 +1,42 @@
 //! Compiles micro-C and C to stack code.
 //!
 //! ```text
-//! source ─ lex ─ preprocess ─ parse ─▶ syntax tree ─ check ─▶ lowered tree
+//! source ─ lex ─ preprocess ─ parse ─▶ syntax tree ─ check, link ─▶ lowered tree
 //!        ─ generate ─ optimise ─▶ symbolic code ─ assemble ─▶ numeric code
 //! ```
 
 mod ast;
 mod build;
 mod check;
+mod dag;
 mod generate;
 mod language;
 mod lex;
+mod link;
+mod lint;
 mod literal;
 mod optimise;
+mod options;
 mod parse;
 mod preprocess;
 pub mod routines;
+#[cfg(feature = "cli")]
 mod show;
 mod tree;
+mod types;
 
 pub use language::Language;
+pub use options::CompileOptions;
+#[cfg(feature = "cli")]
+pub use show::{Stage, show};
 
 use crate::code::debug::{DebugInfo, FunctionInfo};
 use crate::code::symbolic::{self, Item, Label};
 use crate::code::{Code, Dialect, Instr, Pc, convert};
-use crate::diagnostic::{Diagnostic, Messages, Report, Span};
+use crate::diagnostic::{Diagnostic, Diagnostics, Report, Span};
 use crate::text::Source;
 use bumpalo::Bump;
 use generate::Generated;
-use std::path::PathBuf;
 
 /// How deep brackets, blocks, prefix operators and macro calls may nest.
 const MAX_NESTING: usize = 10_000;
@@ -36,8 +44,6 @@ const MAX_NESTING: usize = 10_000;
 const MAX_CHAIN: usize = 250_000;
 /// How many words the globals, or the locals of one function, may take.
 const MAX_OBJECT_WORDS: i32 = 1_000_000_000;
-
-pub const DEFAULT_HEAP_WORDS: u32 = 1 << 23;
 
 const USE_C: &str = "that is C, not micro-C: pass `--lang c`, or start the file with an `#include`";
 
@@ -48,51 +54,33 @@ fn with_stack<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 8 << 20, step)
 }
 
-/// What [`CompileOptions`](crate::CompileOptions) says, in the form that the phases read.
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    /// Without one, the source decides.
-    pub language: Option<Language>,
-    pub dialect: Dialect,
-    pub optimise: bool,
-    pub heap_words: Option<u32>,
-    pub include_folders: Vec<PathBuf>,
-    pub definitions: Vec<String>,
-    pub always_hosted: bool,
-}
-
 pub struct Compiled {
     pub code: Code,
     pub debug: DebugInfo,
     pub language: Language,
-    pub warnings: Messages,
-}
-
-/// A stage of the compiler whose result can be shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
-    Tokens,
-    Ast,
-    Dag,
+    pub warnings: Diagnostics,
 }
 
 /// Compiles and links one or more files.
-pub fn compile(sources: impl Into<Vec<Source>>, settings: &Settings) -> std::result::Result<Compiled, Messages> {
+pub fn compile(
+    sources: impl Into<Vec<Source>>,
+    options: &CompileOptions,
+) -> std::result::Result<Compiled, Diagnostics> {
     let arena = Bump::new();
-    let mut session = Session::new(&arena, sources.into(), settings);
+    let mut session = Session::new(&arena, sources.into(), options);
     let assembled = session.lowered().and_then(|program| {
-        let mut generated = generate::program(&arena, &program, settings.optimise);
-        if settings.optimise {
+        let mut generated = generate::program(&arena, &program, options.optimise);
+        if options.optimise {
             generated.items = optimise::code(generated.items, generated.labels);
         }
         routines::link(&mut generated);
         let args = program.resolve(program.main).1.map_or(0, |main| main.params - program.main_args.len());
         let (code, debug) =
-            assemble(generated, settings.dialect, args).map_err(|error| session.report.add(error)).ok()?;
+            assemble(generated, options.dialect, args).map_err(|error| session.report.add(error)).ok()?;
         Some((code, DebugInfo { types: program.types, takes_strings: !program.main_args.is_empty(), ..debug }))
     });
     let Session { sources, report, language, .. } = session;
-    let messages = report.render(&sources);
+    let messages = report.finish(&sources);
     let Some((code, debug)) = assembled else { return Err(messages) };
     Ok(Compiled {
         code,
@@ -102,49 +90,27 @@ pub fn compile(sources: impl Into<Vec<Source>>, settings: &Settings) -> std::res
     })
 }
 
-/// Compiles as far as `stage`, and returns its result as text, with the files that were read.
-pub fn show(
-    sources: impl Into<Vec<Source>>,
-    settings: &Settings,
-    stage: Stage,
-) -> std::result::Result<(String, Vec<Source>), Messages> {
-    let arena = Bump::new();
-    let mut session = Session::new(&arena, sources.into(), settings);
-    let text = match stage {
-        Stage::Tokens => session
-            .tokens()
-            .map(|files| files.iter().map(|tokens| show::tokens(tokens, &session.sources, session.language)).collect()),
-        Stage::Ast => session.syntax().map(|files| files.into_iter().map(show::syntax).collect()),
-        Stage::Dag => session.lowered().map(|program| show::dags(&arena, &program, &session.sources)),
-    };
-    let Session { sources, report, .. } = session;
-    match text {
-        Some(text) => Ok((text, sources)),
-        None => Err(report.render(&sources)),
-    }
-}
-
 /// The front end at work on one program. A phase that returns nothing has reported why.
 struct Session<'a> {
     arena: &'a Bump,
-    settings: &'a Settings,
+    options: &'a CompileOptions,
     language: Language,
     sources: Vec<Source>,
     report: Report,
 }
 
 impl<'a> Session<'a> {
-    fn new(arena: &'a Bump, sources: Vec<Source>, settings: &'a Settings) -> Self {
-        let language = settings.language.unwrap_or_else(|| match &sources[..] {
-            [only] if settings.definitions.is_empty() && !lex::looks_like_c(&only.text) => Language::Micro,
+    fn new(arena: &'a Bump, sources: Vec<Source>, options: &'a CompileOptions) -> Self {
+        let language = options.language.unwrap_or_else(|| match &sources[..] {
+            [only] if options.definitions.is_empty() && !lex::looks_like_c(&only.text) => Language::Micro,
             _ => Language::C,
         });
-        Self { arena, settings, language, sources, report: Report::default() }
+        Self { arena, options, language, sources, report: Report::default() }
     }
 
     /// Returns the tokens of each of the user's files.
     fn tokens(&mut self) -> Option<Vec<Vec<lex::Token<'a>>>> {
-        let Settings { definitions, include_folders, .. } = self.settings;
+        let CompileOptions { definitions, include_folders, .. } = self.options;
         let files = 0..self.sources.len();
         let tokens = |file: usize| match self.language {
             Language::Micro => {
@@ -164,7 +130,7 @@ impl<'a> Session<'a> {
 
     fn lowered(&mut self) -> Option<tree::Program<'a>> {
         let (files, arena) = (self.syntax()?, self.arena);
-        let heap = format!("__HEAP_WORDS={}", self.settings.heap_words.unwrap_or(DEFAULT_HEAP_WORDS));
+        let heap = format!("__HEAP_WORDS={}", self.options.heap_words);
         let mut load = |name: &str, text: &str, has_host: bool| {
             let file = self.sources.len() as u32;
             self.sources.push(Source::new(format!("<{name}>"), text.to_owned()));
@@ -173,7 +139,7 @@ impl<'a> Session<'a> {
             let tokens = preprocess::run(arena, &mut self.sources, file, &definitions, &[])?;
             Ok(parse::program(arena, &[tokens], Language::C, &mut Report::default())[0])
         };
-        let program = check::program(arena, &files, self.language, self.settings, &mut load, &mut self.report);
+        let program = link::program(arena, &files, self.language, self.options, &mut load, &mut self.report);
         (!self.report.has_errors()).then_some(program)
     }
 }
@@ -213,8 +179,8 @@ mod tests {
     fn only_arithmetic_on_a_signed_long_is_marked() {
         let text = "long a[2]; int main(int i) { long n = i; unsigned long u = n; a[i] *= n; n++; return i + i + u / 3 + (n - i); }";
         for optimise in [false, true] {
-            let settings = Settings { language: Some(Language::C), optimise, ..Settings::default() };
-            let Ok(Compiled { code, debug, .. }) = compile(Source::new("a.c", text.to_owned()), &settings) else {
+            let options = CompileOptions { language: Some(Language::C), optimise, ..CompileOptions::default() };
+            let Ok(Compiled { code, debug, .. }) = compile(Source::new("a.c", text.to_owned()), &options) else {
                 panic!("it compiles")
             };
             let marked = debug.origins.iter().filter(|(_, origin)| origin.on_signed_long);
@@ -226,7 +192,8 @@ mod tests {
     #[test]
     fn c_lays_out_its_largest_array_first() {
         let lowest = |text: &str| {
-            let Ok(Compiled { debug, .. }) = compile(Source::new("a.c", text.to_owned()), &Settings::default()) else {
+            let Ok(Compiled { debug, .. }) = compile(Source::new("a.c", text.to_owned()), &CompileOptions::default())
+            else {
                 panic!("it compiles")
             };
             debug.variables(debug.globals).last().map(|global| (global.name.clone(), global.offset)).unwrap()

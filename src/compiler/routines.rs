@@ -2,16 +2,18 @@
 //! is first needed.
 
 use super::generate::{Generated, Note};
-use super::{Language, Settings};
+use super::{CompileOptions, Language};
 use crate::code::Pc;
 use crate::code::routine::{Operation, Routine};
 use crate::code::symbolic::{Item, Label};
 use crate::text::Source;
 use mcjit_runtime::library;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::OnceLock;
 
 /// Returns the routines in the order of [`Operation::ALL`].
+#[cfg(jit)]
 pub fn all() -> &'static [Routine] {
+    use std::sync::LazyLock;
     static ROUTINES: LazyLock<Vec<Routine>> = LazyLock::new(|| {
         let copy = |operation| Routine {
             operation,
@@ -29,8 +31,8 @@ fn routine(operation: Operation) -> &'static Routine {
         // Only the brace that ends a routine starts its line.
         let text = library::BITS.split_inclusive("\n}").nth(operation as usize).expect("each operation has a routine");
         let source = Source::new("bits.c", format!("{text} void main() {{}}"));
-        let settings = Settings { language: Some(Language::Micro), ..Settings::default() };
-        let compiled = super::compile(source, &settings).expect("the library compiles");
+        let options = CompileOptions { language: Some(Language::Micro), ..CompileOptions::default() };
+        let compiled = super::compile(source, &options).expect("the library compiles");
         let (function, main) = (&compiled.debug.functions[0], &compiled.debug.functions[1]);
         let body = compiled.code.sequence(function.entry).take_while(|&(pc, _)| pc < main.entry);
         let instrs = body.map(|(_, instr)| instr.map_target(|to| to - function.entry as i32)).collect();

@@ -4,60 +4,44 @@
 //! already written and the journal answers its host calls. It ends no later than the first, so it makes
 //! no new call. It is made in the baseline tier, which reports just its calls and returns.
 
-use super::{Ending, Engine, Outcome, RunOptions, Tier, finish, interpret};
+use super::{Ending, Outcome, Run, Tier};
 use crate::inspect::CallChain;
-use crate::interp::Halt;
-use crate::limits::Limits;
-use crate::{FaultKind, Program};
-use mcjit_runtime::Output;
+use crate::machine::{Halt, Limits, Machine};
+use mcjit_runtime::{FaultKind, World};
 use std::time::Duration;
 
 /// Optimised code can be many times as fast as the baseline tier, which gets this long to catch up.
 const PATIENCE: Duration = Duration::from_secs(3);
-/// The interpreter repeats a shorter run sooner than the baseline tier could compile it.
-const BRIEF: Duration = Duration::from_millis(5);
 
 /// Returns nothing if that would take too long, or if the run was ended by the clock.
-pub fn chain(
-    program: &Program,
-    args: &[i32],
-    options: &RunOptions,
-    first: &Outcome,
-    output: &mut Output<'_>,
-) -> Option<CallChain> {
+pub fn chain(run: &Run<'_>, first: &Outcome, world: &mut World<'_>) -> Option<CallChain> {
     if matches!(first.ending, Ending::Fault(fault) if fault.kind == FaultKind::TimeLimit) {
         return None;
     }
-    let stats = &first.stats;
-    let limits =
-        || Limits::new(&program.code, options.max_steps, (stats.tier == Some(Tier::Optimised)).then_some(PATIENCE));
-    let is_interpreted =
-        options.engine == Engine::Interpreter || stats.replay.is_some() || (!stats.native && stats.run_time < BRIEF);
-    let native = if is_interpreted { None } else { natively(program, args, options, limits(), output) };
-    let (halt, chain) = native.or_else(|| {
-        let mut chain = CallChain::default();
-        let halt = interpret(&program.code, args, options.stack_words, output, &mut (&mut chain, &mut limits()));
-        Some((halt.ok()?, chain))
-    })?;
-    finish(halt, args, output).is_ok_and(|ending| ending == first.ending).then_some(chain)
+    let patience = (first.stats.tier == Some(Tier::Optimised)).then_some(PATIENCE);
+    let again = Run { limits: Limits::new(run.limits.words, run.limits.max_steps, patience), ..*run };
+    let (mut machine, mut chain) = (again.machine(world).ok()?, CallChain::default());
+    let halt = natively(run, first, &mut machine, &mut chain).unwrap_or_else(|| machine.run_under(&mut chain));
+    again.conclude(halt, first.stats.clone(), world).is_ok_and(|second| second.ending == first.ending).then_some(chain)
 }
 
+/// Follows the calls in the baseline tier, as far as that is wanted and possible.
 #[cfg(jit)]
-fn natively(
-    program: &Program,
-    args: &[i32],
-    options: &RunOptions,
-    mut limits: Limits,
-    output: &mut Output<'_>,
-) -> Option<(Halt, CallChain)> {
+fn natively(run: &Run<'_>, first: &Outcome, machine: &mut Machine<'_, '_>, chain: &mut CallChain) -> Option<Halt> {
     use crate::jit::{Tally, baseline};
-    let (job, mut chain) = (super::job(&program.code, args, options), CallChain::default());
-    let mut follow = |state: crate::interp::State<'_>| _ = chain.follow(state);
-    let halt = baseline::run(&job, &mut limits, Some(&mut follow), output, &mut Tally::default()).ok()?;
-    Some((halt, chain))
+    /// The interpreter repeats a shorter run sooner than the baseline tier could compile it.
+    const BRIEF: Duration = Duration::from_millis(5);
+
+    let stats = &first.stats;
+    let is_brief = !stats.native && stats.run_time < BRIEF;
+    if run.options.engine == super::Engine::Interpreter || stats.replay.is_some() || is_brief {
+        return None;
+    }
+    let job = super::job(&run.program.code, run.args, run.options);
+    baseline::run(&job, machine, Some(&mut |state| _ = chain.follow(state)), &mut Tally::default()).ok()
 }
 
 #[cfg(not(jit))]
-fn natively(_: &Program, _: &[i32], _: &RunOptions, _: Limits, _: &mut Output<'_>) -> Option<(Halt, CallChain)> {
+fn natively(_: &Run<'_>, _: &Outcome, _: &mut Machine<'_, '_>, _: &mut CallChain) -> Option<Halt> {
     None
 }

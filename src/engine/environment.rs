@@ -3,9 +3,9 @@
 //! A program reaches nothing that its [`Environment`] does not name, so the default one touches no
 //! stream, file or clock of this process.
 
-use super::{Outcome, RunOptions, run};
+use super::{Outcome, Run, RunOptions};
 use crate::{Error, Program};
-use mcjit_runtime::Output;
+use mcjit_runtime::World;
 use mcjit_runtime::host::{File, Host, OpenMode, SystemHost};
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
@@ -74,7 +74,7 @@ impl Program {
         output: &mut dyn Write,
     ) -> Result<Outcome, Error> {
         let mut host = EnvironmentHost::new(environment)?;
-        run(self, args, options, &mut Output::new(output).with_host(&mut host), &|_| {})
+        Run::new(self, args, options).execute(&mut World::new(output).with_host(&mut host), &|_| {})
     }
 }
 

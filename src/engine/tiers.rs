@@ -1,79 +1,99 @@
 //! Takes a run down the tiers until one finishes it: optimised code, baseline code, the interpreter.
 //!
-//! Each starts from the beginning. The output drops what an earlier one has written, and answers the
-//! host calls that an earlier one has made. The baseline tier runs any program, so the interpreter is
-//! reached only if the system allows no native code.
+//! Optimised code keeps the stack in its own way, so the run starts again when it is entered or left.
+//! The other two share a machine, and hand it to each other where it stands. The baseline tier runs any
+//! program, so the interpreter finishes a long run only if the system allows no native code.
 
-use super::race::{Compiled, HeadStart, Race};
-use super::{Engine, Run, RunOptions, Tier, interpret};
-use crate::code::Code;
-use crate::interp::Halt;
-use crate::jit::{self, Job, Refusal, Tally};
-use crate::{Error, compiler};
+use super::race::{self, Winner};
+use super::{Engine, Run, Stats, Tier, job};
+use crate::error::Error;
+use crate::jit::{self, Job, Native, Refusal, Tally};
+use crate::machine::{Halt, Machine};
+use mcjit_runtime::{Memory, World};
 
-pub fn job<'a>(code: &'a Code, args: &'a [i32], options: &'a RunOptions) -> Job<'a> {
-    Job {
-        code,
-        args,
-        knows_args: true,
-        words: options.stack_words,
-        disabled_passes: &options.disabled_passes,
-        routines: compiler::routines::all,
-        cancel: None,
-    }
+/// The baseline tier compiles on the run's own thread, so the interpreter first gets about as long as
+/// that takes.
+const HEAD_START_ON_BASELINE: u64 = 1_000_000;
+
+/// Runs the program with one of the engines that make native code.
+pub fn run(run: &Run<'_>, world: &mut World<'_>, stats: &mut Stats) -> Result<Halt, Error> {
+    let mut tiers = Tiers { run, job: job(&run.program.code, run.args, run.options), stats, tally: Tally::default() };
+    let halt = tiers.start(world);
+    (tiers.stats.compile_time, tiers.stats.passes) = (tiers.tally.time, tiers.tally.passes);
+    halt
 }
 
-impl Run<'_, '_> {
-    /// Runs the program with one of the engines that make native code.
-    pub(super) fn natively(&mut self) -> Result<Halt, Error> {
-        let options = self.options;
-        match options.engine {
-            // Optimised code has no counter of steps, and so no place to look at the clock either.
-            Engine::Auto if self.limits.is_set() => match self.observed(&mut HeadStart::default())? {
-                Halt::Interrupted => self.baseline(Tally::default()),
-                halt => Ok(halt),
-            },
-            Engine::Auto => {
-                let mut race = Race::new(&self.program.code, self.args, options);
-                match interpret(&self.program.code, self.args, options.stack_words, self.output, &mut race)? {
-                    Halt::Interrupted => self.optimised(race.finish()),
-                    halt => Ok(halt),
-                }
+struct Tiers<'a> {
+    run: &'a Run<'a>,
+    job: Job<'a>,
+    stats: &'a mut Stats,
+    tally: Tally,
+}
+
+impl Tiers<'_> {
+    fn start(&mut self, world: &mut World<'_>) -> Result<Halt, Error> {
+        let Run { options, limits, .. } = *self.run;
+        // Optimised code has no counter of steps, and so no place to look at the clock either. A memory
+        // of an impossible size is left for the machine to report.
+        let may_optimise = !limits.can_end_a_run() && (1..=Memory::MAX_WORDS).contains(&limits.words);
+        if options.engine == Engine::Jit && may_optimise {
+            let native = jit::compile(&self.job, &mut self.tally);
+            return self.optimised(native, world);
+        }
+        let mut machine = self.run.machine(world)?;
+        if options.engine != Engine::Auto {
+            return Ok(self.baseline(&mut machine));
+        }
+        if !may_optimise {
+            let halt = machine.run_for(HEAD_START_ON_BASELINE, &mut ());
+            self.stats.steps = Some(machine.steps);
+            return Ok(halt.unwrap_or_else(|| self.baseline(&mut machine)));
+        }
+        match race::run(self.run, &mut machine, &mut self.tally) {
+            Winner::Interpreter(halt) => Ok(halt),
+            Winner::Compiler(Err(refusal)) => Ok(self.fall_back(refusal, &mut machine)),
+            Winner::Compiler(native) => {
+                drop(machine);
+                self.optimised(native, world)
             }
-            Engine::Jit if !self.limits.is_set() => self.optimised(None),
-            _ => self.baseline(Tally::default()),
         }
     }
 
-    fn optimised(&mut self, compiled: Option<Compiled>) -> Result<Halt, Error> {
-        let job = job(&self.program.code, self.args, self.options);
-        let (native, mut tally) = compiled.unwrap_or_else(|| {
-            let mut tally = Tally::default();
-            (jit::compile(&job, &mut tally), tally)
-        });
-        match native.and_then(|native| jit::run(&job, native, self.output, &mut tally)) {
-            Err(refusal) if !refusal.is_failure() => {
-                (self.stats.restart, self.stats.refusal) = (Some(refusal.to_string()), Some(refusal));
-                self.baseline(tally)
+    fn optimised(&mut self, native: Result<Native, Refusal>, world: &mut World<'_>) -> Result<Halt, Error> {
+        match native.and_then(|native| jit::run(&self.job, native, world, &mut self.tally)) {
+            Ok(halt) => {
+                (self.stats.native, self.stats.tier) = (true, Some(Tier::Optimised));
+                Ok(halt)
             }
-            result => self.conclude(result, Tier::Optimised, tally),
+            Err(refusal) => Ok(self.fall_back(refusal, &mut self.run.machine(world)?)),
         }
     }
 
-    fn baseline(&mut self, mut tally: Tally) -> Result<Halt, Error> {
-        self.limits.restart();
-        let job = job(&self.program.code, self.args, self.options);
-        let result = jit::baseline::run(&job, &mut self.limits, None, self.output, &mut tally);
-        self.conclude(result, Tier::Baseline, tally)
+    /// Goes on with a run that the optimised tier has refused.
+    fn fall_back(&mut self, refusal: Refusal, machine: &mut Machine<'_, '_>) -> Halt {
+        if refusal.is_failure() {
+            return self.interpreted(&refusal, machine);
+        }
+        self.stats.restart = Some(refusal.to_string());
+        self.stats.refusal = Some(refusal);
+        self.baseline(machine)
     }
 
-    fn conclude(&mut self, result: Result<Halt, Refusal>, tier: Tier, tally: Tally) -> Result<Halt, Error> {
-        let stats = &mut self.stats;
-        (stats.compile_time, stats.passes) = (tally.time, tally.passes);
-        (stats.native, stats.tier) = (result.is_ok(), result.is_ok().then_some(tier));
-        result.or_else(|refusal| {
-            (self.stats.restart, self.stats.replay) = (None, Some(refusal.to_string()));
-            self.interpreted()
-        })
+    fn baseline(&mut self, machine: &mut Machine<'_, '_>) -> Halt {
+        let halt = match jit::baseline::run(&self.job, machine, None, &mut self.tally) {
+            Ok(halt) => {
+                (self.stats.native, self.stats.tier) = (true, Some(Tier::Baseline));
+                halt
+            }
+            Err(refusal) => self.interpreted(&refusal, machine),
+        };
+        self.stats.steps = Some(machine.steps);
+        halt
+    }
+
+    fn interpreted(&mut self, refusal: &Refusal, machine: &mut Machine<'_, '_>) -> Halt {
+        self.stats.restart = None;
+        self.stats.replay = Some(refusal.to_string());
+        machine.run()
     }
 }

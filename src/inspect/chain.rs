@@ -8,19 +8,21 @@
 //! Each call's frame lies above that of its caller. Code can also leave a function by popping its
 //! frame; such a call ends when a later `CALL` or `RET` uses the frame's place.
 
-use crate::code::{Instr, Pc};
-use crate::interp::{Halt, Observer, State};
+use super::names::in_library;
+use crate::code::{Effect, LINK_WORDS, Pc, debug::DebugInfo};
+use crate::machine::{Interrupt, Observer, State};
 use mcjit_runtime::Output;
 use std::collections::VecDeque;
 
 const KEPT_OUTER: usize = 1 << 10;
 const KEPT_INNER: usize = 1 << 16;
 const KEPT_ARGUMENTS: usize = 6;
-/// A frame starts with its link: the return address and the saved `bp`.
-const LINK_WORDS: i32 = 2;
+/// The library never calls deeper than this.
+const LIBRARY_DEPTH: usize = 64;
 
 /// A call that has not returned.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(tools), expect(dead_code, reason = "`--check` needs only the site"))]
 pub struct Call {
     pub entry: Pc,
     /// The `CALL` that made the frame.
@@ -43,6 +45,7 @@ impl Call {
     }
 
     /// Returns the first few arguments, as they were passed.
+    #[cfg(tools)]
     pub fn arguments(&self) -> &[i32] {
         &self.arguments[..self.arity.min(KEPT_ARGUMENTS)]
     }
@@ -60,17 +63,16 @@ pub enum Change {
 impl Change {
     #[inline]
     fn of(state: State<'_>) -> Option<Self> {
-        match state.instr {
-            Instr::Call(arity @ 0.., entry) => Some(Self::Call(Call::new(state, arity, entry))),
-            Instr::TCall(arity @ 0.., _, entry) => Some(Self::TailCall(Call::new(state, arity, entry))),
-            Instr::Ret(locals) => {
-                let base = state.sp.wrapping_sub(locals);
-                // Code can push a link of its own, with the current `bp`, to jump to a computed address.
-                let is_jump = state.word(base.wrapping_sub(1)) == Some(state.bp) && base > state.bp;
-                (!is_jump).then_some(Self::Return(base))
-            }
-            _ => None,
+        let effect = state.instr.effect();
+        if let Effect::Return { locals } = effect {
+            let base = state.sp.wrapping_sub(locals);
+            // Code can push a link of its own, with the current `bp`, to jump to a computed address.
+            let is_jump = state.word(base.wrapping_sub(1)) == Some(state.bp) && base > state.bp;
+            return (!is_jump).then_some(Self::Return(base));
         }
+        let (arity, &entry) = state.instr.callee()?;
+        let call = Call::new(state, arity, entry);
+        Some(if effect.falls_through() { Self::Call(call) } else { Self::TailCall(call) })
     }
 }
 
@@ -118,6 +120,7 @@ impl CallChain {
     }
 
     /// Returns the number of calls in progress, forgotten or not.
+    #[cfg(tools)]
     pub fn depth(&self) -> usize {
         self.outer.len() + self.forgotten + self.inner.len()
     }
@@ -127,11 +130,25 @@ impl CallChain {
         self.outer.iter().chain(&self.inner).rev()
     }
 
-    /// Returns the chain as the instruction at `pc`, which ended the run, found it.
-    pub(super) fn at_fault(&self, pc: Pc) -> Self {
+    /// Returns the latest call that has not returned, unless there is none or it is forgotten.
+    #[cfg(feature = "cli")]
+    pub(super) fn running(&self) -> Option<&Call> {
+        self.inner.back().or(self.outer.last().filter(|_| self.forgotten == 0))
+    }
+
+    /// Returns `pc` if that is the user's code, and otherwise the user's call that has led into the library.
+    pub fn place_outside_library(&self, pc: Pc, debug: &DebugInfo) -> Option<Pc> {
+        let places = std::iter::once(pc).chain(self.calls().map(|call| call.site));
+        places.take(LIBRARY_DEPTH).find(|&pc| !in_library(debug, pc))
+    }
+
+    /// Returns the chain as the instruction that ended the run found it.
+    #[cfg(tools)]
+    pub(super) fn at_fault(&self, fault: mcjit_runtime::Fault) -> Self {
+        use mcjit_runtime::FaultKind::{StepLimit, TimeLimit};
         let mut chain = self.clone();
-        // A step limit ends the run before the chain has seen the instruction at `pc`.
-        if let Some(change) = chain.pending.take().filter(|_| self.latest != pc) {
+        // A limit ends the run before the chain has seen that instruction, so the one before it is done.
+        if let Some(change) = chain.pending.take().filter(|_| matches!(fault.kind, StepLimit | TimeLimit)) {
             chain.apply(change);
         }
         chain
@@ -188,7 +205,7 @@ impl CallChain {
 
 impl Observer for CallChain {
     #[inline]
-    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
+    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
         self.follow(state);
         Ok(())
     }
@@ -198,6 +215,7 @@ impl Observer for CallChain {
 mod tests {
     use super::*;
     use crate::inspect::testing::Program;
+    use crate::machine::Halt;
 
     /// Expects the `bp` of each call that is in progress at the `STOP`, innermost first.
     #[track_caller]

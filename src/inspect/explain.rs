@@ -1,11 +1,13 @@
 //! Says where a fault happened or a C program aborted, and how the run got there.
 
 use super::chain::{Call, CallChain};
-use super::names::{function_at, short, source_line};
-use super::verify::{Problem, verify};
+use super::names::{function_at, source_line};
+use super::verify::verify;
 use crate::code::debug::{DISPATCHER, DebugInfo};
 use crate::code::{Code, Dialect, Instr, Pc};
+use crate::diagnostic::Diagnostic;
 use crate::text::count;
+use crate::text::short;
 use mcjit_runtime::{Fault, FaultKind};
 use rustc_hash::FxHashMap;
 
@@ -25,21 +27,25 @@ const RECURSION_REPEATS: usize = 8;
 
 /// Returns the lines that go under the first line of a fault's message.
 pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&CallChain>) -> String {
+    let chain = chain.map(|chain| chain.at_fault(fault));
+    let chain = chain.as_ref();
     let mut lines = Vec::new();
     lines.extend(code.at(fault.pc).map(|instr| instruction(instr, debug)));
     lines.extend(source_line(debug, fault.pc));
     match chain {
-        Some(chain) => lines.extend(calls(&chain.at_fault(fault.pc), debug)),
+        Some(chain) => lines.extend(calls(chain, debug)),
         None if fault.kind == FaultKind::TimeLimit => {}
         None => lines.push("help: `--baseline` gives the chain of calls".to_owned()),
     }
     if let Some(problem) = likely_cause(fault, code, debug, chain) {
-        if problem.address == fault.pc {
-            lines.push(format!("note: {}", problem.message));
+        if problem.address() == Some(fault.pc) {
+            lines.push(format!("note: {}", problem.title));
             lines.extend(problem.details());
         } else {
-            lines
-                .extend(format!("note: this may be the cause: {}", problem.describe(debug)).lines().map(str::to_owned));
+            lines.push(format!("note: this may be the cause: {}", problem.title));
+            lines.extend(
+                [problem.places(&debug.sources), problem.details()].concat().iter().map(|line| format!("  {line}")),
+            );
         }
     }
     if code.is_dialect_guessed() && (code.dialect() != Dialect::default() || !is_ordinary(fault)) {
@@ -76,15 +82,15 @@ fn is_ordinary(fault: Fault) -> bool {
 
 /// Returns the verifier's problem that lies nearest to the fault: at its instruction, in a call in
 /// progress, or anywhere, since a return through data can lead far.
-fn likely_cause(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&CallChain>) -> Option<Problem> {
+fn likely_cause(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&CallChain>) -> Option<Diagnostic> {
     if debug.has_source() {
         return None;
     }
     let running: Vec<Pc> =
         chain.iter().flat_map(|chain| chain.calls()).take(RECURSION_SAMPLE).map(|call| call.entry).collect();
-    let distance = |problem: &Problem| match problem.function {
-        _ if problem.address == fault.pc => 0,
-        Some(entry) => running.iter().position(|&other| other == entry).map_or(usize::MAX, |calls| 1 + calls),
+    let distance = |problem: &Diagnostic| match problem.site.as_ref().and_then(|site| site.function.as_ref()) {
+        _ if problem.address() == Some(fault.pc) => 0,
+        Some((entry, _)) => running.iter().position(|other| other == entry).map_or(usize::MAX, |calls| 1 + calls),
         None => 1 + running.len(),
     };
     let nearest = verify(code, debug, code.arguments_used()).into_iter().min_by_key(distance);
@@ -110,11 +116,12 @@ fn indented(lines: &[String]) -> String {
 }
 
 fn instruction(instr: Instr, debug: &DebugInfo) -> String {
-    let callee = instr.target().and_then(|&entry| debug.function(entry as Pc));
-    match (instr, callee) {
-        (Instr::Truncated(opcode), _) => format!("instruction: opcode {opcode}, whose operands the code lacks"),
-        (Instr::Call(..) | Instr::TCall(..), Some(callee)) => format!("instruction: {instr} ({})", short(&callee.name)),
-        _ => format!("instruction: {instr}"),
+    if let Instr::Truncated(opcode) = instr {
+        format!("instruction: opcode {opcode}, whose operands the code lacks")
+    } else if let Some(callee) = instr.callee().and_then(|(_, &entry)| debug.function(entry as Pc)) {
+        format!("instruction: {instr} ({})", short(&callee.name))
+    } else {
+        format!("instruction: {instr}")
     }
 }
 
@@ -202,7 +209,7 @@ impl Fold {
 mod tests {
     use super::*;
     use crate::inspect::testing::Program;
-    use crate::interp::Halt;
+    use crate::machine::Halt;
 
     #[track_caller]
     fn check(text: &str, has_chain: bool, expected: &[&str]) {
@@ -272,6 +279,15 @@ mod tests {
             "in main(), called at address 1",
         ];
         check(source, true, &lines);
+    }
+
+    #[test]
+    fn a_limit_right_after_a_call_blames_the_callee() {
+        let program = Program::new("CSTI 1; CALL 1 f; STOP; f: CSTI 7; CSTI 8; RET 1");
+        let mut chain = CallChain::default();
+        let (Halt::Fault(fault), _) = program.run(&[], 100, 2, &mut chain) else { panic!("no fault") };
+        let lines = explain(fault, &program.code, &program.debug, Some(&chain));
+        assert!(lines.contains("note: this may be the cause: RET 1 needs depth 2"), "{lines}");
     }
 
     #[test]

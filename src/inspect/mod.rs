@@ -4,20 +4,28 @@
 
 mod chain;
 mod check;
+#[cfg(tools)]
 mod explain;
+#[cfg(tools)]
 mod listing;
 mod names;
+#[cfg(feature = "cli")]
 mod profile;
+pub mod shadow;
 #[cfg(test)]
 pub mod testing;
+#[cfg(feature = "cli")]
 mod trace;
 mod verify;
 
-pub use chain::{CallChain, Change};
-pub use check::{Checker, UnsetWords};
-pub use explain::{ABORTED, explain, explain_abort};
-pub use listing::listing;
-pub use names::{in_library, source_line};
-pub use profile::Profiler;
-pub use trace::Tracer;
-pub use verify::{Problem, verify};
+pub use check::Checker;
+#[cfg(tools)]
+pub use {
+    chain::{CallChain, Change},
+    explain::{ABORTED, explain, explain_abort},
+    listing::listing,
+    names::{in_library, source_line},
+    verify::verify,
+};
+#[cfg(feature = "cli")]
+pub use {profile::Profiler, trace::Tracer};

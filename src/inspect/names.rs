@@ -2,28 +2,15 @@
 
 use crate::code::Pc;
 use crate::code::debug::{DebugInfo, FunctionInfo, Variable, VariableId};
+use crate::text::short;
 
-const LONGEST_NAME: usize = 24;
-const LONGEST_SOURCE_LINE: usize = 100;
 /// A search gives up after this many variables, so that huge frames cannot make a tool quadratic.
 const SEARCHED_VARIABLES: usize = 512;
 
-/// Returns at most `longest` characters of `text`, and none that could break a line.
-pub fn clip(text: &str, longest: usize) -> String {
-    let shown = text.chars().take(longest).map(|c| if c.is_control() { ' ' } else { c });
-    shown.chain(text.chars().nth(longest).map(|_| '…')).collect()
-}
-
-/// Returns a name from the source, shortened if need be.
-pub fn short(name: &str) -> String {
-    clip(name, LONGEST_NAME)
-}
-
 /// Returns `file:line: text` for the instruction at `pc`.
+#[cfg(tools)]
 pub fn source_line(debug: &DebugInfo, pc: Pc) -> Option<String> {
-    let (source, line) = debug.line(pc)?;
-    let text = clip(source.line(line).trim(), LONGEST_SOURCE_LINE);
-    Some(format!("{}:{line}: {text}", clip(&source.name, usize::MAX)))
+    debug.origin(pc).span.map(|span| debug.sources[span.file as usize].quote(span.start as usize))
 }
 
 /// Returns the function whose code holds `pc`.

@@ -1,8 +1,10 @@
 //! Counts the steps of a run, and adds them up by function, source line and opcode.
 
-use super::names::{clip, short, source_line};
+use super::chain::{CallChain, Change};
+use super::names::source_line;
 use crate::code::{Code, Instr, Pc, debug::DebugInfo};
-use crate::interp::{Halt, Observer, State};
+use crate::machine::{Interrupt, Observer, State};
+use crate::text::{clip, short};
 use mcjit_runtime::Output;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -10,8 +12,6 @@ use std::collections::BTreeMap;
 /// A table sums up what comes after this many rows.
 const SHOWN_ROWS: usize = 30;
 const LONGEST_STRETCH: usize = 80;
-/// How far a return address lies past its `CALL`.
-const CALL_SIZE: Pc = 3;
 
 /// A function's entry, or none for the top level.
 type Owner = Option<Pc>;
@@ -21,10 +21,9 @@ pub struct Profiler {
     counts: Vec<u64>,
     /// The function in which each instruction first ran.
     owners: Vec<Owner>,
-    previous: Option<(Pc, Instr)>,
+    chain: CallChain,
     peak_sp: i32,
-    open_calls: u64,
-    deepest: u64,
+    deepest: usize,
 }
 
 #[derive(Default)]
@@ -38,7 +37,7 @@ struct Row {
 impl Profiler {
     pub fn new(code: &Code) -> Self {
         let len = code.words().len();
-        Self { counts: vec![0; len], owners: vec![None; len], previous: None, peak_sp: -1, open_calls: 0, deepest: 0 }
+        Self { counts: vec![0; len], owners: vec![None; len], chain: CallChain::default(), peak_sp: -1, deepest: 0 }
     }
 
     /// Returns the totals and the tables.
@@ -71,7 +70,7 @@ impl Profiler {
         let mut rows = BTreeMap::<Owner, Row>::new();
         for (pc, instr, count) in self.executed(code) {
             rows.entry(self.owners[pc as usize]).or_default().steps += count;
-            if let Instr::Call(_, entry) | Instr::TCall(_, _, entry) = instr {
+            if let Some((_, &entry)) = instr.callee() {
                 rows.entry(Some(entry as Pc)).or_default().times += count;
             }
         }
@@ -111,32 +110,25 @@ impl Profiler {
         }
         rows.into_iter().map(|(name, row)| Row { name: name.to_owned(), ..row }).collect()
     }
-
-    /// Returns the function that the run is in, now that it has come to `pc`.
-    fn owner(&self, pc: Pc) -> Owner {
-        match self.previous? {
-            (_, Instr::Call(..) | Instr::TCall(..)) => Some(pc),
-            (_, Instr::Ret(_)) => self.owners[pc.checked_sub(CALL_SIZE)? as usize],
-            (previous, _) => self.owners[previous as usize],
-        }
-    }
 }
 
 impl Observer for Profiler {
     #[inline]
-    fn before(&mut self, State { pc, instr, sp, .. }: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
-        if self.counts[pc as usize] == 0 {
-            self.owners[pc as usize] = self.owner(pc);
+    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
+        let (previous, pc) = (self.chain.latest as usize, state.pc as usize);
+        let change = self.chain.follow(state);
+        if self.counts[pc] == 0 {
+            // The chain has no call for a tail call from the top level, and forgets those of a deep recursion.
+            let otherwise = match change {
+                Some(Change::TailCall(call)) => Some(call.entry),
+                Some(Change::Return(_)) if self.chain.depth() == 0 => None,
+                _ => self.owners[previous],
+            };
+            self.owners[pc] = self.chain.running().map(|call| call.entry).or(otherwise);
         }
-        self.counts[pc as usize] += 1;
-        self.previous = Some((pc, instr));
-        self.peak_sp = self.peak_sp.max(sp);
-        self.deepest = self.deepest.max(self.open_calls);
-        match instr {
-            Instr::Call(..) => self.open_calls += 1,
-            Instr::Ret(_) => self.open_calls = self.open_calls.saturating_sub(1),
-            _ => {}
-        }
+        self.counts[pc] += 1;
+        self.peak_sp = self.peak_sp.max(state.sp);
+        self.deepest = self.deepest.max(self.chain.depth());
         Ok(())
     }
 }
@@ -200,6 +192,16 @@ mod tests {
     fn source_is_counted_by_line() {
         let source = "void main() {\n  int i; i = 1000;\n  while (i)\n    i = i - 1;\n}";
         check(source, &["11000 68.7% 1000 11.0 t.c:4: i = i - 1;", "calls: 1"]);
+    }
+
+    #[test]
+    fn a_computed_jump_ends_no_call() {
+        check("CALL 0 f; f: CSTI on; GETBP; CSTI 0; RET 0; on: CALL 0 g; g: STOP", &["deepest call: 2"]);
+    }
+
+    #[test]
+    fn a_tail_call_from_the_top_level_enters_its_function() {
+        check("CSTI 3; TCALL 1 0 f; f: PRINTI; STOP", &["2 50.0% (top level)", "2 50.0% 1 2.0 F6"]);
     }
 
     #[test]

@@ -1,13 +1,12 @@
 //! What the tests of all the tools need: a program from text, and a run of it.
 
 use crate::code::{Code, Dialect, debug::DebugInfo, read};
-use crate::compiler::{self, Settings};
+use crate::compiler::{self, CompileOptions};
 use crate::diagnostic::Report;
-use crate::interp::{self, Halt, Observer};
-use crate::limits::Limits;
+use crate::machine::{Halt, Interrupt, Limits, Machine, Observer, State};
 use crate::text::Source;
 use mcjit_runtime::host::MemoryHost;
-use mcjit_runtime::{Memory, Output};
+use mcjit_runtime::{Output, World};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -27,23 +26,30 @@ impl Program {
     }
 
     pub fn compiled(text: &str, optimise: bool) -> Self {
-        let settings = Settings { optimise, always_hosted: true, heap_words: Some(10_000), ..Settings::default() };
-        let compiled = compiler::compile(Source::new("t.c", text.to_owned()), &settings);
-        let compiled = compiled.unwrap_or_else(|messages| panic!("{}", messages.plain));
+        let options = CompileOptions { optimise, always_hosted: true, heap_words: 10_000, ..CompileOptions::default() };
+        let compiled = compiler::compile(Source::new("t.c", text.to_owned()), &options);
+        let compiled = compiled.unwrap_or_else(|messages| panic!("{messages}"));
         Self { code: compiled.code, debug: compiled.debug }
     }
 
     /// Runs on a memory of `words` for at most `steps`, and returns the end and the output.
     /// The input is one byte.
     pub fn run(&self, args: &[i32], words: usize, steps: u64, observer: &mut impl Observer) -> (Halt, String) {
-        let (mut sink, mut memory) = (Vec::new(), Memory::new(words).unwrap());
-        let mut host = MemoryHost::default();
+        let (mut sink, mut host) = (Vec::new(), MemoryHost::default());
         host.input.push_back(b'x');
-        let mut output = Output::new(&mut sink).with_host(&mut host);
-        let mut observers = (&mut Limits::new(&self.code, Some(steps), None), observer);
-        let halt = interp::run(&self.code, args, memory.words(), &mut output, &mut observers);
-        output.flush().unwrap();
+        let mut world = World::new(&mut sink).with_host(&mut host);
+        let halt = Machine::new(&self.code, args, Limits::new(words, Some(steps), None), &mut world)
+            .unwrap()
+            .run_under(observer);
+        world.output.flush().unwrap();
         (halt, String::from_utf8_lossy(&sink).into_owned())
+    }
+}
+
+impl<A: Observer, B: Observer> Observer for (&mut A, &mut B) {
+    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
+        self.0.before(state, output)?;
+        self.1.before(state, output)
     }
 }
 
@@ -76,6 +82,6 @@ proptest! {
             prop_assert!(explain(fault, code, debug, Some(&chain)).lines().count() < 50);
         }
         prop_assert!(profiler.report(code, debug).contains("peak stack"));
-        prop_assert!(checker.findings().iter().all(|finding| finding.starts_with("check: ")));
+        prop_assert!(checker.findings().iter().all(|finding| finding.text(&[]).starts_with("check: ")));
     }
 }

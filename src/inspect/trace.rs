@@ -1,10 +1,11 @@
 //! Writes the stack and the instruction before each step, as the stock tracer does.
 
 use super::CallChain;
-use super::names::{function_at, short};
+use super::names::function_at;
 use crate::code::debug::{DebugInfo, Variable};
 use crate::code::{Instr, Pc};
-use crate::interp::{Halt, Observer, State};
+use crate::machine::{Interrupt, Observer, State};
+use crate::text::short;
 use mcjit_runtime::Output;
 use std::io::{self, Write};
 
@@ -48,10 +49,13 @@ impl<'a> Tracer<'a> {
             text.words(stack)?;
         }
         let pc = state.pc;
-        match state.instr {
-            Instr::LdArgsN(_) => writeln!(text, "]{{{pc}: LDARGS}}"),
-            Instr::Unknown(_) | Instr::Truncated(_) => writeln!(text, "]{{{pc}: <unknown>}}"),
-            instr => writeln!(text, "]{{{pc}: {instr}}}"),
+        // The stock tracer shows `LDARGS` without its operand.
+        if let Instr::LdArgsN(_) = state.instr {
+            writeln!(text, "]{{{pc}: LDARGS}}")
+        } else if state.instr.row().has_opcode() {
+            writeln!(text, "]{{{pc}: {}}}", state.instr)
+        } else {
+            writeln!(text, "]{{{pc}: <unknown>}}")
         }
     }
 
@@ -84,7 +88,7 @@ impl<'a> Tracer<'a> {
 }
 
 impl Observer for Tracer<'_> {
-    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
+    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
         if let Some(chain) = &mut self.chain {
             chain.follow(state);
         }
@@ -92,7 +96,7 @@ impl Observer for Tracer<'_> {
             self.silent -= 1;
             return Ok(());
         }
-        self.line(state, &mut Text(output)).map_err(Halt::Write)
+        Ok(self.line(state, &mut Text(output))?)
     }
 }
 

@@ -23,6 +23,7 @@ pub fn contain<T>(compile: impl FnOnce() -> Result<T, Refusal>) -> Result<T, Ref
 
 /// Stops the report of a panic that is going to be contained. A debug build keeps it, since it holds
 /// the verifier's listing. This changes the whole process, so only the command line does it.
+#[cfg(feature = "cli")]
 pub fn silence_contained_panics() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {

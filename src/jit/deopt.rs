@@ -8,27 +8,27 @@ use super::containment::contain;
 use super::ir::Exit;
 use super::pass_manager::POINTS_TO;
 use super::{Job, Native, Refusal, Tally, compile};
-use crate::interp::Halt;
-use mcjit_runtime::{Fault, FaultKind, Output};
+use crate::machine::Halt;
+use mcjit_runtime::{Fault, FaultKind, World};
 
 /// Runs a compiled program, or says why it must start again in the baseline tier.
-pub fn run(job: &Job<'_>, native: Native, output: &mut Output<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
+pub fn run(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
     let predicts = !job.disabled_passes.iter().any(|pass| pass == POINTS_TO);
-    match attempt(job, native, output, tally) {
+    match attempt(job, native, world, tally) {
         // The address may be right, and only the prediction for its pointer wrong.
         Err(Refusal::Deoptimised(Exit::Address | Exit::Speculation, _)) if predicts => {
             tally.add("recompiled", 1);
             let disabled_passes = &[job.disabled_passes, &[POINTS_TO.to_owned()]].concat();
             let native = compile(&Job { disabled_passes, ..*job }, tally)?;
-            attempt(job, native, output, tally)
+            attempt(job, native, world, tally)
         }
         result => result,
     }
 }
 
-fn attempt(job: &Job<'_>, native: Native, output: &mut Output<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
+fn attempt(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
     let linked = tally.timed(|| contain(|| native.link()))?;
-    let departure = match output.restart().and_then(|()| linked.run(output)) {
+    let departure = match world.restart().and_then(|()| linked.run(world)) {
         Ok(departure) => departure,
         Err(error) => return Ok(Halt::Write(error)),
     };

@@ -1,8 +1,9 @@
 //! The JIT: it sees only numeric code, and gives what the interpreter gives on every program.
 //!
-//! It has two tiers. [`baseline`] assumes nothing and runs any code; read it first. [`compile`] is the
-//! whole pipeline of the optimised tier, whose code rests on assumptions that it checks. Where one
-//! fails, `deopt.rs` starts the run again. `docs/tour.md` follows a program through both.
+//! It has two tiers. [`compile`] is the whole pipeline of the optimised tier, which maps the slots of the
+//! stack to SSA values in `frontend/slots.rs`. Its code rests on assumptions that it checks. Where one
+//! fails, `deopt.rs` leaves the run to [`baseline`], which assumes nothing. `docs/tour.md` follows a
+//! program through both.
 
 mod analysis;
 pub mod baseline;
@@ -10,6 +11,7 @@ mod cleanup;
 mod containment;
 mod cranelift;
 mod deopt;
+#[cfg(feature = "cli")]
 mod dump;
 #[cfg(test)]
 mod file_tests;
@@ -24,22 +26,37 @@ mod pass_manager;
 mod refusal;
 mod rewrite;
 
+#[cfg(feature = "cli")]
 pub use containment::silence_contained_panics;
-pub use cranelift::{Native, NativeFunction};
+pub use cranelift::Native;
+#[cfg(feature = "cli")]
+pub use cranelift::NativeFunction;
 pub use deopt::run;
+#[cfg(feature = "cli")]
 pub use dump::{Detail, Symbols, TOP_LEVEL_NAME, describe, describe_with_passes, dump};
 pub use job::Job;
 pub use parallel::has_room_for_thread;
-pub use pass_manager::{Tally, pass_names};
+pub use pass_manager::Tally;
 pub use refusal::Refusal;
 
 use analysis::CallGraph;
 use cranelift_entity::PrimaryMap;
 use ir::{FuncId, Function, Program};
-use pass_manager::PassManager;
+use pass_manager::{INLINING, POINTS_TO, PassManager};
 
 /// Generously, the memory that compiling takes for each word of code.
 const BYTES_PER_WORD: usize = 1000;
+
+/// Returns the names of the passes that can be disabled, in the order in which they first run.
+pub fn pass_names() -> Vec<&'static str> {
+    let whole_program = ipo::PASSES.iter().filter(|pass| !pass.is_required).map(|pass| pass.name);
+    let others = cleanup::PASSES.iter().chain(opt::PIPELINE.iter().map(|step| &step.pass)).map(|pass| pass.name);
+    let mut names = vec![INLINING, POINTS_TO];
+    for name in whole_program.chain(others) {
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    names
+}
 
 /// Compiles a program for [`run`], or says why it cannot be.
 pub fn compile(job: &Job<'_>, tally: &mut Tally) -> Result<Native, Refusal> {

@@ -7,7 +7,7 @@
 use super::analysis::verifier::{verify, verify_calls};
 use super::containment::contain;
 use super::ir::{FuncId, Function, Program};
-use super::{Job, Refusal, cleanup, ipo, opt};
+use super::{Job, Refusal};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -20,17 +20,6 @@ pub const POINTS_TO: &str = "points-to";
 pub struct Pass {
     pub name: &'static str,
     pub run: fn(&mut Function) -> usize,
-}
-
-/// Returns the names of the passes that can be disabled, in the order in which they first run.
-pub fn pass_names() -> Vec<&'static str> {
-    let whole_program = ipo::PASSES.iter().filter(|pass| !pass.is_required).map(|pass| pass.name);
-    let others = cleanup::PASSES.iter().chain(opt::PIPELINE.iter().map(|step| &step.pass)).map(|pass| pass.name);
-    let mut names = vec![INLINING, POINTS_TO];
-    for name in whole_program.chain(others) {
-        names.extend((!names.contains(&name)).then_some(name));
-    }
-    names
 }
 
 /// What compiling took, and how often each pass fired.

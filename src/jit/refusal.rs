@@ -36,17 +36,20 @@ impl Refusal {
 
     /// Tells whether the user should hear of it. A full stack or an invalid instruction is about to
     /// be reported as a fault, or else is nothing that the program did wrong.
+    #[cfg(feature = "cli")]
     pub fn is_worth_a_note(&self) -> bool {
         let is_silent = |exit| matches!(exit, Exit::StackFull | Exit::InvalidInstruction | Exit::WrongArguments);
         !matches!(*self, Self::Deoptimised(exit, _) if is_silent(exit)) && *self != Self::StackTooSmall
     }
 
     /// Returns the instruction at which running code gave up.
+    #[cfg(feature = "cli")]
     pub fn place(&self) -> Option<Pc> {
         if let Self::Deoptimised(_, pc) = *self { Some(pc) } else { None }
     }
 
     /// Returns that instruction if it is a load or store whose address was refused.
+    #[cfg(feature = "cli")]
     pub fn stray_access(&self) -> Option<Pc> {
         self.place().filter(|_| matches!(self, Self::Deoptimised(Exit::Address | Exit::Speculation, _)))
     }

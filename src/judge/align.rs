@@ -6,7 +6,7 @@
 //! does each pair from which control goes on to instructions that are not each other's partners.
 
 use crate::code::Instr::{self, *};
-use crate::code::{Code, Pc, debug::DebugInfo};
+use crate::code::{Code, Effect, Pc, debug::DebugInfo};
 use rustc_hash::{FxHashMap, FxHashSet};
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 use std::ops::Range;
@@ -180,7 +180,11 @@ fn key(instr: Instr) -> (&'static str, Vec<i32>) {
 fn successors(pc: Pc, instr: Instr) -> [Option<Pc>; 2] {
     let next = instr.falls_through().then(|| pc + instr.size() as Pc);
     let target = instr.target().map(|&to| to as Pc);
-    if matches!(instr, Goto(_) | IfZero(_)) { [target, next] } else { [next, target] }
+    if matches!(instr.effect(), Effect::Jump | Effect::Branch { jumps_if: false }) {
+        [target, next]
+    } else {
+        [next, target]
+    }
 }
 
 /// Reorders each `GOTO test; body; test` so that the test comes before the body.
@@ -188,7 +192,7 @@ fn move_tests_first(instrs: &mut [(Pc, Instr)]) {
     let index_of: FxHashMap<Pc, usize> = instrs.iter().enumerate().map(|(index, &(pc, _))| (pc, index)).collect();
     let mut last_branch_to = FxHashMap::default();
     for (index, &(_, instr)) in instrs.iter().enumerate() {
-        if let IfZero(to) | IfNzro(to) = instr {
+        if let (Effect::Branch { .. }, Some(&to)) = (instr.effect(), instr.target()) {
             last_branch_to.insert(to as Pc, index);
         }
     }
@@ -208,15 +212,16 @@ fn move_tests_first(instrs: &mut [(Pc, Instr)]) {
 fn constants(instrs: &[(Pc, Instr)]) -> Option<Vec<i32>> {
     let mut stack = Vec::new();
     for &(_, instr) in instrs {
-        let value = match instr {
-            Csti(value) => value,
-            Not => (stack.pop()? == 0).into(),
-            _ => match (instr, stack.pop()?, stack.pop()?) {
-                (Add, right, left) => i32::wrapping_add(left, right),
-                (Sub, right, left) => left.wrapping_sub(right),
-                (Mul, right, left) => left.wrapping_mul(right),
+        let value = if let Effect::Constant(value) = instr.effect() {
+            value
+        } else {
+            match (instr.effect().operator()?, stack.pop()?) {
+                ("!", operand) => (operand == 0).into(),
+                ("+", right) => i32::wrapping_add(stack.pop()?, right),
+                ("-", right) => stack.pop()?.wrapping_sub(right),
+                ("*", right) => stack.pop()?.wrapping_mul(right),
                 _ => return None,
-            },
+            }
         };
         stack.push(value);
     }

@@ -91,7 +91,7 @@ impl fmt::Display for Run {
             End::Fault(Fault { kind: FaultKind::TimeLimit, .. }) => write!(f, "runs out of time"),
             End::Fault(fault) => write!(f, "faults ({fault})"),
             End::OutputLimit => write!(f, "prints more than {} MiB", super::MAX_OUTPUT_BYTES >> 20),
-            End::Refused(error) => write!(f, "cannot run ({})", error.to_string().trim_start_matches("error: ")),
+            End::Refused(error) => write!(f, "cannot run ({})", error.first().title),
         }
     }
 }
@@ -143,7 +143,9 @@ pub fn compare(
     let has_status = reference.language.is_some_and(|language| language.is_hosted());
     let runs = Runs { expected, found, due, has_status };
     // Few sources leave anything open, and finding out takes another run.
-    Ok(runs.compare(&Unspecified::default()).or_else(|_| runs.compare(&unspecified::find(submission, args))))
+    Ok(runs
+        .compare(&Unspecified::default())
+        .or_else(|_| runs.compare(&unspecified::find(submission, args, options.timeout))))
 }
 
 struct Runs {

@@ -7,11 +7,11 @@
 
 use super::Submission;
 use super::align::{Alignment, Hunk, Side};
-use crate::code::{Instr, Pc, debug::DebugInfo};
-use crate::interp::{Halt, Observer, State};
+use crate::code::{Effect, Pc, debug::DebugInfo};
+use crate::machine::{Halt, Interrupt, Observer, State};
 use mcjit_runtime::Output;
 use rustc_hash::FxHashMap;
-use std::io;
+use std::{io, time::Duration};
 
 /// Each run is followed for this many steps.
 const MAX_STEPS: u64 = 3_000_000;
@@ -47,17 +47,21 @@ struct Recorder<'a> {
 }
 
 impl Observer for Recorder<'_> {
-    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
-        if matches!(state.instr, Instr::Call(MAX_ARGUMENTS.., _) | Instr::TCall(MAX_ARGUMENTS.., ..)) {
-            return Err(Halt::Interrupted);
+    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
+        if state.instr.callee().is_some_and(|(arity, _)| arity >= MAX_ARGUMENTS) {
+            return Err(Interrupt::Pause);
         }
         let pair = self.side.pairs.get(&state.pc).copied();
-        let operands = match (state.instr, pair) {
-            (Instr::PrintI | Instr::PrintC, _) => Some((None, 1)),
-            (Instr::Sti, Some(_)) => Some((pair, 2)),
-            (Instr::Call(count, _), Some(_)) => Some((pair, count)),
-            (Instr::Ret(_), Some(pc)) => Some((pair, (!self.debug.origin(pc).returns_junk).into())),
-            _ => None,
+        let taken = state.instr.stack_effect(0).0 as i32;
+        use Effect::*;
+        let operands = match state.instr.effect() {
+            Print => (taken > 0).then_some((None, taken)),
+            Store | Call { .. } => pair.map(|_| (pair, taken)),
+            Return { .. } => pair.map(|pc| (pair, (!self.debug.origin(pc).returns_junk).into())),
+            Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | BasePointer | StackPointer | Allocate(_) => {
+                None
+            }
+            Jump | Branch { .. } | TailCall { .. } | Arguments(_) | Stop | Host(_) | Invalid => None,
         };
         let mut visit = self.hunk_at.get(&state.pc).map(|&hunk| Visit { hunk, time: (self.events.len(), self.steps) });
         self.steps += 1;
@@ -82,6 +86,7 @@ pub fn culprit<'a>(
     submission: &Submission,
     alignment: &'a Alignment<'_>,
     args: &[i32],
+    timeout: Option<Duration>,
     is_irregular: bool,
 ) -> Option<&'a Hunk> {
     let hunks = &alignment.hunks;
@@ -96,8 +101,8 @@ pub fn culprit<'a>(
             visits: Vec::new(),
             steps: 0,
         };
-        let halt = submission.observe(recorder.side.code, args, MAX_STEPS, &mut io::sink(), &mut recorder);
-        (recorder.events, recorder.visits, matches!(halt, Halt::Stop(_)))
+        let halt = submission.observe(recorder.side.code, args, MAX_STEPS, timeout, &mut io::sink(), &mut recorder);
+        (recorder.events, recorder.visits, matches!(halt, Some(Halt::Stop(_))))
     });
     let agreed = expected.0.iter().zip(&found.0).take_while(|(left, right)| left == right).count();
     let is_alike = expected.2 && found.2 && expected.0 == found.0;

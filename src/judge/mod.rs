@@ -13,22 +13,25 @@ mod align;
 mod behaviour;
 mod blame;
 mod report;
+#[cfg(feature = "cli")]
 mod suite;
 #[cfg(test)]
 mod tests;
 mod unspecified;
 
+#[cfg(feature = "cli")]
 pub use suite::SUITE;
 
 use crate::code::{Arity, Code};
-use crate::inspect::{Problem, verify};
-use crate::interp::{self, Halt, Observer};
-use crate::limits::Limits;
+use crate::diagnostic::Diagnostic;
+use crate::inspect::verify;
+use crate::machine::{Halt, Limits, Machine, Observer};
 use crate::text::{Source, count, excerpt};
-use crate::{CompileOptions, Error, Language, Program, RunOptions};
+use crate::{CompileOptions, Error, Language, Program, RunOptions, loader};
 use behaviour::Agreement;
-use mcjit_runtime::Output;
+use mcjit_runtime::World;
 use std::io::{self, Write};
+use std::time::Duration;
 
 /// Unless told otherwise, the reference may take this many steps.
 pub const DEFAULT_MAX_STEPS: u64 = 100_000_000;
@@ -46,6 +49,7 @@ pub enum Verdict {
     StepLimit,
     TimeLimit,
     /// The comparison could not be made.
+    #[cfg(feature = "cli")]
     Unreadable,
 }
 
@@ -58,6 +62,7 @@ impl Verdict {
             Self::IrregularStack => "irregular stack",
             Self::StepLimit => "step limit",
             Self::TimeLimit => "time limit",
+            #[cfg(feature = "cli")]
             Self::Unreadable => "unreadable",
         }
     }
@@ -81,17 +86,18 @@ pub struct Judgement {
     pub is_partial: bool,
     /// Both outputs around that difference.
     outputs: Vec<String>,
-    problems: Vec<Problem>,
+    problems: Vec<Diagnostic>,
+    /// The runs that explain the judgement have the same limit as those that made it.
+    timeout: Option<Duration>,
 }
 
 impl Submission {
     /// Compiles the source and reads the code. An error in either is returned.
     pub fn new(source: Source, language: Option<Language>, code: Source) -> Result<Self, Error> {
         let code_name = code.name.clone();
-        let code = Program::from_listing(code, None)?;
+        let code = loader::read_code(code, None)?;
         let compile = |dialect| {
-            let copy = Source::new(&source.name, source.text.clone());
-            Program::from_source(copy, &CompileOptions { language, dialect, ..CompileOptions::default() })
+            loader::compile(vec![source.clone()], &CompileOptions { language, dialect, ..CompileOptions::default() })
         };
         // The same dialect aligns best, but not every source can be written in each.
         let reference = compile(code.dialect()).or_else(|_| compile(Default::default()))?;
@@ -108,6 +114,7 @@ impl Submission {
     }
 
     /// Returns the length of the reference, by which the simplest of several failures is chosen.
+    #[cfg(feature = "cli")]
     pub fn size(&self) -> usize {
         self.reference.words().len()
     }
@@ -147,6 +154,7 @@ impl Submission {
             summary: String::new(),
             is_partial: false,
             outputs: Vec::new(),
+            timeout: options.timeout,
             problems: verify(&self.code.code, &self.code.debug, wanted),
         };
         for args in lists {
@@ -162,7 +170,7 @@ impl Submission {
         }
         if let Some(problem) = judgement.problems.first() {
             (judgement.verdict, judgement.is_partial) = (Verdict::IrregularStack, false);
-            judgement.summary = format!("the output is right, but at address {}, {}", problem.address, problem.message);
+            judgement.summary = format!("the output is right, but {}", at_its_address(problem));
         }
         Ok(judgement)
     }
@@ -171,18 +179,26 @@ impl Submission {
         (self.reference.debug.global_words() + STACK_WORDS).min(mcjit_runtime::Memory::MAX_WORDS)
     }
 
-    /// Interprets one of the two codes under an observer, for at most `steps`.
+    /// Interprets one of the two codes under an observer, until that pauses the run or a limit ends it.
+    /// Returns how the run ended, if it did.
     fn observe(
         &self,
         code: &Code,
         args: &[i32],
         steps: u64,
+        timeout: Option<Duration>,
         sink: &mut dyn Write,
         observer: &mut impl Observer,
-    ) -> Halt {
-        let observers = &mut (&mut Limits::new(code, Some(steps), None), observer);
-        interp::run(code, args, &mut vec![0; self.memory_words()], &mut Output::new(sink), observers)
+    ) -> Option<Halt> {
+        let (limits, mut world) = (Limits::new(self.memory_words(), Some(steps), timeout), World::new(sink));
+        Machine::new(code, args, limits, &mut world).ok()?.run_for(u64::MAX, observer)
     }
+}
+
+fn at_its_address(problem: &Diagnostic) -> String {
+    problem
+        .address()
+        .map_or_else(|| problem.title.clone(), |address| format!("at address {address}, {}", problem.title))
 }
 
 /// Reads integers that are separated by blanks or commas.

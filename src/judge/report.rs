@@ -1,7 +1,7 @@
 //! Puts a judgement into words: the first difference in behaviour, and the place that explains it.
 
 use super::align::{Alignment, Hunk, Side};
-use super::{Judgement, Submission, Verdict, blame};
+use super::{Judgement, Submission, Verdict, at_its_address, blame};
 use crate::code::{Instr, Pc};
 use crate::inspect::source_line;
 
@@ -21,7 +21,7 @@ pub struct Report {
 impl Submission {
     /// Explains a judgement of this submission. For a failure, that takes two more runs.
     pub fn report(&self, judgement: &Judgement) -> Report {
-        let Judgement { verdict, args, summary, is_partial, outputs, problems } = judgement;
+        let Judgement { verdict, args, summary, is_partial, outputs, problems, timeout } = judgement;
         if *verdict == Verdict::Pass {
             let source = &self.reference.debug.sources[0].name;
             let note = if summary.is_empty() { String::new() } else { format!("  note: {summary}\n") };
@@ -38,7 +38,7 @@ impl Submission {
         lines.extend(outputs.iter().map(|line| format!("  {line}")));
         if let Some(problem) = problems.first() {
             if *verdict != Verdict::IrregularStack {
-                lines.push(format!("  at address {}, {}", problem.address, problem.message));
+                lines.push(format!("  {}", at_its_address(problem)));
             }
             lines.extend(problem.details().iter().map(|line| format!("  {line}")));
         }
@@ -47,7 +47,7 @@ impl Submission {
         match Alignment::new(&self.reference.code, debug, &self.code.code) {
             None => lines.push("The codes are too long to align.".to_owned()),
             Some(alignment) => {
-                if let Some(hunk) = blame::culprit(self, &alignment, args, !problems.is_empty()) {
+                if let Some(hunk) = blame::culprit(self, &alignment, args, *timeout, !problems.is_empty()) {
                     let pc = origin(&alignment, hunk);
                     line = debug.line(pc).map(|(_, line)| line);
                     lines.push(source_line(debug, pc).unwrap_or_else(|| "In the code that calls `main`:".to_owned()));

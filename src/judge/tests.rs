@@ -127,7 +127,7 @@ fn right_compilers_pass_the_suite_in_full() {
                 .chain(&[vec![]])
                 .filter(|args| args.len() == submission.parameters())
             {
-                let open = unspecified::find(&submission, args);
+                let open = unspecified::find(&submission, args, None);
                 assert!(open.values.is_empty() && open.rest.is_none(), "{name} leaves something open");
             }
         }

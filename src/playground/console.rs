@@ -2,7 +2,7 @@
 
 use super::browser::{self, Channel};
 use super::request::Job;
-use crate::interp::{Halt, Observer, State};
+use crate::machine::{Interrupt, Observer, State};
 use mcjit_runtime::Output;
 use mcjit_runtime::host::{File, Host, MemoryHost, OpenMode};
 use std::io::{self, Write};
@@ -72,9 +72,9 @@ pub struct Pulse {
 
 impl Observer for Pulse {
     #[inline(always)]
-    fn before(&mut self, _: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
+    fn before(&mut self, _: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
         self.steps = (self.steps + 1) % STEPS_PER_PULSE;
-        if self.steps == 0 { output.flush().map_err(Halt::Write) } else { Ok(()) }
+        if self.steps == 0 { Ok(output.flush()?) } else { Ok(()) }
     }
 }
 

@@ -3,19 +3,23 @@
 use super::request::File;
 use crate::Ending;
 use crate::code::{Pc, debug::DebugInfo, read::spans_of_words};
-use crate::diagnostic::{MAX_MESSAGES, Messages, Place, Severity};
-use crate::inspect::{CallChain, Problem, explain_abort};
+use crate::diagnostic::{Diagnostics, Severity, Span};
+use crate::inspect::{CallChain, explain_abort};
+use crate::text::Source;
 use serde_json::{Value, json};
+use std::cell::OnceCell;
 
 /// Collects the marks in one editor. What lies in a header or in the library gets none.
 pub struct Marks<'a> {
     file: &'a File,
+    /// The text as numeric code, once a mark needs that.
+    words: OnceCell<Option<(Source, Vec<Span>)>>,
     found: Vec<Value>,
 }
 
 impl<'a> Marks<'a> {
     pub fn new(file: &'a File) -> Self {
-        Self { file, found: Vec::new() }
+        Self { file, words: OnceCell::new(), found: Vec::new() }
     }
 
     /// Returns those that were added since the last call.
@@ -23,16 +27,13 @@ impl<'a> Marks<'a> {
         std::mem::take(&mut self.found)
     }
 
-    pub fn add_messages(&mut self, messages: &Messages) {
-        for message in &messages.each {
-            self.add(message.place.as_ref(), message.severity, &message.title, message.help.as_deref());
-        }
-    }
-
-    pub fn add_problems(&mut self, problems: &[Problem], debug: &DebugInfo) {
-        for problem in problems.iter().take(MAX_MESSAGES) {
-            let place = self.place_of(problem.address, debug);
-            self.add(place.as_ref(), Severity::Warning, &problem.message, Some(&problem.help));
+    pub fn add(&mut self, diagnostics: &Diagnostics) {
+        for diagnostic in &diagnostics.each {
+            let place = match diagnostic.span {
+                Some(span) => self.place(&diagnostics.sources[span.file as usize], span),
+                None => diagnostic.address().and_then(|pc| self.place_of_word(pc)),
+            };
+            self.mark(place, diagnostic.severity, &diagnostic.title, diagnostic.help.as_deref());
         }
     }
 
@@ -44,25 +45,39 @@ impl<'a> Marks<'a> {
             _ => return,
         };
         let sites = chain.into_iter().flat_map(CallChain::calls).flat_map(|call| [call.tail_site, Some(call.site)]);
-        let mut places = std::iter::once(pc).chain(sites.flatten()).filter_map(|pc| self.place_of(pc, debug));
-        let place = places.find(|place| place.file == self.file.name);
-        self.add(place.as_ref(), Severity::Error, &message, None);
+        let place = std::iter::once(pc).chain(sites.flatten()).find_map(|pc| match debug.origin(pc).span {
+            Some(span) => self.place(&debug.sources[span.file as usize], span),
+            None => self.place_of_word(pc).filter(|_| debug.sources.is_empty()),
+        });
+        self.mark(place, Severity::Error, &message, None);
     }
 
-    fn add(&mut self, place: Option<&Place>, severity: Severity, message: &str, help: Option<&str>) {
-        let Some(Place { start, end, .. }) = place.filter(|place| place.file == self.file.name) else { return };
-        let [start, end] = [start, end].map(|position| json!({ "line": position.line, "column": position.column }));
+    fn mark(&mut self, place: Option<[Value; 2]>, severity: Severity, message: &str, help: Option<&str>) {
+        let Some([start, end]) = place else { return };
         self.found
             .push(json!({ "severity": severity.name(), "message": message, "help": help, "start": start, "end": end }));
     }
 
-    /// Returns the source of an instruction, its line in a listing, or its opcode in numeric code.
-    fn place_of(&self, pc: Pc, debug: &DebugInfo) -> Option<Place> {
-        if !debug.sources.is_empty() {
-            return debug.origin(pc).span.map(|span| Place::new(&debug.sources[span.file as usize], span));
-        }
-        let source = self.file.source().ok()?;
-        let spans = spans_of_words(&source.text);
-        spans.get(usize::try_from(pc).ok()?).or(spans.last()).map(|&span| Place::new(&source, span))
+    /// Returns the two ends of a span, if it lies in this editor. Columns count from 0, and in the units of UTF-16.
+    fn place(&self, source: &Source, span: Span) -> Option<[Value; 2]> {
+        let position = |offset: u32| {
+            let offset = source.text.floor_char_boundary(offset as usize);
+            let line = source.line_of(offset);
+            json!({ "line": line, "column": source.text[source.line_start(line)..offset].encode_utf16().count() })
+        };
+        (source.name == self.file.name).then(|| [span.start, span.end].map(position))
+    }
+
+    /// Returns the place of an opcode in numeric code.
+    fn place_of_word(&self, pc: Pc) -> Option<[Value; 2]> {
+        let (source, spans) = self
+            .words
+            .get_or_init(|| {
+                let source = self.file.source().ok()?;
+                let spans = spans_of_words(&source.text);
+                Some((source, spans))
+            })
+            .as_ref()?;
+        self.place(source, *spans.get(pc as usize).or(spans.last())?)
     }
 }

@@ -1,7 +1,7 @@
 //! What the page asks for.
 
 use crate::text::Source;
-use crate::{Error, Language, program};
+use crate::{Error, Language, loader};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -50,6 +50,6 @@ pub struct File {
 
 impl File {
     pub fn source(&self) -> Result<Source, Error> {
-        program::source(&self.name, self.text.as_bytes())
+        loader::decode(&self.name, self.text.as_bytes())
     }
 }

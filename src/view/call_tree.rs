@@ -113,7 +113,7 @@ impl CallTree {
 mod tests {
     use super::*;
     use crate::code::Instr;
-    use crate::interp::State;
+    use crate::machine::State;
 
     /// Shows the chain `instr` on a stack of `words`, and the tree what comes of it.
     fn run(calls: &mut CallTree, chain: &mut CallChain, instr: Instr, words: i32) {

@@ -5,8 +5,8 @@
 //! write or range that covers a word says whether it is unset.
 
 use super::{Request, differences};
-use crate::inspect::{Checker, UnsetWords};
-use crate::interp::{Halt, Observer, State};
+use crate::inspect::{Checker, shadow::UnsetWords};
+use crate::machine::{Interrupt, Observer, State};
 use mcjit_runtime::Output;
 use serde_json::{Value, json};
 use std::collections::VecDeque;
@@ -29,18 +29,18 @@ impl<'a> Checks<'a> {
     }
 
     /// Checks the instruction of step `number`. It must see every step of the run.
-    pub fn check(&mut self, number: u64, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
+    pub fn check(&mut self, number: u64, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
         let result = self.checker.before(state, output);
-        self.finding_steps.resize(self.checker.messages().len(), number);
+        self.finding_steps.resize(self.checker.findings().len(), number);
         result
     }
 
     /// Notes the words that have become unset by the step with this index in the window, before that is checked.
     pub fn note_unset(&mut self, index: usize, state: &State<'_>) {
         if index > 0 {
-            return self.unset.extend(self.checker.newly_unset().map(|words| (index, words)));
+            return self.unset.extend(self.checker.shadow.newly_unset().map(|words| (index, words)));
         }
-        let mut ranges = self.checker.all_unset(state).map(|words| (0, words));
+        let mut ranges = self.checker.shadow.all_unset(state).map(|words| (0, words));
         self.unset.extend(ranges.by_ref().take(RANGES_AT_EACH_END));
         let mut highest = VecDeque::new();
         for range in ranges {
@@ -54,12 +54,14 @@ impl<'a> Checks<'a> {
 
     /// Tells whether a word is unset at a step that has not been checked yet.
     pub fn is_unset(&self, address: i32, state: &State<'_>) -> bool {
-        self.checker.is_unset(address, state)
+        self.checker.shadow.shade(address.into(), state).content.is_unset()
     }
 
-    pub fn findings_json(&self) -> Value {
-        let findings = self.finding_steps.iter().zip(self.checker.messages());
-        findings.map(|(step, message)| json!({ "step": step, "message": message })).collect()
+    pub fn findings_json(&self, request: &Request<'_>) -> Value {
+        let findings = self.finding_steps.iter().zip(self.checker.findings());
+        findings
+            .map(|(step, finding)| json!({ "step": step, "message": finding.text(&request.debug.sources) }))
+            .collect()
     }
 
     pub fn unset_json(&self) -> Value {
@@ -75,14 +77,14 @@ impl<'a> Checks<'a> {
 
 #[cfg(test)]
 mod tests {
-    use crate::compiler::{self, Settings};
+    use crate::compiler::{self, CompileOptions};
     use crate::text::Source;
     use crate::view::{Request, data};
     use mcjit_runtime::host::MemoryHost;
     use serde_json::Value;
 
     fn run(source: &str, from: u64) -> Value {
-        let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &Settings::default()).unwrap();
+        let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &CompileOptions::default()).unwrap();
         let (code, debug) = (&compiled.code, &compiled.debug);
         let request =
             Request { name: "", code, debug, args: &[], stack_words: 1 << 24, from, max_steps: 1000, native: None };

@@ -1,10 +1,9 @@
 //! Describes the program to the page: its source, stack code, functions and variables.
 
-use super::meaning;
 use crate::code::debug::{DebugInfo, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
-use crate::diagnostic::Span;
-use crate::inspect::{Problem, in_library, verify};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::inspect::{in_library, verify};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,7 +13,7 @@ pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<P
     instrs.extend(visited.iter().filter_map(|&pc| Some((pc, code.at(pc)?))));
     let mut meanings: Vec<String> = Vec::new();
     let describe = |(&pc, &instr): (&Pc, &Instr)| {
-        let (origin, meaning) = (debug.origin(pc), meaning::of(instr));
+        let (origin, meaning) = (debug.origin(pc), instr.explanation());
         let index = meanings.iter().position(|known| *known == meaning).unwrap_or_else(|| {
             meanings.push(meaning);
             meanings.len() - 1
@@ -23,8 +22,7 @@ pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<P
     };
     let instructions: Value = instrs.iter().map(describe).collect();
     let problems = if debug.has_source() { Vec::new() } else { verify(code, debug, args) };
-    let problem =
-        |problem: &Problem| json!({ "pc": problem.address, "message": problem.message, "details": problem.details() });
+    let problem = |problem: &Diagnostic| json!({ "pc": problem.address(), "message": problem.title, "details": problem.details() });
     json!({
         "sources": sources(debug),
         "isListing": debug.is_listing,
@@ -68,10 +66,7 @@ fn place(debug: &DebugInfo, span: Span) -> [usize; 4] {
 
 /// Lists the top level and then the functions by address. Without source, calls reveal them.
 fn functions(code: &Code, debug: &DebugInfo, instrs: &BTreeMap<Pc, Instr>) -> Value {
-    let called = instrs.values().filter_map(|instr| match *instr {
-        Instr::Call(_, target) | Instr::TCall(_, _, target) => Some(target as Pc),
-        _ => None,
-    });
+    let called = instrs.values().filter_map(|instr| instr.callee()).map(|(_, &entry)| entry as Pc);
     let declared = debug.functions.iter().map(|function| function.entry);
     let entries: BTreeSet<Pc> =
         called.chain(declared).filter(|&entry| entry > code.start() && instrs.contains_key(&entry)).collect();
@@ -106,11 +101,11 @@ fn type_info(TypeInfo { words, kind }: &TypeInfo) -> Value {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::compiler::{self, Settings};
+    use crate::compiler::{self, CompileOptions};
     use crate::text::Source;
 
     fn describe(source: &str) -> Value {
-        let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &Settings::default()).unwrap();
+        let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &CompileOptions::default()).unwrap();
         to_json(&compiled.code, &compiled.debug, 0, &BTreeSet::new())
     }
 

@@ -7,12 +7,13 @@ use super::call_tree::{CallTree, FrameId};
 use super::checks::Checks;
 use super::snapshot::Snapshot;
 use super::{Request, differences};
-use crate::code::{Instr, Pc};
+use crate::code::{Effect, Pc};
+use crate::error::Error;
 use crate::inspect::{ABORTED, CallChain, explain, explain_abort};
-use crate::interp::{self, Halt, Observer, State};
+use crate::machine::{Halt, Interrupt, Limits, Machine, Observer, State};
 use crate::text::count;
 use mcjit_runtime::host::{Access, Host};
-use mcjit_runtime::{Memory, Output};
+use mcjit_runtime::{Output, World};
 use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -53,28 +54,30 @@ pub struct Recording<'a> {
     snapshot: Snapshot,
     checks: Checks<'a>,
     transcript: Transcript,
-    halt: Halt,
+    /// There is none if the run goes on after the window.
+    halt: Option<Halt>,
     /// The calls with their arguments, to explain a fault.
     chain: CallChain,
 }
 
 /// Records the window that `request` asks for. If the run ends before that, records its end.
-pub fn run<'a>(request: &Request<'a>, host: &mut dyn Host) -> io::Result<Recording<'a>> {
+pub fn run<'a>(request: &Request<'a>, host: &mut dyn Host) -> Result<Recording<'a>, Error> {
     let transcript = RefCell::default();
     let mut sink = Sink(&transcript);
-    let mut output = Output::new(&mut sink).with_host(host);
-    output.stop_buffering();
+    let mut world = World::new(&mut sink).with_host(host);
+    world.output.stop_buffering();
     let mut from = request.from;
     loop {
-        output.restart_and_reprint()?;
+        world.restart_and_reprint().map_err(Error::write)?;
         transcript.take();
-        let mut memory = Memory::new(request.stack_words)?;
+        let mut machine =
+            Machine::new(request.code, request.args, Limits::new(request.stack_words, None, None), &mut world)?;
         let mut recorder = Recorder::new(request, from, &transcript);
-        let halt = interp::run(request.code, request.args, memory.words(), &mut output, &mut recorder);
+        let halt = machine.run_for(u64::MAX, &mut recorder);
         match recorder.seen.checked_sub(1) {
-            None => return Err(io::Error::other("the code has no instructions")),
+            None => return Err(Error::system(format!("cannot record {}: the code has no instructions", request.name))),
             Some(last) if last < from => from = last.saturating_sub(request.max_steps),
-            Some(_) => return Ok(recorder.finish(request, memory.words(), halt)),
+            Some(_) => return Ok(recorder.finish(request, machine.memory.words(), halt)),
         }
     }
 }
@@ -105,7 +108,7 @@ impl Recording<'_> {
                 "unset": differences((0..).zip(&self.writes).filter(|(_, write)| write.is_unset).map(|(index, _)| index)),
             },
             "unset": self.checks.unset_json(),
-            "findings": self.checks.findings_json(),
+            "findings": self.checks.findings_json(request),
             "frames": self.calls.to_json(),
             "snapshot": self.snapshot.to_json(),
             "output": self.transcript.bytes.iter().copied().map(char::from).collect::<String>(),
@@ -116,7 +119,8 @@ impl Recording<'_> {
 
     fn ending(&self, request: &Request<'_>) -> Value {
         let fault = |title: String, detail: String| json!({ "kind": "fault", "title": title, "detail": detail });
-        match &self.halt {
+        let Some(halt) = &self.halt else { return json!({ "kind": "window" }) };
+        match halt {
             Halt::Stop(Some(ABORTED))
                 if request.debug.null_is_zero
                     && let Some(place) = explain_abort(request.debug, &self.chain) =>
@@ -124,7 +128,7 @@ impl Recording<'_> {
                 fault("the program aborted".to_owned(), place)
             }
             Halt::Stop(_) => json!({ "kind": "stop" }),
-            Halt::Interrupted | Halt::Write(_) => json!({ "kind": "window" }),
+            Halt::Write(_) => json!({ "kind": "window" }),
             Halt::Fault(cause) => {
                 fault(cause.to_string(), explain(*cause, request.code, request.debug, Some(&self.chain)))
             }
@@ -210,10 +214,10 @@ impl<'a, 't> Recorder<'a, 't> {
         self.transcript.borrow_mut().trim();
     }
 
-    fn record(&mut self, state: State<'_>) -> Result<(), Halt> {
+    fn record(&mut self, state: State<'_>) -> Result<(), Interrupt> {
         // The instruction of the last step was let run, in case it would stop or fault.
         if self.steps.len() as u64 > self.max_steps {
-            return Err(Halt::Interrupted);
+            return Err(Interrupt::Pause);
         }
         match self.steps.last() {
             Some(previous) => {
@@ -239,18 +243,18 @@ impl<'a, 't> Recorder<'a, 't> {
         let (stores, results) = (stores(state), results(state));
         let budget = MIN_WRITE_BUDGET.max(self.max_steps.saturating_mul(2));
         if (self.writes.len() + stores.len() + results.len()) as u64 > budget {
-            return Err(Halt::Interrupted);
+            return Err(Interrupt::Pause);
         }
-        self.lent = if state.instr == Instr::Sti { 0 } else { stores.len() };
+        self.lent = if state.instr.effect() == Effect::Store { 0 } else { stores.len() };
         let write = |address| Some(Write { address, old: state.word(address)?, new: 0, is_unset: false });
         self.writes.extend(stores.chain(results).filter_map(write));
-        self.loads.extend(state.operand(0).filter(|_| state.instr == Instr::Ldi));
+        self.loads.extend(state.operand(0).filter(|_| state.instr.effect() == Effect::Load));
         Ok(())
     }
 
     /// Takes the writes back to find the memory at the start of the window. Only now is it known
     /// which parts of that matter.
-    fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Halt) -> Recording<'a> {
+    fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Option<Halt>) -> Recording<'a> {
         let Self { from, highest, steps, mut frames, mut calls, mut writes, loads, checks, transcript, chain, .. } =
             self;
         writes.iter().rev().for_each(|write| memory[write.address as usize] = write.old);
@@ -278,7 +282,7 @@ impl<'a, 't> Recorder<'a, 't> {
 }
 
 impl Observer for Recorder<'_, '_> {
-    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
+    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
         if let Some(change) = self.chain.follow(state) {
             self.calls.note(change, &self.chain);
         }
@@ -292,28 +296,27 @@ impl Observer for Recorder<'_, '_> {
     }
 }
 
-/// Returns the words that the instruction may write through a pointer: those of an `STI` or a `HOST`.
+/// Returns the words that the instruction may write through a pointer.
 fn stores(state: State<'_>) -> Range<i32> {
-    match (state.instr, state.host_buffer()) {
-        (Instr::Sti, _) => state.operand(1).map_or(0..0, |address| address..address.saturating_add(1)),
-        (_, Some(buffer)) if buffer.access == Access::Writes => buffer.words.start as i32..buffer.words.end as i32,
-        _ => 0..0,
+    if state.instr.effect() == Effect::Store {
+        return state.operand(1).map_or(0..0, |address| address..address.saturating_add(1));
     }
+    let filled = state.host_buffer().filter(|buffer| buffer.access == Access::Writes);
+    filled.map_or(0..0, |buffer| buffer.words.start as i32..buffer.words.end as i32)
 }
 
 /// Returns the words of the memory in which the instruction leaves its results.
 fn results(state: State<'_>) -> Range<i32> {
-    let (taken, left) = match state.instr {
-        Instr::IncSp(_) | Instr::PrintI | Instr::PrintC => (0, 0),
-        Instr::Dup => (0, 1),
-        Instr::Call(m, _) => (m.into(), i64::from(m) + 2),
-        Instr::Ret(m) => (i64::from(m) + 3, 1),
-        Instr::Stop => (0, state.args as i64),
-        instr => instr.stack_effect(state.args),
+    let (taken, left) = if let Effect::Allocate(_) = state.instr.effect() {
+        (0, 0)
+    } else if state.instr.effect() == Effect::Stop {
+        (0, state.args as i64)
+    } else {
+        state.instr.step_effect(state.args)
     };
     let first = i64::from(state.sp) + 1 - taken;
     let inside = |address: i64| address.clamp(0, state.memory.len() as i64) as i32;
-    inside(first)..inside(first + left)
+    inside(first + state.instr.words_kept())..inside(first + left)
 }
 
 #[cfg(test)]
@@ -321,7 +324,7 @@ mod tests {
     use super::*;
     use crate::code::Code;
     use crate::code::debug::DebugInfo;
-    use crate::compiler::{self, Settings};
+    use crate::compiler::{self, CompileOptions};
     use crate::text::Source;
     use mcjit_runtime::host::MemoryHost;
     use std::sync::LazyLock;
@@ -346,7 +349,7 @@ mod tests {
 
     /// Copies the whole memory at every step.
     impl Observer for Vec<Vec<i32>> {
-        fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Halt> {
+        fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
             self.push(state.memory.to_vec());
             Ok(())
         }
@@ -356,13 +359,9 @@ mod tests {
     #[track_caller]
     fn check(code: &Code, args: &[i32]) {
         let mut expected: Vec<Vec<i32>> = Vec::new();
-        interp::run(
-            code,
-            args,
-            &mut [0; WORDS],
-            &mut Output::new(&mut io::sink()).with_host(&mut host()),
-            &mut expected,
-        );
+        let (mut sink, mut input) = (io::sink(), host());
+        let mut world = World::new(&mut sink).with_host(&mut input);
+        Machine::new(code, args, Limits::new(WORDS, None, None), &mut world).unwrap().run_under(&mut expected);
         for from in 0..expected.len() {
             let recording = record(code, args, from as u64, u64::MAX);
             assert_eq!(recording.steps.len(), expected.len() - from);
@@ -382,8 +381,8 @@ mod tests {
     #[test]
     fn a_replay_gives_the_memory_of_compiled_code() {
         for optimise in [false, true] {
-            let settings = Settings { optimise, ..Settings::default() };
-            check(&compiler::compile(Source::new("a.c", PROGRAM.to_owned()), &settings).unwrap().code, &[4]);
+            let options = CompileOptions { optimise, ..CompileOptions::default() };
+            check(&compiler::compile(Source::new("a.c", PROGRAM.to_owned()), &options).unwrap().code, &[4]);
         }
     }
 
@@ -414,12 +413,12 @@ mod tests {
     #[test]
     fn a_window_ends_with_the_run_or_after_its_steps() {
         // CSTI 1; CSTI 0; DIV
-        assert!(matches!(record(&Code::new(vec![0, 1, 0, 0, 4], None), &[], 0, 2).halt, Halt::Fault(_)));
+        assert!(matches!(record(&Code::new(vec![0, 1, 0, 0, 4], None), &[], 0, 2).halt, Some(Halt::Fault(_))));
         // CSTI 1; DUP; ADD; STOP
         let code = Code::new(vec![0, 1, 9, 1, 25], None);
-        assert!(matches!(record(&code, &[], 0, 3).halt, Halt::Stop(Some(2))));
+        assert!(matches!(record(&code, &[], 0, 3).halt, Some(Halt::Stop(Some(2)))));
         let short = record(&code, &[], 0, 2);
-        assert!(matches!(short.halt, Halt::Interrupted));
+        assert!(short.halt.is_none());
         assert_eq!(short.visited(), [0, 2, 3].into());
     }
 

@@ -91,7 +91,7 @@ mod restricted {
     use std::process::{Command, Output};
 
     const FIB: &str =
-        "int fib(int n) { if (n < 2) return n; return fib(n - 1) + fib(n - 2); }\nvoid main() { print fib(22); }";
+        "int fib(int n) { if (n < 2) return n; return fib(n - 1) + fib(n - 2); }\nvoid main() { print fib(25); }";
 
     fn under_ulimit(limit: &str, flags: &str) -> Output {
         let (folder, script) =
@@ -104,7 +104,7 @@ mod restricted {
         for limit in ["-v 200000", "-s 64"] {
             let done = under_ulimit(limit, "--jit --stats");
             assert!(
-                done.stdout == b"17711 " && done.stderr.starts_with(b"engine: jit\ntier: optimised"),
+                done.stdout == b"75025 " && done.stderr.starts_with(b"engine: jit\ntier: optimised"),
                 "{limit}: {done:?}"
             );
         }
@@ -112,32 +112,53 @@ mod restricted {
 
     #[test]
     fn any_limit_on_memory_gives_the_result_or_a_clear_error() {
-        for (megabytes, flags) in (70..130).step_by(3).zip(["--jit", "", "--baseline"].into_iter().cycle()) {
+        let mut results = Vec::new();
+        for (megabytes, flags) in (40..130).step_by(3).zip(["--jit", "", "--baseline"].into_iter().cycle()) {
             let done = under_ulimit(&format!("-v {megabytes}000"), flags);
             let is_refused = done.status.code() == Some(1) && done.stderr.starts_with(b"error: ");
-            assert!(is_refused || (done.status.success() && done.stdout == b"17711 "), "{megabytes} {flags}: {done:?}");
+            let is_right = done.status.success() && done.stdout == b"75025 ";
+            assert!(is_refused || is_right, "{megabytes} {flags}: {done:?}");
+            results.push(is_right);
         }
+        // The limits reach from too little for the machine's memory to enough for each engine.
+        assert!(!results[0] && results.ends_with(&[true; 3]), "{results:?}");
+    }
+
+    /// Makes `mprotect` fail whenever it is asked for executable memory, as systemd's
+    /// `MemoryDenyWriteExecute` does.
+    #[allow(unsafe_code)]
+    fn deny_executable_memory() -> std::io::Result<()> {
+        use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W, seccomp_data, sock_filter};
+        use std::mem::offset_of;
+        let statement =
+            |code: u32, k: u32, skipped_unless: u8| sock_filter { code: code as u16, jt: 0, jf: skipped_unless, k };
+        let mut filter = [
+            statement(BPF_LD | BPF_W | BPF_ABS, offset_of!(seccomp_data, nr) as u32, 0),
+            statement(BPF_JMP | BPF_JEQ, libc::SYS_mprotect as u32, 3),
+            statement(BPF_LD | BPF_W | BPF_ABS, (offset_of!(seccomp_data, args) + 2 * size_of::<u64>()) as u32, 0),
+            statement(BPF_JMP | BPF_JSET, libc::PROT_EXEC as u32, 1),
+            statement(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EPERM as u32, 0),
+            statement(BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
+        ];
+        let program = libc::sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
+        // SAFETY: the first request takes only numbers, and the second copies the filter, which is alive.
+        let is_denied = unsafe {
+            libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1_u64, 0_u64, 0_u64, 0_u64) == 0
+                && libc::prctl(libc::PR_SET_SECCOMP, u64::from(libc::SECCOMP_MODE_FILTER), &raw const program) == 0
+        };
+        if is_denied { Ok(()) } else { Err(std::io::Error::last_os_error()) }
     }
 
     #[test]
     #[allow(unsafe_code)]
     fn without_executable_memory_the_run_is_interpreted_with_one_note() {
         let folder = Folder::with("a.c", FIB);
-        for flags in ["--jit", "--baseline"] {
+        for flags in ["--jit", "--baseline", "--max-steps 100000000"] {
             let mut command = folder.command(&format!("run a.c {flags}"));
-            let deny = || {
-                // SAFETY: this request takes only numbers.
-                let result = unsafe {
-                    libc::prctl(libc::PR_SET_MDWE, u64::from(libc::PR_MDWE_REFUSE_EXEC_GAIN), 0_u64, 0_u64, 0_u64)
-                };
-                if result == 0 { Ok(()) } else { Err(std::io::Error::last_os_error()) }
-            };
-            // SAFETY: between `fork` and `exec`, the closure makes one system call and allocates nothing.
-            let Ok(done) = unsafe { command.pre_exec(deny) }.output() else {
-                return eprintln!("skipped: Linux before 6.3 cannot deny executable memory");
-            };
+            // SAFETY: between `fork` and `exec`, the function makes two system calls and allocates nothing.
+            let done = unsafe { command.pre_exec(deny_executable_memory) }.output().unwrap();
             let stderr = String::from_utf8_lossy(&done.stderr);
-            assert!(done.status.success() && done.stdout == b"17711 ", "{done:?}");
+            assert!(done.status.success() && done.stdout == b"75025 ", "{done:?}");
             assert!(stderr.starts_with("note: the run was interpreted") && stderr.lines().count() == 1, "{stderr}");
         }
     }

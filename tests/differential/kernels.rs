@@ -1,5 +1,5 @@
-//! Small loops over long arrays, and trees of comparisons: what the vectoriser, reassociation,
-//! predictive commoning and switch formation look for, and the other generators seldom write.
+//! Small loops over long arrays, and trees of comparisons: what the vectoriser, reassociation
+//! and switch formation look for, and the other generators seldom write.
 //!
 //! A *kernel* is one loop over the arrays `p` and `q`. It keeps to their middle, so that they can be
 //! shifted against each other and overlap. Only the last kernel of a wild program runs off an end.
@@ -12,9 +12,8 @@ use proptest::strategy::Strategy;
 use std::fmt;
 
 /// The passes that this generator must give work. `engines` answers for all the others.
-pub const PASSES: [&str; 7] = [
+pub const PASSES: [&str; 6] = [
     "loop-vectorisation",
-    "predictive-commoning",
     "reassociation",
     "switch-formation",
     "store-predication",

@@ -11,7 +11,7 @@ use proptest::prop_oneof;
 
 fn check(case: &Case, tally: &mut Tally) -> Checked {
     let (plain, optimised) = (case.compile(false)?, case.compile(true)?);
-    let reference = case.setup.reference(&plain, true);
+    let reference = case.setup.reference(&plain, true)?;
     let Some(expected) = reference.filter(|run| run.fault() != Some(FaultKind::StackOverflow)) else {
         tally.count("inconclusive");
         return Ok(());
@@ -25,7 +25,7 @@ fn check(case: &Case, tally: &mut Tally) -> Checked {
         };
     }
 
-    let interpreted = case.setup.reference(&optimised, false).ok_or("with -O, the program runs out of steps")?;
+    let interpreted = case.setup.reference(&optimised, false)?.ok_or("with -O, the program runs out of steps")?;
     let jit = case.setup.run(&optimised, Engine::Jit)?;
     let partial = case.setup.run_with_passes_off(&optimised)?;
     for (run, who) in [

@@ -74,11 +74,24 @@ impl Setup {
     }
 
     /// Interprets the program. Returns nothing if it runs out of steps or refuses its arguments.
-    pub fn reference(&self, program: &Program, check: bool) -> Option<Run> {
+    pub fn reference(&self, program: &Program, check: bool) -> Checked<Option<Run>> {
+        let run = self.interpret(program, STEP_BUDGET, check)?;
+        Ok(run.filter(|run| run.fault() != Some(FaultKind::StepLimit)))
+    }
+
+    /// Returns nothing if the program refuses its arguments, and fails on any other error.
+    fn interpret(&self, program: &Program, steps: u64, check: bool) -> Checked<Option<Run>> {
         let run = self.run_with(program, |options| {
-            (options.engine, options.max_steps, options.check) = (Engine::Interpreter, Some(STEP_BUDGET), check)
+            (options.engine, options.max_steps, options.check) = (Engine::Interpreter, Some(steps), check)
         });
-        run.ok().filter(|run| run.fault() != Some(FaultKind::StepLimit))
+        match run {
+            Err(error) if self.is_refusal_of_arguments(&error) => Ok(None),
+            run => run.map(Some),
+        }
+    }
+
+    fn is_refusal_of_arguments(&self, error: &str) -> bool {
+        error.starts_with("error: `main` takes ") && error.ends_with(&format!(", but is given {}", self.args.len()))
     }
 
     fn run_with(&self, program: &Program, adjust: impl FnOnce(&mut RunOptions)) -> Checked<Run> {
@@ -105,26 +118,37 @@ impl Setup {
     fn compare_under_limit(&self, program: &Program, steps: u64, tally: &mut Tally) -> Checked {
         let limited =
             |engine| self.run_with(program, |options| (options.engine, options.max_steps) = (engine, Some(steps)));
-        // A program that refuses its arguments has no ending to compare.
-        let Ok(expected) = limited(Engine::Interpreter) else { return Ok(()) };
-        let (found, who) = (limited(Engine::Jit)?, format!("the JIT with `--max-steps {steps}`"));
-        expected.same_as(&found, &who)?;
-        tally.count("compared under a step limit");
-        let (wanted, counted) = (expected.outcome.stats.steps, found.outcome.stats.steps);
-        if wanted == counted { Ok(()) } else { Err(format!("{who} counts {counted:?} steps, not {wanted:?}")) }
+        let reference = self.interpret(program, steps, false)?;
+        for engine in [Engine::Jit, Engine::Auto] {
+            let who = format!("{engine:?} with `--max-steps {steps}`");
+            let (expected, found) = match (&reference, limited(engine)) {
+                (None, Err(error)) if self.is_refusal_of_arguments(&error) => continue,
+                (None, found) => return Err(format!("{who} does not refuse the arguments: {:?}", found.err())),
+                (Some(expected), found) => (expected, found?),
+            };
+            expected.same_as(&found, &who)?;
+            let (wanted, counted) = (expected.outcome.stats.steps, found.outcome.stats.steps);
+            if wanted != counted {
+                return Err(format!("{who} counts {counted:?} steps, not {wanted:?}"));
+            }
+        }
+        tally.count(if reference.is_some() { "compared under a step limit" } else { "arguments refused" });
+        Ok(())
     }
 
     /// Fails if an engine departs from the reference run. Returns the JIT's run with all passes, or
     /// nothing if the case is inconclusive.
     pub fn compare(&self, program: &Program, tally: &mut Tally) -> Checked<Option<Run>> {
         tally.count("runs");
-        let Some(expected) = self.reference(program, false) else {
-            self.compare_under_limit(program, STEP_BUDGET / 10, tally)?;
+        let Some(expected) = self.reference(program, false)? else {
+            // The default engine hands the run to the baseline tier after a million steps.
+            self.compare_under_limit(program, STEP_BUDGET + STEP_BUDGET / 10, tally)?;
             tally.count("inconclusive");
             return Ok(None);
         };
         expected.same_as(&self.run(program, Engine::Interpreter)?, "the interpreter without a step limit")?;
         expected.same_as(&self.run(program, Engine::Baseline)?, "the baseline tier")?;
+        expected.same_as(&self.run(program, Engine::Auto)?, "the default engine")?;
         // Just enough steps, one too few, and somewhere on the way.
         let steps = expected.outcome.stats.steps.ok_or("the steps are not counted")?;
         let limits = [steps, steps.saturating_sub(1), steps * 5 / 8];

@@ -57,7 +57,7 @@ impl Generator {
             5 => format!("{}u", word as u32),
             6 => format!("{word:#x}"),
             7 => format!("0{word:o}"),
-            8 => format!("AS_LONG({word:#x})"),
+            8 => format!("{word:#x}L"),
             _ => self
                 .dice
                 .pick(&["'a'", r"'\n'", r"'\xff'", "RED", "BLUE", "JOIN(GR, EEN)", "UINT_MAX", "255", "32768"])

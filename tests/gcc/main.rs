@@ -1,6 +1,6 @@
-//! Generated C programs mean to mcjit what they mean to `gcc -fwrapv`.
+//! Generated C programs mean to mcjit what they mean to `gcc -m32 -fwrapv`.
 //!
-//! This needs a C compiler, so it runs only on request: `cargo test --test gcc -- --ignored`.
+//! This needs a C compiler for 32 bits, so it runs only on request: `cargo test --test gcc -- --ignored`.
 
 #[path = "../differential/campaign.rs"]
 mod campaign;
@@ -24,7 +24,10 @@ fn with_gcc(Source(source): &Source) -> Checked<Behaviour> {
     let (file, executable) = (folder.path().join("case.c"), folder.path().join("case"));
     fs::write(&file, source).expect("a temporary file");
     let mut compiler = Command::new(env::var_os("CC").unwrap_or("gcc".into()));
-    compiler.args(["-std=c11", "-fwrapv", "-fsigned-char", "-w", "-o"]).args([&executable, &file]);
+    // Debian keeps the kernel's headers there, and links them for 32 bits only in a package that conflicts
+    // with the cross compiler for ARM.
+    compiler.args(["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu"]);
+    compiler.args(["-std=c11", "-fwrapv", "-w", "-o"]).args([&executable, &file]);
     let built = compiler.output().expect("a C compiler, named by CC or else gcc");
     if !built.status.success() {
         return Err(format!("gcc refuses the program: {}", String::from_utf8_lossy(&built.stderr)));
@@ -90,14 +93,14 @@ const CONSTRUCTS: [&str; 15] = [
     "static int",
     "malloc",
     "realloc",
-    "unsigned LONG",
-    "AS_LONG(0x",
+    "unsigned long",
+    "fL",
     " m0 : ",
     "swap(&",
 ];
 
 #[test]
-#[ignore = "needs a C compiler"]
+#[ignore = "needs gcc -m32"]
 fn agrees_with_gcc() {
     let tally = campaign::run("C against gcc", 100, program::programs(), check);
     for construct in CONSTRUCTS {

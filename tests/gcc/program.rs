@@ -19,14 +19,6 @@ const PRELUDE: &str = r#"#include <limits.h>
 enum colour { RED = -2, GREEN, BLUE = GREEN + 8 };
 typedef unsigned char byte;
 unsigned hash = 1;
-// Where `long` has 64 bits, `int` stands in for it: with 32 bits each, the two compute alike.
-#ifdef __ILP32__
-#define LONG long
-#define AS_LONG(digits) digits##L
-#else
-#define LONG int
-#define AS_LONG(digits) digits
-#endif
 static void swap(void *a, void *b, size_t size) {
   for (char *p = a, *q = b; size--; p++, q++) { char kept = *p; *p = *q; *q = kept; }
 }

@@ -16,8 +16,8 @@ const INTEGERS: [&str; 14] = [
     "_Bool",
     "enum colour",
     "byte",
-    "LONG",
-    "unsigned LONG",
+    "long",
+    "unsigned long",
 ];
 
 #[derive(Clone, PartialEq)]
@@ -108,7 +108,7 @@ impl Generator {
         let (name, most) = self.dice.pick(&[
             ("int", 32),
             ("unsigned", 32),
-            ("unsigned LONG", 32),
+            ("unsigned long", 32),
             ("short", 16),
             ("byte", 8),
             ("_Bool", 1),

@@ -1,13 +1,15 @@
-//! Holds what release fb521d7 promised: its stored files, commands, flags, exit statuses and library.
+//! Holds what the releases promised: their stored files, commands, flags, exit statuses, JSON fields and library.
+//! `second.rs` has what release 6a0e317 added to release fb521d7, and the tests in `web` open its `link.txt`.
 //!
-//! Every expectation here was recorded from that release, and it wrote everything in `files` but the
-//! two sources. A failure means that a change breaks a user, so mend the change and not the record.
+//! Every expectation here was recorded from a release, and they wrote everything in `files` but the
+//! sources. A failure means that a change breaks a user, so mend the change and not the record.
 //! The wording of messages and the code that is compiled for C or with `-O` are free to change.
 
 #[path = "../support/binary.rs"]
 mod binary;
 mod commands;
 mod library;
+mod second;
 mod stored;
 
 use std::fs::{self, File};
@@ -33,6 +35,12 @@ impl Folder {
 
     fn read(&self, name: &str) -> String {
         fs::read_to_string(self.0.path().join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        let path = self.0.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
     }
 
     /// Runs `mcjit` with the words of `line`, which may end in `< FILE`, and expects `status`.

@@ -62,6 +62,22 @@ impl HostCall {
         Self::ALL.get(k as usize).copied()
     }
 
+    /// Says in a sentence what the call does with its arguments a, b and c.
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Open => "Asks the host to open the file whose path is the c words at b.",
+            Self::Close => "Asks the host to close file a.",
+            Self::Read => "Asks the host to read up to c bytes of file a into the words at b.",
+            Self::Write => "Asks the host to write the c words at b to file a.",
+            Self::Seek => "Asks the host to move in file a by offset b, from the place that c names.",
+            Self::Remove => "Asks the host to remove the file whose path is the c words at b.",
+            Self::Rename => "Asks the host to rename a file. The c words at b hold both paths.",
+            Self::Argument => "Asks the host to copy the program's argument a into the c words at b.",
+            Self::Clock => "Asks the host for the time on clock a.",
+            Self::HeapFull => "Tells the host that malloc has failed.",
+        }
+    }
+
     /// Returns what the call does with its buffer, if it has one.
     pub fn access(self) -> Option<Access> {
         match self {

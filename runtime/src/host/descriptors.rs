@@ -4,8 +4,9 @@
 //! state belongs to the run and not to an attempt, so a restart leaves it alone.
 
 use super::errno::Errno;
-use super::{File, Host, HostCall, MemoryHost, OpenMode};
+use super::{Host, HostCall, MemoryHost, OpenMode, SharedFile};
 use std::io::{self, ErrorKind, SeekFrom};
+use std::rc::Rc;
 
 /// The descriptor that `PRINTI` and `PRINTC` write to.
 pub const OUTPUT: i32 = 1;
@@ -22,7 +23,7 @@ enum Stream {
     /// [`Output`](crate::Output) does the writing.
     Output,
     Error,
-    File(Box<dyn File>, OpenMode),
+    File(SharedFile, OpenMode),
 }
 
 pub struct Descriptors<'host> {
@@ -53,12 +54,11 @@ impl Descriptors<'_> {
         self.try_perform(call, args, bytes).unwrap_or_else(|Errno(number)| -number)
     }
 
-    /// Writes what the program has printed since it diverted its output. Unless a file is open for
-    /// writing there, that is dropped, as in C.
-    pub fn write_diverted(&mut self, bytes: &[u8]) -> io::Result<()> {
-        match &mut self.streams[OUTPUT as usize] {
-            Stream::File(file, mode) if mode.write => file.write_all(bytes),
-            _ => Ok(()),
+    /// Returns the file that is open for writing in place of the standard output, if there is one.
+    pub fn output_file(&self) -> Option<SharedFile> {
+        match &self.streams[OUTPUT as usize] {
+            Stream::File(file, mode) if mode.write => Some(Rc::clone(file)),
+            _ => None,
         }
     }
 
@@ -74,7 +74,7 @@ impl Descriptors<'_> {
                 let stream = stream?;
                 *stream = Stream::Closed;
                 let mode = open_mode(a)?;
-                *stream = Stream::File(host.open(bytes, mode)?, mode);
+                *stream = Stream::File(Rc::new(host.open(bytes, mode)?.into()), mode);
                 0
             }
             HostCall::Close => match std::mem::take(stream?) {
@@ -83,19 +83,19 @@ impl Descriptors<'_> {
             },
             HostCall::Read => match stream? {
                 Stream::Input => uninterrupted(|| host.read_input(bytes))? as u64,
-                Stream::File(file, mode) if mode.read => uninterrupted(|| file.read(bytes))? as u64,
+                Stream::File(file, mode) if mode.read => uninterrupted(|| file.borrow_mut().read(bytes))? as u64,
                 _ => return Err(Errno::BAD_DESCRIPTOR),
             },
             HostCall::Write => {
                 match stream? {
                     Stream::Error => host.write_error(bytes)?,
-                    Stream::File(file, mode) if mode.write => file.write_all(bytes)?,
+                    Stream::File(file, mode) if mode.write => file.borrow_mut().write_all(bytes)?,
                     _ => return Err(Errno::BAD_DESCRIPTOR),
                 }
                 bytes.len() as u64
             }
             HostCall::Seek => match stream? {
-                Stream::File(file, _) => file.seek(seek_from(b, c)?)?,
+                Stream::File(file, _) => file.borrow_mut().seek(seek_from(b, c)?)?,
                 Stream::Closed => return Err(Errno::BAD_DESCRIPTOR),
                 _ => return Err(Errno::NOT_SEEKABLE),
             },

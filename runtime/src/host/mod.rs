@@ -1,7 +1,7 @@
 //! The world outside the machine, which a program reaches through `HOST`.
 //!
 //! ```text
-//! engine ─▶ Output::host_call ─▶ journal ─(a new call)─▶ descriptors ─▶ Host
+//! engine ─▶ World::host_call ─▶ journal ─(a new call)─▶ descriptors ─▶ Host
 //! ```
 //!
 //! An engine may give up and start the program again at any time. That stays invisible because the
@@ -29,7 +29,7 @@ pub use system::SystemHost;
 
 use crate::FaultKind;
 use std::io::{self, Read, Seek, Write};
-use std::time::Duration;
+use std::{cell::RefCell, rc::Rc, time::Duration};
 
 /// What a program can reach besides its standard output. Paths and arguments are bytes, as in C.
 pub trait Host {
@@ -65,6 +65,9 @@ pub trait Host {
 pub trait File: Read + Write + Seek {}
 
 impl<T: Read + Write + Seek> File for T {}
+
+/// The output writes to the file of its descriptor too.
+pub(crate) type SharedFile = Rc<RefCell<Box<dyn File>>>;
 
 /// How to open a file. In `HOST`'s argument, the fields are the bits 1, 2, 4, 8 and 16.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,5 @@
 use super::{HostCall::*, *};
-use crate::Output;
+use crate::World;
 use std::{cell::RefCell, fs, path::Path};
 
 const READ: i32 = 1;
@@ -8,9 +8,9 @@ const APPEND: i32 = 2 + 8;
 const DENIED: i32 = -13;
 
 /// Makes a call whose buffer holds `text`, and returns the result and the buffer.
-fn call(output: &mut Output<'_>, call: HostCall, first: i32, text: &str) -> (i32, String) {
+fn call(world: &mut World<'_>, call: HostCall, first: i32, text: &str) -> (i32, String) {
     let mut memory: Vec<i32> = text.bytes().map(i32::from).collect();
-    let result = output.host_call(call as i32, [first, 0, text.len() as i32], &mut memory).unwrap();
+    let result = world.host_call(call, [first, 0, text.len() as i32], &mut memory).unwrap();
     (result, memory.iter().map(|&word| char::from(word as u8)).collect())
 }
 
@@ -27,32 +27,32 @@ fn a_buffer_must_lie_in_the_memory() {
 
 #[test]
 fn a_restart_after_any_step_is_invisible() {
-    type Step = fn(&mut Output<'_>);
+    type Step = fn(&mut World<'_>);
     let steps: [Step; 13] = [
-        |output| output.push_byte(b'>'),
-        |output| assert_eq!(call(output, Read, 0, "..."), (3, "abc".into())),
-        |output| assert_eq!(call(output, Open, 3 * 32 + APPEND, "log").0, 0),
-        |output| assert_eq!(call(output, Write, 3, "one").0, 3),
-        |output| assert_eq!(call(output, Write, 2, "oops").0, 4),
-        |output| assert_eq!(call(output, Write, 1, "ok").0, 2),
-        |output| assert_eq!(call(output, Close, 1, "").0, 0),
-        |output| output.push_int(404),
-        |output| assert_eq!(call(output, Open, 32 + CREATE, "out").0, 0),
-        |output| output.push_int(7),
-        |output| output.write(b"[trace]").unwrap(),
-        |output| assert_eq!(call(output, Read, 0, "..."), (2, "de.".into())),
-        |output| output.push_int(8),
+        |world| world.output.push_byte(b'>'),
+        |world| assert_eq!(call(world, Read, 0, "..."), (3, "abc".into())),
+        |world| assert_eq!(call(world, Open, 3 * 32 + APPEND, "log").0, 0),
+        |world| assert_eq!(call(world, Write, 3, "one").0, 3),
+        |world| assert_eq!(call(world, Write, 2, "oops").0, 4),
+        |world| assert_eq!(call(world, Write, 1, "ok").0, 2),
+        |world| assert_eq!(call(world, Close, 1, "").0, 0),
+        |world| world.output.push_int(404),
+        |world| assert_eq!(call(world, Open, 32 + CREATE, "out").0, 0),
+        |world| world.output.push_int(7),
+        |world| world.output.write(b"[trace]").unwrap(),
+        |world| assert_eq!(call(world, Read, 0, "..."), (2, "de.".into())),
+        |world| world.output.push_int(8),
     ];
     for first in 0..=steps.len() {
         let (mut sink, mut host) = (Vec::new(), MemoryHost::default());
         host.input.extend(b"abcde");
-        let mut output = Output::new(&mut sink).with_host(&mut host);
+        let mut world = World::new(&mut sink).with_host(&mut host);
         for count in [first, first / 2, steps.len(), steps.len()] {
-            output.restart().unwrap();
-            steps[..count].iter().for_each(|step| step(&mut output));
+            world.restart().unwrap();
+            steps[..count].iter().for_each(|step| step(&mut world));
         }
-        output.flush().unwrap();
-        drop(output);
+        world.output.flush().unwrap();
+        drop(world);
         assert_eq!((&sink[..], &host.errors[..]), (&b">ok[trace]"[..], &b"oops"[..]));
         assert_eq!((host.file("log").unwrap(), host.file("out").unwrap()), (b"one".to_vec(), b"7 8 ".to_vec()));
     }
@@ -76,24 +76,24 @@ impl io::Write for Lazy<'_> {
 fn what_was_printed_is_out_before_input_or_standard_error() {
     let screen = RefCell::default();
     let mut sink = Lazy(Vec::new(), &screen);
-    let mut output = Output::new(&mut sink);
-    output.push_byte(b'?');
-    call(&mut output, Read, 0, ".");
+    let mut world = World::new(&mut sink);
+    world.output.push_byte(b'?');
+    call(&mut world, Read, 0, ".");
     assert_eq!(*screen.borrow(), b"?");
-    output.push_byte(b'!');
-    call(&mut output, Write, 2, ".");
+    world.output.push_byte(b'!');
+    call(&mut world, Write, 2, ".");
     assert_eq!(*screen.borrow(), b"?!");
 }
 
 #[test]
 fn a_tap_leaves_diverted_output_to_its_file() {
     let (mut sink, mut tapped, mut host) = (Vec::new(), Vec::new(), MemoryHost::default());
-    let mut output = Output::new(&mut sink).with_host(&mut host);
-    call(&mut output, Open, 32 + CREATE, "out");
-    output.push_int(1);
-    output.tap().drain(&mut tapped).unwrap();
-    output.flush().unwrap();
-    drop(output);
+    let mut world = World::new(&mut sink).with_host(&mut host);
+    call(&mut world, Open, 32 + CREATE, "out");
+    world.output.push_int(1);
+    world.output.tap().drain(&mut tapped).unwrap();
+    world.output.flush().unwrap();
+    drop(world);
     assert_eq!((sink, tapped, host.file("out").unwrap()), (vec![], vec![], b"1 ".to_vec()));
 }
 
@@ -128,21 +128,21 @@ fn no_path_leads_out_of_a_granted_folder() {
         inside.push("granted/near");
         outside.extend(["granted/up/secret", "granted/absolute/secret"]);
     }
-    let output = &mut Output::new(&mut sink).with_host(&mut host);
+    let world = &mut World::new(&mut sink).with_host(&mut host);
     let full = |path| format!("{}/{path}", root.path().display());
     for path in inside {
-        assert_eq!(call(output, Open, 3 * 32 + READ, &full(path)).0, 0, "{path}");
-        assert_eq!(call(output, Read, 3, "....."), (4, "text.".into()));
+        assert_eq!(call(world, Open, 3 * 32 + READ, &full(path)).0, 0, "{path}");
+        assert_eq!(call(world, Read, 3, "....."), (4, "text.".into()));
     }
-    assert_eq!(call(output, Open, 3 * 32 + READ, &full("granted/absent")).0, -2);
+    assert_eq!(call(world, Open, 3 * 32 + READ, &full("granted/absent")).0, -2);
     for path in outside {
         let (path, own) = (full(path), full("granted/inside"));
         for mode in [READ, CREATE, APPEND] {
-            assert_eq!(call(output, Open, 3 * 32 + mode, &path).0, DENIED, "{path}");
+            assert_eq!(call(world, Open, 3 * 32 + mode, &path).0, DENIED, "{path}");
         }
-        assert_eq!(call(output, Remove, 0, &path).0, DENIED, "{path}");
-        assert_eq!(call(output, Rename, path.len() as i32, &format!("{path}{own}")).0, DENIED, "{path}");
-        assert_eq!(call(output, Rename, own.len() as i32, &format!("{own}{path}")).0, DENIED, "{path}");
+        assert_eq!(call(world, Remove, 0, &path).0, DENIED, "{path}");
+        assert_eq!(call(world, Rename, path.len() as i32, &format!("{path}{own}")).0, DENIED, "{path}");
+        assert_eq!(call(world, Rename, own.len() as i32, &format!("{own}{path}")).0, DENIED, "{path}");
         assert_eq!(fs::read(path).unwrap(), b"text");
     }
 }
@@ -154,7 +154,7 @@ fn a_dangling_link_creates_no_file_outside() {
     let (mut host, mut sink) = (granted_folder(root.path()), io::sink());
     let link = root.path().join("granted/link");
     std::os::unix::fs::symlink("../new", &link).unwrap();
-    let output = &mut Output::new(&mut sink).with_host(&mut host);
-    assert_eq!(call(output, Open, 3 * 32 + CREATE, link.to_str().unwrap()).0, DENIED);
+    let world = &mut World::new(&mut sink).with_host(&mut host);
+    assert_eq!(call(world, Open, 3 * 32 + CREATE, link.to_str().unwrap()).0, DENIED);
     assert!(!root.path().join("new").exists());
 }

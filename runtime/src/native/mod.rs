@@ -12,7 +12,7 @@ mod system;
 pub use system::{has_room_for, probe_executable_memory};
 
 use crate::host::{HostCall, HostError};
-use crate::{Memory, Output, pages::Pages};
+use crate::{Memory, Output, World, pages::Pages};
 use corosensei::{Coroutine, CoroutineResult, Yielder, stack::DefaultStack};
 use residents::Residents;
 use std::{cell::Cell, io, mem::ManuallyDrop, ptr};
@@ -112,13 +112,13 @@ impl Runner {
     ///
     /// `entry` must be a C function without parameters that touches nothing but this runner's memory
     /// and tags, fits its stack, calls only [`Service`]s and ends through one of them.
-    pub unsafe fn run(mut self, entry: *const u8, output: &mut Output<'_>) -> io::Result<Departure> {
+    pub unsafe fn run(mut self, entry: *const u8, world: &mut World<'_>) -> io::Result<Departure> {
         // SAFETY: the caller vouches for the signature.
         let entry: extern "C" fn() = unsafe { std::mem::transmute(entry) };
-        let output: *mut Output<'static> = ptr::from_mut(output).cast();
+        let world: *mut World<'static> = ptr::from_mut(world).cast();
         let (residents, memory) = (&raw mut self.residents, ptr::from_mut(self.memory.words()));
         let coroutine = Coroutine::with_stack(self.stack, move |yielder: &Yielder<i32, Request>, _| {
-            let running = Running { output, residents, yielder };
+            let running = Running { world, residents, yielder };
             RUNNING.set(&raw const running);
             entry();
         });
@@ -132,11 +132,11 @@ impl Runner {
             // The sink or the host may itself run native code on this thread.
             let running = RUNNING.get();
             // SAFETY: the coroutine is suspended and holds no reference to either.
-            let (output, memory) = unsafe { (&mut *output, &mut *memory) };
+            let (world, memory) = unsafe { (&mut *world, &mut *memory) };
             let served = match request {
                 Request::Leave(departure) => break Ok(departure),
-                Request::Flush => output.flush_if_due().map(|()| 0),
-                Request::Host(k, args) => output.host_call(k, args, memory).map_err(|error| match error {
+                Request::Flush => world.output.flush_if_due().map(|()| 0),
+                Request::Host(call, args) => world.host_call(call, args, memory).map_err(|error| match error {
                     HostError::Io(error) => error,
                     HostError::Fault(_) => unreachable!("the service has checked the call"),
                 }),
@@ -156,14 +156,14 @@ impl Runner {
 
 enum Request {
     Flush,
-    Host(i32, [i32; 3]),
+    Host(HostCall, [i32; 3]),
     Leave(Departure),
 }
 
 /// What the services need. The pointers are valid while [`Runner::run`] resumes the coroutine.
 #[derive(Clone, Copy)]
 struct Running {
-    output: *mut Output<'static>,
+    world: *mut World<'static>,
     residents: *mut Residents,
     yielder: *const Yielder<i32, Request>,
 }
@@ -191,7 +191,7 @@ fn with_residents<T>(action: impl FnOnce(&mut Residents) -> T) -> T {
 #[inline]
 fn print(push: impl FnOnce(&mut Output<'_>)) {
     // SAFETY: see `Running`; the reference is dead before the coroutine suspends.
-    let output = unsafe { &mut *running().output };
+    let output = unsafe { &mut (*running().world).output };
     push(output);
     if output.is_due() {
         request(Request::Flush);
@@ -221,17 +221,17 @@ extern "C" fn check_tag(exit: u32, address: i32) {
 }
 
 extern "C" fn host(exit: u32, k: i32, a: i32, b: i32, c: i32) -> i32 {
-    let is_allowed = with_residents(|residents| {
-        let buffer = HostCall::from_number(k).and_then(|call| call.buffer([a, b, c], residents.words()).ok());
-        buffer.is_some_and(|buffer| buffer.is_none_or(|buffer| residents.has_all(buffer.words)))
-    });
-    if !is_allowed {
-        leave(exit, b);
-    }
-    request(Request::Host(k, [a, b, c]))
+    let is_allowed = |call: &HostCall| {
+        with_residents(|residents| {
+            let buffer = call.buffer([a, b, c], residents.words());
+            buffer.is_ok_and(|buffer| buffer.is_none_or(|buffer| residents.has_all(buffer.words)))
+        })
+    };
+    let Some(call) = HostCall::from_number(k).filter(is_allowed) else { leave(exit, b) };
+    request(Request::Host(call, [a, b, c]))
 }
 
-extern "C" fn leave(exit: u32, word: i32) {
+extern "C" fn leave(exit: u32, word: i32) -> ! {
     request(Request::Leave(Departure { exit, word }));
     unreachable!("a run that has left is never resumed");
 }

@@ -3,7 +3,7 @@
 //! The compiler either writes `NAME.out` or prints the code. Code that was there before is never
 //! taken for its work.
 
-use super::code_of;
+use super::{Reason, code_of};
 use crate::cli::files;
 use crate::code::Instr;
 use crate::text::{MAX_FILE_BYTES, decode};
@@ -36,16 +36,17 @@ impl<'a> Compiler<'a> {
     }
 
     /// The inner error says why this source has no code. The outer one means that no source can get any.
-    pub fn compile(&self, source: &Path) -> Result<Result<(), String>, Error> {
+    pub fn compile(&self, source: &Path) -> Result<Result<(), Reason>, Error> {
         self.run(source, &code_of(source))
             .map_err(|error| Error::system(format!("cannot run {}: {error}", self.program)))
     }
 
-    fn run(&self, source: &Path, code: &Path) -> io::Result<Result<(), String>> {
+    fn run(&self, source: &Path, code: &Path) -> io::Result<Result<(), Reason>> {
         // Writing through a link would change a file that may lie anywhere.
         if let Some(kind) = code.symlink_metadata().ok().map(|file| file.file_type()).filter(|kind| !kind.is_file()) {
             let what = if kind.is_symlink() { "a symbolic link" } else { "not a regular file" };
-            return Ok(Err(format!("{} is {what}, so the compiler was not run", code.display())));
+            let summary = format!("{} is {what}, so the compiler was not run", code.display());
+            return Ok(Err(Reason { report: summary.clone(), summary }));
         }
         // The compiler may choose either spelling of the ending.
         let stamp = || code_of(source).metadata().and_then(|file| Ok((file.modified()?, file.len()))).ok();
@@ -62,18 +63,14 @@ impl<'a> Compiler<'a> {
                 let printed = start_of(&stdout, MAX_FILE_BYTES as u64)?;
                 // A mere message must not replace the code that is there.
                 if is_code(&printed) {
-                    return Ok(
-                        files::write(code, &printed, &[source.to_owned()], &[]).map_err(|error| error.to_string())
-                    );
+                    return Ok(files::write(code, &printed, &[source.to_owned()], &[]).map_err(Reason::from));
                 }
                 format!("neither wrote {} nor printed code", code.display())
             }
         };
-        Ok(Err(format!(
-            "the compiler {failure}\n{}{}",
-            start_of(&stderr, SHOWN_BYTES)?,
-            start_of(&stdout, SHOWN_BYTES)?
-        )))
+        let summary = format!("the compiler {failure}");
+        let report = format!("{summary}\n{}{}", start_of(&stderr, SHOWN_BYTES)?, start_of(&stdout, SHOWN_BYTES)?);
+        Ok(Err(Reason { summary, report }))
     }
 
     /// Fills in `{source}` and `{code}`, within words too. Without the first, the source comes last.

@@ -8,9 +8,9 @@ mod summary;
 
 use super::diff::{Limits, conclude};
 use super::{Status, files, say};
-use crate::Error;
 use crate::judge::{Judgement, Submission, parse_arguments};
 use crate::text::count;
+use crate::{Error, loader};
 use clap::{Args, ValueHint};
 use compiler::Compiler;
 use std::io::{self, IsTerminal};
@@ -48,9 +48,21 @@ struct Arguments(Vec<i32>);
 enum Outcome {
     /// There is nothing to judge, for this reason.
     Skipped(&'static str),
-    Unreadable(String),
+    Unreadable(Reason),
     /// The size is the submission's, which is not kept since a folder may hold thousands.
     Judged(Judgement, usize),
+}
+
+/// Why a source has no code that could be judged.
+struct Reason {
+    summary: String,
+    report: String,
+}
+
+impl From<Error> for Reason {
+    fn from(error: Error) -> Self {
+        Self { summary: error.first().title.clone(), report: error.to_string() }
+    }
 }
 
 pub fn test(flags: &Test) -> Status {
@@ -108,7 +120,7 @@ fn sources(folder: &Path) -> Result<Vec<PathBuf>, Error> {
         let is_metadata = entry.file_name().as_encoded_bytes().starts_with(b"._");
         let is_listed = match entry.path().is_dir() {
             true => entry.depth() > 0 && entry.path_is_symlink(),
-            false => files::ends_in_c(entry.path()) && !is_metadata,
+            false => loader::has_source_name(entry.path()) && !is_metadata,
         };
         if is_listed {
             sources.push(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned());
@@ -148,7 +160,7 @@ fn judge(source: &Path, flags: &Test) -> Outcome {
         }
         Ok(Outcome::Judged(flags.limits.judge(&submission, &lists)?, submission.size()))
     });
-    judged.unwrap_or_else(|error| Outcome::Unreadable(error.to_string()))
+    judged.unwrap_or_else(|error| Outcome::Unreadable(error.into()))
 }
 
 /// Calls `work` with each number below `count`, on every core.

@@ -37,7 +37,7 @@ impl Outcome {
     fn detail(&self) -> &str {
         match self {
             Self::Skipped(reason) => reason,
-            Self::Unreadable(reason) => reason.lines().next().unwrap_or("").trim_start_matches("error: "),
+            Self::Unreadable(reason) => &reason.summary,
             Self::Judged(judgement, _) => &judgement.summary,
         }
     }
@@ -53,7 +53,7 @@ impl<'a> Summary<'a> {
                     Ok(report) => (report.text, report.line),
                     Err(error) => (format!("{error}\n"), None),
                 },
-                Outcome::Unreadable(reason) => (format!("{}\n", reason.trim_end()), None),
+                Outcome::Unreadable(reason) => (format!("{}\n", reason.report.trim_end()), None),
                 Outcome::Skipped(_) => unreachable!("a skipped source has not failed"),
             };
             Failure { source, report, line }

@@ -7,6 +7,7 @@
 //! operand = NUMBER | NAME | QUOTED | "Lab" operand | "(" operand { "," operand } ")"
 //! ```
 
+use super::line::Line;
 use super::mnemonic::{self, Meaning};
 use super::token::{Kind, Token, Tokens};
 use super::{Result, misread, unexpected};
@@ -15,31 +16,6 @@ use crate::code::{Code, Dialect, Instr, Pc, symbolic};
 use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::{excerpt, nearest};
 use rustc_hash::FxHashMap;
-
-/// An instruction whose operands may still be names.
-pub struct Line<'a> {
-    kind: Instr,
-    /// The mnemonic as it was written, or the number that stands for it.
-    pub word: &'a str,
-    pub operands: Vec<Token<'a>>,
-    /// The place of `word`.
-    pub span: Span,
-    /// The number written before the instruction: its address or its opcode.
-    lead: Option<(i32, Span)>,
-    /// The instruction was written as just a number.
-    pub is_bare: bool,
-}
-
-impl<'a> Line<'a> {
-    fn bare(number: Token<'a>, lead: Option<(i32, Span)>) -> Self {
-        Self { kind: Instr::Csti(0), word: number.text, operands: vec![number], span: number.span, lead, is_bare: true }
-    }
-
-    /// Returns the place of the instruction with its operands.
-    pub fn extent(&self) -> Span {
-        self.operands.last().map_or(self.span, |last| self.span.to(last.span))
-    }
-}
 
 #[derive(Clone, Copy)]
 enum Definition {
@@ -190,10 +166,12 @@ impl<'a> Reader<'a> {
 
     /// Reads the rest of an instruction. An error says how it is written.
     fn instruction(&mut self, word: Token<'a>, meaning: Meaning, lead: Option<(i32, Span)>) -> Result<()> {
-        self.lines_of(word, meaning, lead).and_then(|()| self.end_of_item()).map_err(|error| match error.has_help() {
-            true => error,
-            false if self.may_be_comment(word) => error.hint(misread::COMMENT_HELP),
-            false => error.help(meaning.form(word.text)),
+        self.lines_of(word, meaning, lead).and_then(|()| self.end_of_item()).map_err(|error| {
+            match error.help.is_some() {
+                true => error,
+                false if self.may_be_comment(word) => error.hint(misread::COMMENT_HELP),
+                false => error.help(meaning.form(word.text)),
+            }
         })
     }
 
@@ -205,10 +183,10 @@ impl<'a> Reader<'a> {
             Meaning::Sequence(kinds) => (kinds.to_vec(), true),
         };
         for kind in kinds {
-            let operands = match kind {
-                Instr::IncSp(m) if is_sequence => vec![Token { kind: Kind::Number(m), ..word }],
-                Instr::Unknown(_) => self.operands(1)?,
-                _ => self.operands(kind.size() - 1)?,
+            let operands = if let (Instr::IncSp(m), true) = (kind, is_sequence) {
+                vec![Token { kind: Kind::Number(m), ..word }]
+            } else {
+                self.operands(kind.row().operands.len())?
             };
             self.lines.push(Line {
                 kind,
@@ -309,15 +287,8 @@ impl<'a> Reader<'a> {
             addresses.push(addresses[addresses.len() - 1] + line.kind.size() as i32);
         }
         for (line, &address) in self.lines.iter().zip(&addresses) {
-            let mut operands = [0; 3];
-            for (operand, &token) in operands.iter_mut().zip(&line.operands) {
-                *operand = self.value(token, &addresses)?;
-            }
-            let instr = if let Instr::Unknown(_) = line.kind {
-                Instr::Unknown(operands[0])
-            } else {
-                line.kind.with_operands(operands)
-            };
+            let operands = line.operands.iter().map(|&token| self.value(token, &addresses));
+            let instr = line.kind.with_operands(&operands.collect::<Result<Vec<_>>>()?);
             symbolic::encode(instr, dialect, &mut words).map_err(|message| Diagnostic::error(line.span, message))?;
             if let Some((number, span)) =
                 line.lead.filter(|&(number, _)| number != address && number != words[address as usize])

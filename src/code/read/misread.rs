@@ -1,6 +1,6 @@
 //! Warns where a listing can be read, but probably not as its author meant.
 
-use super::listing::Line;
+use super::line::Line;
 use crate::diagnostic::{Diagnostic, Report, Span};
 
 pub const COMMENT_HELP: &str = "`;` separates instructions; a comment starts with `//`";

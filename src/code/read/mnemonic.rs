@@ -1,6 +1,6 @@
 //! The names under which listings write instructions.
 
-use crate::code::{Dialect, Instr};
+use crate::code::{Effect, Instr};
 use crate::text::nearest;
 
 /// What a mnemonic stands for.
@@ -22,16 +22,27 @@ impl Meaning {
 
     /// Says how the instruction is written under the name `word`.
     pub fn form(self, word: &str) -> String {
-        use Instr::*;
-        let (operands, example) = match self {
-            Self::Plain(Call(..)) => ("count label", ", where count is the number of arguments"),
-            Self::Plain(TCall(..)) => ("count dropped label", ", where count arguments replace the dropped words"),
-            Self::Plain(Ret(_)) => ("count", ", where count is the number of words below the result"),
-            Self::Plain(Goto(_) | IfZero(_) | IfNzro(_)) => ("label", ""),
-            Self::Plain(LdArgs) => return format!("the form is `{word}`, or `{word} count` in the 2026 dialect"),
-            Self::Plain(Csti(_) | IncSp(_) | Host(_) | Unknown(_)) | Self::Sequence([_, Csti(_), ..]) => ("number", ""),
-            _ => return format!("`{word}` takes no operand; it works on the stack"),
+        let instr = match self {
+            Self::Plain(instr) => instr,
+            Self::Sequence(instrs) => {
+                instrs.iter().copied().find(|&instr| instr == Instr::Csti(0)).unwrap_or(instrs[0])
+            }
         };
+        let (operands, example) = if let Effect::Call { .. } = instr.effect() {
+            ("count label".to_owned(), ", where count is the number of arguments")
+        } else if let Effect::TailCall { .. } = instr.effect() {
+            ("count dropped label".to_owned(), ", where count arguments replace the dropped words")
+        } else if let Effect::Return { .. } = instr.effect() {
+            ("count".to_owned(), ", where count is the number of words below the result")
+        } else if instr == Instr::LdArgs {
+            return format!("the form is `{word}`, or `{word} count` in the 2026 dialect");
+        } else {
+            let operands: Vec<_> = instr.numbers().map(|_| "number").chain(instr.target().map(|_| "label")).collect();
+            (operands.join(" "), "")
+        };
+        if operands.is_empty() {
+            return format!("`{word}` takes no operand; it works on the stack");
+        }
         format!("the form is `{word} {operands}`{example}")
     }
 }
@@ -55,7 +66,8 @@ const ALIASES: [(&str, Meaning); 11] = {
 };
 
 pub fn all() -> impl Iterator<Item = (&'static str, Meaning)> {
-    Dialect::mnemonics().map(|(name, instr)| (name, Meaning::Plain(instr))).chain(ALIASES)
+    let instrs = Instr::KINDS.iter().filter(|instr| instr.row().has_opcode());
+    instrs.map(|&instr| (instr.mnemonic(), Meaning::Plain(instr))).chain(ALIASES)
 }
 
 pub fn meaning(word: &str) -> Option<Meaning> {

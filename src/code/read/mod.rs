@@ -1,5 +1,6 @@
 //! Reads code files in every notation that people keep them in.
 
+mod line;
 mod listing;
 mod misread;
 mod mnemonic;
@@ -8,7 +9,9 @@ mod sniff;
 mod token;
 
 pub use pasted::tidy;
-pub use sniff::{binary_kind, looks_like_source};
+pub use sniff::binary_kind;
+#[cfg(tools)]
+pub use sniff::looks_like_source;
 
 use super::{Code, Dialect, debug::DebugInfo, detect};
 use crate::diagnostic::{Diagnostic, Report, Span};

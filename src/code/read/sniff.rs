@@ -89,7 +89,7 @@ pub fn explain(source: &Source, error: Box<Diagnostic>) -> Box<Diagnostic> {
         "this seems to be a terminal transcript, not code; open the file that was run"
     } else if lines().any(|line| line.contains("main(") || line.contains("main (")) {
         "this seems to be source; give it a name that ends in .c, or pass --lang"
-    } else if error.has_help() {
+    } else if error.help.is_some() {
         return error;
     } else if source.text.split(|c: char| !c.is_alphabetic()).take(1000).any(super::mnemonic::is_known) {
         "the file seems to be a listing of stack code; reading stopped here"

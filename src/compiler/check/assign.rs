@@ -1,11 +1,11 @@
 //! Checks assignments, `++` and `--`, and copies records.
 
 use super::bytes::Trace;
-use super::types::{Shape, Type};
 use super::{Checker, Operand};
 use crate::compiler::Result;
 use crate::compiler::ast::{self, BinaryOp, IntType};
 use crate::compiler::tree::{E, Kind, Op, Variable};
+use crate::compiler::types::{Shape, Type};
 use crate::diagnostic::{Diagnostic, Span};
 
 /// A record of up to this many words is copied word by word.

@@ -1,10 +1,10 @@
 //! Checks calls.
 
-use super::types::{Shape, Signature, Type};
 use super::{Checker, Meaning, Operand, Symbol, already_reported};
 use crate::code::Instr;
 use crate::compiler::ast::{self, ExprKind, Name};
 use crate::compiler::tree::{E, FuncId, Kind, Op};
+use crate::compiler::types::{Shape, Signature, Type};
 use crate::compiler::{Result, USE_C};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::text::count;
@@ -97,7 +97,7 @@ impl<'a> Checker<'a, '_> {
         let trace = self.note_call(direct, &operands, params, result, span);
         let kind = match target {
             Callee::Direct(id, _) => {
-                self.note_format(id, args);
+                self.lints.note_format(id, self.program.functions[id].name, args);
                 let id = self.specialised(id, operands.first().map(|first| first.ty), span);
                 self.use_function(id, callee.span);
                 self.uses.calls.push((id, words.len(), span));

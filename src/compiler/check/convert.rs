@@ -1,11 +1,11 @@
 //! Turns operands into values, and values into other types.
 
 use super::bytes::Trace;
-use super::types::{Shape, Type};
 use super::{Checker, Form, Operand};
 use crate::compiler::Result;
 use crate::compiler::ast::{self, ExprKind, IntType, UnaryOp};
 use crate::compiler::tree::{E, Kind, Variable};
+use crate::compiler::types::{Shape, Type};
 use crate::diagnostic::{Diagnostic, Span};
 use mcjit_runtime::library;
 

@@ -1,10 +1,10 @@
 //! Checks declarations of variables, types and prototypes, and joins those that share a name.
 
 use super::typename::too_large;
-use super::types::{Shape, Type};
 use super::{Checker, Linked, Meaning, Symbol};
 use crate::compiler::ast::{Declaration, Declarator, Initializer, Layer, Name, Params, Storage};
 use crate::compiler::tree::{FuncId, Function, Global, Object, Stmt, StmtKind, Variable};
+use crate::compiler::types::{Shape, Type};
 use crate::compiler::{MAX_OBJECT_WORDS, Result};
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -34,7 +34,7 @@ impl<'a> Checker<'a, '_> {
                 if self.unit.names.get_here(name.text).is_none() {
                     self.unit.names.bind(
                         name.text,
-                        Symbol { meaning: Meaning::Broken(error.span().unwrap_or(name.span)), span: name.span },
+                        Symbol { meaning: Meaning::Broken(error.span.unwrap_or(name.span)), span: name.span },
                     );
                 }
                 self.report.add(error);
@@ -99,7 +99,7 @@ impl<'a> Checker<'a, '_> {
         Ok(Object { name: name.text, elements, ty, span: name.span })
     }
 
-    pub(super) fn new_global(&mut self, object: Object<'a>, is_defined: bool) -> usize {
+    pub fn new_global(&mut self, object: Object<'a>, is_defined: bool) -> usize {
         self.program.globals.push(Global { object, image: Vec::new(), is_defined });
         self.program.globals.len() - 1
     }

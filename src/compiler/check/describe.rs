@@ -1,7 +1,7 @@
 //! Describes the types of variables for those who draw the memory.
 
-use super::types::{Field, Shape, Type};
 use crate::code::debug::{Member, TypeId, TypeInfo, TypeKind};
+use crate::compiler::types::{Field, Shape, Type};
 use rustc_hash::FxHashMap;
 use std::ptr;
 

@@ -1,10 +1,11 @@
 //! Checks expressions: names, places, casts and the conditional.
 
 use super::bytes::{Holder, Overlay};
-use super::types::{Shape, Type};
 use super::{Checker, Form, Meaning, Operand, Symbol, already_reported};
 use crate::compiler::ast::{self, BinaryOp, ExprKind, Initializer, IntType, Name, TypeName, UnaryOp};
+use crate::compiler::lint;
 use crate::compiler::tree::{Kind, Op, Variable};
+use crate::compiler::types::{Shape, Type};
 use crate::compiler::{Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::text::nearest;
@@ -137,7 +138,7 @@ impl<'a> Checker<'a, '_> {
             UnaryOp::Not => Ok(Operand::value(Type::int(), build.not(self.scalar(operand)?.expr), span)),
             UnaryOp::Deref => self.value(operand).and_then(|pointer| self.dereference(pointer, span)),
             UnaryOp::AddressOf => {
-                self.slips.addressed = operand.span;
+                self.lints.addressed = operand.span;
                 let place = self.place(operand, "has an address")?;
                 if place.ty.width.is_some() {
                     return Err(Diagnostic::error(span, "a bit-field has no address"));
@@ -176,10 +177,10 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn element(&mut self, base: &'a ast::Expr<'a>, index: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
-        let is_addressed = self.slips.addressed == span;
+        let is_addressed = self.lints.addressed == span;
         let array = self.operand(base)?;
         let (pointer, index) = (self.value_of(array, base.span)?, self.value(index)?);
-        self.check_index(base, array, index, is_addressed);
+        self.warn_if_evaluated(lint::index_outside(base, array.ty, index.expr, index.span, is_addressed));
         let address = self.arithmetic(BinaryOp::Add, pointer, index, span)?;
         self.dereference(Operand { span: pointer.span, ..address }, span)
     }

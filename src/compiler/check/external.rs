@@ -5,20 +5,12 @@
 //! as far as the machine's words depend on them.
 
 use super::declare::placeholder;
-use super::types::Type;
-use super::{Checker, Meaning, Symbol};
+use super::{Checker, External, Meaning, Symbol};
 use crate::compiler::Result;
 use crate::compiler::ast::Name;
 use crate::compiler::tree::{FuncId, Variable};
+use crate::compiler::types::Type;
 use crate::diagnostic::{Diagnostic, Span};
-
-#[derive(Clone, Copy)]
-pub struct External<'a> {
-    /// Its definition, or else its first declaration.
-    pub symbol: Symbol<'a>,
-    /// It has a body or an initialiser, and one that no other file may repeat.
-    pub is_defined: bool,
-}
 
 impl<'a> Checker<'a, '_> {
     pub(super) fn external_function(&mut self, name: Name<'a>, ty: Type<'a>) -> Result<FuncId> {

@@ -6,14 +6,14 @@
 
 use super::declare::placeholder;
 use super::switch::Switch;
-use super::types::Type;
-use super::unset::Unset;
 use super::{Checker, Meaning};
 use crate::code::debug::TypeInfo;
 use crate::code::symbolic::Label;
 use crate::compiler::Result;
 use crate::compiler::ast::{self, Base, Declaration, Layer, Name, Params, Storage};
+use crate::compiler::lint::Unset;
 use crate::compiler::tree::{Body, FuncId, Object, Stmt, StmtKind, Variable};
+use crate::compiler::types::Type;
 use crate::diagnostic::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
@@ -91,7 +91,7 @@ impl<'a> Checker<'a, '_> {
         }
         let base = self.base_type(&syntax.specifiers, false);
         let ty = base.and_then(|base| self.declared_type(base, &syntax.declarator)).inspect_err(|error| {
-            self.uses.broken.insert(name.text, error.span().unwrap_or(name.span));
+            self.uses.broken.insert(name.text, error.span.unwrap_or(name.span));
         })?;
         let id = self.declare_function(name, ty, syntax.specifiers.storage, true)?;
         self.define_external(name, Meaning::Function(id, ty), syntax.specifiers.is_inline)?;

@@ -1,10 +1,10 @@
 //! Works out which word gets which value from an initialiser, with braces, designators and strings.
 
 use super::bytes::{Holder, Overlay, Trace};
-use super::types::{Shape, Type};
 use super::{Checker, Operand};
 use crate::compiler::ast::{self, Designator, ExprKind, Initializer};
 use crate::compiler::tree::{E, Kind, Op, Variable};
+use crate::compiler::types::{Shape, Type};
 use crate::compiler::{MAX_OBJECT_WORDS, Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 use std::collections::BTreeMap;

@@ -9,36 +9,36 @@ mod declare;
 mod describe;
 mod expr;
 mod external;
-mod format;
+mod file;
 mod function;
 mod initializer;
-mod link;
 mod operator;
 mod scope;
-mod slips;
-mod start;
 mod stmt;
 mod switch;
 mod typename;
-mod types;
-mod unset;
 mod unsupported;
+mod uses;
 
-use super::ast::{Item, Name};
+pub use function::Head;
+pub use typename::too_large;
+
+use super::ast::Name;
 use super::build::Builder;
+use super::lint::{self, Lints};
 use super::tree::{E, FuncId, Program, Variable};
-use super::{Language, Result, Settings};
+use super::types::Type;
+use super::{Language, Result};
 use crate::code::symbolic::Label;
 use crate::diagnostic::{Diagnostic, Report, Span};
 use bumpalo::Bump;
 use function::Frame;
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::Scopes;
-use types::Type;
 
 /// What a name stands for.
 #[derive(Clone, Copy)]
-enum Meaning<'a> {
+pub enum Meaning<'a> {
     Variable(Variable, Type<'a>),
     Function(FuncId, Type<'a>),
     Typedef(Type<'a>),
@@ -50,18 +50,27 @@ enum Meaning<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Symbol<'a> {
-    meaning: Meaning<'a>,
-    span: Span,
+pub struct Symbol<'a> {
+    pub meaning: Meaning<'a>,
+    pub span: Span,
 }
 
 /// A function or global that all its declarations share.
 #[derive(Clone, Copy)]
-struct Linked<'a> {
-    symbol: Symbol<'a>,
-    is_static: bool,
+pub struct Linked<'a> {
+    pub symbol: Symbol<'a>,
+    pub is_static: bool,
     /// Where its body or initialiser is.
-    definition: Option<Span>,
+    pub definition: Option<Span>,
+}
+
+/// A name that is not `static`, and so is shared by all files.
+#[derive(Clone, Copy)]
+pub struct External<'a> {
+    /// Its definition, or else its first declaration.
+    pub symbol: Symbol<'a>,
+    /// It has a body or an initialiser, and one that no other file may repeat.
+    pub is_defined: bool,
 }
 
 /// A checked expression.
@@ -88,68 +97,89 @@ enum Form {
 
 /// The names of one file.
 #[derive(Default)]
-struct Unit<'a> {
+pub struct Unit<'a> {
     names: Scopes<'a, Symbol<'a>>,
     tags: Scopes<'a, (Type<'a>, Span)>,
-    linked: FxHashMap<&'a str, Linked<'a>>,
+    pub linked: FxHashMap<&'a str, Linked<'a>>,
     /// The globals that the file gives room to, and does not only declare.
     defined_globals: FxHashSet<usize>,
     is_library: bool,
 }
 
-struct Checker<'a, 'r> {
-    arena: &'a Bump,
+pub struct Checker<'a, 'r> {
+    pub arena: &'a Bump,
     language: Language,
     folds: bool,
-    /// The code may use `HOST`.
-    has_host: bool,
-    report: &'r mut Report,
-    program: Program<'a>,
-    unit: Unit<'a>,
+    pub report: &'r mut Report,
+    pub program: Program<'a>,
+    /// The file being checked.
+    pub unit: Unit<'a>,
     /// The function being checked.
     frame: Frame<'a>,
     /// The values of the `const` integers that start as constants. Locals are the current function's.
     constants: FxHashMap<Variable, i32>,
-    slips: slips::Context,
-    uses: link::Uses<'a>,
+    pub lints: Lints,
+    pub uses: uses::Uses<'a>,
     bytes: bytes::Bytes<'a>,
-    descriptions: describe::Descriptions<'a>,
+    pub descriptions: describe::Descriptions<'a>,
 }
 
-/// Reads a file of the library, given its name, its text, and whether the program has a host.
-pub type Loader<'a, 'l> = &'l mut dyn FnMut(&str, &str, bool) -> Result<&'a [Item<'a>]>;
-
-/// Checks a program and links in what it needs of the library. Errors go to `report`, and if there
-/// are any, the result means nothing.
-pub fn program<'a>(
-    arena: &'a Bump,
-    files: &[&'a [Item<'a>]],
-    language: Language,
-    settings: &Settings,
-    load: Loader<'a, '_>,
-    report: &mut Report,
-) -> Program<'a> {
-    let mut checker = Checker {
-        arena,
-        language,
-        has_host: settings.always_hosted,
-        folds: settings.optimise || !language.follows_book_schemes(),
-        report,
-        program: Program { is_hosted: language.is_hosted(), ..Program::default() },
-        unit: Unit::default(),
-        frame: Frame::default(),
-        constants: FxHashMap::default(),
-        slips: slips::Context::default(),
-        uses: link::Uses::default(),
-        bytes: bytes::Bytes::default(),
-        descriptions: describe::Descriptions::default(),
-    };
-    checker.link(files, load);
-    Program { types: checker.descriptions.finish(), ..checker.program }
+impl Unit<'_> {
+    pub fn of_library() -> Self {
+        Self { is_library: true, ..Self::default() }
+    }
 }
 
-impl<'a> Checker<'a, '_> {
-    fn at(&self, span: Span) -> Builder<'a> {
+impl<'a, 'r> Checker<'a, 'r> {
+    /// Errors go to `report`, and if there are any, the program means nothing.
+    pub fn new(arena: &'a Bump, language: Language, optimise: bool, report: &'r mut Report) -> Self {
+        Self {
+            arena,
+            language,
+            folds: optimise || !language.follows_book_schemes(),
+            report,
+            program: Program { is_hosted: language.is_hosted(), ..Program::default() },
+            unit: Unit::default(),
+            frame: Frame::default(),
+            constants: FxHashMap::default(),
+            lints: Lints::default(),
+            uses: uses::Uses::default(),
+            bytes: bytes::Bytes::default(),
+            descriptions: describe::Descriptions::default(),
+        }
+    }
+
+    pub fn finish(self) -> Program<'a> {
+        Program { types: self.descriptions.finish(), ..self.program }
+    }
+
+    fn warn(&mut self, warning: Option<Box<Diagnostic>>) {
+        if let Some(warning) = warning {
+            self.report.add(warning);
+        }
+    }
+
+    /// Gives a warning about a value, unless the code is not the user's or is never run.
+    fn warn_if_evaluated(&mut self, warning: Option<Box<Diagnostic>>) {
+        self.warn(warning.filter(|_| !(self.lints.is_skipped || self.uses.is_unevaluated || self.unit.is_library)));
+    }
+
+    /// Checks code that runs only if the truth of `test` is `wanted`.
+    fn guarded<T>(&mut self, test: E<'a>, wanted: bool, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.lints.is_skipped;
+        self.lints.is_skipped |= lint::is_never(test, wanted);
+        let result = check(self);
+        self.lints.is_skipped = outer;
+        result
+    }
+
+    /// Tells whether `name` is a local that nothing earlier in the text sets.
+    fn is_unset(&self, name: &str) -> bool {
+        let meaning = self.unit.names.get(name).map(|symbol| symbol.meaning);
+        matches!(meaning, Some(Meaning::Variable(Variable::Local(id), _)) if self.frame.unset.contains(id))
+    }
+
+    pub fn at(&self, span: Span) -> Builder<'a> {
         Builder { arena: self.arena, folds: self.folds, span }
     }
 
@@ -159,7 +189,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Reports the error, if there is one.
-    fn noted<T>(&mut self, result: Result<T>) -> Option<T> {
+    pub fn noted<T>(&mut self, result: Result<T>) -> Option<T> {
         result.map_err(|error| self.report.add(error)).ok()
     }
 

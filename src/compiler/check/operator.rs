@@ -1,12 +1,13 @@
 //! Checks binary operators.
 
 use super::convert::wide_literal;
-use super::types::Type;
 use super::{Checker, Form, Operand};
 use crate::code::routine::Operation;
 use crate::compiler::Result;
 use crate::compiler::ast::{self, BinaryOp};
+use crate::compiler::lint;
 use crate::compiler::tree::{E, Op};
+use crate::compiler::types::Type;
 use crate::diagnostic::{Diagnostic, Span};
 
 /// Returns the type that arithmetic on two integers is done in.
@@ -48,7 +49,7 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Result<Operand<'a>> {
         let build = self.at(span);
-        self.check_chain(op, left, span);
+        self.warn(lint::chained_comparison(op, left, span));
         match op {
             BinaryOp::Comma => {
                 let (first, second) = (self.value_or_void(left)?, self.value_or_void(right)?);
@@ -96,7 +97,7 @@ impl<'a> Checker<'a, '_> {
         right: Operand<'a>,
         span: Span,
     ) -> Result<Operand<'a>> {
-        self.check_divisor(op, right, span);
+        self.warn_if_evaluated(lint::division_by_zero(op, right.expr, span));
         let result = self.lower_arithmetic(op, left, right, span)?;
         Ok(result.traced(self.arithmetic_trace(op, left, right, span)))
     }

@@ -5,7 +5,7 @@ use super::{Checker, Operand};
 use crate::code::symbolic::Label;
 use crate::compiler::ast::{self, Base, Declaration, Name, StmtKind as Syntax, Storage};
 use crate::compiler::tree::{E, Stmt, StmtKind};
-use crate::compiler::{Result, with_stack};
+use crate::compiler::{Result, lint, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 
 type Expr<'a> = &'a ast::Expr<'a>;
@@ -87,14 +87,14 @@ impl<'a> Checker<'a, '_> {
 
     /// Checks a condition. An error in it does not hide those in the statement's body.
     fn test(&mut self, test: Expr<'a>) -> E<'a> {
-        self.check_condition(test);
+        self.warn(lint::assignment_as_condition(test, |name| self.is_unset(name)));
         let result = self.scalar(test);
         self.noted(result).map_or(self.at(test.span).constant(1), |operand| operand.expr)
     }
 
     /// Checks an expression that is evaluated only for its effect.
     fn discarded(&mut self, expr: Expr<'a>) -> Result<Operand<'a>> {
-        self.check_discarded(expr);
+        self.warn(lint::unused_result(expr));
         self.value_or_void(expr)
     }
 
@@ -198,7 +198,7 @@ impl<'a> Checker<'a, '_> {
             return Ok(Some(operand.expr));
         }
         let value = self.value_for(value, result)?;
-        self.check_returned(value);
+        self.warn_if_evaluated(lint::pointer_to_local(value.expr, value.ty, value.span, &self.frame.locals));
         self.note_result(value, result);
         let value = self.convert(value, result)?;
         Ok(Some(match self.frame.result_pointer.zip(result.size()) {

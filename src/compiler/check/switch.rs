@@ -2,13 +2,13 @@
 
 use super::convert::wide_literal;
 use super::declare::placeholder;
-use super::slips::closing_break;
-use super::types::Type;
 use super::{Checker, Operand};
 use crate::code::symbolic::Label;
 use crate::compiler::Result;
 use crate::compiler::ast::{self, Name, StmtKind as Syntax};
+use crate::compiler::lint::closing_break;
 use crate::compiler::tree::{Stmt, StmtKind, Variable};
+use crate::compiler::types::Type;
 use crate::diagnostic::{Diagnostic, Span};
 use std::collections::BTreeMap;
 

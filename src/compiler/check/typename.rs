@@ -1,8 +1,8 @@
 //! Works out the types that specifiers and declarators describe.
 
-use super::types::{Field, Layout, Record, Shape, Signature, Type};
 use super::{Checker, Meaning, Symbol, already_reported};
 use crate::compiler::ast::{self, Base, Declarator, IntType, Layer, Member, Name, Params, Specifiers, TypeName};
+use crate::compiler::types::{Field, Layout, Record, Shape, Signature, Type};
 use crate::compiler::{MAX_NESTING, MAX_OBJECT_WORDS, Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
@@ -235,6 +235,6 @@ fn other_kind_of_tag(tag: Name<'_>, earlier: Span) -> Box<Diagnostic> {
     Diagnostic::error(tag.span, format!("`{}` is another kind of tag", tag.text)).related(earlier, "declared here")
 }
 
-pub(super) fn too_large(span: impl Into<Option<Span>>) -> Box<Diagnostic> {
+pub fn too_large(span: impl Into<Option<Span>>) -> Box<Diagnostic> {
     Diagnostic::error(span, format!("the variables here take more than {MAX_OBJECT_WORDS} words"))
 }

@@ -5,8 +5,8 @@
 
 use super::Checker;
 use super::function::Head;
-use super::types::{Shape, Type};
 use crate::compiler::Result;
+use crate::compiler::types::{Shape, Type};
 use crate::diagnostic::{Diagnostic, Span};
 
 impl<'a> Checker<'a, '_> {

@@ -3,7 +3,7 @@
 use super::Generator;
 use crate::code::Instr::*;
 use crate::code::symbolic::{Item, Label};
-use crate::compiler::optimise::share::{is_pure, same, starting_from};
+use crate::compiler::dag::share::{is_pure, same, starting_from};
 use crate::compiler::tree::{E, Kind, Op, Variable};
 use crate::compiler::with_stack;
 
@@ -40,7 +40,11 @@ impl<'a> Generator<'a, '_> {
         let outer = self.origin.span.replace(expr.span);
         with_stack(|| match expr.kind {
             Kind::Const(value) => self.emit(Csti(value)),
-            Kind::Address(Variable::Global(id)) => self.emit(Csti(self.addresses[id])),
+            Kind::Address(Variable::Global(id)) => {
+                self.origin.is_global_address = true;
+                self.emit(Csti(self.addresses[id]));
+                self.origin.is_global_address = false;
+            }
             Kind::Address(Variable::Local(id)) => match self.locals[id].1 {
                 0 if self.optimise => self.emit(GetBp),
                 offset => self.emit_all(&[GetBp, Csti(offset), Add]),

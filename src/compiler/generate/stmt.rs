@@ -3,7 +3,7 @@
 use super::Generator;
 use crate::code::Instr::*;
 use crate::code::symbolic::Label;
-use crate::compiler::optimise::share;
+use crate::compiler::dag::share;
 use crate::compiler::tree::{E, Kind, Object, Op, Stmt, StmtKind, Variable};
 use crate::compiler::with_stack;
 

@@ -1,9 +1,7 @@
-//! What `-O` does beyond folding constants (`build`) and choosing shorter schemes (`generate`).
+//! What `-O` does beyond folding constants (`build`), sharing values (`dag`) and choosing shorter schemes (`generate`).
 
-pub mod dag;
 mod jumps;
 mod peephole;
-pub mod share;
 
 use super::generate::Note;
 use crate::code::symbolic::Item;

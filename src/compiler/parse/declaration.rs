@@ -37,7 +37,7 @@ impl<'a> Parser<'a, '_> {
             let has_implicit_int = self.language.has_c_syntax() && (self.is_name(self.peek()) || self.sees("*"));
             if !has_implicit_int {
                 let error = self.expected("a declaration");
-                return Err(if self.at > 0 && !error.has_help() { error.hint(EXTRA_BRACE) } else { error });
+                return Err(if self.at > 0 && error.help.is_none() { error.misreading(EXTRA_BRACE) } else { error });
             }
         }
         let specifiers = self.specifiers()?;
@@ -52,7 +52,7 @@ impl<'a> Parser<'a, '_> {
         if matches!(first, Some(Declarator { layers: [Layer::Function(_), ..], .. }))
             && !matches!(self.peek().text, ";" | "," | "=")
         {
-            return Err(self.expected("`{` or `;`").hint(EXTRA_BRACE));
+            return Err(self.expected("`{` or `;`").misreading(EXTRA_BRACE));
         }
         Ok(Some(Item::Declaration(self.declarators(specifiers, first)?)))
     }
@@ -104,7 +104,9 @@ impl<'a> Parser<'a, '_> {
                 .into_iter()
                 .for_each(|name| self.declare(name, specifiers.storage == Some(Storage::Typedef)));
             if self.sees("{") && matches!(declarator.layers, [Layer::Function(_), ..]) {
-                return Err(Diagnostic::error(declarator.span, "a function cannot be defined here").hint(MISSING_BRACE));
+                return Err(
+                    Diagnostic::error(declarator.span, "a function cannot be defined here").misreading(MISSING_BRACE)
+                );
             }
             declarators.push((declarator, if self.eat("=") { Some(self.initializer()?) } else { None }));
             next = if self.eat(",") { Some(self.named_declarator()?) } else { None };

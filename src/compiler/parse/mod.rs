@@ -10,7 +10,7 @@ mod stmt;
 use super::ast::{Expr, Item, Name};
 use super::lex::{self, Kind, Token};
 use super::{Language, MAX_CHAIN, MAX_NESTING, Result, USE_C, with_stack};
-use crate::diagnostic::{Diagnostic, Report, Span};
+use crate::diagnostic::{self, Diagnostic, Report, Span};
 use crate::text::excerpt;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
@@ -226,7 +226,7 @@ impl<'a, 't> Parser<'a, 't> {
             }
             ("<", ">") => error.hint("\"not equal\" is written `!=`"),
             ("println", "(") => error.hint("`println` takes no argument: write `print e; println;`"),
-            (_, "." | "->" | "#") if !self.language.has_c_syntax() => error.hint(USE_C),
+            (_, "." | "->" | "#") if !self.language.has_c_syntax() => error.misreading(USE_C),
             _ => error,
         }
     }
@@ -235,7 +235,7 @@ impl<'a, 't> Parser<'a, 't> {
         match what {
             "`float`" | "`double`" => Diagnostic::error(span, format!("{what} is not supported"))
                 .label("the machine has only 32-bit integers"),
-            _ => Diagnostic::error(span, format!("micro-C has no {what}")).hint(USE_C),
+            _ => Diagnostic::error(span, format!("micro-C has no {what}")).misreading(USE_C),
         }
     }
 
@@ -290,8 +290,7 @@ impl<'a, 't> Parser<'a, 't> {
     fn recover(&mut self, error: Box<Diagnostic>, start: usize) {
         let error = self.ml_comment(start).unwrap_or(error);
         // At the end of the text, every construct that is still open would complain.
-        let is_final = [USE_C, MISSING_BRACE, EXTRA_BRACE, slips::COMMENTS].iter().any(|help| error.help_is(help))
-            || self.tokens[start].text == "typedef";
+        let is_final = error.kind == diagnostic::Kind::Misreading || self.tokens[start].text == "typedef";
         if self.peek().kind != Kind::End || !self.report.has_errors() {
             self.report.add(error);
         }

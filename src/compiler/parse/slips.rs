@@ -6,7 +6,7 @@ use crate::compiler::ast::{Expr, ExprKind, StmtKind, UnaryOp};
 use crate::compiler::lex::{Kind, Token};
 use crate::diagnostic::Diagnostic;
 
-pub(super) const COMMENTS: &str = "write a comment as `/* … */`, or after `//`";
+const COMMENTS: &str = "write a comment as `/* … */`, or after `//`";
 
 impl<'a> Parser<'a, '_> {
     /// Explains a syntax error by a `(* … *)` that opens between token number `start` and the error.
@@ -25,7 +25,7 @@ impl<'a> Parser<'a, '_> {
         })?;
         let is_closed = hides_end(&text[end]) || (end > 0 && text[end - 1].text == "*" && !text[end].spaced);
         let span = self.tokens[opening].span.to(self.tokens[opening + 1].span);
-        is_closed.then(|| Diagnostic::error(span, "`(*` does not start a comment here").hint(COMMENTS))
+        is_closed.then(|| Diagnostic::error(span, "`(*` does not start a comment here").misreading(COMMENTS))
     }
 
     /// Objects to Java's `int[] a`, where a declarator's name is due.

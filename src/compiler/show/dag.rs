@@ -1,7 +1,7 @@
 //! Draws the DAG of each basic block for Graphviz.
 
 use crate::compiler::build::Builder;
-use crate::compiler::optimise::dag::Dag;
+use crate::compiler::dag::Dag;
 use crate::compiler::tree::{Body, E, Kind, Op, Program, Stmt, StmtKind, Variable};
 use crate::compiler::with_stack;
 use crate::text::Source;

@@ -8,7 +8,7 @@ const WORDS: usize = 1 << 24;
 fn findings(program: &Program, debug: &DebugInfo, args: &[i32]) -> Vec<String> {
     let mut checker = Checker::new(&program.code, debug, WORDS, &|_| {});
     program.run(args, WORDS, 300_000, &mut checker);
-    checker.findings()
+    checker.findings().iter().map(|finding| finding.text(&debug.sources)).collect()
 }
 
 /// Expects one finding for each phrase, with and without `-O`. A correct program must also give

@@ -7,9 +7,10 @@ mod remarks;
 #[cfg(test)]
 mod tests;
 
-use super::names::{short, source_line};
+use super::names::source_line;
 use crate::code::{Code, Dialect, Instr, Pc, debug::DebugInfo, flow::Flow};
 use crate::text::count;
+use crate::text::short;
 use remarks::Remarks;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -116,7 +117,7 @@ fn labels(code: &Code, debug: &DebugInfo, lines: &[(Pc, Instr)]) -> FxHashMap<Pc
     for (_, instr) in lines {
         if let Some(&target) = instr.target() {
             let arity = arities.entry(target as Pc).or_default();
-            if let Instr::Call(m @ 0.., _) | Instr::TCall(m @ 0.., ..) = *instr {
+            if let Some((m, _)) = instr.callee() {
                 arity.get_or_insert(m);
             }
         }

@@ -3,10 +3,11 @@
 //! Variables stand left of the bar, and values being computed right of it. Only the top few of
 //! either are kept, so a picture costs the same in any frame.
 
-use crate::code::Instr;
 use crate::code::debug::{DebugInfo, VariableId};
 use crate::code::flow::{Function, Node, NodeId};
-use crate::inspect::names::{short, variable_at, word_name};
+use crate::code::{Effect, Instr, Pc};
+use crate::inspect::names::{variable_at, word_name};
+use crate::text::short;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 const SHOWN_VARIABLES: usize = 8;
@@ -97,50 +98,58 @@ impl Frame {
 impl Painter<'_> {
     /// Does `instr` to a frame that holds its operands.
     fn step(&self, frame: &mut Frame, instr: Instr) {
-        use Instr::*;
-        let depth = frame.depth();
-        let result = match instr {
-            Csti(value) => Value::Const(value),
-            GetBp if self.top_level => Value::Atom("bp".to_owned()),
-            GetBp => Value::Address(0),
-            GetSp => Value::Address(depth - 1),
-            Add | Sub | Mul | Div | Mod | Eq | Lt => {
-                let right = self.pop(frame);
-                self.binary(instr, self.pop(frame), right)
+        let (depth, (taken, left)) = (frame.depth(), instr.stack_effect(0));
+        let results = match instr.effect() {
+            Effect::Constant(value) => vec![Value::Const(value)],
+            Effect::BasePointer if self.top_level => vec![Value::Atom("bp".to_owned())],
+            Effect::BasePointer => vec![Value::Address(0)],
+            Effect::StackPointer => vec![Value::Address(depth - 1)],
+            Effect::Compute(operator) | Effect::Divide(operator) => {
+                let operands = self.pop_many(frame, taken);
+                vec![self.computed(instr, operator, &operands); left as usize]
             }
-            Not => Value::Atom(format!("!{}", self.operand(&self.pop(frame)))),
-            Dup => self.top(frame),
-            Swap => {
-                let (upper, lower) = (self.pop(frame), self.pop(frame));
-                frame.values.push(upper);
-                lower
+            Effect::Rearrange(sources) => {
+                // Words that stay in their places keep their names.
+                let kept = instr.words_kept() as usize;
+                let operands = self.pop_many(&mut frame.clone(), taken);
+                frame.resize(depth - taken as i32 + kept as i32);
+                sources[kept..].iter().map(|&source| operands[source].clone()).collect()
             }
-            Ldi => Value::Atom(self.pointee(self.pop_address(frame))),
-            Sti => {
+            Effect::Load => vec![Value::Atom(self.pointee(self.pop_address(frame)))],
+            Effect::Store => {
                 let value = self.pop(frame);
                 self.pop_address(frame);
-                value
+                vec![value]
             }
-            Call(arity, entry) => {
-                let mut arguments: Vec<_> =
-                    (0..arity.min(SHOWN_VALUES as i32)).map(|_| self.text(&self.pop(frame))).collect();
-                arguments.reverse();
+            Effect::Call { arity } => {
+                let arguments = self.pop_many(frame, taken.min(SHOWN_VALUES as i64));
                 frame.resize(depth - arity);
-                let (name, arguments) = (short(&self.debug.function_name(entry as u32)), arguments.join(","));
+                let name = instr.target().map_or(String::new(), |&entry| short(&self.debug.function_name(entry as Pc)));
+                let arguments = self.list(&arguments);
                 let fits = arity <= SHOWN_VALUES as i32 && name.len() + arguments.len() + 2 <= LONGEST_VALUE;
-                Value::Atom(format!("{name}({})", if fits { &arguments } else { "…" }))
+                vec![Value::Atom(format!("{name}({})", if fits { &arguments } else { "…" }))]
             }
-            Host(k) => {
-                frame.resize(depth - 3);
-                Value::Atom(format!("host{k}(…)"))
+            Effect::Host(call) => {
+                frame.resize(depth - taken as i32);
+                vec![Value::Atom(format!("host{}(…)", call as i32))]
             }
-            IncSp(m) => return frame.resize(depth.saturating_add(m)),
-            IfZero(_) | IfNzro(_) => return frame.resize(depth - 1),
-            Goto(_) | TCall(..) | Ret(_) | PrintI | PrintC | PrintNl | LdArgs | LdArgsN(_) | Stop => return,
-            Unknown(_) | Truncated(_) => return,
+            Effect::Allocate(_) | Effect::Branch { .. } | Effect::Print => {
+                return frame.resize(depth.saturating_add((left - taken) as i32));
+            }
+            Effect::Jump | Effect::TailCall { .. } | Effect::Return { .. } => return,
+            Effect::Arguments(_) | Effect::Stop | Effect::Invalid => return,
         };
-        let is_short = self.text(&result).chars().count() <= LONGEST_VALUE;
-        frame.values.push(if is_short { result } else { Value::Atom("(…)".to_owned()) });
+        for result in results {
+            let is_short = self.text(&result).chars().count() <= LONGEST_VALUE;
+            frame.values.push(if is_short { result } else { Value::Atom("(…)".to_owned()) });
+        }
+    }
+
+    /// Returns the top `count` values, the lowest first.
+    fn pop_many(&self, frame: &mut Frame, count: i64) -> Vec<Value> {
+        let mut values: Vec<_> = (0..count).map(|_| self.pop(frame)).collect();
+        values.reverse();
+        values
     }
 
     fn top(&self, frame: &Frame) -> Value {
@@ -164,19 +173,21 @@ impl Painter<'_> {
         address
     }
 
-    fn binary(&self, instr: Instr, left: Value, right: Value) -> Value {
-        let symbol = match (instr, &left, &right) {
-            (Instr::Add, &Value::Address(slot), &Value::Const(by)) => return Value::Address(slot.wrapping_add(by)),
-            (Instr::Sub, &Value::Address(slot), &Value::Const(by)) => return Value::Address(slot.wrapping_sub(by)),
-            (Instr::Add, ..) => return Value::Sum(self.operand(&left), self.operand(&right)),
-            (Instr::Sub, ..) => "-",
-            (Instr::Mul, ..) => "*",
-            (Instr::Div, ..) => "/",
-            (Instr::Mod, ..) => "%",
-            (Instr::Eq, ..) => "==",
-            _ => "<",
-        };
-        Value::Compound(format!("{}{symbol}{}", self.operand(&left), self.operand(&right)))
+    fn computed(&self, instr: Instr, operator: Option<&str>, operands: &[Value]) -> Value {
+        match (operator, operands) {
+            (Some("+"), &[Value::Address(slot), Value::Const(by)]) => Value::Address(slot.wrapping_add(by)),
+            (Some("-"), &[Value::Address(slot), Value::Const(by)]) => Value::Address(slot.wrapping_sub(by)),
+            (Some("+"), [left, right]) => Value::Sum(self.operand(left), self.operand(right)),
+            (Some(infix), [left, right]) => {
+                Value::Compound(format!("{}{infix}{}", self.operand(left), self.operand(right)))
+            }
+            (Some(prefix), [operand]) => Value::Atom(format!("{prefix}{}", self.operand(operand))),
+            _ => Value::Atom(format!("{}({})", instr.mnemonic().to_lowercase(), self.list(operands))),
+        }
+    }
+
+    fn list(&self, values: &[Value]) -> String {
+        values.iter().map(|value| self.text(value)).collect::<Vec<_>>().join(",")
     }
 
     fn pointee(&self, address: Value) -> String {

@@ -30,8 +30,9 @@ impl Remarks {
             }
         }
         for problem in verify::problems(code, debug, flow) {
-            let lines = remarks.problems.entry(problem.address).or_default();
-            lines.push(problem.message.clone());
+            let Some(address) = problem.address() else { continue };
+            let lines = remarks.problems.entry(address).or_default();
+            lines.push(problem.title.clone());
             lines.extend(problem.details().iter().map(|line| format!("  {line}")));
         }
         remarks

@@ -19,7 +19,7 @@ fn check(Program { code, debug }: Program, expected: &[&str]) {
     assert!(!read::looks_like_source(&source.text));
     let (again, _) = read::read(&source, None, &mut report).unwrap();
     assert_eq!((again.words(), again.dialect()), (code.words(), code.dialect()), "{}", source.text);
-    assert_eq!(report.render(&[source]).plain, "");
+    assert_eq!(report.finish(&[source]).to_string(), "");
 }
 
 #[test]

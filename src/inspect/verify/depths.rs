@@ -3,11 +3,10 @@
 //! The flow analysis keeps the depth of whichever path comes first, which may be the wrong one. A
 //! `RET` further on that is off by just the difference shows that it is, and is then not blamed.
 
-use super::path::{self, Path};
-use super::problem::imbalance;
-use super::{MAX_PROBLEMS, ProblemKind, Verifier};
+use super::{MAX_PROBLEMS, Verifier, path};
 use crate::code::flow::{Edge, Function, FunctionId, Irregularity, NodeId};
 use crate::code::{Instr, Pc, foreign};
+use crate::diagnostic::ProblemKind;
 use crate::text::count;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -90,11 +89,11 @@ impl Verifier<'_> {
             _ => (ProblemKind::Underflow, mismatch, imbalance("the code before it", depth - needed)),
         };
         let function = &self.flow.functions[id];
-        if let Some(problem) = self.report(id, pc, kind, message, help) {
+        if let Some(site) = self.report(id, pc, kind, message, help) {
             let mut nodes: Vec<_> = path::ancestors(function, from).collect();
             nodes.reverse();
-            problem.depth = Some(depth);
-            problem.paths = vec![Path::new(function, &nodes, pc, depth)];
+            site.depth = Some(depth);
+            site.paths = vec![path::through(function, &nodes, pc, depth)];
         }
     }
 
@@ -122,16 +121,16 @@ impl Verifier<'_> {
         own.pop();
         let is_loop = own.is_empty();
         own.extend(function.nodes[node].parent.filter(|_| is_loop));
-        let mut paths = vec![Path::new(function, &own, pc, own_depth), Path::new(function, &other, pc, depth)];
+        let mut paths = vec![path::through(function, &own, pc, own_depth), path::through(function, &other, pc, depth)];
         if own_is_wrong {
             paths.reverse();
         }
         let (right, wrong) = (paths[0].depth, paths[1].depth);
         let message = format!("depths disagree at {pc}: {right} or {wrong}");
         let help = imbalance(if is_loop { "each round of the loop" } else { "the second path" }, wrong - right);
-        if let Some(problem) = self.report(id, pc, ProblemKind::DepthsDisagree, message, help) {
-            problem.depth = Some(wrong);
-            problem.paths = paths;
+        if let Some(site) = self.report(id, pc, ProblemKind::DepthsDisagree, message, help) {
+            site.depth = Some(wrong);
+            site.paths = paths;
         }
     }
 }
@@ -145,4 +144,17 @@ fn wrong_frame(instr: Instr, depth: i64) -> String {
         _ => format!("it should be `RET {}`", depth - 1),
     };
     format!("{}; or else {fitting}", imbalance("the function", excess))
+}
+
+/// Says why `what` may have `excess` words more than it should, or fewer if that is negative.
+fn imbalance(what: &str, excess: i64) -> String {
+    let words = count(excess.unsigned_abs() as usize, "word");
+    if excess > 0 {
+        format!(
+            "{what} leaves {words} too many; an `INCSP -{excess}` is probably missing after an expression statement \
+             or at the end of a block"
+        )
+    } else {
+        format!("{what} leaves {words} too few; a value is probably popped twice, or never pushed")
+    }
 }

@@ -6,17 +6,14 @@
 
 mod depths;
 mod path;
-mod problem;
 #[cfg(test)]
 mod tests;
 
-pub use problem::{Problem, ProblemKind};
-
-use super::names::short;
 use crate::code::debug::DebugInfo;
 use crate::code::flow::{Edge, Flow, Function, FunctionId, Node, NodeId};
 use crate::code::{Code, Instr, Pc};
-use crate::text::count;
+use crate::diagnostic::{Diagnostic, Kind, ProblemKind, Severity, Site};
+use crate::text::{count, short};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,12 +22,12 @@ const MAX_PROBLEMS: usize = 200;
 
 /// Returns the problems of `code`, by address, for a run in which `LDARGS` pushes `args` words.
 /// Code for which [`Flow::of`] gives up has none.
-pub fn verify(code: &Code, debug: &DebugInfo, args: usize) -> Vec<Problem> {
+pub fn verify(code: &Code, debug: &DebugInfo, args: usize) -> Vec<Diagnostic> {
     Flow::of(code, args).map_or_else(Vec::new, |flow| problems(code, debug, &flow))
 }
 
 /// Does the same for code whose flow is known.
-pub(super) fn problems(code: &Code, debug: &DebugInfo, flow: &Flow) -> Vec<Problem> {
+pub(super) fn problems(code: &Code, debug: &DebugInfo, flow: &Flow) -> Vec<Diagnostic> {
     let nodes = || flow.functions.values().flat_map(|function| function.nodes.values());
     let operands = |node: &Node| {
         let pc = node.pc;
@@ -51,8 +48,8 @@ pub(super) fn problems(code: &Code, debug: &DebugInfo, flow: &Flow) -> Vec<Probl
             verifier.function(id);
         }
     }
-    verifier.problems.sort_by_key(|problem| (problem.address, problem.kind));
-    verifier.problems
+    verifier.problems.sort_by_key(|(site, kind, _)| (site.address, *kind));
+    verifier.problems.into_iter().map(|(site, _, problem)| Diagnostic { site: Some(site), ..*problem }).collect()
 }
 
 /// Picks for each called address the function with the count of arguments that is probably meant,
@@ -80,7 +77,7 @@ struct Verifier<'a> {
     /// For each operand word of a reachable instruction, that instruction's address.
     owners: FxHashMap<Pc, Pc>,
     usual: FxHashMap<Pc, (FunctionId, Pc)>,
-    problems: Vec<Problem>,
+    problems: Vec<(Site, ProblemKind, Box<Diagnostic>)>,
     /// Functions may share instructions, and their problems with them.
     reported: FxHashSet<(Pc, ProblemKind)>,
 }
@@ -171,7 +168,7 @@ impl Verifier<'_> {
         short(&self.debug.function_name(entry))
     }
 
-    /// Adds a problem without paths, and returns it, unless it is known or there are too many.
+    /// Adds a problem without paths, and returns its site, unless it is known or there are too many.
     fn report(
         &mut self,
         id: FunctionId,
@@ -179,12 +176,14 @@ impl Verifier<'_> {
         kind: ProblemKind,
         message: String,
         help: String,
-    ) -> Option<&mut Problem> {
+    ) -> Option<&mut Site> {
         if self.problems.len() >= MAX_PROBLEMS || !self.reported.insert((address, kind)) {
             return None;
         }
-        let function = (id != FunctionId::TOP_LEVEL).then(|| self.flow.functions[id].entry);
-        self.problems.push(Problem { address, kind, function, depth: None, message, help, paths: Vec::new() });
-        self.problems.last_mut()
+        let entry = self.flow.functions[id].entry;
+        let function = (id != FunctionId::TOP_LEVEL).then(|| (entry, self.debug.function_name(entry)));
+        let problem = Diagnostic::new(Severity::Warning, Kind::Problem(kind), self.debug.origin(address).span, message);
+        self.problems.push((Site { address, function, depth: None, paths: Vec::new() }, kind, problem.help(help)));
+        self.problems.last_mut().map(|(site, ..)| site)
     }
 }

@@ -2,46 +2,20 @@
 
 use crate::code::Pc;
 use crate::code::flow::{Function, NodeId};
-use std::fmt;
+use crate::diagnostic::Path;
 
-/// A path shows this many stretches of code at either end.
-const SHOWN_STRETCHES: usize = 4;
-
-/// A way to an instruction. It displays as its stretches of straight code: `5..17 -> 30`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Path {
-    /// The depth of the frame at its end.
-    pub depth: i64,
-    /// The addresses of the first and the last instruction of each stretch without a jump.
-    pub stretches: Vec<(Pc, Pc)>,
-}
-
-impl Path {
-    /// Makes the path that runs through `nodes` and then reaches `end` with `depth` words.
-    pub(super) fn new(function: &Function, nodes: &[NodeId], end: Pc, depth: i64) -> Self {
-        let (mut stretches, mut falls_to) = (Vec::<(Pc, Pc)>::new(), None);
-        let steps = nodes.iter().map(|&id| &function.nodes[id]).map(|node| (node.pc, Some(node.instr)));
-        for (pc, instr) in steps.chain([(end, None)]) {
-            match stretches.last_mut() {
-                Some((_, last)) if falls_to == Some(pc) => *last = pc,
-                _ => stretches.push((pc, pc)),
-            }
-            falls_to = instr.filter(|instr| instr.falls_through()).map(|instr| pc + instr.size() as Pc);
+/// Makes the path that runs through `nodes` and then reaches `end` with `depth` words.
+pub(super) fn through(function: &Function, nodes: &[NodeId], end: Pc, depth: i64) -> Path {
+    let (mut stretches, mut falls_to) = (Vec::<(Pc, Pc)>::new(), None);
+    let steps = nodes.iter().map(|&id| &function.nodes[id]).map(|node| (node.pc, Some(node.instr)));
+    for (pc, instr) in steps.chain([(end, None)]) {
+        match stretches.last_mut() {
+            Some((_, last)) if falls_to == Some(pc) => *last = pc,
+            _ => stretches.push((pc, pc)),
         }
-        Self { depth, stretches }
+        falls_to = instr.filter(|instr| instr.falls_through()).map(|instr| pc + instr.size() as Pc);
     }
-}
-
-impl fmt::Display for Path {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let stretch =
-            |&(first, last): &(Pc, Pc)| if first == last { first.to_string() } else { format!("{first}..{last}") };
-        let mut parts: Vec<String> = self.stretches.iter().map(stretch).collect();
-        if parts.len() > 2 * SHOWN_STRETCHES + 1 {
-            parts.splice(SHOWN_STRETCHES..parts.len() - SHOWN_STRETCHES, ["…".to_owned()]);
-        }
-        f.write_str(&parts.join(" -> "))
-    }
+    Path { depth, stretches }
 }
 
 /// Returns `node` and the nodes by which it was first reached, the latest first.

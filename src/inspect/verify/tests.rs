@@ -1,6 +1,9 @@
-use super::ProblemKind::{self, *};
 use super::verify;
 use crate::code::{Pc, debug::DebugInfo};
+use crate::diagnostic::{
+    Kind,
+    ProblemKind::{self, *},
+};
 use crate::inspect::testing::{Program, any_code, seeded};
 use proptest::prelude::*;
 
@@ -10,8 +13,8 @@ fn check(text: &str, kind: ProblemKind, address: Pc, parts: &[&str]) {
     let Program { code, debug } = Program::new(text);
     let problems = verify(&code, &debug, code.arguments_used());
     let [problem] = &problems[..] else { panic!("{problems:#?}") };
-    assert_eq!((problem.kind, problem.address), (kind, address), "{problem:#?}");
-    let lines = format!("{}\n{}\n", problem.message, problem.details().join("\n"));
+    assert_eq!((problem.kind, problem.address()), (Kind::Problem(kind), Some(address)), "{problem:#?}");
+    let lines = format!("{}\n{}\n", problem.title, problem.details().join("\n"));
     parts.iter().for_each(|part| assert!(lines.contains(part), "no `{part}` in\n{lines}"));
 }
 
@@ -76,7 +79,8 @@ fn compiled_code_has_no_problems() {
     ];
     for (source, optimise) in sources.into_iter().flat_map(|source| [(source, false), (source, true)]) {
         let Program { code, debug } = Program::compiled(source, optimise);
-        assert_eq!(verify(&code, &debug, code.arguments_used()), []);
+        let problems = verify(&code, &debug, code.arguments_used());
+        assert!(problems.is_empty(), "{problems:?}");
     }
 }
 
@@ -86,6 +90,7 @@ proptest! {
     #[test]
     fn every_problem_lies_in_the_code(code in any_code()) {
         for problem in verify(&code, &DebugInfo::default(), 2) {
+            let problem = problem.site.unwrap();
             prop_assert!(code.at(problem.address).is_some());
             prop_assert!(problem.paths.iter().all(|path| path.stretches.last().unwrap().1 == problem.address));
         }

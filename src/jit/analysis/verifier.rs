@@ -6,7 +6,7 @@
 use super::Cfg;
 use crate::jit::ir::graph::postorder;
 use crate::jit::ir::print::{self, Anonymous, Place};
-use crate::jit::ir::{BinOp, BlockId, Check, FuncId, Function, Inst, Op, Program, Value};
+use crate::jit::ir::{BinOp, BlockId, Check, FuncId, Function, Inst, Op, Program, Type, Value};
 
 /// A broken invariant.
 #[derive(Debug)]
@@ -35,6 +35,7 @@ impl Violation {
 pub fn verify(function: &Function) -> Result<(), Violation> {
     edges(function)?;
     registers(function)?;
+    types(function)?;
     function.blocks.iter().try_for_each(|(id, block)| {
         block.insts.iter().enumerate().try_for_each(|(index, inst)| operation(inst, Place::Inst(id, index)))
     })
@@ -92,10 +93,43 @@ fn registers(function: &Function) -> Result<(), Violation> {
     Ok(())
 }
 
+/// Checks that every operand, argument and result has the type that is due.
+fn types(function: &Function) -> Result<(), Violation> {
+    let regs = &function.regs;
+    let expect = |value: Value, due: Type, place| {
+        let found = regs.type_of(value);
+        require(found == due, place, || format!("{value} is {found}, but must be {due}"))
+    };
+    // All calls pass words, so a function must take them.
+    for &param in function.params() {
+        expect(Value::Reg(param), Type::I32, Place::Label(BlockId::ENTRY))?;
+    }
+    for (id, block) in &function.blocks {
+        for (index, inst) in block.insts.iter().enumerate() {
+            let place = Place::Inst(id, index);
+            for (operand, due) in inst.op.operands().into_iter().zip(inst.op.operand_types(regs)) {
+                expect(operand, due, place)?;
+            }
+            match (inst.dest, inst.op.result_type(regs)) {
+                (Some(dest), Some(due)) => expect(Value::Reg(dest), due, place)?,
+                (None, result) => require(result.is_none(), place, || "the result has no register".to_owned())?,
+                (Some(_), None) => return Err(Violation { place, message: "the operation has no result".to_owned() }),
+            }
+        }
+        if let Some(operand) = block.end.operand() {
+            expect(operand, Type::I32, Place::End(id))?;
+        }
+        for edge in block.end.edges() {
+            for (&arg, &param) in edge.args.iter().zip(&function.blocks[edge.to].params) {
+                expect(arg, regs.type_of(Value::Reg(param)), Place::End(id))?;
+            }
+        }
+    }
+    Ok(())
+}
+
 fn operation(inst: &Inst, place: Place) -> Result<(), Violation> {
     let message = match inst.op {
-        _ if inst.dest.is_none() && inst.op.effects().has_result => "the result has no register",
-        _ if inst.dest.is_some() && !inst.op.effects().has_result => "the operation has no result",
         Op::Binary(op, _, Value::Reg(_) | Value::Const(0)) if op.divides() => {
             "a division needs a constant divisor other than 0, or must be `checked` or `proven`"
         }
@@ -126,9 +160,9 @@ mod tests {
 
     #[test]
     fn the_report_names_the_pass_and_marks_the_line() {
-        let expected = "invalid IR after licm, in b0 of f0: v0 is defined twice\nfunction f0 depth 0\nb0(v0):\n    \
-                        v0 = copy 1\n; ^^^ v0 is defined twice\n    return v0\n";
-        assert_eq!(report("b0(v0): | v0 = copy 1 | return v0"), expected);
+        let expected = "invalid IR after licm, in b0 of f0: v0 is defined twice\nfunction f0 depth 0\nb0(v0: i32):\n    \
+                        v0: i32 = copy 1\n; ^^^ v0 is defined twice\n    return v0\n";
+        assert_eq!(report("b0(v0: i32): | v0: i32 = copy 1 | return v0"), expected);
     }
 
     #[test]
@@ -138,15 +172,21 @@ mod tests {
             ("b0: | jump b0", "leads to the entry"),
             ("b0: | jump b1(1) | b1: | return 0", "b1 takes 0 arguments, but is given 1"),
             ("b0: | return 0 | b1: | return 0", "b1 is unreachable"),
-            ("b0: | branch 1, b1, b2 | b1: | v0 = copy 1 | jump b2 | b2: | return v0", "no definition of v0"),
+            ("b0: | branch 1, b1, b2 | b1: | v0: i32 = copy 1 | jump b2 | b2: | return v0", "no definition of v0"),
+            ("b0: | v0: i32x4 = add 1, 2 | return 0", "v0 is i32x4, but must be i32"),
+            ("b0: | v0: i32x4 = vreverse 7 | return 0", "7 is i32, but must be i32x4"),
+            ("b0: | v0: i32x4 = vseries 0, 1 | return v0", "v0 is i32x4, but must be i32"),
+            ("b0: | v0: i32x4 = vseries 0, 1 | v1: i32x4 = select 1, v0, 5 | return 0", "5 is i32, but"),
+            ("b0: | jump b1(1) | b1(v0: i32x4): | return 0", "1 is i32, but must be i32x4"),
+            ("b0(v0: i32x4): | return 0", "v0 is i32x4, but must be i32"),
             ("b0: | add 1, 2 | return 0", "has no register"),
-            ("b0: | v0 = print_int 2 | return 0", "has no result"),
-            ("b0(v0): | v1 = div 1, v0 | return 0", "constant divisor"),
-            ("b0: | v0 = extend 1, 4 | return 0", "8 or 16"),
-            ("b0: | v0 = add 1, 4 checked | return 0", "only a division"),
-            ("b0(v0): | vstore v0, [v0] checked 0..8 | return 0", "must be proven"),
-            ("b0(v0): | store 1, [v0] checked 4..4 | return 0", "is empty"),
-            ("b0: | v0 = call f0(1) base 2 writes anywhere | return 0", "f0 takes 0 arguments"),
+            ("b0: | v0: i32 = print_int 2 | return 0", "has no result"),
+            ("b0(v0: i32): | v1: i32 = div 1, v0 | return 0", "constant divisor"),
+            ("b0: | v0: i32 = extend 1, 4 | return 0", "8 or 16"),
+            ("b0: | v0: i32 = add 1, 4 checked | return 0", "only a division"),
+            ("b0(v0: i32): | v1: i32x4 = vseries 0, 0 | vstore v1, [v0] checked 0..8 | return 0", "must be proven"),
+            ("b0(v0: i32): | store 1, [v0] checked 4..4 | return 0", "is empty"),
+            ("b0: | v0: i32 = call f0(1) base 2 writes anywhere | return 0", "f0 takes 0 arguments"),
         ] {
             assert!(report(body).contains(message), "{}", report(body));
         }

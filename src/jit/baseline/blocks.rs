@@ -6,10 +6,10 @@
 //!
 //! No choice made here can change a result: the interpreter runs whatever belongs to no block.
 
-use crate::code::{Code, Instr, Pc};
+use crate::code::{Code, Effect, Instr, LINK_WORDS, Pc};
 use crate::jit::Job;
 use crate::jit::intrinsics::{self, Intrinsic};
-use crate::limits::Limits;
+use crate::machine::Limits;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -56,7 +56,7 @@ enum Start {
 impl Layout {
     pub fn of(job: &Job<'_>, limits: &Limits) -> Self {
         // To count its steps, a routine must really be run.
-        let intrinsics = if limits.steps().is_some() { FxHashMap::default() } else { intrinsics::all(job) };
+        let intrinsics = if limits.max_steps.is_some() { FxHashMap::default() } else { intrinsics::all(job) };
         let (code, starts) = (job.code, starts(job.code));
         let mut layout =
             Self { blocks: Vec::new(), numbers: vec![NO_BLOCK; starts.len()], chunks: PrimaryMap::new(), intrinsics };
@@ -92,13 +92,10 @@ impl Layout {
     fn reach(&self, instrs: &[(Pc, Instr)]) -> Range<i32> {
         let (mut reach, mut free) = (1..1, 1);
         for &(_, instr) in instrs {
-            let (pops, pushes) = match instr {
-                Instr::Call(m, _) => {
-                    (m.into(), i64::from(self.intrinsic(instr).map_or(m, |routine| routine.depth) + 2))
-                }
-                Instr::Ret(m) => (i64::from(m) + 3, 1),
-                _ => instr.stack_effect(0),
-            };
+            let (pops, mut pushes) = instr.step_effect(0);
+            if let Some(routine) = self.intrinsic(instr) {
+                pushes = (LINK_WORDS + routine.depth).into();
+            }
             reach.start = reach.start.min(free - pops as i32);
             free += (pushes - pops) as i32;
             reach.end = reach.end.max(free);
@@ -110,13 +107,15 @@ impl Layout {
 /// Tells whether native code runs this instruction. The others fault, run only once, call the
 /// host, or are unheard of.
 fn is_translated(code: &Code, pc: Pc, instr: Instr) -> bool {
-    let is_ordinary = match instr {
-        Instr::IncSp(m) => (-LONGEST_STRIDE..LONGEST_STRIDE).contains(&m),
-        Instr::Call(m, _) => (0..MOST_MOVED).contains(&m),
-        Instr::TCall(m, n, _) => (0..MOST_MOVED).contains(&m) && (0..LONGEST_STRIDE).contains(&n),
-        Instr::Ret(m) => (-1..LONGEST_STRIDE).contains(&m),
-        Instr::LdArgs | Instr::LdArgsN(_) | Instr::Stop | Instr::Host(_) => false,
-        _ => instr.is_valid(),
+    use Effect::*;
+    let is_ordinary = match instr.effect() {
+        Allocate(words) => (-LONGEST_STRIDE..LONGEST_STRIDE).contains(&words),
+        Call { arity } => arity < MOST_MOVED,
+        TailCall { arity, replaced } => arity < MOST_MOVED && (0..LONGEST_STRIDE).contains(&replaced),
+        Return { locals } => (-1..LONGEST_STRIDE).contains(&locals),
+        Arguments(_) | Stop | Host(_) | Invalid => false,
+        Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | StackPointer => true,
+        Jump | Branch { .. } | Print => true,
     };
     is_ordinary && successors(pc, instr).all(|next| code.at(next).is_some())
 }

@@ -8,49 +8,41 @@
 //! This file is the driver that passes the run back and forth. `translate.rs` is the translator.
 
 mod blocks;
-mod machine;
+mod context;
 mod stack;
 mod translate;
 
+pub use context::CallWatcher;
+
 use super::cranelift::{self, Generator, Optimiser};
 use super::{Job, Refusal, Tally, containment::contain};
-use crate::interp::{self, Halt, Observer, Registers, State};
-use crate::limits::Limits;
+use crate::machine::{Halt, Interrupt, Machine, Observer, State};
 use blocks::{ChunkId, Layout};
+use context::{Chunk, Context, Pause};
 use cranelift_entity::SecondaryMap;
-use machine::{Chunk, Machine, Pause};
-use mcjit_runtime::{Memory, Output};
+use mcjit_runtime::Output;
 use std::rc::Rc;
 use translate::Settings;
 
 /// Under a time limit, native code pauses after this many steps, so that the clock is looked at.
 const SLICE: u64 = 1 << 21;
 
-/// Is shown the machine before each `CALL`, `TCALL` and `RET`, and before the run's last instruction.
-/// It may be shown other steps too.
-pub type CallWatcher<'a> = &'a mut dyn FnMut(State<'_>);
-
-pub fn run<'a>(
-    job: &Job<'a>,
-    limits: &mut Limits,
-    watcher: Option<CallWatcher<'a>>,
-    output: &mut Output<'_>,
+/// Takes the run of `machine` from where it stands to its end. After a refusal, it can still go on.
+pub fn run(
+    job: &Job<'_>,
+    machine: &mut Machine<'_, '_>,
+    mut watcher: Option<CallWatcher<'_>>,
     tally: &mut Tally,
 ) -> Result<Halt, Refusal> {
-    let settings = Settings { words: job.words, counts_steps: limits.is_set(), reports_calls: watcher.is_some() };
-    let layout = tally.timed(|| contain(|| Ok(Layout::of(job, limits))))?;
+    let limits = machine.limits;
+    let settings =
+        Settings { words: limits.words, counts_steps: limits.can_end_a_run(), reports_calls: watcher.is_some() };
+    let layout = tally.timed(|| contain(|| Ok(Layout::of(job, &limits))))?;
     let (isa, mut generator) = (cranelift::isa(Optimiser::On)?, Generator::default());
-    let mut memory = Memory::new(job.words).map_err(Refusal::load)?;
     cranelift::check_system(0)?;
-    if let Err(error) = output.restart() {
-        return Ok(Halt::Write(error));
-    }
-    let mut machine = Machine::new(job.code, &layout, memory.words(), output, watcher);
     let mut chunks = SecondaryMap::<ChunkId, Option<Rc<Chunk>>>::new();
     loop {
         // Native code runs from chunk to chunk, each of which is compiled when it is first reached.
-        machine.fuel = limits.steps_left().min(SLICE);
-        let granted = machine.fuel;
         while let Some(id) = layout.chunk_entered_at(machine.registers.pc) {
             let chunk = match &mut chunks[id] {
                 Some(chunk) => chunk,
@@ -60,42 +52,50 @@ pub fn run<'a>(
                     })
                 })?)),
             };
-            if machine.run(chunk) == Pause::HandOver {
+            let granted = match machine.grant(SLICE) {
+                Ok(granted) => granted,
+                Err(fault) => return Ok(Halt::Fault(fault)),
+            };
+            let mut context = Context::new(machine, &layout, granted, &mut watcher);
+            let mut pause = context.run(chunk);
+            // Code that is ready runs on the same fuel, without a look at the clock.
+            while pause == Pause::Onward
+                && let Some(chunk) = layout.chunk_entered_at(context.registers.pc).and_then(|id| chunks[id].as_ref())
+            {
+                pause = context.run(chunk);
+            }
+            let Context { registers, fuel, .. } = context;
+            machine.registers = registers;
+            machine.steps += granted - fuel;
+            if pause == Pause::HandOver {
                 break;
             }
         }
-        limits.spend(granted - machine.fuel);
-        if let Err(error) = machine.output.flush_if_due() {
+        if let Err(error) = machine.world.output.flush_if_due() {
             return Ok(Halt::Write(error));
         }
-        let Machine { registers, memory, output, watcher, .. } = &mut machine;
-        let start = *registers;
-        let mut stand_in = StandIn { layout: &layout, limits, watcher, registers, has_stepped: false };
-        match interp::resume(job.code, job.args, start, memory, output, &mut stand_in) {
-            Halt::Interrupted => {}
-            halt => return Ok(halt),
+        let mut stand_in = StandIn { layout: &layout, watcher: &mut watcher, has_stepped: false };
+        if let Some(halt) = machine.run_for(u64::MAX, &mut stand_in) {
+            return Ok(halt);
         }
     }
 }
 
-/// Lets the interpreter take at least one step, and interrupts it where native code can go on.
+/// Lets the interpreter take at least one step, and pauses it where native code can go on.
 struct StandIn<'a, 'watcher> {
     layout: &'a Layout,
-    limits: &'a mut Limits,
     watcher: &'a mut Option<CallWatcher<'watcher>>,
-    registers: &'a mut Registers,
     has_stepped: bool,
 }
 
 impl Observer for StandIn<'_, '_> {
-    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Halt> {
+    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
         if std::mem::replace(&mut self.has_stepped, true) && self.layout.chunk_entered_at(state.pc).is_some() {
-            *self.registers = Registers { pc: state.pc, sp: state.sp, bp: state.bp, ..*self.registers };
-            return Err(Halt::Interrupted);
+            return Err(Interrupt::Pause);
         }
-        self.watcher.iter_mut().for_each(|watcher| watcher(state));
-        self.limits.before(state, output)?;
-        self.registers.is_booting &= state.instr != crate::code::Instr::Stop;
+        if let Some(watcher) = self.watcher {
+            watcher(state);
+        }
         Ok(())
     }
 }

@@ -5,7 +5,7 @@
 //! interpreter, so the code that is emitted here never traps and never leaves the machine's memory.
 
 use super::blocks::{Block, ChunkId, Layout, ends_block};
-use super::machine::{Pause, Service, offsets};
+use super::context::{Pause, Service, offsets};
 use super::stack::Stack;
 use crate::code::routine::Operation;
 use crate::code::{Instr, Pc};
@@ -41,8 +41,8 @@ struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     layout: &'a Layout,
     settings: Settings,
-    /// The address of the [`super::machine::Machine`], and that of word 0.
-    machine: Value,
+    /// The address of the [`super::context::Context`], and that of word 0.
+    context: Value,
     memory: Value,
     /// This is `sp` as the current block found it, in 64 bits.
     sp: Variable,
@@ -62,16 +62,16 @@ struct Translator<'a> {
     prepaid: i64,
 }
 
-/// Makes the function `fn(machine) -> Pause`, which goes on from the machine's `pc`.
+/// Makes the function `fn(context) -> Pause`, which goes on from the context's `pc`.
 pub fn chunk(layout: &Layout, id: ChunkId, settings: Settings, isa: &dyn TargetIsa) -> clif::Function {
-    let (mut function, mut context) = (clif::Function::new(), FunctionBuilderContext::new());
+    let (mut function, mut scratch) = (clif::Function::new(), FunctionBuilderContext::new());
     let (params, returns) = (vec![AbiParam::new(I64)], vec![AbiParam::new(I32)]);
     function.signature = clif::Signature { params, returns, call_conv: isa.default_call_conv() };
-    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
     let entry = builder.create_block();
-    let machine = builder.append_block_param(entry, I64);
+    let context = builder.append_block_param(entry, I64);
     builder.switch_to_block(entry);
-    let (memory, numbers) = (builder.ins().load(I64, TRUSTED, machine, offsets::BASE), layout.chunks[id].clone());
+    let (memory, numbers) = (builder.ins().load(I64, TRUSTED, context, offsets::BASE), layout.chunks[id].clone());
     let mut translator = Translator {
         sp: builder.declare_var(I64),
         bp: builder.declare_var(I32),
@@ -83,7 +83,7 @@ pub fn chunk(layout: &Layout, id: ChunkId, settings: Settings, isa: &dyn TargetI
         builder,
         layout,
         settings,
-        machine,
+        context,
         memory,
         side_exits: Vec::new(),
         stack: Stack::new(memory),
@@ -312,7 +312,7 @@ impl Translator<'_> {
         signature.params.extend(args.iter().map(|_| AbiParam::new(I32)));
         let (signature, callee) =
             (self.builder.import_signature(signature), self.builder.ins().iconst(I64, service.address()));
-        let call = self.builder.ins().call_indirect(signature, callee, &[&[self.machine], args].concat());
+        let call = self.builder.ins().call_indirect(signature, callee, &[&[self.context], args].concat());
         self.builder.inst_results(call)[0]
     }
 
@@ -367,7 +367,7 @@ impl Translator<'_> {
     }
 
     fn field(&mut self, ty: Type, offset: i32) -> Value {
-        self.builder.ins().load(ty, TRUSTED, self.machine, offset)
+        self.builder.ins().load(ty, TRUSTED, self.context, offset)
     }
 
     /// Loads the registers. Then comes the dispatch, which looks up the block at an address.
@@ -416,7 +416,7 @@ impl Translator<'_> {
         fields.extend(self.settings.counts_steps.then(|| (self.builder.use_var(self.fuel), offsets::FUEL)));
         fields
             .into_iter()
-            .for_each(|(value, offset)| _ = self.builder.ins().store(TRUSTED, value, self.machine, offset));
+            .for_each(|(value, offset)| _ = self.builder.ins().store(TRUSTED, value, self.context, offset));
         self.builder.ins().return_(&[why]);
     }
 }

@@ -128,7 +128,7 @@ impl Simplifier {
     }
 
     fn push(&mut self, op: Op) -> Value {
-        let dest = self.regs.fresh();
+        let dest = self.regs.for_result(&op);
         let inst = Inst { dest: Some(dest), op, pc: self.pc };
         self.definitions.note(&inst);
         self.insts.push(inst);
@@ -244,7 +244,7 @@ impl Simplifier {
                 }
                 None
             }
-            _ if op.effects().has_result => {
+            _ if op.result_type(&self.regs).is_some() => {
                 self.forget(&op);
                 Some(self.push(op))
             }

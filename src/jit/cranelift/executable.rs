@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use super::{Object, placement::LINE};
+use super::Object;
 use crate::jit::Refusal;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
@@ -10,6 +10,8 @@ use cranelift_module::{FuncId, Module};
 
 /// Room for rounding up to pages, which have up to 64 KiB on ARM.
 const MARGIN: usize = 1 << 17;
+/// Each function starts on a cache line, so that its speed does not depend on the size of the one before.
+const LINE: usize = 64;
 
 /// Machine code that can be called for as long as this lives.
 pub struct Executable {
@@ -29,7 +31,7 @@ impl Executable {
         let mut builder = JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names());
         builder.symbols(symbols);
         // One arena keeps all calls within reach. A long jump may need a veneer.
-        let sizes = objects.map(|object| object.bytes.len() + 2 * LINE + 32 * object.relocations.len());
+        let sizes = objects.map(|object| object.bytes.len() + LINE + 32 * object.relocations.len());
         let (total, largest) = sizes.fold((0, 0), |(total, largest), size| (total + size, size.max(largest)));
         // If a function does not fit, the arena grows by all of it and not by the part that is lacking.
         let size = total + largest;
@@ -60,16 +62,8 @@ pub fn declare(module: &mut JITModule) -> Result<FuncId, Refusal> {
     module.declare_anonymous_function(&module.make_signature()).map_err(Refusal::load)
 }
 
-/// The arena hands out memory in order, so a filler shifts the function to its place in a cache line.
 pub fn define(module: &mut JITModule, id: FuncId, object: &Object) -> Result<(), Refusal> {
-    if object.offset == 0 {
-        return module
-            .define_function_bytes(id, LINE as u64, &object.bytes, &object.relocations)
-            .map_err(Refusal::load);
-    }
-    let filler = declare(module)?;
-    module.define_function_bytes(filler, LINE as u64, &[0; LINE][..object.offset], &[]).map_err(Refusal::load)?;
-    module.define_function_bytes(id, object.alignment, &object.bytes, &object.relocations).map_err(Refusal::load)
+    module.define_function_bytes(id, LINE as u64, &object.bytes, &object.relocations).map_err(Refusal::load)
 }
 
 impl Drop for Executable {
@@ -89,7 +83,7 @@ mod tests {
     #[test]
     fn many_large_functions_fit_the_arena() {
         let bytes = vec![0; 2 * MARGIN + LINE];
-        let object = Object { bytes, relocations: Vec::new(), frame_bytes: 0, offset: 0, alignment: 16 };
+        let object = Object { bytes, relocations: Vec::new(), frame_bytes: 0 };
         for count in [4, 12, 50] {
             let (isa, objects) = (isa(Optimiser::Off).unwrap(), std::iter::repeat_n(&object, count));
             let loaded = Executable::new(&isa, objects, [].into_iter(), |module| {

@@ -15,7 +15,7 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_entity::PrimaryMap;
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Linkage, Module, ModuleRelocTarget};
-use mcjit_runtime::Output;
+use mcjit_runtime::World;
 use mcjit_runtime::native::{Departure, Runner, Service};
 use std::{io, sync::Arc};
 
@@ -131,10 +131,10 @@ impl Native {
 }
 
 impl Linked {
-    pub fn run(self, output: &mut Output<'_>) -> io::Result<Departure> {
+    pub fn run(self, world: &mut World<'_>) -> io::Result<Departure> {
         // SAFETY: the top level is a C function without parameters that ends by leaving. Each of
         // its accesses is checked or proven to lie in the memory, and `link` has sized the stack
         // for the deepest recursion that the checks of the limit allow.
-        unsafe { self.runner.run(self.code.entry(), output) }
+        unsafe { self.runner.run(self.code.entry(), world) }
     }
 }

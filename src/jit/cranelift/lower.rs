@@ -5,11 +5,10 @@
 
 use super::layout::{Likely, predictions};
 use super::symbol::{Data, Symbol};
-use super::vector::vector_regs;
 use crate::code::Pc;
 use crate::jit::analysis::Definitions;
 use crate::jit::ir::Exit;
-use crate::jit::ir::{BinOp, BlockId, FuncId, Function, Inst, Op, Reg, Value};
+use crate::jit::ir::{BinOp, BlockId, FuncId, Function, Inst, Op, Reg, Type, Value};
 use crate::jit::rewrite::canonical_loops;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I32X4, I64};
@@ -97,7 +96,6 @@ pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usiz
     let mut this = start(&mut target, &mut context, isa, words as i32);
     (this.definitions, this.values) = (Definitions::of(source), source.regs.table(None));
     this.likely = predictions(source, &loops);
-    let vectors = vector_regs(source);
     let indexes: FxHashSet<Value> = source
         .insts()
         .filter_map(|inst| inst.op.access())
@@ -108,16 +106,12 @@ pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usiz
         for &param in &block.params {
             // An index travels in 64 bits, which saves widening it in each round of a loop.
             let is_wide = id != BlockId::ENTRY && indexes.contains(&Value::Reg(param));
-            let value = this.builder.append_block_param(
-                new,
-                if is_wide {
-                    I64
-                } else if vectors.contains(param) {
-                    I32X4
-                } else {
-                    I32
-                },
-            );
+            let ty = match source.regs.type_of(Value::Reg(param)) {
+                Type::I32 if is_wide => I64,
+                Type::I32 => I32,
+                Type::I32x4 => I32X4,
+            };
+            let value = this.builder.append_block_param(new, ty);
             this.values[param] = Some(value);
             this.wide_params.extend(is_wide.then_some((Value::Reg(param), value)));
         }

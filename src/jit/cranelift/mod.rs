@@ -5,16 +5,17 @@
 
 mod arithmetic;
 mod control;
+#[cfg(feature = "cli")]
 mod describe;
 mod executable;
 mod layout;
 mod link;
 mod lower;
 mod memory;
-mod placement;
 mod symbol;
 mod vector;
 
+#[cfg(feature = "cli")]
 pub use describe::{NativeFunction, describe};
 pub use executable::Executable;
 pub use link::Native;
@@ -33,9 +34,6 @@ pub struct Object {
     relocations: Vec<ModuleReloc>,
     /// The native stack that one call takes.
     frame_bytes: usize,
-    /// Where in a cache line the code is to start, and the alignment that it needs.
-    offset: usize,
-    alignment: u64,
 }
 
 /// Whether Cranelift's own optimiser runs.
@@ -71,7 +69,6 @@ pub fn isa(optimiser: Optimiser) -> Result<OwnedTargetIsa, Refusal> {
         ("preserve_frame_pointers", "true"),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
-        ("machine_code_cfg_info", "true"),
         ("unwind_info", "false"),
     ] {
         flags.set(name, value).map_err(failure)?;
@@ -117,12 +114,6 @@ impl Generator {
             .max();
         let frame = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset as usize);
         let frame_bytes = frame + 32 + 8 * widest_call.unwrap_or(0).saturating_sub(2);
-        Ok(Object {
-            bytes: code.code_buffer().to_vec(),
-            relocations,
-            frame_bytes,
-            offset: placement::best_offset(&code),
-            alignment: code.buffer.alignment.into(),
-        })
+        Ok(Object { bytes: code.code_buffer().to_vec(), relocations, frame_bytes })
     }
 }

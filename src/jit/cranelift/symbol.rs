@@ -1,7 +1,6 @@
 //! The things outside itself that a native function names. They get their addresses when the code
 //! is linked, so compiling needs no memory and can be done on any thread.
 
-use crate::code::Pc;
 use crate::jit::ir::FuncId;
 use cranelift_codegen::ir::{AbiParam, Signature, UserExternalName, types::I32};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
@@ -41,7 +40,8 @@ impl Symbol {
     }
 
     /// Says what a name stands for. `entries` has the address of each function's stack code.
-    pub fn describe(name: &UserExternalName, entries: &[Pc]) -> String {
+    #[cfg(feature = "cli")]
+    pub fn describe(name: &UserExternalName, entries: &[crate::code::Pc]) -> String {
         let index = name.index as usize;
         match index.checked_sub(Service::ALL.len() + 1) {
             _ if name.namespace == 1 => format!("{:?}", Data::ALL[index]),

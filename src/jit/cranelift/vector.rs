@@ -2,33 +2,9 @@
 
 use super::arithmetic::condition_code;
 use super::lower::Lowering;
-use crate::jit::ir::{BinOp, Function, LANES, Op, Reg, Value, VectorOp};
+use crate::jit::ir::{BinOp, LANES, Value, VectorOp};
 use cranelift_codegen::ir::types::{I8X16, I32, I32X4};
 use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData};
-use cranelift_entity::EntitySet;
-
-/// Returns the registers that hold vectors. One sweep finds all, since a parameter gets its first
-/// argument from an earlier block.
-pub fn vector_regs(function: &Function) -> EntitySet<Reg> {
-    let mut vectors = EntitySet::new();
-    let has = |vectors: &EntitySet<Reg>, value: Value| value.reg().is_some_and(|reg| vectors.contains(reg));
-    for block in function.blocks.values() {
-        for inst in &block.insts {
-            let is_vector = match inst.op {
-                Op::Vector(ref op) => op.gives_vector(),
-                Op::Copy(value) | Op::Select(_, value, _) => has(&vectors, value),
-                _ => false,
-            };
-            vectors.extend(inst.dest.filter(|_| is_vector));
-        }
-        for edge in block.end.edges() {
-            for (&arg, &param) in edge.args.iter().zip(&function.blocks[edge.to].params) {
-                vectors.extend(has(&vectors, arg).then_some(param));
-            }
-        }
-    }
-    vectors
-}
 
 impl Lowering<'_> {
     pub fn vector(&mut self, op: &VectorOp) -> Option<clif::Value> {

@@ -6,8 +6,8 @@
 //!
 //! This module only decides; `unfold.rs` does the work, and is right whatever is decided here.
 
-use crate::code::Instr;
 use crate::code::flow::{Edge, Flow, Function, FunctionId, NodeId};
+use crate::code::{Effect, Instr};
 use crate::jit::ir::graph::{Components, postorder};
 use crate::jit::{Job, intrinsics::Intrinsic};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
@@ -173,11 +173,18 @@ fn base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> Optio
     // Parameters and the variables declared first must stay as they are.
     let declarations = nodes.values().take_while(|node| matches!(node.instr, Instr::IncSp(0..))).count();
     let floor = nodes.get(NodeId::new(declarations)).map_or(0, |node| i64::from(node.depth));
-    let acts = |index: NodeId| match nodes[index].instr {
-        Instr::Sti | Instr::PrintI | Instr::PrintC | Instr::PrintNl | Instr::GetSp | Instr::Host(_) => true,
-        Instr::IncSp(1..) => index.index() >= declarations,
-        Instr::Dup => false,
-        instr => index.index() >= declarations && i64::from(nodes[index].depth) - instr.stack_effect(0).0 < floor,
+    let acts = |index: NodeId| {
+        let (node, is_declaration) = (&nodes[index], index.index() < declarations);
+        let lowest_changed = i64::from(node.depth) - node.instr.stack_effect(0).0 + node.instr.words_kept();
+        let changes_variable = !is_declaration && lowest_changed < floor;
+        use Effect::*;
+        match node.instr.effect() {
+            Store | Print | StackPointer | Host(_) => true,
+            Allocate(1..) => !is_declaration,
+            Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | BasePointer | Allocate(_) => changes_variable,
+            Jump | Branch { .. } | Call { .. } | TailCall { .. } | Return { .. } => changes_variable,
+            Arguments(_) | Stop | Invalid => changes_variable,
+        }
     };
     let after_acting = postorder(reached.iter().copied().filter(|&node| acts(node)), |node| nodes[node].successors());
     after_acting.iter().all(|&node| is_base[node]).then_some(reached.len())

@@ -1,13 +1,16 @@
 //! The front end: from stack code to the IR, for every function that is still called after inlining.
 //!
 //! It rests on the depth of the stack being fixed at each instruction, which `code/flow.rs` finds.
-//! Each word of a frame then has a number, its *slot*, and can be a variable in SSA form. Where the
+//! Each word of a frame then has a number, its *slot*, and can be a variable in SSA form: read
+//! `slots.rs` first. Where the
 //! depth is not fixed, the code gives up, but only if a run really gets there.
 
+mod escapes;
 mod frame;
 mod globals;
 mod inlining;
 mod size_limits;
+mod slots;
 mod translate;
 mod unfold;
 

@@ -1,17 +1,16 @@
-//! Unfolds a function's stack code into blocks of steps on numbered slots, inlining calls.
+//! Unfolds a function's stack code into blocks of steps, inlining calls.
 //!
-//! The depth at each instruction is fixed, so `ADD` at depth 5 is "slot 3 += slot 4". A call does
-//! to the slots just what the machine does, return address and saved `bp` included, so an inlined
-//! frame is simply a part of its caller's.
+//! Most instructions become a step as they are, and `slots.rs` translates them. Jumps become edges. A
+//! call does to the slots just what the machine does, return address and saved `bp` included, so an
+//! inlined frame is simply a part of its caller's.
 
 use super::inlining::{Inlining, Plan};
 use crate::code::flow::{Edge, FunctionId, Irregularity, Node, NodeId};
-use crate::code::{Instr, Pc};
-use crate::interp::NO_FRAME;
+use crate::code::{Effect, Instr, Pc};
 use crate::jit::intrinsics::Intrinsic;
 use crate::jit::ir::{BinOp, BlockId, Exit};
 use cranelift_entity::{PrimaryMap, entity_impl};
-use mcjit_runtime::{Memory, host::HostCall, native::Service};
+use mcjit_runtime::Memory;
 use rustc_hash::FxHashMap;
 
 /// A word of the frame, counted from `bp`. At the top level, an address.
@@ -25,29 +24,19 @@ pub const MAX_PARAMS: usize = 2000;
 /// Writing the slot just above the top is a push.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
+    /// An instruction, and the number of slots in use before it.
+    Instr(Instr, Slot),
     Const(Slot, i32),
-    /// Writes the address of the second slot, which is the `bp` of a frame.
-    Base(Slot, Slot),
     /// Writes the address of the array of this many words just below the slot.
     Array(Slot, i32),
     Copy {
         to: Slot,
         from: Slot,
     },
-    /// These three work on the slot and the one above it.
-    Swap(Slot),
+    /// Replaces the slot by the result of an operation on it and the one above it.
     Binary(BinOp, Slot),
-    Store(Slot),
-    Not(Slot),
-    Load(Slot),
-    Print(Service, Slot),
-    PrintNewline,
-    /// Takes its arguments from the slot and the two above it.
-    Host(HostCall, Slot),
     /// Lowers the depth to this.
     Pop(Slot),
-    /// Raises the depth from the first to the second, and so uncovers what those words hold.
-    Grow(Slot, Slot),
     /// No pointer may reach the words from this slot on any more.
     Release(Slot),
     /// Calls a function whose frame is set up, and leaves its result in place of the return address.
@@ -62,8 +51,8 @@ pub enum Step {
 #[derive(Clone, Copy, Debug)]
 pub enum Finish {
     Jump(BlockId),
-    /// Pops the slot, and goes to the first block unless it is 0.
-    Branch(Slot, [BlockId; 2]),
+    /// Goes to the first block if the truth that the last step has computed holds.
+    Branch([BlockId; 2]),
     Return(Slot),
     Stop(Slot),
     Leave(Exit),
@@ -73,7 +62,7 @@ impl Finish {
     pub fn successors(self) -> impl Iterator<Item = BlockId> {
         let targets = match self {
             Self::Jump(next) => [Some(next), None],
-            Self::Branch(_, targets) => targets.map(Some),
+            Self::Branch(targets) => targets.map(Some),
             Self::Return(_) | Self::Stop(_) | Self::Leave(_) => [None; 2],
         };
         targets.into_iter().flatten()
@@ -197,9 +186,9 @@ impl<'a> Unfolder<'a> {
 
     fn emit(&mut self, step: Step) {
         let top = match step {
-            Step::Const(slot, _) | Step::Base(slot, _) | Step::Array(slot, _) | Step::Copy { to: slot, .. } => slot + 1,
-            Step::Grow(_, depth) => depth,
-            _ => 0,
+            Step::Instr(instr, depth) => depth_after(instr, depth),
+            Step::Const(slot, _) | Step::Array(slot, _) | Step::Copy { to: slot, .. } => slot + 1,
+            Step::Binary(..) | Step::Pop(_) | Step::Release(_) | Step::Call { .. } => 0,
         };
         self.body.depth = self.body.depth.max(top);
         self.steps.push((step, self.pc));
@@ -237,78 +226,39 @@ impl<'a> Unfolder<'a> {
         let (free, top) = (base + node.depth, base + node.depth - 1);
         self.pc = node.pc;
         let mut target = |edge: Option<Edge>| self.block(context, edge.expect("a jump has its edges"));
-        let finish = match node.instr {
-            Instr::Goto(_) => Some(Finish::Jump(target(node.jump))),
-            Instr::IfZero(_) => Some(Finish::Branch(top, [target(node.next), target(node.jump)])),
-            Instr::IfNzro(_) => Some(Finish::Branch(top, [target(node.jump), target(node.next)])),
-            _ => None,
+        use Effect::*;
+        let finish = match node.instr.effect() {
+            // No run gets far with such a depth, and it may not even fit in a slot's number.
+            Allocate(_) if matches!(node.next, Some(Edge::Irregular { .. })) => None,
+            Allocate(0) => None,
+            Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | Allocate(_) | Print
+            | Host(_) => {
+                self.emit(Step::Instr(node.instr, free));
+                None
+            }
+            StackPointer => return (self.get_sp(context, id, free), None),
+            Jump => Some(Finish::Jump(target(node.jump))),
+            Branch { jumps_if } => {
+                let edges = if jumps_if { [node.jump, node.next] } else { [node.next, node.jump] };
+                let targets = edges.map(target);
+                self.emit(Step::Instr(node.instr, free));
+                Some(Finish::Branch(targets))
+            }
+            Call { arity } => self.call(context, id, free - arity, arity),
+            TailCall { arity, .. } => Some(self.tail_call(context, node, free - arity, arity)),
+            Return { .. } => Some(self.leave(context, top)),
+            Arguments(Some(count)) if count as usize != self.args.len() => Some(Finish::Leave(Exit::WrongArguments)),
+            Stop if node.next.is_none() && self.body.is_top_level && free == 0 => Some(Finish::Leave(Exit::StopEmpty)),
+            Stop if node.next.is_none() => Some(Finish::Stop(top)),
+            Arguments(_) | Stop => {
+                for (slot, &arg) in (free..).zip(self.args) {
+                    self.emit(Step::Const(slot, arg));
+                }
+                None
+            }
+            Invalid => unreachable!("the flow analysis has no node for `{}`", node.instr),
         };
-        match node.instr {
-            Instr::Csti(value) => self.emit(Step::Const(free, value)),
-            Instr::Add => self.binary(Step::Binary(BinOp::Add, top - 1), top),
-            Instr::Sub => self.binary(Step::Binary(BinOp::Sub, top - 1), top),
-            Instr::Mul => self.binary(Step::Binary(BinOp::Mul, top - 1), top),
-            Instr::Div => self.binary(Step::Binary(BinOp::Div, top - 1), top),
-            Instr::Mod => self.binary(Step::Binary(BinOp::Rem, top - 1), top),
-            Instr::Eq => self.binary(Step::Binary(BinOp::Eq, top - 1), top),
-            Instr::Lt => self.binary(Step::Binary(BinOp::Lt, top - 1), top),
-            Instr::Sti => self.binary(Step::Store(top - 1), top),
-            Instr::Not => self.emit(Step::Not(top)),
-            Instr::Dup => self.emit(Step::Copy { to: free, from: top }),
-            Instr::Swap => self.emit(Step::Swap(top - 1)),
-            Instr::Ldi => self.emit(Step::Load(top)),
-            Instr::GetBp => self.emit(self.bp(context, free)),
-            Instr::GetSp => return (self.get_sp(context, id, free), None),
-            Instr::IncSp(_) if matches!(node.next, Some(Edge::Irregular { .. })) => {}
-            Instr::IncSp(0) => {}
-            Instr::IncSp(words) => {
-                self.emit(if words < 0 { Step::Pop(free + words) } else { Step::Grow(free, free + words) })
-            }
-            Instr::Goto(_) | Instr::IfZero(_) | Instr::IfNzro(_) => {}
-            Instr::Call(params, _) => return (id, self.call(context, id, free - params, params)),
-            Instr::TCall(params, ..) => return (id, Some(self.tail_call(context, node, free - params, params))),
-            Instr::Ret(_) => return (id, Some(self.leave(context, top))),
-            Instr::PrintI => self.emit(Step::Print(Service::PrintInt, top)),
-            Instr::PrintC => self.emit(Step::Print(Service::PrintChar, top)),
-            Instr::PrintNl => self.emit(Step::PrintNewline),
-            Instr::Host(k) => {
-                let call = HostCall::from_number(k).expect("the flow analysis has nodes only for valid instructions");
-                self.binary(Step::Host(call, top - 2), top - 1);
-            }
-            Instr::LdArgsN(count) if count as usize != self.args.len() => {
-                return (id, Some(Finish::Leave(Exit::WrongArguments)));
-            }
-            Instr::Stop if node.next.is_none() => {
-                return (
-                    id,
-                    Some(if self.body.is_top_level && free == 0 {
-                        Finish::Leave(Exit::StopEmpty)
-                    } else {
-                        Finish::Stop(top)
-                    }),
-                );
-            }
-            Instr::LdArgs | Instr::LdArgsN(_) | Instr::Stop => {
-                (free..).zip(self.args).for_each(|(slot, &arg)| self.emit(Step::Const(slot, arg)))
-            }
-            Instr::Unknown(_) | Instr::Truncated(_) => {
-                unreachable!("the flow analysis has no node for `{}`", node.instr)
-            }
-        }
         (id, finish)
-    }
-
-    fn binary(&mut self, step: Step, depth: Slot) {
-        self.emit(step);
-        self.emit(Step::Pop(depth));
-    }
-
-    fn bp(&self, context: ContextId, slot: Slot) -> Step {
-        if self.body.is_top_level {
-            Step::Const(slot, NO_FRAME)
-        } else {
-            Step::Base(slot, self.contexts[context].base())
-        }
     }
 
     /// `GETSP; CSTI n-1; SUB` declares an array of n words. Alone, `GETSP` points to one word.
@@ -326,7 +276,8 @@ impl<'a> Unfolder<'a> {
             && (-1..slot).contains(&offset)
         {
             self.emit(Step::Array(slot, offset + 1));
-            self.binary(Step::Const(slot + 1, offset), slot + 1);
+            self.emit(Step::Const(slot + 1, offset));
+            self.emit(Step::Pop(slot + 1));
             return third;
         }
         self.emit(Step::Array(slot, 1));
@@ -343,7 +294,7 @@ impl<'a> Unfolder<'a> {
         self.emit(Step::Release(first));
         (first..first + params).rev().for_each(|from| self.emit(Step::Copy { to: from + 2, from }));
         self.emit(Step::Const(first, node.pc as i32 + 3));
-        self.emit(self.bp(context, first + 1));
+        self.emit(Step::Instr(Instr::GetBp, first + 1));
         let (here, facts) = (&self.contexts[context], &self.plan.facts[callee]);
         if let Some(intrinsic) = facts.intrinsic {
             self.routine(intrinsic, base);
@@ -383,7 +334,8 @@ impl<'a> Unfolder<'a> {
                 Step::Const(slot, 0)
             });
         }
-        self.binary(Step::Copy { to: base - 2, from: base }, base - 1);
+        self.emit(Step::Copy { to: base - 2, from: base });
+        self.emit(Step::Pop(base - 1));
     }
 
     // s, u1..un, v1..vm -> s, v1..vm
@@ -430,6 +382,12 @@ impl<'a> Unfolder<'a> {
         self.emit(Step::Pop(base - 1 - i32::from(is_dropped)));
         Finish::Jump(self.block(outer, next))
     }
+}
+
+/// Returns the number of slots in use after an instruction that finds `depth`.
+pub fn depth_after(instr: Instr, depth: Slot) -> Slot {
+    let (taken, left) = instr.stack_effect(0);
+    depth + (left - taken) as Slot
 }
 
 fn exit_for(cause: Irregularity) -> Exit {

@@ -6,7 +6,7 @@
 
 use super::Context;
 use crate::jit::cleanup;
-use crate::jit::ir::{BlockId, FuncId, Inst, Op, Program, Value};
+use crate::jit::ir::{BlockId, FuncId, Inst, Op, Program, Type, Value};
 use cranelift_entity::PrimaryMap;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,7 +34,7 @@ pub fn run(Program { functions, .. }: &mut Program, context: &Context<'_>) -> us
                     && function.calls().all(|call| call.callee != id || call.args[index] == Value::Reg(param));
                 if let (Argument::Always(value), true) = (argument, is_passed_on) {
                     let entry = &mut function.blocks[BlockId::ENTRY];
-                    entry.params[index] = function.regs.fresh();
+                    entry.params[index] = function.regs.fresh(Type::I32);
                     entry
                         .insts
                         .insert(0, Inst { dest: Some(param), op: Op::Copy(Value::Const(value)), pc: function.entry });

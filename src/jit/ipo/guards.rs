@@ -9,7 +9,7 @@ use super::Context;
 use crate::jit::analysis::CallingContext;
 use crate::jit::analysis::points_to::{Object, Origins, PointsTo};
 use crate::jit::ir::{
-    Access, BinOp, Check, Extent, FrameOp, FuncId, Function, Globals, Inst, Op, Program, Reg, Region, Value,
+    Access, BinOp, Check, Extent, FrameOp, FuncId, Function, Globals, Inst, Op, Program, Reg, Region, Type, Value,
 };
 use crate::jit::pass_manager::POINTS_TO;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
@@ -72,7 +72,7 @@ impl Guards<'_> {
                 let mut computed = |address: Value, exposed: &[Extent], direction| {
                     let mut access = self.computed(id, address, exposed, direction);
                     if access.bp.is_some() {
-                        let offset = regs.fresh();
+                        let offset = regs.fresh(Type::I32);
                         block.insts.push(Inst {
                             dest: Some(offset),
                             op: Op::Binary(BinOp::Sub, address, bp),
@@ -179,7 +179,7 @@ fn tags(function: &mut Function, bp: Value, tagged: &[Extent]) {
                 .get(tagged.partition_point(|words| words.end <= object.start))
                 .is_some_and(|words| words.overlaps(object))
             {
-                let (start, is_set) = (regs.fresh(), matches!(op, FrameOp::Expose(_)));
+                let (start, is_set) = (regs.fresh(Type::I32), matches!(op, FrameOp::Expose(_)));
 
                 block.insts.push(Inst {
                     dest: Some(start),

@@ -37,15 +37,14 @@ pub struct Effects<'a> {
     pub reads: Touch<'a>,
     pub writes: Touch<'a>,
     pub control: Control,
-    pub has_result: bool,
 }
 
 impl Op {
     pub fn effects(&self) -> Effects<'_> {
         use {Control::*, Touch::*};
         let checked = |access: &Access| if access.check == Check::Proven { Pinned } else { MayLeave };
-        let (reads, writes, control, has_result) = match self {
-            Self::Copy(_) | Self::Binary(..) | Self::Select(..) | Self::Lookup(..) => (Nothing, Nothing, Free, true),
+        let (reads, writes, control) = match self {
+            Self::Copy(_) | Self::Binary(..) | Self::Select(..) | Self::Lookup(..) => (Nothing, Nothing, Free),
             Self::Vector(
                 VectorOp::Series(..)
                 | VectorOp::Binary(..)
@@ -54,33 +53,31 @@ impl Op {
                 | VectorOp::Reverse(_)
                 | VectorOp::Any(_)
                 | VectorOp::Reduce(..),
-            ) => (Nothing, Nothing, Free, true),
-            Self::Divide { is_safe, .. } => (Nothing, Nothing, if *is_safe { Pinned } else { MayLeave }, true),
-            Self::Load(access) | Self::Vector(VectorOp::Load(access)) => {
-                (Words(access), Nothing, checked(access), true)
-            }
+            ) => (Nothing, Nothing, Free),
+            Self::Divide { is_safe, .. } => (Nothing, Nothing, if *is_safe { Pinned } else { MayLeave }),
+            Self::Load(access) | Self::Vector(VectorOp::Load(access)) => (Words(access), Nothing, checked(access)),
             Self::Store(access, _) | Self::Vector(VectorOp::Store(access, _)) => {
-                (Nothing, Words(access), checked(access), false)
+                (Nothing, Words(access), checked(access))
             }
-            Self::Print(..) => (Nothing, Output, Pinned, false),
-            Self::Host(call, _) if call.access() == Some(host::Access::Writes) => (Memory, Memory, MayLeave, true),
-            Self::Host(..) => (Memory, Output, MayLeave, true),
-            Self::Call(call) => (Memory, Callee(call), MayLeave, true),
-            Self::Tag { .. } => (Nothing, Tags, Pinned, false),
-            Self::CheckStack(..) => (Nothing, Nothing, MayLeave, false),
-            Self::Frame(FrameOp::Address { .. } | FrameOp::GlobalAddress { .. }) => (Nothing, Nothing, Pinned, true),
-            Self::Frame(FrameOp::Read(_)) => (Memory, Nothing, Pinned, true),
-            Self::Frame(FrameOp::Write(..) | FrameOp::Spill(..)) => (Nothing, Memory, Pinned, false),
-            Self::Frame(FrameOp::Expose(_) | FrameOp::Hide(_)) => (Nothing, Tags, Pinned, false),
-            Self::Frame(FrameOp::Load(..)) => (Memory, Nothing, MayLeave, true),
-            Self::Frame(FrameOp::Store(..)) => (Nothing, Memory, MayLeave, false),
+            Self::Print(..) => (Nothing, Output, Pinned),
+            Self::Host(call, _) if call.access() == Some(host::Access::Writes) => (Memory, Memory, MayLeave),
+            Self::Host(..) => (Memory, Output, MayLeave),
+            Self::Call(call) => (Memory, Callee(call), MayLeave),
+            Self::Tag { .. } => (Nothing, Tags, Pinned),
+            Self::CheckStack(..) => (Nothing, Nothing, MayLeave),
+            Self::Frame(FrameOp::Address { .. } | FrameOp::GlobalAddress { .. }) => (Nothing, Nothing, Pinned),
+            Self::Frame(FrameOp::Read(_)) => (Memory, Nothing, Pinned),
+            Self::Frame(FrameOp::Write(..) | FrameOp::Spill(..)) => (Nothing, Memory, Pinned),
+            Self::Frame(FrameOp::Expose(_) | FrameOp::Hide(_)) => (Nothing, Tags, Pinned),
+            Self::Frame(FrameOp::Load(..)) => (Memory, Nothing, MayLeave),
+            Self::Frame(FrameOp::Store(..)) => (Nothing, Memory, MayLeave),
         };
-        Effects { reads, writes, control, has_result }
+        Effects { reads, writes, control }
     }
 
     /// Tells whether the operation only computes, so that it may run anywhere or not at all.
     pub fn is_pure(&self) -> bool {
-        let Effects { reads, writes, control, .. } = self.effects();
+        let Effects { reads, writes, control } = self.effects();
         matches!((reads, writes, control), (Touch::Nothing, Touch::Nothing, Control::Free))
     }
 

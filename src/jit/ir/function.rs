@@ -1,7 +1,7 @@
 //! Functions, their blocks, and the edges between blocks.
 
 use super::graph::postorder;
-use super::{BlockId, Call, Exit, Inst, Op, Reg, Value};
+use super::{BlockId, Call, Exit, Inst, Op, Reg, Regs, Value};
 use crate::code::Pc;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
@@ -62,10 +62,6 @@ pub struct Block {
     /// The stack instruction that the end came from.
     pub pc: Pc,
 }
-
-/// Hands out the registers of a function.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Regs(pub(super) u32);
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Function {
@@ -155,24 +151,6 @@ impl Block {
     }
 }
 
-impl Regs {
-    pub fn fresh(&mut self) -> Reg {
-        self.0 += 1;
-        Reg::from_u32(self.0 - 1)
-    }
-
-    pub fn count(&self) -> usize {
-        self.0 as usize
-    }
-
-    /// Makes a table with `value` for each register so far.
-    pub fn table<T: Clone>(&self, value: T) -> SecondaryMap<Reg, T> {
-        let mut table = SecondaryMap::with_default(value);
-        table.resize(self.count());
-        table
-    }
-}
-
 impl Function {
     /// Returns the parameters. The front end makes them `bp`, the saved `bp` and the arguments.
     pub fn params(&self) -> &[Reg] {
@@ -181,7 +159,7 @@ impl Function {
 
     /// Appends an operation to a block, and returns its result.
     pub fn append(&mut self, block: BlockId, op: Op) -> Value {
-        let (dest, pc) = (self.regs.fresh(), self.blocks[block].pc);
+        let (dest, pc) = (self.regs.for_result(&op), self.blocks[block].pc);
         self.blocks[block].insts.push(Inst { dest: Some(dest), op, pc });
         Value::Reg(dest)
     }
@@ -229,10 +207,13 @@ impl Function {
     }
 
     /// Numbers the registers in the order of their definitions, which makes the text easier to read.
+    #[cfg(feature = "cli")]
     pub fn renumber(&mut self) {
         let mut new = self.regs.table(None);
-        self.regs = Regs::default();
-        self.blocks.values().flat_map(Block::defs).for_each(|reg| new[reg] = Some(self.regs.fresh()));
+        let old = std::mem::take(&mut self.regs);
+        for reg in self.blocks.values().flat_map(Block::defs) {
+            new[reg] = Some(self.regs.fresh(old.type_of(Value::Reg(reg))));
+        }
         let renamed = |reg: Reg| new[reg].unwrap_or(reg);
         let operand = |value: Value| value.reg().map_or(value, |reg| Value::Reg(renamed(reg)));
         for block in self.blocks.values_mut() {

@@ -1,7 +1,6 @@
 //! The intermediate representation (IR): a small SSA form between the stack code and Cranelift.
 //!
-//! A value is a 32-bit word, or in a vectorised loop four of them.
-//! A block has parameters in place of φ-functions, and an edge passes
+//! Each value has a [`Type`]. A block has parameters in place of φ-functions, and an edge passes
 //! arguments to them. `docs/ir.md` describes each operation and the text form.
 //!
 //! Between passes, each register has one definition, which dominates its uses, and the blocks
@@ -21,18 +20,20 @@ pub mod parse;
 pub mod print;
 #[cfg(test)]
 mod round_trip;
+mod types;
 mod vector;
 
 pub use access::{Access, Check, Extent, Region};
 pub use effects::Touch;
 pub use exit::Exit;
-pub use function::{Block, Edge, End, Function, Regs, Switch};
+pub use function::{Block, Edge, End, Function, Switch};
 pub use globals::Globals;
 pub use op::{Call, Exposed, FrameOp, Inst, Op};
 pub use operator::BinOp;
+pub use types::Type;
 pub use vector::{LANES, VectorOp};
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 
 /// A virtual register.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -77,6 +78,41 @@ impl Value {
 
     pub fn constant(self) -> Option<i32> {
         if let Self::Const(value) = self { Some(value) } else { None }
+    }
+}
+
+/// The registers of a function, each with its type.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Regs(PrimaryMap<Reg, Type>);
+
+impl Regs {
+    pub fn fresh(&mut self, ty: Type) -> Reg {
+        self.0.push(ty)
+    }
+
+    /// Makes a register of the same type as `model`.
+    pub fn like(&mut self, model: Reg) -> Reg {
+        self.fresh(self.0[model])
+    }
+
+    /// Makes a register for the result of `op`, which must have one.
+    pub fn for_result(&mut self, op: &Op) -> Reg {
+        self.fresh(op.result_type(self).expect("the operation has a result"))
+    }
+
+    pub fn type_of(&self, value: Value) -> Type {
+        value.reg().map_or(Type::I32, |reg| self.0[reg])
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Makes a table with `value` for each register so far.
+    pub fn table<T: Clone>(&self, value: T) -> SecondaryMap<Reg, T> {
+        let mut table = SecondaryMap::with_default(value);
+        table.resize(self.count());
+        table
     }
 }
 

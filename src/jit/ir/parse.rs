@@ -31,11 +31,19 @@ pub fn program(text: &str) -> Parsed<(Program, Names)> {
     }
     parser.expect_no_open_block()?;
     let mut program = parser.program;
+    // A register without a definition gets a type too, so that the verifier can object to its use.
     for function in program.functions.values_mut() {
-        let highest = function.blocks.values().flat_map(|block| block.defs().chain(block.uses())).max();
-        function.regs = Regs(highest.map_or(0, |reg| reg.as_u32() + 1));
+        for reg in function.blocks.values().flat_map(Block::uses) {
+            make_room(&mut function.regs, reg);
+        }
     }
     Ok((program, names))
+}
+
+fn make_room(regs: &mut Regs, reg: Reg) {
+    while !regs.0.is_valid(reg) {
+        regs.fresh(Type::I32);
+    }
 }
 
 fn tokens(line: &str) -> Vec<&str> {
@@ -85,6 +93,16 @@ impl<'a> Parser<'a> {
 
     fn reg(&mut self) -> Parsed<Reg> {
         self.token("a register", |token| token.strip_prefix('v')?.parse().ok().map(Reg::from_u32))
+    }
+
+    // definition = REG ":" TYPE
+    fn definition(&mut self) -> Parsed<Reg> {
+        let reg = self.reg()?;
+        let ty = self.expect(":")?.token("a type", |name| Type::ALL.into_iter().find(|ty| ty.to_string() == name))?;
+        let (_, function) = self.program.functions.last_mut().ok_or("expected `function` first")?;
+        make_room(&mut function.regs, reg);
+        function.regs.0[reg] = ty;
+        Ok(reg)
     }
 
     fn block(&mut self) -> Parsed<BlockId> {
@@ -185,19 +203,19 @@ impl<'a> Parser<'a> {
         self.rest.first().map_or(Ok(()), |token| Err(format!("expected the end of the line, found `{token}`")))
     }
 
-    // label = BLOCK in_brackets(REG) ":"
+    // label = BLOCK in_brackets(definition) ":"
     fn label(&mut self) -> Parsed<()> {
         self.expect_no_open_block()?;
-        let (id, params) = (self.block()?, self.in_brackets(Self::reg)?);
+        let (id, params) = (self.block()?, self.in_brackets(Self::definition)?);
         self.expect(":")?.is_block_open = true;
         let (_, function) = self.program.functions.last_mut().ok_or("expected `function` first")?;
         let due = function.blocks.push(Block { params, ..Block::placeholder() });
         if id == due { Ok(()) } else { Err(format!("expected {due}, since blocks are numbered in order")) }
     }
 
-    // instruction = ( [ REG "=" ] operation | terminator ) pc
+    // instruction = ( [ definition "=" ] operation | terminator ) pc
     fn instruction(&mut self) -> Parsed<()> {
-        let dest = self.reg().ok();
+        let dest = self.rest.contains(&"=").then(|| self.definition()).transpose()?;
         let end = if dest.is_some() { self.expect("=").map(|_| None)? } else { self.terminator()? };
         let op = if end.is_none() { Some(self.operation()?) } else { None };
         let (pc, was_open) = (self.pc()?, std::mem::replace(&mut self.is_block_open, end.is_none()));

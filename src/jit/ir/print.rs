@@ -4,8 +4,8 @@
 //! such as the source of an operation, goes into comments.
 
 use super::{
-    Access, BlockId, Call, Check, Edge, End, Extent, FrameOp, FuncId, Function, Inst, Op, Program, Region, Value,
-    VectorOp,
+    Access, BlockId, Call, Check, Edge, End, Extent, FrameOp, FuncId, Function, Inst, Op, Program, Reg, Region, Regs,
+    Value, VectorOp,
 };
 use crate::code::Pc;
 use mcjit_runtime::native::Service;
@@ -41,6 +41,7 @@ pub enum Place {
 }
 
 /// Writes what a program has besides its functions.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only dumps and tests print a whole program"))]
 pub fn preamble(program: &Program) -> String {
     let Program { globals, data, .. } = program;
     let mut text = String::new();
@@ -53,6 +54,7 @@ pub fn preamble(program: &Program) -> String {
     if text.is_empty() { text } else { text + "\n" }
 }
 
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only dumps and tests print a whole program"))]
 pub fn function(id: FuncId, function: &Function, legend: &dyn Legend) -> String {
     lines(id, function, legend).into_iter().map(|(_, line)| line + "\n").collect()
 }
@@ -69,16 +71,22 @@ pub fn lines(id: FuncId, function: &Function, legend: &dyn Legend) -> Vec<(Optio
             let comment = source.filter(|_| is_new).map(|source| format!("; {source}")).unwrap_or_default();
             format!("    {text:<ADDRESS_COLUMN$}{:<7} {comment}", at(pc)).trim_end().to_owned()
         };
-        lines.push((Some(Place::Label(id)), format!("{id}{}:", in_brackets(&block.params))));
+        let params: Vec<String> = block.params.iter().map(|&param| typed(param, &function.regs)).collect();
+        lines.push((Some(Place::Label(id)), format!("{id}{}:", in_brackets(&params))));
         for (index, inst) in block.insts.iter().enumerate() {
-            lines.push((Some(Place::Inst(id, index)), located(instruction(inst, legend), inst.pc)));
+            lines.push((Some(Place::Inst(id, index)), located(instruction(inst, &function.regs, legend), inst.pc)));
         }
         lines.push((Some(Place::End(id)), located(block.end.to_string(), block.pc)));
     }
     lines
 }
 
-fn instruction(inst: &Inst, legend: &dyn Legend) -> String {
+/// Writes the definition of a register.
+fn typed(reg: Reg, regs: &Regs) -> String {
+    format!("{reg}: {}", regs.type_of(Value::Reg(reg)))
+}
+
+fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
     let operation = match &inst.op {
         Op::Copy(value) => format!("copy {value}"),
         Op::Binary(op, a, b) => format!("{} {a}, {b}", op.name()),
@@ -103,7 +111,7 @@ fn instruction(inst: &Inst, legend: &dyn Legend) -> String {
         Op::CheckStack(bp, words) => format!("check_stack {bp}, {words}"),
         Op::Frame(op) => op.to_string(),
     };
-    inst.dest.map(|dest| format!("{dest} = ")).unwrap_or_default() + &operation
+    inst.dest.map(|dest| format!("{} = ", typed(dest, regs))).unwrap_or_default() + &operation
 }
 
 /// Address 0 is left out, so that IR that is written by hand needs no addresses.

@@ -117,7 +117,12 @@ fn function() -> impl Strategy<Value = Function> {
     });
     (vec(block, 1..4), 0..4_u32, number()).prop_map(|(mut blocks, entry, depth)| {
         blocks[0].params.push(Reg::from_u32(REGS - 1));
-        Function { entry, blocks: blocks.into(), regs: Regs(REGS), depth }
+        // The text gives a type only to the registers that it defines.
+        let mut regs = Regs(vec![Type::I32; REGS as usize].into());
+        for reg in blocks.iter().flat_map(Block::defs).filter(|reg| reg.as_u32() % 3 == 0) {
+            regs.0[reg] = Type::I32x4;
+        }
+        Function { entry, blocks: blocks.into(), regs, depth }
     })
 }
 
@@ -146,10 +151,11 @@ proptest! {
 #[test]
 fn a_mistake_is_named_with_its_line() {
     for (text, message) in [
-        ("function f\nb0:\n  v0 = sum 1, 2", "line 3: `sum` is no operation"),
+        ("function f\nb0:\n  v0: i32 = sum 1, 2", "line 3: `sum` is no operation"),
+        ("function f\nb0:\n  v0 = add 1, 2", "line 3: expected `:`, found `=`"),
         ("function f\nb1:", "line 2: expected b0, since blocks are numbered in order"),
         (
-            "function f\nb0:\n  v1 = load [v0] in 0..4",
+            "function f\nb0:\n  v1: i32 = load [v0] in 0..4",
             "line 3: expected `proven`, `checked` or `speculative`, found `in`",
         ),
         ("function f\nb0:\n  print_int 1", "a block lacks its jump, branch, return or leave"),

@@ -1,7 +1,6 @@
 //! Operations on vectors of four words, which only the vectoriser makes.
 //!
-//! A register holds a vector if one of these defines it, or if it is a copy, a choice or a block
-//! parameter that is given one. A *mask* is a vector whose lanes are all -1 or 0.
+//! A *mask* is a vector whose lanes are all -1 or 0.
 
 use super::{Access, BinOp, Value};
 
@@ -26,10 +25,4 @@ pub enum VectorOp {
     /// The access is proven, for its word and the three after it.
     Load(Access),
     Store(Access, Value),
-}
-
-impl VectorOp {
-    pub fn gives_vector(&self) -> bool {
-        !matches!(self, Self::Any(_) | Self::Reduce(..) | Self::Store(..))
-    }
 }

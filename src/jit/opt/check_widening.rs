@@ -8,7 +8,7 @@
 //! Only accesses that are made together are merged, so a valid program never fails the wider check.
 
 use crate::jit::analysis::Definitions;
-use crate::jit::ir::{Access, BlockId, Check, Extent, Function, Inst, Op, Region, Value};
+use crate::jit::ir::{Access, BlockId, Check, Extent, Function, Inst, Op, Region, Type, Value};
 use crate::jit::rewrite::canonical_loops;
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
@@ -64,7 +64,7 @@ pub fn run(function: &mut Function) -> usize {
         // The first access's word must be this far from both ends of the window.
         let (offset, Extent { start, end }) = (definitions.split(access.address).1, access.region.windows()[0]);
         let region = Region::of(start + (offset - lowest), end - (highest - offset));
-        let (dest, insts) = (Some(function.regs.fresh()), &mut function.blocks[*block].insts);
+        let (dest, insts) = (Some(function.regs.fresh(Type::I32)), &mut function.blocks[*block].insts);
         let op = Op::Load(Access { region, check: Check::Speculative, ..access.clone() });
         insts.insert(*index, Inst { dest, op, pc: insts[*index].pc });
     }

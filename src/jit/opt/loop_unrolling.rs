@@ -64,7 +64,7 @@ fn unroll(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -
         .collect();
     let pays = before.emit(BinOp::And, is_right, has_rounds);
 
-    let params: Vec<_> = body.params.iter().map(|_| function.regs.fresh()).collect();
+    let params: Vec<_> = body.params.iter().map(|&param| function.regs.like(param)).collect();
     let mut values: Vec<Value> = params.iter().copied().map(Value::Reg).collect();
     let unrolled = function.blocks.push(Block { params, ..Block::new(End::Return(Const(0)), body.pc) });
     for _ in 0..copies {
@@ -72,7 +72,7 @@ fn unroll(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -
         for mut inst in body.insts.iter().cloned() {
             inst.op.map_operands(|value| *renamed.get(&value).unwrap_or(&value));
             if let Some(dest) = &mut inst.dest {
-                let old = std::mem::replace(dest, function.regs.fresh());
+                let old = std::mem::replace(dest, function.regs.like(*dest));
                 renamed.insert(Value::Reg(old), Value::Reg(*dest));
             }
             function.blocks[unrolled].insts.push(inst);

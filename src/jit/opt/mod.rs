@@ -12,7 +12,6 @@ mod loop_rotation;
 mod loop_unrolling;
 mod loop_vectorisation;
 mod loop_versioning;
-mod predictive_commoning;
 mod reassociation;
 mod scalar_promotion;
 mod store_predication;
@@ -64,8 +63,6 @@ pub const PIPELINE: &[Step] = &[
     LICM,
     // After vectorisation, which does better where it can.
     step("store-predication", store_predication::run),
-    // After vectorisation, which cannot handle the value that this hands from round to round.
-    step("predictive-commoning", predictive_commoning::run),
     step("loop-versioning", loop_versioning::run),
     // Before unrolling, so that there is one running sum and not one for each copy of the body.
     step("strength-reduction", strength_reduction::run),

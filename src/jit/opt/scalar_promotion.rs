@@ -7,7 +7,7 @@
 //! ```
 
 use crate::jit::analysis::Loop;
-use crate::jit::ir::{Access, Function, Inst, Op, Value};
+use crate::jit::ir::{Access, Function, Inst, Op, Type, Value};
 use crate::jit::rewrite::{canonical_loops, restore_ssa};
 
 /// More would crowd out the loop's other values.
@@ -17,7 +17,7 @@ pub fn run(function: &mut Function) -> usize {
     let mut count = 0;
     for the_loop in canonical_loops(function).1.iter().filter(|the_loop| the_loop.is_innermost) {
         for word in candidates(function, the_loop) {
-            let register = function.regs.fresh();
+            let register = function.regs.fresh(Type::I32);
             let pc = function.blocks[the_loop.header].pc;
             function.blocks[the_loop.preheader].insts.push(Inst {
                 dest: Some(register),

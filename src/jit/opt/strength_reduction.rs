@@ -7,7 +7,7 @@
 //! ```
 
 use crate::jit::analysis::{Definitions, Inductions};
-use crate::jit::ir::{BinOp, Function, Op, Value};
+use crate::jit::ir::{BinOp, Function, Op, Type, Value};
 use crate::jit::rewrite::{Expander, add_parameter, canonical_loops, replace_by_copy};
 
 /// Each running sum takes a register, and its step perhaps another.
@@ -21,7 +21,7 @@ pub fn run(function: &mut Function) -> usize {
         for value in candidates(function, &inductions, &definitions) {
             let mut before = Expander { function, inductions: &inductions };
             let (first, stride) = (before.in_round(value, Value::Const(0)), before.stride(value));
-            let sum = function.regs.fresh();
+            let sum = function.regs.fresh(Type::I32);
             let next = function.append(inductions.latch, Op::Binary(BinOp::Add, Value::Reg(sum), stride));
             add_parameter(function, &inductions, sum, first, next);
             replace_by_copy(function, the_loop, value.reg(), sum);

@@ -26,8 +26,8 @@ fn add_preheaders(function: &mut Function, cfg: &Cfg) {
             continue;
         }
         // Several entries pass their arguments through parameters. A single one just hands them over.
-        let count = if entries.len() > 1 { function.blocks[header].params.len() } else { 0 };
-        let params: Vec<Reg> = (0..count).map(|_| function.regs.fresh()).collect();
+        let passed = if entries.len() > 1 { &function.blocks[header].params[..] } else { &[] };
+        let params: Vec<Reg> = passed.iter().map(|&param| function.regs.like(param)).collect();
         let mut args: Vec<Value> = params.iter().copied().map(Value::Reg).collect();
         let preheader = function.blocks.next_key();
         for &entry in &entries {

@@ -63,7 +63,7 @@ fn rename(function: &mut Function, cfg: &Cfg, sites: &Sites) {
         };
         let mut define = |current: &mut SecondaryMap<Reg, Value>, reg: &mut Reg| {
             if is_variable(*reg) {
-                let variable = std::mem::replace(reg, function.regs.fresh());
+                let variable = std::mem::replace(reg, function.regs.like(*reg));
                 undo.push((id, variable, std::mem::replace(&mut current[variable], Value::Reg(*reg))));
             }
         };

@@ -59,6 +59,6 @@ export const SUITES = {
   "the suite for compilers": filesIn("src/judge/suite", /\.c$/).flatMap((file) =>
     statedArguments(file).flatMap((args) => RUNS.map((command) => caseOf(command, [file], args))),
   ),
-  "files of the first release": filesIn("tests/release/files", /\./).map((file) => caseOf("run", [file], ["5"])),
+  "files of the releases": filesIn("tests/release/files", /\./).map((file) => caseOf("run", [file], ["5"])),
   homework: filesIn("examples/homework", /\.c$/).map((file) => caseOf("diff", [file, file.replace(/c$/, "out")])),
 };

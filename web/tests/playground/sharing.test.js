@@ -34,6 +34,18 @@ test("a link holds all the work", async () => {
   assert.equal(await other.output(), "9 1 ");
 });
 
+test("a link of release 6a0e317 opens whole", async () => {
+  const hash = fs.readFileSync(new URL("../../../tests/release/link.txt", import.meta.url), "utf8").trim();
+  const page = await playground({ hash });
+  const fields = await Promise.all(
+    ["name", "arguments", "language", "input"].map((id) => page.page.inputValue(`#${id}`)),
+  );
+  assert.deepEqual(fields, ["größer.c", "6", "c", "7\n"]);
+  assert.equal(await page.page.isChecked("#optimise"), true);
+  assert.equal(await page.lines("own-code"), "24 19 1 5 25 22 21 0");
+  assert.equal(await page.output(), "42");
+});
+
 test("the folder works on a web server, where the link goes to the clipboard", async (context) => {
   const server = http.createServer((_, response) => response.end(fs.readFileSync(PAGE)));
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));

@@ -2,9 +2,9 @@
 
 use super::graph::{Holder, Node, WORDS};
 use super::{Trace, is_generic, width};
-use crate::compiler::check::types::Type;
 use crate::compiler::check::{Checker, Operand};
 use crate::compiler::tree::FuncId;
+use crate::compiler::types::Type;
 use crate::diagnostic::Span;
 
 impl<'a> Checker<'a, '_> {

@@ -15,10 +15,10 @@ mod unions;
 pub use graph::Holder;
 pub use unions::Overlay;
 
-use super::types::{Field, Record, Shape, Type};
 use super::{Checker, Operand};
 use crate::compiler::Result;
 use crate::compiler::tree::{E, Variable};
+use crate::compiler::types::{Field, Record, Shape, Type};
 use crate::diagnostic::{Diagnostic, Span};
 use graph::{ANY, CHARS, Facts, Graph, Node, SHORTS, UNKNOWN, WORDS};
 
@@ -142,7 +142,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Reports all that was found. It must run before the library is linked.
-    pub(super) fn report_bytes(&mut self) {
+    pub fn report_bytes(&mut self) {
         let mut bytes = std::mem::take(&mut self.bytes);
         if !self.looks_for_bytes() {
             return;

@@ -6,9 +6,9 @@
 use super::graph::*;
 use super::{Bytes, Trace, is_generic, width};
 use crate::compiler::ast::BinaryOp;
-use crate::compiler::check::types::Type;
 use crate::compiler::check::{Checker, Operand};
 use crate::compiler::tree::{Kind, Op};
+use crate::compiler::types::Type;
 use crate::diagnostic::Span;
 use rustc_hash::FxHashMap;
 

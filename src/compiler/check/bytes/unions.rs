@@ -5,10 +5,10 @@
 //! program only ever writes one and only ever reads the other.
 
 use super::{Bytes, Trace};
-use crate::compiler::check::types::{Record, Shape, Type};
 use crate::compiler::check::{Checker, Operand};
-use crate::compiler::optimise::share::same;
+use crate::compiler::dag::share::same;
 use crate::compiler::tree::E;
+use crate::compiler::types::{Record, Shape, Type};
 use crate::diagnostic::Span;
 use rustc_hash::FxHashMap;
 use std::{collections::BTreeMap, ptr};

@@ -20,7 +20,7 @@ mod widen;
 
 use crate::jit::analysis::{Cfg, Definitions, Inductions, Loop};
 use crate::jit::ir::Value::{self, Const};
-use crate::jit::ir::{BinOp, Block, BlockId, Edge, End, Function, Op};
+use crate::jit::ir::{BinOp, Block, BlockId, Edge, End, Function, Op, Type};
 use crate::jit::rewrite::{Expander, canonical_loops};
 use plan::Plan;
 
@@ -88,7 +88,7 @@ fn vectorise(
 
 /// Makes the loop count its rounds, and go once to the blocks from `first` to `last`.
 fn warm_up(function: &mut Function, inductions: &Inductions<'_>, first: BlockId, last: BlockId) {
-    let (&Loop { header, preheader, .. }, count) = (inductions.the_loop, function.regs.fresh());
+    let (&Loop { header, preheader, .. }, count) = (inductions.the_loop, function.regs.fresh(Type::I32));
     function.blocks[header].params.push(count);
     let tick = function.blocks.push(Block::new(End::Return(Const(0)), function.blocks[header].pc));
     let edge = function.blocks[inductions.latch].end.edges_to_mut(header).next().expect("a latch leads to its header");

@@ -73,7 +73,7 @@ pub fn stage(
             }
         }
     }
-    let [current, last] = [body, done].map(|block| this.add_params(block, first.len()));
+    let [current, last] = [body, done].map(|block| this.add_params(block, &first));
     this.go_on(spare, first, [body, done]);
     this.function.blocks[bail].end = End::Jump(Edge { to: done, args: current.clone() });
 
@@ -116,7 +116,7 @@ impl Widener<'_> {
     }
 
     fn emit(&mut self, op: Op) -> Value {
-        let dest = self.function.regs.fresh();
+        let dest = self.function.regs.for_result(&op);
         self.function.blocks[self.block].insts.push(Inst { dest: Some(dest), op, pc: self.pc });
         Value::Reg(dest)
     }
@@ -153,8 +153,10 @@ impl Widener<'_> {
         self.function.blocks.push(Block::new(End::Return(Const(0)), self.pc))
     }
 
-    fn add_params(&mut self, block: BlockId, count: usize) -> Vec<Value> {
-        self.function.blocks[block].params = (0..count).map(|_| self.function.regs.fresh()).collect();
+    /// Gives a block a parameter for each of `args`.
+    fn add_params(&mut self, block: BlockId, args: &[Value]) -> Vec<Value> {
+        let regs = &mut self.function.regs;
+        self.function.blocks[block].params = args.iter().map(|&arg| regs.fresh(regs.type_of(arg))).collect();
         self.function.blocks[block].params.iter().copied().map(Value::Reg).collect()
     }
 
@@ -265,7 +267,7 @@ impl Widener<'_> {
             }
             if plan.inner == Some(id) {
                 let top = self.new_block();
-                let params = self.add_params(top, args.len());
+                let params = self.add_params(top, &args);
                 self.function.blocks[self.block].end =
                     End::Jump(Edge { to: top, args: std::mem::replace(&mut args, params) });
                 self.block = top;

@@ -1,0 +1,82 @@
+//! Everything by which a run affects what is outside the machine, or learns of it.
+//!
+//! A run is a pure function of its code, its arguments and the answers to its host calls. So it can
+//! start again unseen: the journal gives the same answers, and the output drops what it has delivered.
+
+use crate::host::descriptors::{self, Descriptors};
+use crate::host::journal::{self, Journal};
+use crate::host::{Access, Host, HostCall, HostError};
+use crate::output::{Destination, Output};
+use std::io::{self, Write};
+
+/// The output and the host of one run, over all its attempts.
+pub struct World<'a> {
+    /// What the program prints.
+    pub output: Output<'a>,
+    journal: Journal,
+    descriptors: Descriptors<'a>,
+}
+
+impl<'a> World<'a> {
+    /// Returns a world that prints to `sink`. Its host has no input, arguments or files.
+    pub fn new(sink: &'a mut dyn Write) -> Self {
+        Self { output: Output::new(sink), journal: Journal::default(), descriptors: Descriptors::new() }
+    }
+
+    /// Lets `host` answer the program's calls.
+    pub fn with_host(mut self, host: &'a mut dyn Host) -> Self {
+        self.descriptors.host = Some(host);
+        self
+    }
+
+    /// Prepares for the program to run again from its start. Until it gets further than any attempt
+    /// before it, nothing that it prints or calls has an effect.
+    pub fn restart(&mut self) -> io::Result<()> {
+        self.journal.restart();
+        self.output.restart()
+    }
+
+    /// Restarts, but lets the sink have everything again. The host still sees no call twice.
+    pub fn restart_and_reprint(&mut self) -> io::Result<()> {
+        self.restart()?;
+        self.output.forget_delivered();
+        Ok(())
+    }
+
+    /// Does what `HOST` does with these arguments, and returns the word to push. Of `memory`, it
+    /// touches only the words that [`HostCall::buffer`] names. It may block, and may run the sink.
+    #[cold]
+    pub fn host_call(&mut self, call: HostCall, args: [i32; 3], memory: &mut [i32]) -> Result<i32, HostError> {
+        let buffer = call.buffer(args, memory.len()).map_err(HostError::Fault)?;
+        let words = &mut memory[buffer.map_or(0..0, |buffer| buffer.words)];
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(words.len()).map_err(io::Error::from)?;
+        match call.access() {
+            Some(Access::Reads) => bytes.extend(words.iter().map(|&word| word as u8)),
+            Some(Access::Writes) | None => bytes.resize(words.len(), 0),
+        }
+        if call == HostCall::Write && args[0] == descriptors::OUTPUT && !self.output.is_diverted() {
+            self.output.write(&bytes)?;
+            return Ok(args[2]);
+        }
+
+        // What was printed before the call must also arrive before it.
+        self.output.flush()?;
+        let result = match self.journal.replay(call, &mut bytes)? {
+            Some(result) => result,
+            None => {
+                let result = self.descriptors.perform(call, args, &mut bytes);
+                self.journal.record(call, result, &bytes)?;
+                result
+            }
+        };
+        for (word, &byte) in words.iter_mut().zip(&bytes[..journal::stored(call, result, bytes.len())]) {
+            *word = byte.into();
+        }
+        // While a call is replayed, this may be a later file. Then the bytes are old ones, and are dropped.
+        if descriptors::diverts_output(call, args[0]) {
+            self.output.redirect(self.descriptors.output_file().map_or(Destination::Nowhere, Destination::File));
+        }
+        Ok(result)
+    }
+}

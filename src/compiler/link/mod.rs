@@ -1,0 +1,165 @@
+//! The linker: has the user's files checked, and then adds the files of the library whose functions are used.
+//!
+//! Of such a file, only the functions that the program can reach are checked, so a program pays for
+//! no more of the library than it uses.
+
+mod start;
+
+use super::ast::Item;
+use super::check::{Checker, Head, Meaning, Unit, too_large};
+use super::tree::{FuncId, Program};
+use super::{CompileOptions, Language, MAX_OBJECT_WORDS, Result};
+use crate::diagnostic::{Diagnostic, Report, Span};
+use crate::text::count;
+use bumpalo::Bump;
+use mcjit_runtime::library;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+/// The function of the library that writes what its streams still hold.
+const FLUSH_ALL: &str = "__flush_all";
+
+/// Reads a file of the library, given its name, its text, and whether the program has a host.
+pub type Loader<'a, 'l> = &'l mut dyn FnMut(&str, &str, bool) -> Result<&'a [Item<'a>]>;
+
+struct Linker<'a, 'r, 'l> {
+    checker: Checker<'a, 'r>,
+    language: Language,
+    load: Loader<'a, 'l>,
+    /// The code may use `HOST`.
+    has_host: bool,
+    /// The files of the library that have been read, by name.
+    units: BTreeMap<&'static str, Unit<'a>>,
+    /// Their functions whose bodies have not been checked, each with its file.
+    waiting: FxHashMap<FuncId, (&'static str, Head<'a>)>,
+}
+
+/// Checks a program and links in what it needs of the library. Errors go to `report`, and if there
+/// are any, the result means nothing.
+pub fn program<'a>(
+    arena: &'a Bump,
+    files: &[&'a [Item<'a>]],
+    language: Language,
+    options: &CompileOptions,
+    load: Loader<'a, '_>,
+    report: &mut Report,
+) -> Program<'a> {
+    let mut checker = Checker::new(arena, language, options.optimise, report);
+    if language.sees_ahead() {
+        checker.file(arena.alloc_slice_copy(&files.concat()));
+    } else {
+        for items in files {
+            checker.unit = Unit::default();
+            checker.file(items);
+        }
+    }
+    checker.lints.report_formats(&checker.program, checker.report);
+    let (units, waiting) = Default::default();
+    let mut linker = Linker { checker, language, load, has_host: options.always_hosted, units, waiting };
+    let start = linker.start();
+    linker.checker.noted(start);
+    linker.checker.report_bytes();
+    linker.link_library();
+    if let Some(id) = linker.library_function(FLUSH_ALL) {
+        linker.checker.program.at_exit = Some(id);
+        linker.checker.use_function(id, Span::default());
+        linker.link_library();
+    }
+    linker.check_uses();
+    linker.checker.finish()
+}
+
+impl Linker<'_, '_, '_> {
+    /// Returns the function `name`, if a file that has been read defines it for others to use.
+    fn library_function(&self, name: &str) -> Option<FuncId> {
+        self.units.values().filter_map(|unit| unit.linked.get(name)).find_map(|linked| match linked.symbol.meaning {
+            Meaning::Function(id, _) if linked.definition.is_some() && !linked.is_static => Some(id),
+            _ => None,
+        })
+    }
+
+    /// Finds a definition for everything that is used, and for all that those definitions use.
+    fn link_library(&mut self) {
+        loop {
+            while let Some((id, span)) = self.checker.uses.unlinked.pop() {
+                self.link_function(id, span);
+            }
+            let Checker { uses, program, .. } = &self.checker;
+            let undefined = uses.globals.keys().map(|&id| &program.globals[id]).filter(|global| !global.is_defined);
+            for name in undefined.map(|global| global.object.name).collect::<Vec<_>>() {
+                self.read_unit_defining(name);
+            }
+            if self.checker.uses.unlinked.is_empty() {
+                break;
+            }
+        }
+    }
+
+    fn link_function(&mut self, id: FuncId, span: Span) {
+        let checker = &mut self.checker;
+        if let Some(errors) = checker.uses.refused.remove(&id) {
+            return checker.report.merge(errors);
+        }
+        if let Some((file, head)) = self.waiting.remove(&id) {
+            let unit = self.units.entry(file).or_default();
+            std::mem::swap(&mut checker.unit, unit);
+            checker.bodies(&mut vec![head]);
+            return std::mem::swap(&mut checker.unit, unit);
+        }
+        let function = &checker.program.functions[id];
+        if function.body.is_some() || checker.report.has_errors() && checker.program.definitions.contains(&id) {
+            return;
+        }
+        let name = function.name;
+        if self.library_function(name).is_none() {
+            self.read_unit_defining(name);
+        }
+        match self.library_function(name) {
+            Some(target) => {
+                self.checker.program.functions[id].alias = Some(target);
+                self.checker.use_function(target, span);
+            }
+            None => {
+                let error = Diagnostic::error(span, format!("the function `{name}` is not defined"));
+                self.checker.report.add(error.help(self.checker.near_function(name)));
+            }
+        }
+    }
+
+    fn read_unit_defining(&mut self, name: &str) {
+        let found = library::unit_defining(name)
+            .filter(|(file, _)| self.language.is_hosted() && !self.units.contains_key(file));
+        let Some((file, text)) = found else { return };
+        let Some(items) = self.checker.noted((self.load)(file, text, self.has_host)) else { return };
+        let user = std::mem::replace(&mut self.checker.unit, Unit::of_library());
+        self.waiting.extend(self.checker.file(items).into_iter().map(|head| (head.id, (file, head))));
+        self.units.insert(file, std::mem::replace(&mut self.checker.unit, user));
+    }
+
+    fn check_uses(&mut self) {
+        let Checker { uses, program, report, .. } = &mut self.checker;
+        for &(id, given, span) in &uses.calls {
+            let Some(body) = program.resolve(id).1 else { continue };
+            let wanted = body.params - usize::from(body.is_variadic);
+            if given < wanted || (given > wanted && !body.is_variadic) {
+                let message = format!(
+                    "`{}` takes {}, but is given {given}",
+                    program.functions[id].name,
+                    count(wanted, "argument")
+                );
+                report.add(Diagnostic::error(span, message));
+            }
+        }
+        for (&id, &span) in uses.globals.iter().filter(|&(&id, _)| !program.globals[id].is_defined) {
+            let name = program.globals[id].object.name;
+            report.add(Diagnostic::error(span, format!("the variable `{name}` is not defined")));
+        }
+        let mut total = 0;
+        for global in program.globals.iter().filter(|global| global.is_defined) {
+            total += i64::from(global.object.words());
+            if total > MAX_OBJECT_WORDS.into() {
+                return report.add(too_large(global.object.span));
+            }
+        }
+    }
+}

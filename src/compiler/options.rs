@@ -1,0 +1,42 @@
+//! How to compile.
+
+use super::Language;
+use crate::code::Dialect;
+use std::path::PathBuf;
+
+/// How to compile. Start from `default()` and set the fields that matter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CompileOptions {
+    /// By default, a program is micro-C unless it has a preprocessor line, a definition or several
+    /// files, or calls `printf`, `puts` or `scanf` without declaring it.
+    pub language: Option<Language>,
+    /// The numbering of the code.
+    pub dialect: Dialect,
+    /// Whether to improve the code, as `-O` does.
+    pub optimise: bool,
+    /// The size of the heap of a C program that calls `malloc`.
+    pub heap_words: u32,
+    /// Where `#include` looks for headers before it tries the standard ones, as with `-I`.
+    pub include_folders: Vec<PathBuf>,
+    /// The macros that each file starts with, as with `-D`: each is `NAME` or `NAME=VALUE`.
+    pub definitions: Vec<String>,
+    /// Whether every C program may use the `HOST` instruction, and so has `stderr` and `argv`.
+    /// Otherwise only one that reads input, opens a file or asks for the time does, and any other
+    /// compiles to code that a stock machine runs.
+    pub always_hosted: bool,
+}
+
+impl Default for CompileOptions {
+    fn default() -> Self {
+        Self {
+            language: None,
+            dialect: Dialect::Classic,
+            optimise: false,
+            heap_words: 1 << 23,
+            include_folders: Vec::new(),
+            definitions: Vec::new(),
+            always_hosted: false,
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Keeps a shade for each word of the memory, in pages that exist once they are written.
+//!
+//! Making a range unset visits only the pages in it that were written since they were last made unset.
+//! The writes have paid for that, so an `INCSP` costs the same whatever its size.
+
+use super::shade::Shade;
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+const PAGE_WORDS: usize = u64::BITS as usize;
+
+struct Page {
+    /// A bit for each word. The others are unset, whatever their shades say.
+    written: u64,
+    shades: [Shade; PAGE_WORDS],
+}
+
+/// Addresses outside the memory always hold plain numbers.
+pub struct Pages {
+    words: i64,
+    /// For each page of the memory, 0 or else 1 more than its index in `pages`.
+    table: Vec<u32>,
+    pages: Vec<Page>,
+    /// The numbers of the pages that have a written word.
+    in_use: BTreeSet<usize>,
+}
+
+impl Pages {
+    pub fn new(words: usize) -> Self {
+        let words = words.min(mcjit_runtime::Memory::MAX_WORDS);
+        let table = vec![0; words.div_ceil(PAGE_WORDS)];
+        Self { words: words as i64, table, pages: Vec::new(), in_use: BTreeSet::new() }
+    }
+
+    pub fn contains(&self, address: i64) -> bool {
+        (0..self.words).contains(&address)
+    }
+
+    #[inline]
+    pub fn get(&self, address: i64) -> Shade {
+        if !self.contains(address) {
+            return Shade::NUMBER;
+        }
+        let (number, offset) = (address as usize / PAGE_WORDS, address as usize % PAGE_WORDS);
+        match self.pages.get((self.table[number] as usize).wrapping_sub(1)) {
+            Some(page) if page.written >> offset & 1 == 1 => page.shades[offset],
+            _ => Shade::UNSET,
+        }
+    }
+
+    #[inline]
+    pub fn set(&mut self, address: i64, shade: Shade) {
+        if !self.contains(address) {
+            return;
+        }
+        let (number, offset) = (address as usize / PAGE_WORDS, address as usize % PAGE_WORDS);
+        if self.table[number] == 0 {
+            self.pages.push(Page { written: 0, shades: [Shade::UNSET; PAGE_WORDS] });
+            self.table[number] = self.pages.len() as u32;
+        }
+        let page = &mut self.pages[self.table[number] as usize - 1];
+        if page.written == 0 {
+            self.in_use.insert(number);
+        }
+        page.written |= 1 << offset;
+        page.shades[offset] = shade;
+    }
+
+    pub fn unset(&mut self, words: Range<i64>) {
+        let [start, end] = [words.start, words.end].map(|address| address.clamp(0, self.words) as usize);
+        if start >= end {
+            return;
+        }
+        let clear = |&number: &usize| {
+            let (base, page) = (number * PAGE_WORDS, &mut self.pages[self.table[number] as usize - 1]);
+            let (low, high) = (start.saturating_sub(base), (end - base).min(PAGE_WORDS));
+            page.written &= !(u64::MAX >> (PAGE_WORDS - (high - low)) << low);
+            page.written == 0
+        };
+        self.in_use.extract_if(start / PAGE_WORDS..end.div_ceil(PAGE_WORDS), clear).for_each(drop);
+    }
+
+    /// Returns the longest runs of unset words among `words`.
+    #[cfg(tools)]
+    pub fn unset_runs(&self, words: Range<i64>) -> impl Iterator<Item = Range<i64>> {
+        let (mut next, end) = (words.start, words.end.min(self.words));
+        let mut skip_while = move |is_unset: bool| {
+            while next < end && self.get(next).content.is_unset() == is_unset {
+                next += 1;
+                if is_unset && (next as usize).is_multiple_of(PAGE_WORDS) {
+                    let written = self.in_use.range(next as usize / PAGE_WORDS..).next();
+                    next = written.map_or(end, |number| end.min((number * PAGE_WORDS) as i64));
+                }
+            }
+            next
+        };
+        std::iter::from_fn(move || Some(skip_while(false)..skip_while(true)).filter(|run| !run.is_empty()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inspect::testing::seeded;
+    use proptest::prelude::*;
+
+    const WORDS: i64 = 300;
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        /// A length of 0 stands for a write.
+        #[test]
+        fn pages_agree_with_a_plain_array(changes in prop::collection::vec((-5..WORDS + 5, prop_oneof![Just(0), 1..200_i64]), 0..30)) {
+            let (mut pages, mut is_unset) = (Pages::new(WORDS as usize), [true; WORDS as usize]);
+            for (start, length) in changes {
+                if length == 0 { pages.set(start, Shade::NUMBER) } else { pages.unset(start..start + length) }
+                for word in (start..start + length.max(1)).filter(|&word| pages.contains(word)) {
+                    is_unset[word as usize] = length > 0;
+                }
+            }
+            let expected: Vec<i64> = (0..WORDS).filter(|&word| is_unset[word as usize]).collect();
+            prop_assert_eq!(pages.unset_runs(0..WORDS).flatten().collect::<Vec<_>>(), expected);
+        }
+    }
+
+    #[test]
+    fn unsetting_leaves_no_page_to_visit_again() {
+        let mut pages = Pages::new(1 << 24);
+        pages.set(70, Shade::NUMBER);
+        pages.set(5_000_000, Shade::NUMBER);
+        pages.unset(64..1 << 24);
+        assert_eq!((pages.in_use.len(), pages.pages.len()), (0, 2));
+    }
+}

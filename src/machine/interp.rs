@@ -1,0 +1,220 @@
+//! The reference interpreter: the definition of the machine.
+//!
+//! Tools such as the tracer and the checker are [`Observer`]s of this one loop. A plain run has the
+//! observer `()`, which compiles to nothing.
+
+use super::state::{Halt, Interrupt, Observer, Registers, State};
+use crate::code::{Code, Instr, Pc};
+use mcjit_runtime::host::{HostCall, HostError};
+use mcjit_runtime::{Fault, FaultKind, World};
+
+/// Runs `code` on the memory `s` from any state. Returns nothing if the observer has paused the run,
+/// and `registers` then say where it goes on.
+#[inline(never)]
+pub fn run(
+    code: &Code,
+    args: &[i32],
+    registers: &mut Registers,
+    s: &mut [i32],
+    world: &mut World<'_>,
+    observer: &mut impl Observer,
+) -> Option<Halt> {
+    let instrs = code.instrs();
+    let mut entry = code.entry().filter(|_| registers.is_booting);
+    let mut pc = registers.pc as usize;
+    // `sp` holds a 32-bit value, widened so that it can index without conversion.
+    let mut sp = registers.sp as isize;
+    let mut bp = registers.bp;
+
+    macro_rules! fault {
+        ($kind:expr) => {
+            return Some(halt_with($kind, pc))
+        };
+    }
+    // The stack word at an index.
+    macro_rules! s {
+        ($index:expr) => {
+            *match s.get_mut($index as usize) {
+                Some(word) => word,
+                None if $index < 0 => fault!(FaultKind::StackUnderflow),
+                None => fault!(FaultKind::StackOverflow),
+            }
+        };
+    }
+    // The word that a pointer points to.
+    macro_rules! pointee {
+        ($address:expr) => {
+            *match s.get_mut($address as usize) {
+                Some(word) => word,
+                None => fault!(FaultKind::BadAddress($address)),
+            }
+        };
+    }
+    macro_rules! push {
+        ($value:expr) => {{
+            let value = $value;
+            s![sp + 1] = value;
+            sp += 1;
+        }};
+    }
+    // Replaces the two top words by a function of them.
+    macro_rules! binary {
+        (|$a:ident, $b:ident| $result:expr) => {{
+            let $b = s![sp];
+            let $a = s![sp - 1];
+            s![sp - 1] = $result;
+            sp -= 1;
+        }};
+    }
+    macro_rules! print {
+        ($push:ident($value:expr)) => {{
+            world.output.$push($value);
+            if let Err(error) = world.output.flush_if_due() {
+                return Some(Halt::Write(error));
+            }
+        }};
+    }
+
+    let Some(mut instr) = instrs.get(pc) else { return Some(halt_with(FaultKind::BadJump, 0)) };
+    // Goes on at an address. If that is outside the code, the current instruction is to blame.
+    macro_rules! jump {
+        ($target:expr) => {{
+            let target = $target as usize;
+            let Some(next) = instrs.get(target) else { fault!(FaultKind::BadJump) };
+            (pc, instr) = (target, next);
+            continue;
+        }};
+    }
+
+    loop {
+        let pending = if entry.is_some() || !code.dialect().has_entry_word() { args.len() } else { 0 };
+        let state = State { pc: pc as Pc, instr: *instr, sp: sp as i32, bp, memory: s, args: pending };
+        match observer.before(state, &mut world.output) {
+            Ok(()) => {}
+            Err(Interrupt::Write(error)) => return Some(Halt::Write(error)),
+            Err(Interrupt::Pause) => {
+                *registers = Registers { pc: pc as Pc, sp: sp as i32, bp, is_booting: entry.is_some() };
+                return None;
+            }
+        }
+        match *instr {
+            Instr::Csti(i) => {
+                push!(i);
+                jump!(pc + 2);
+            }
+            Instr::Add => binary!(|a, b| a.wrapping_add(b)),
+            Instr::Sub => binary!(|a, b| a.wrapping_sub(b)),
+            Instr::Mul => binary!(|a, b| a.wrapping_mul(b)),
+            Instr::Div => binary!(|a, b| if b == 0 { fault!(FaultKind::DivisionByZero) } else { a.wrapping_div(b) }),
+            Instr::Mod => binary!(|a, b| if b == 0 { fault!(FaultKind::DivisionByZero) } else { a.wrapping_rem(b) }),
+            Instr::Eq => binary!(|a, b| (a == b).into()),
+            Instr::Lt => binary!(|a, b| (a < b).into()),
+            Instr::Not => s![sp] = (s![sp] == 0).into(),
+            Instr::Dup => push!(s![sp]),
+            Instr::Swap => (s![sp - 1], s![sp]) = (s![sp], s![sp - 1]),
+            Instr::Ldi => {
+                let address = s![sp];
+                s![sp] = pointee![address];
+            }
+            Instr::Sti => binary!(|address, value| {
+                pointee![address] = value;
+                value
+            }),
+            Instr::GetBp => push!(bp),
+            Instr::GetSp => push!(sp as i32),
+            Instr::IncSp(m) => {
+                sp = (sp as i32).wrapping_add(m) as isize;
+                jump!(pc + 2);
+            }
+            Instr::Goto(target) => jump!(target),
+            Instr::IfZero(target) => {
+                let value = s![sp];
+                sp -= 1;
+                if value == 0 { jump!(target) } else { jump!(pc + 2) }
+            }
+            Instr::IfNzro(target) => {
+                let value = s![sp];
+                sp -= 1;
+                if value != 0 { jump!(target) } else { jump!(pc + 2) }
+            }
+            Instr::Call(..0, _) | Instr::TCall(..0, ..) => fault!(FaultKind::BadOperand),
+            // s, v1..vm -> s, r, b, v1..vm
+            Instr::Call(m, target) => {
+                let first = sp + 1 - m as isize;
+                for index in (first..sp + 1).rev() {
+                    s![index + 2] = s![index];
+                }
+                s![first] = pc as i32 + 3;
+                s![first + 1] = bp;
+                bp = first as i32 + 2;
+                sp += 2;
+                jump!(target);
+            }
+            // s, u1..un, v1..vm -> s, v1..vm
+            Instr::TCall(m, n, target) => {
+                for index in sp + 1 - m as isize..sp + 1 {
+                    s![index - n as isize] = s![index];
+                }
+                sp = (sp as i32).wrapping_sub(n) as isize;
+                jump!(target);
+            }
+            // s, r, b, v1..vm, v -> s, v
+            Instr::Ret(m) => {
+                let value = s![sp];
+                sp -= m as isize + 2;
+                bp = s![sp + 1];
+                jump!(std::mem::replace(&mut s![sp], value));
+            }
+            Instr::PrintI => print!(push_int(s![sp])),
+            Instr::PrintC => print!(push_byte(s![sp] as u8)),
+            Instr::PrintNl => print!(push_byte(b'\n')),
+            Instr::LdArgsN(count) if count as usize != args.len() => return Some(Halt::WrongArguments(count)),
+            Instr::LdArgs | Instr::LdArgsN(_) => {
+                for &arg in args {
+                    push!(arg);
+                }
+                jump!(pc + instr.size());
+            }
+            Instr::Stop => {
+                let Some(entry) = entry.take() else { return Some(Halt::Stop(s.get(sp as usize).copied())) };
+                for &arg in args {
+                    push!(arg);
+                }
+                jump!(entry);
+            }
+            // s, a, b, c -> s, v
+            Instr::Host(k) => {
+                if let Err(halt) = call_host(k, pc, sp, s, world) {
+                    return Some(halt);
+                }
+                sp -= 2;
+                jump!(pc + 2);
+            }
+            Instr::Unknown(word) => fault!(FaultKind::UnknownInstruction(word)),
+            Instr::Truncated(_) => fault!(FaultKind::BadJump),
+        }
+        jump!(pc + 1);
+    }
+}
+
+/// Replaces the three top words by the host's answer. It stands apart to leave the loop its registers.
+#[cold]
+#[inline(never)]
+fn call_host(k: i32, pc: usize, sp: isize, s: &mut [i32], world: &mut World<'_>) -> Result<(), Halt> {
+    let call = HostCall::from_number(k).ok_or(halt_with(FaultKind::BadOperand, pc))?;
+    let word = |index: isize| {
+        let outside = if index < 0 { FaultKind::StackUnderflow } else { FaultKind::StackOverflow };
+        s.get(index as usize).copied().ok_or(halt_with(outside, pc))
+    };
+    let (c, b, a) = (word(sp)?, word(sp - 1)?, word(sp - 2)?);
+    s[sp as usize - 2] = world.host_call(call, [a, b, c], s).map_err(|error| match error {
+        HostError::Fault(kind) => halt_with(kind, pc),
+        HostError::Io(error) => Halt::Write(error),
+    })?;
+    Ok(())
+}
+
+#[cold]
+fn halt_with(kind: FaultKind, pc: usize) -> Halt {
+    Halt::Fault(Fault { kind, pc: pc as Pc })
+}
