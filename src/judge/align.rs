@@ -1,229 +1,263 @@
-//! Aligns two codes without regard to addresses, and lists the places where they differ.
+//! Aligns another compiler's code with the reference, without regard to addresses.
 //!
-//! Each code is first reduced to what right compilers have in common. Dead code, `GOTO`s and
-//! instructions without effect go, and the test of a loop moves before its body. Myers's algorithm
-//! then pairs the instructions, ignoring their targets. What is left over forms the *hunks*, and so
-//! does each pair from which control goes on to instructions that are not each other's partners.
+//! Myers's algorithm pairs the instructions of the two [reduced](super::side) codes, ignoring their
+//! targets. What is left over forms the *hunks*, and so does each pair from which control goes on to
+//! instructions that are not each other's partners. Of all [models](super::model) and reductions, the
+//! one that leaves the least over is taken.
 
+use super::hunk::{Half, Hunk, Turn};
+use super::model::Model;
+use super::side::{Located, Reduction, Side, end_of, successors};
+use crate::Program;
 use crate::code::Instr::{self, *};
-use crate::code::{Code, Effect, Pc, debug::DebugInfo};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::code::{Effect, Pc, debug::DebugInfo};
+use rustc_hash::FxHashMap;
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 use std::ops::Range;
+use std::rc::Rc;
 
-/// Longer code is not aligned, since the time can grow with the square of the length.
-const MAX_INSTRUCTIONS: usize = 20_000;
 /// Hunks of one source line are joined if no more than this many pairs lie between them.
 const JOINED_GAP: usize = 2;
-/// Control is followed through at most this many instructions that have no partner.
-const MAX_DETOUR: usize = 200;
+/// At most this many other places are tried for the hunks of one alignment.
+const MAX_SLIDES: usize = 24;
+/// A wrong turn weighs as much as this many instructions without a partner.
+const TURN_COST: usize = 2;
 
-/// One of the two codes.
-pub struct Side<'a> {
-    pub code: &'a Code,
-    /// The instructions that take part in the alignment.
-    pub instrs: Vec<(Pc, Instr)>,
-    /// The paired ones by address, each with the address of the reference's half of the pair.
-    pub pairs: FxHashMap<Pc, Pc>,
+const REDUCTIONS: [Reduction; 4] = [
+    Reduction { keeps_dead_code: false, moves_tests: true },
+    Reduction { keeps_dead_code: false, moves_tests: false },
+    Reduction { keeps_dead_code: true, moves_tests: true },
+    Reduction { keeps_dead_code: true, moves_tests: false },
+];
+
+pub struct Alignment {
+    pub model: Rc<Model>,
+    /// The model's code, and the other code.
+    pub sides: [Side; 2],
+    pub pairing: Pairing,
 }
 
-pub struct Hunk {
-    /// The instructions of the reference and of the other code, as indices into [`Side::instrs`].
-    pub ranges: [Range<usize>; 2],
-    /// The instructions are alike, but lead to the partners of these two addresses of the reference.
-    pub sequels: Option<[Pc; 2]>,
-}
-
-pub struct Alignment<'a> {
-    /// The reference, and the other code.
-    pub sides: [Side<'a>; 2],
-    /// In the order of the reference.
+#[derive(Default)]
+pub struct Pairing {
+    /// For each side, the paired instructions, each with the address of the model's half of the pair.
+    pub pairs: [FxHashMap<Pc, Pc>; 2],
+    /// In the order of the model.
     pub hunks: Vec<Hunk>,
 }
 
-impl<'a> Alignment<'a> {
-    /// `debug` is that of the `reference`.
-    pub fn new(reference: &'a Code, debug: &DebugInfo, other: &'a Code) -> Option<Self> {
-        let mut alignment = Self { sides: [Side::new(reference)?, Side::new(other)?], hunks: Vec::new() };
-        let [old, new] =
-            alignment.sides.each_ref().map(|side| side.instrs.iter().map(|&(_, i)| key(i)).collect::<Vec<_>>());
-        // Only the lengths of the operations are relied on: `similar` leaves some of their indices stale.
-        let mut at = [0, 0];
-        for op in capture_diff_slices(Algorithm::Myers, &old, &new) {
-            let ranges = [at[0]..at[0] + op.old_range().len(), at[1]..at[1] + op.new_range().len()];
-            at = [ranges[0].end, ranges[1].end];
-            if !matches!(op, DiffOp::Equal { .. }) {
-                alignment.add_hunk(ranges, debug);
-            }
-        }
-        let paired = alignment.paired();
-        for &[left, right] in &paired {
-            let [reference, other] = &mut alignment.sides;
-            let pc = reference.instrs[left].0;
-            reference.pairs.insert(pc, pc);
-            other.pairs.insert(other.instrs[right].0, pc);
-        }
-        let astray: Vec<_> = paired.into_iter().filter_map(|pair| alignment.control_hunk(pair)).collect();
-        alignment.hunks.extend(astray);
-        alignment.hunks.sort_by_key(|hunk| hunk.ranges[0].start);
-        Some(alignment)
-    }
+/// For each instruction of each side, whether it has no partner. The others are paired in order.
+type Unpaired = [Vec<bool>; 2];
 
-    fn add_hunk(&mut self, ranges: [Range<usize>; 2], debug: &DebugInfo) {
-        let instrs = &self.sides[0].instrs;
-        let line = |&(pc, _): &(Pc, Instr)| debug.line(pc).map(|(_, line)| line);
-        let is_near = |last: &&mut Hunk| {
-            let (gap, all) =
-                (&instrs[last.ranges[0].end..ranges[0].start], &instrs[last.ranges[0].start..ranges[0].end]);
-            let is_plain =
-                |&(_, instr): &(Pc, Instr)| instr.target().is_none() && !matches!(instr, Sti | Ret(_) | IncSp(_));
-            gap.len() <= JOINED_GAP && gap.iter().all(is_plain) && all.iter().all(|instr| line(instr) == line(&all[0]))
+impl Alignment {
+    /// There is none if a code is too long.
+    pub fn new(reference: &Program, other: &Program) -> Option<Self> {
+        let align = |model: &Rc<Model>, reduction| {
+            let sides = [Side::new(&model.code, reduction)?, Side::new(&other.code, reduction)?];
+            let pairing = Aligner { model, debug: &reference.debug, sides: &sides }.best_pairing();
+            Some(Self { model: model.clone(), sides, pairing })
         };
-        match self.hunks.last_mut().filter(is_near) {
-            Some(last) => (last.ranges[0].end, last.ranges[1].end) = (ranges[0].end, ranges[1].end),
-            None => self.hunks.push(Hunk { ranges, sequels: None }),
-        }
-    }
-
-    /// Returns the indices of the instructions that lie between the hunks, side by side.
-    fn paired(&self) -> Vec<[usize; 2]> {
-        let [left, right] = [0, 1].map(|side| {
-            let changed: FxHashSet<usize> = self.hunks.iter().flat_map(|hunk| hunk.ranges[side].clone()).collect();
-            (0..self.sides[side].instrs.len()).filter(move |index| !changed.contains(index))
-        });
-        left.zip(right).map(Into::into).collect()
-    }
-
-    fn control_hunk(&self, pair: [usize; 2]) -> Option<Hunk> {
-        let [left, right] = [0, 1].map(|side| {
-            let (side, index) = (&self.sides[side], pair[side]);
-            let (pc, instr) = side.instrs[index];
-            successors(pc, instr).map(|next| side.next_pair(next?))
-        });
-        let sequels =
-            left.into_iter().zip(right).find_map(|(left, right)| Some([left?, right?]).filter(|[a, b]| a != b))?;
-        Some(Hunk { ranges: pair.map(|index| index..index + 1), sequels: Some(sequels) })
-    }
-
-    pub fn instrs(&self, hunk: &Hunk, side: usize) -> &[(Pc, Instr)] {
-        &self.sides[side].instrs[hunk.ranges[side].clone()]
-    }
-
-    /// Tells whether the two halves of a hunk leave different numbers of words.
-    pub fn is_unbalanced(&self, hunk: &Hunk) -> bool {
-        let growth = |side| -> i64 {
-            self.instrs(hunk, side)
-                .iter()
-                .map(|(_, instr)| instr.stack_effect(0))
-                .map(|(pops, pushes)| pushes - pops)
-                .sum()
-        };
-        growth(0) != growth(1)
-    }
-
-    /// Tells whether a hunk only allocates or frees the same words in another way, or folds a constant.
-    pub fn is_harmless(&self, hunk: &Hunk) -> bool {
-        let allocates =
-            |side| self.instrs(hunk, side).iter().all(|(_, instr)| matches!(instr, IncSp(_) | Csti(0) | Ret(_)));
-        let returns = |side| self.instrs(hunk, side).iter().filter(|(_, instr)| matches!(instr, Ret(_))).count();
-        let has_value = self.instrs(hunk, 0).iter().any(|(_, instr)| *instr == Csti(0));
-        let [left, right] = [0, 1].map(|side| constants(self.instrs(hunk, side)));
-        let is_layout = allocates(0) && allocates(1) && !has_value && returns(0) == returns(1);
-        hunk.sequels.is_none() && (is_layout && !self.is_unbalanced(hunk) || left.is_some() && left == right)
+        let models: Vec<_> = Model::all(reference).into_iter().map(Rc::new).collect();
+        let tried = models.iter().flat_map(|model| REDUCTIONS.iter().filter_map(|&reduction| align(model, reduction)));
+        tried.min_by_key(|alignment| alignment.pairing.cost())
     }
 }
 
-impl<'a> Side<'a> {
-    fn new(code: &'a Code) -> Option<Self> {
-        let mut reached = FxHashSet::default();
-        let mut pending: Vec<Pc> = [code.start()].into_iter().chain(code.entry()).collect();
-        while let Some(pc) = pending.pop() {
-            if let Some(instr) = code.at(pc).filter(|_| reached.insert(pc)) {
-                pending.extend(successors(pc, instr).into_iter().flatten());
+impl Pairing {
+    fn cost(&self) -> usize {
+        let size = |hunk: &Hunk| hunk.halves.iter().map(|half| half.instrs.len()).sum();
+        self.hunks.iter().map(|hunk| if hunk.turn.is_some() { TURN_COST } else { size(hunk) }).sum()
+    }
+
+    fn has_turn(&self) -> bool {
+        self.hunks.iter().any(|hunk| hunk.turn.is_some())
+    }
+}
+
+struct Aligner<'a> {
+    model: &'a Model,
+    /// That of the reference.
+    debug: &'a DebugInfo,
+    sides: &'a [Side; 2],
+}
+
+impl Aligner<'_> {
+    fn best_pairing(&self) -> Pairing {
+        let keys = self.sides.each_ref().map(|side| side.instrs.iter().map(|&(_, i)| key(i)).collect::<Vec<_>>());
+        let mut unpaired = Unpaired::default();
+        // Only the lengths of the operations are relied on: `similar` leaves some of their indices stale.
+        for op in capture_diff_slices(Algorithm::Myers, &keys[0], &keys[1]) {
+            for (flags, range) in unpaired.iter_mut().zip([op.old_range(), op.new_range()]) {
+                flags.extend(range.map(|_| !matches!(op, DiffOp::Equal { .. })));
             }
         }
-        if reached.len() > MAX_INSTRUCTIONS {
+        // Where instructions repeat, a hunk fits in several places. In a wrong one it causes turns.
+        let mut best = self.pairing(&unpaired);
+        let runs = [0, 1].into_iter().flat_map(|side| runs(&unpaired[side]).map(move |run| (side, run)));
+        let mut budget = MAX_SLIDES;
+        for (side, run) in runs.collect::<Vec<_>>() {
+            for flags in slides(&unpaired[side], &keys[side], run).into_iter().take(budget) {
+                if !best.has_turn() {
+                    return best;
+                }
+                budget -= 1;
+                let mut slid = unpaired.clone();
+                slid[side] = flags;
+                let pairing = self.pairing(&slid);
+                if pairing.cost() < best.cost() {
+                    (best, unpaired) = (pairing, slid);
+                }
+            }
+        }
+        best
+    }
+
+    fn pairing(&self, unpaired: &Unpaired) -> Pairing {
+        let paired = self.paired(unpaired);
+        let mut pairing = Pairing::default();
+        for &indices in &paired {
+            let [(left, _), (right, _)] = self.located(indices);
+            pairing.pairs[0].insert(left, left);
+            pairing.pairs[1].insert(right, left);
+        }
+        let mut start = [0, 0];
+        let end = self.sides.each_ref().map(|side| side.instrs.len());
+        for next in paired.into_iter().chain([end]) {
+            let mut hunk = self.hunk([start[0]..next[0], start[1]..next[1]]);
+            let mut turns = Vec::new();
+            if next != end {
+                let pair = self.located(next);
+                turns = self.turns(&pairing, pair, false);
+                if let (Some(hunk), Effect::Branch { .. }) = (&mut hunk, pair[0].1.effect())
+                    && let [Some(left), Some(right)] = hunk.halves.each_ref().map(Half::negations)
+                {
+                    let flipped = self.turns(&pairing, pair, true);
+                    let is_odd = (left + right) % 2 == 1;
+                    hunk.is_compensated = !is_odd || flipped.len() < turns.len();
+                    if is_odd && hunk.is_compensated {
+                        turns = flipped;
+                    }
+                }
+            }
+            pairing.hunks.extend(hunk.into_iter().chain(turns));
+            start = next.map(|index| index + 1);
+        }
+        pairing
+    }
+
+    fn located(&self, indices: [usize; 2]) -> [Located; 2] {
+        [0, 1].map(|side| self.sides[side].instrs[indices[side]])
+    }
+
+    /// Returns the indices of the pairs, but for those few that would split the hunk of one expression.
+    fn paired(&self, unpaired: &Unpaired) -> Vec<[usize; 2]> {
+        let [left, right] = unpaired.each_ref().map(|flags| (0..flags.len()).filter(|&index| !flags[index]));
+        let all: Vec<[usize; 2]> = left.zip(right).map(Into::into).collect();
+        let instrs = &self.sides[0].instrs;
+        let line = |&(pc, _): &Located| self.debug.line(self.model.original(pc)).map(|(_, line)| line);
+        let is_plain = |&(_, instr): &Located| instr.target().is_none() && !matches!(instr, Sti | Ret(_) | IncSp(_));
+        let stretches: Vec<_> = all.chunk_by(|pair, next| pair.map(|index| index + 1) == *next).collect();
+        let mut kept: Vec<[usize; 2]> = Vec::new();
+        for (number, &stretch) in stretches.iter().enumerate() {
+            let is_joined = stretch.len() <= JOINED_GAP
+                && stretch.iter().all(|pair| is_plain(&instrs[pair[0]]))
+                && kept.last().zip(stretches.get(number + 1)).is_some_and(|(before, after)| {
+                    let joined = &instrs[before[0] + 1..after[0][0]];
+                    joined.iter().all(|instr| line(instr) == line(&joined[0]))
+                });
+            if !is_joined {
+                kept.extend(stretch);
+            }
+        }
+        kept
+    }
+
+    /// Makes a hunk of the instructions between two pairs, unless none of them can run.
+    fn hunk(&self, ranges: [Range<usize>; 2]) -> Option<Hunk> {
+        let live = [0, 1].map(|index| {
+            let side = &self.sides[index];
+            side.instrs[ranges[index].clone()].iter().copied().filter(|&(pc, _)| side.is_live(pc)).collect::<Vec<_>>()
+        });
+        let (index, &(first_pc, first)) = (0..2).find_map(|index| Some((index, live[index].first()?)))?;
+        let before = [0, 1].map(|index| self.sides[index].instrs[..ranges[index].start].last().copied());
+        let after = [0, 1].map(|index| self.sides[index].instrs.get(ranges[index].end).map(|&(pc, _)| pc));
+        // What only a jump leads to belongs to the code after it.
+        let continues = before[index].is_some_and(|before| self.sides[index].adjoins(before, first_pc));
+        // Added code continues the statement before it, unless that is complete and it starts a value.
+        let is_complete = |instr| matches!(instr, IncSp(..0) | IfZero(_) | IfNzro(_) | Ret(_) | Stop);
+        let continued =
+            before[0].filter(|&(_, instr)| continues && !(first.stack_effect(0) == (0, 1) && is_complete(instr)));
+        let origin = live[0].first().or(continued.as_ref()).map(|&(pc, _)| pc).or(after[0]);
+        let origin = origin.or(before[0].map(|(pc, _)| pc)).unwrap_or(0);
+        let half = |index: usize, instrs: Vec<Located>| {
+            let gap = after[index].filter(|_| !continues).or(before[index].map(end_of));
+            Half { address: instrs.first().map(|&(pc, _)| pc).or(gap).unwrap_or(0), instrs }
+        };
+        let [left, right] = live;
+        Some(Hunk { halves: [half(0, left), half(1, right)], origin, turn: None, is_compensated: false })
+    }
+
+    /// Returns a hunk for each edge on which control leaves a pair for different pairs. `is_flipped`
+    /// says that the one branches on the negation of what the other does.
+    fn turns(&self, pairing: &Pairing, pair: [Located; 2], is_flipped: bool) -> Vec<Hunk> {
+        if !(self.sides[0].is_live(pair[0].0) && self.sides[1].is_live(pair[1].0)) {
+            return Vec::new();
+        }
+        (0..2).filter_map(|edge| self.turn(pairing, pair, [edge, edge ^ usize::from(is_flipped)])).collect()
+    }
+
+    fn turn(&self, pairing: &Pairing, pair: [Located; 2], edges: [usize; 2]) -> Option<Hunk> {
+        let start = |side: usize| successors(pair[side].0, pair[side].1)[edges[side]];
+        let starts = [start(0)?, start(1)?];
+        let way = |side: usize| self.sides[side].way(starts[side]);
+        let arrival = |side: usize| way(side).map(|(pc, _)| pc).find(|pc| pairing.pairs[side].contains_key(pc));
+        let arrivals = [arrival(0)?, arrival(1)?];
+        let found = pairing.pairs[1][&arrivals[1]];
+        if found == arrivals[0] {
             return None;
         }
-        let mut instrs: Vec<_> = reached.iter().map(|&pc| (pc, code.instrs()[pc as usize])).collect();
-        instrs.sort_by_key(|&(pc, _)| pc);
-        move_tests_first(&mut instrs);
-        let adds_zero = |pc: Pc| code.at(pc) == Some(Csti(0)) && code.at(pc + 2) == Some(Add);
-        let is_idle = |&(pc, instr): &(Pc, Instr)| match instr {
-            Goto(to) => code.at(to as Pc).is_some(),
-            Add => pc >= 2 && reached.contains(&(pc - 2)) && adds_zero(pc - 2),
-            _ => instr == IncSp(0) || adds_zero(pc),
-        };
-        instrs.retain(|instr| !is_idle(instr));
-        Some(Self { code, instrs, pairs: FxHashMap::default() })
-    }
-
-    /// Returns the first pair that control reaches from `pc`, unless it branches or ends before.
-    fn next_pair(&self, mut pc: Pc) -> Option<Pc> {
-        for _ in 0..MAX_DETOUR {
-            if let Some(&pair) = self.pairs.get(&pc) {
-                return Some(pair);
-            }
-            let [Some(next), None] = successors(pc, self.code.at(pc)?) else { return None };
-            pc = next;
-        }
-        None
+        let is_branch = matches!(pair[0].1.effect(), Effect::Branch { .. });
+        let has_jumped = (0..2).any(|side| starts[side] != end_of(pair[side]));
+        let halves = [0, 1].map(|side| {
+            let goto =
+                way(side).take_while(|&(pc, _)| pc != arrivals[side]).find(|(_, instr)| matches!(instr, Goto(_)));
+            let jump = if has_jumped { Some(pair[side]) } else { goto };
+            Half { address: jump.map_or(arrivals[side], |(pc, _)| pc), instrs: Vec::from_iter(jump) }
+        });
+        let wanted = way(0).map(|(pc, _)| pc).find(|&pc| !self.sides[0].is_idle(pc))?;
+        let edges = [0, 1].map(|side| (pair[side].0, edges[side]));
+        let turn = Turn { edges, outcome: is_branch.then_some(edges[0].1 == 1), wanted, found };
+        let origin = halves[0].instrs.first().unwrap_or(&pair[0]).0;
+        Some(Hunk { halves, origin, turn: Some(turn), is_compensated: false })
     }
 }
 
-/// Returns what must be equal in two partners. The sense of a branch shows in its successors.
-fn key(instr: Instr) -> (&'static str, Vec<i32>) {
+/// What must be equal in two partners. The sense of a branch shows in its successors.
+type Key = (&'static str, Vec<i32>);
+
+fn key(instr: Instr) -> Key {
     (if let IfNzro(_) = instr { IfZero(0).mnemonic() } else { instr.mnemonic() }, instr.numbers().collect())
 }
 
-/// Returns where control can go. For a branch, that on zero comes first.
-fn successors(pc: Pc, instr: Instr) -> [Option<Pc>; 2] {
-    let next = instr.falls_through().then(|| pc + instr.size() as Pc);
-    let target = instr.target().map(|&to| to as Pc);
-    if matches!(instr.effect(), Effect::Jump | Effect::Branch { jumps_if: false }) {
-        [target, next]
-    } else {
-        [next, target]
-    }
+/// Returns the longest ranges in which all flags are set.
+fn runs(flags: &[bool]) -> impl Iterator<Item = Range<usize>> {
+    let starts = (0..flags.len()).filter(|&index| flags[index] && (index == 0 || !flags[index - 1]));
+    starts.map(|start| start..start + flags[start..].iter().take_while(|&&flag| flag).count())
 }
 
-/// Reorders each `GOTO test; body; test` so that the test comes before the body.
-fn move_tests_first(instrs: &mut [(Pc, Instr)]) {
-    let index_of: FxHashMap<Pc, usize> = instrs.iter().enumerate().map(|(index, &(pc, _))| (pc, index)).collect();
-    let mut last_branch_to = FxHashMap::default();
-    for (index, &(_, instr)) in instrs.iter().enumerate() {
-        if let (Effect::Branch { .. }, Some(&to)) = (instr.effect(), instr.target()) {
-            last_branch_to.insert(to as Pc, index);
-        }
-    }
-    // Inner loops go first, and stay within the body of the outer one.
-    for index in (0..instrs.len()).rev() {
-        if let (pc, Goto(to)) = instrs[index]
-            && let (Some(&test), Some(&end)) = (index_of.get(&(to as Pc)), last_branch_to.get(&(pc + 2)))
-            && index < test
-            && test <= end
-        {
-            instrs[index + 1..=end].rotate_left(test - index - 1);
-        }
-    }
-}
-
-/// Returns what the instructions push, if they compute with constants alone.
-fn constants(instrs: &[(Pc, Instr)]) -> Option<Vec<i32>> {
-    let mut stack = Vec::new();
-    for &(_, instr) in instrs {
-        let value = if let Effect::Constant(value) = instr.effect() {
-            value
-        } else {
-            match (instr.effect().operator()?, stack.pop()?) {
-                ("!", operand) => (operand == 0).into(),
-                ("+", right) => i32::wrapping_add(stack.pop()?, right),
-                ("-", right) => stack.pop()?.wrapping_sub(right),
-                ("*", right) => stack.pop()?.wrapping_mul(right),
-                _ => return None,
+/// Returns the flags for each other place to which a run of unpaired instructions can slide.
+fn slides(flags: &[bool], keys: &[Key], run: Range<usize>) -> Vec<Vec<bool>> {
+    let upwards = (0..run.start).rev().map(|index| (index, index + run.len()));
+    let downwards = (run.end..flags.len()).map(|index| (index, index - run.len()));
+    let mut places = Vec::new();
+    for moves in [upwards.take(MAX_SLIDES).collect::<Vec<_>>(), downwards.take(MAX_SLIDES).collect()] {
+        let mut slid = flags.to_vec();
+        for (entered, left) in moves {
+            if slid[entered] || !slid[left] || keys[entered] != keys[left] {
+                break;
             }
-        };
-        stack.push(value);
+            slid.swap(entered, left);
+            places.push(slid.clone());
+        }
     }
-    Some(stack)
+    places
 }

@@ -6,8 +6,9 @@
 //! event before, or else the latest one before that.
 
 use super::Submission;
-use super::align::{Alignment, Hunk, Side};
-use crate::code::{Effect, Pc, debug::DebugInfo};
+use super::align::Alignment;
+use super::hunk::Hunk;
+use crate::code::{Effect, Pc};
 use crate::machine::{Halt, Interrupt, Observer, State};
 use mcjit_runtime::Output;
 use rustc_hash::FxHashMap;
@@ -15,6 +16,9 @@ use std::{io, time::Duration};
 
 /// Each run is followed for this many steps.
 const MAX_STEPS: u64 = 3_000_000;
+/// The other code is followed for at most this many times the steps of the model, and some to spare.
+const SPEED_RATIO: u64 = 20;
+const SPARE_STEPS: u64 = 10_000;
 /// A call moves its arguments, so code that passes millions would take very long. It is not followed.
 const MAX_ARGUMENTS: i32 = 1000;
 
@@ -33,17 +37,27 @@ struct Event {
 struct Visit {
     hunk: usize,
     /// The number of events before it, and of steps since the last of them.
-    time: (usize, u32),
+    time: (usize, usize),
+    /// The number of steps before it.
+    step: usize,
 }
 
 struct Recorder<'a> {
-    side: &'a Side<'a>,
-    debug: &'a DebugInfo,
-    hunk_at: FxHashMap<Pc, usize>,
+    pairs: &'a FxHashMap<Pc, Pc>,
+    /// The paired returns that have no value, by the address in the model.
+    is_junk: &'a dyn Fn(Pc) -> bool,
+    /// The hunks by instruction and, for the turn at a branch, by successor.
+    hunk_at: FxHashMap<(Pc, Option<usize>), usize>,
     minds_depth: bool,
+    /// The events of the model, if this is the other run. It is paused after the first that differs.
+    expected: Option<&'a [Event]>,
     events: Vec<Event>,
+    /// For each event, the number of steps up to and including its own.
+    event_steps: Vec<usize>,
     visits: Vec<Visit>,
-    steps: u32,
+    /// The address of each step.
+    trace: Vec<Pc>,
+    has_stopped: bool,
 }
 
 impl Observer for Recorder<'_> {
@@ -51,78 +65,112 @@ impl Observer for Recorder<'_> {
         if state.instr.callee().is_some_and(|(arity, _)| arity >= MAX_ARGUMENTS) {
             return Err(Interrupt::Pause);
         }
-        let pair = self.side.pairs.get(&state.pc).copied();
+        let pair = self.pairs.get(&state.pc).copied();
         let taken = state.instr.stack_effect(0).0 as i32;
         use Effect::*;
         let operands = match state.instr.effect() {
             Print => (taken > 0).then_some((None, taken)),
             Store | Call { .. } => pair.map(|_| (pair, taken)),
-            Return { .. } => pair.map(|pc| (pair, (!self.debug.origin(pc).returns_junk).into())),
+            Return { .. } => pair.map(|pc| (pair, (!(self.is_junk)(pc)).into())),
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | BasePointer | StackPointer | Allocate(_) => {
                 None
             }
             Jump | Branch { .. } | TailCall { .. } | Arguments(_) | Stop | Host(_) | Invalid => None,
         };
-        let mut visit = self.hunk_at.get(&state.pc).map(|&hunk| Visit { hunk, time: (self.events.len(), self.steps) });
-        self.steps += 1;
+        let (step, latest) = (self.trace.len(), self.event_steps.last().copied().unwrap_or(0));
+        let successor = usize::from(state.operand(0) != Some(0));
+        let hunk = self.hunk_at.get(&(state.pc, None)).or_else(|| self.hunk_at.get(&(state.pc, Some(successor))));
+        let mut visit = hunk.map(|&hunk| Visit { hunk, time: (self.events.len(), step - latest), step });
+        self.trace.push(state.pc);
         if let Some((event_pair, count)) = operands {
             let words = (0..count).filter_map(|below| state.operand(below));
             let operands = words.fold(0, |hash: i32, word| hash.wrapping_mul(1_000_003).wrapping_add(word));
             let depth = if self.minds_depth { state.sp.wrapping_sub(state.bp) } else { 0 };
             self.events.push(Event { pair: event_pair, operands, depth });
-            self.steps = 0;
+            self.event_steps.push(self.trace.len());
             // A pair is in a hunk only for where it leads, which comes after its event.
             if let Some(visit) = visit.as_mut().filter(|_| pair.is_some()) {
                 visit.time = (self.events.len(), 0);
             }
         }
         self.visits.extend(visit);
-        Ok(())
+        let has_parted =
+            |expected: &[Event]| operands.is_some() && expected.get(self.events.len() - 1) != self.events.last();
+        if self.expected.is_some_and(has_parted) { Err(Interrupt::Pause) } else { Ok(()) }
     }
 }
 
+impl Recorder<'_> {
+    /// Returns the step at which the run is at `address` for a visit, which may be the other run's.
+    fn step_of(&self, visit: Visit, address: Pc) -> usize {
+        let after = |events: usize| self.event_steps.get(events).copied().unwrap_or(self.trace.len());
+        let own = self.visits.iter().find(|own| (own.hunk, own.time.0) == (visit.hunk, visit.time.0));
+        let start = own.map_or_else(|| visit.time.0.checked_sub(1).map_or(0, after), |own| own.step);
+        let end = after(visit.time.0);
+        (start..end).find(|&step| self.trace[step] == address).unwrap_or(end.saturating_sub(1))
+    }
+}
+
+/// Returns the hunks of one side as [`Recorder::hunk_at`] holds them.
+fn hunks_by_place(hunks: &[Hunk], side: usize) -> FxHashMap<(Pc, Option<usize>), usize> {
+    let mut places = FxHashMap::default();
+    for (number, hunk) in hunks.iter().enumerate() {
+        match &hunk.turn {
+            Some(turn) => _ = places.insert((turn.edges[side].0, turn.outcome.map(|_| turn.edges[side].1)), number),
+            None => places.extend(hunk.halves[side].instrs.iter().map(|&(pc, _)| ((pc, None), number))),
+        }
+    }
+    places
+}
+
+/// Returns the hunk, and how many steps the other code takes before it goes wrong there.
 /// `is_irregular` says that the verifier has found a problem, so that a wrong depth is a difference too.
 pub fn culprit<'a>(
     submission: &Submission,
-    alignment: &'a Alignment<'_>,
+    alignment: &'a Alignment,
     args: &[i32],
     timeout: Option<Duration>,
     is_irregular: bool,
-) -> Option<&'a Hunk> {
-    let hunks = &alignment.hunks;
-    let [expected, found] = [0, 1].map(|index| {
-        let places = |(number, hunk)| alignment.instrs(hunk, index).iter().map(move |&(pc, _)| (pc, number));
+) -> Option<(&'a Hunk, Option<u64>)> {
+    let hunks = &alignment.pairing.hunks;
+    let is_junk = |pc| submission.reference.debug.origin(alignment.model.original(pc)).returns_junk;
+    let record = |side: usize, expected, steps| {
         let mut recorder = Recorder {
-            side: &alignment.sides[index],
-            debug: &submission.reference.debug,
-            hunk_at: hunks.iter().enumerate().flat_map(places).collect(),
+            pairs: &alignment.pairing.pairs[side],
+            is_junk: &is_junk,
+            hunk_at: hunks_by_place(hunks, side),
             minds_depth: is_irregular,
+            expected,
             events: Vec::new(),
+            event_steps: Vec::new(),
             visits: Vec::new(),
-            steps: 0,
+            trace: Vec::new(),
+            has_stopped: false,
         };
-        let halt = submission.observe(recorder.side.code, args, MAX_STEPS, timeout, &mut io::sink(), &mut recorder);
-        (recorder.events, recorder.visits, matches!(halt, Some(Halt::Stop(_))))
-    });
-    let agreed = expected.0.iter().zip(&found.0).take_while(|(left, right)| left == right).count();
-    let is_alike = expected.2 && found.2 && expected.0 == found.0;
-    let mut visits: Vec<_> = expected.1.into_iter().chain(found.1).filter(|visit| visit.time.0 <= agreed).collect();
+        let code = &alignment.sides[side].code;
+        let halt = submission.observe(code, args, steps, timeout, &mut io::sink(), &mut recorder);
+        recorder.has_stopped = matches!(halt, Some(Halt::Stop(_)));
+        recorder
+    };
+    let expected = record(0, None, MAX_STEPS);
+    let found =
+        record(1, Some(&expected.events), MAX_STEPS.min(expected.trace.len() as u64 * SPEED_RATIO + SPARE_STEPS));
+    let agreed = expected.events.iter().zip(&found.events).take_while(|(left, right)| left == right).count();
+    let is_alike = expected.has_stopped && found.has_stopped && expected.events == found.events;
+    let mut visits: Vec<_> = expected.visits.iter().chain(&found.visits).filter(|at| at.time.0 <= agreed).collect();
     visits.sort_by_key(|visit| visit.time);
     let (before, since) = visits.split_at(visits.partition_point(|visit| visit.time.0 < agreed));
-    let is_suspect: Vec<bool> = hunks.iter().map(|hunk| !alignment.is_harmless(hunk)).collect();
-    let is_unbalanced: Vec<bool> = hunks.iter().map(|hunk| is_irregular && alignment.is_unbalanced(hunk)).collect();
+    let is_suspect: Vec<bool> = hunks.iter().map(|hunk| !hunk.is_harmless()).collect();
+    let is_unbalanced: Vec<bool> = hunks.iter().map(|hunk| is_irregular && hunk.is_unbalanced()).collect();
 
-    let recent = || since.iter().map(|visit| visit.hunk);
-    let earlier = || before.iter().rev().map(|visit| visit.hunk);
-    let by_run = || {
-        let leak = recent().find(|&hunk| is_unbalanced[hunk]);
-        leak.or_else(|| recent().chain(earlier()).find(|&hunk| is_suspect[hunk]))
-    };
-    // If the runs agree, the mistake lies on a path that they did not take.
-    let by_text = || {
-        let first = |flags: &[bool]| flags.iter().position(|&flag| flag);
-        first(&is_unbalanced).or_else(|| first(&is_suspect))
-    };
-    let number = if is_alike { by_text() } else { by_run().or_else(|| recent().next()).or_else(by_text) };
-    hunks.get(number.unwrap_or(0))
+    let leak = since.iter().find(|visit| is_unbalanced[visit.hunk]);
+    let suspect = || since.iter().chain(before.iter().rev()).find(|visit| is_suspect[visit.hunk]);
+    if let Some(&&visit) = leak.or_else(suspect).or(since.first()).filter(|_| !is_alike) {
+        let hunk = &hunks[visit.hunk];
+        return Some((hunk, Some(found.step_of(visit, hunk.halves[1].address) as u64)));
+    }
+    // If the runs agree, the mistake lies on a path that they did not take, or does no harm to them.
+    let first = |flags: &[bool]| flags.iter().position(|&flag| flag);
+    let hunk = hunks.get(first(&is_unbalanced).or_else(|| first(&is_suspect)).unwrap_or(0))?;
+    Some((hunk, found.trace.iter().position(|&pc| pc == hunk.halves[1].address).map(|step| step as u64)))
 }

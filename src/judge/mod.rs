@@ -4,15 +4,22 @@
 //! if it prints the same, ends in the same way and satisfies the verifier, whatever its instructions.
 //!
 //! ```text
-//! two runs ─▶ behaviour (with `unspecified`) ─▶ verdict ─(on failure)─▶ align ─▶ blame ─▶ report
+//! two runs ─▶ behaviour (with `unspecified`) ─▶ verdict ─(on failure)─▶ align ─▶ blame ─▶ place ─▶ report
 //! ```
 //!
 //! Only behaviour and the verifier decide a verdict. The alignment is a heuristic, and only explains.
 
 mod align;
+mod annotate;
 mod behaviour;
 mod blame;
+#[cfg(test)]
+mod blame_tests;
+mod hunk;
+mod model;
+mod place;
 mod report;
+mod side;
 #[cfg(feature = "cli")]
 mod suite;
 #[cfg(test)]
