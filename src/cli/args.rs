@@ -310,10 +310,29 @@ pub struct View {
     /// Where to write; - for standard output [default: FILE with the ending .html]
     #[arg(short, long, value_name = "PAGE")]
     pub output: Option<PathBuf>,
-    /// Record from this step on, counted from 0
-    #[arg(long, value_name = "STEP", default_value_t = 0)]
-    pub from: u64,
+    /// Record from this step on, counted from 0; `end` records the last steps of the run
+    #[arg(long, value_name = "STEP", default_value = "0", value_parser = start)]
+    pub from: Start,
+    /// Record around the first step that reaches this line, which may be written FILE:LINE
+    #[arg(long, value_name = "LINE")]
+    pub until: Option<String>,
     /// Record at most this many steps
     #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = value_parser!(u64).range(1..))]
     pub max_steps: u64,
+}
+
+#[derive(Clone, Copy)]
+pub enum Start {
+    Step(u64),
+    End,
+}
+
+/// Takes the commas with which the page prints a step.
+fn start(text: &str) -> Result<Start, &'static str> {
+    if text == "end" {
+        return Ok(Start::End);
+    }
+    let is_grouped = !text.starts_with(',') && text.split(',').skip(1).all(|group| group.len() == 3);
+    let step = text.replace(',', "").parse().ok().filter(|_| is_grouped);
+    step.map(Start::Step).ok_or("expected the number of a step, such as 1500 or 1,500, or `end`")
 }

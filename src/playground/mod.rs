@@ -8,6 +8,7 @@ mod browser;
 mod console;
 mod marks;
 mod request;
+mod stepping;
 
 use crate::diagnostic::Diagnostics;
 use crate::inspect::listing;
@@ -15,7 +16,7 @@ use crate::judge::{self, Submission, Verdict};
 use crate::loader::{self, Naming};
 use crate::status::{self, FAULT};
 use crate::text::{self, Source};
-use crate::{CompileOptions, Engine, Error, Program, RunOptions, arguments, engine, view};
+use crate::{CompileOptions, Engine, Error, Program, RunOptions, arguments, engine};
 use console::{Console, PageHost, Pulse, say};
 use marks::Marks;
 use mcjit_runtime::World;
@@ -23,15 +24,19 @@ use request::{File, Job, Request};
 use serde_json::json;
 use std::ffi::OsString;
 
-/// A recording has as many steps as that of `mcjit view`.
-const RECORDED_STEPS: u64 = 100_000;
-
 /// Does what the request asks, and ends with the event `ended`.
 fn serve(request: &[u8]) {
     let request = serde_json::from_slice(request).map_err(|error| Error::usage(format!("bad request: {error}")));
     let status = request.and_then(|request| match request {
         Request::Run(job) => run(&job),
-        Request::Record { job, from } => record(&job, from),
+        Request::Open { job } => {
+            let program = build(&job)?;
+            let args = integers(&job, &program)?;
+            stepping::open(job, program, args)
+        }
+        Request::Show(step) => stepping::show(step),
+        Request::Find(search) => stepping::find(search),
+        Request::Survey(()) => stepping::survey(),
         Request::Diff { job, code } => diff(&job, &code),
         Request::Decode { name, bytes } => decode(&name, &bytes),
     });
@@ -103,22 +108,6 @@ fn run(job: &Job) -> Result<u8, Error> {
         chain
     };
     Ok(status::of_ending(outcome.ending, &program, chain, say))
-}
-
-fn record(job: &Job, from: u64) -> Result<u8, Error> {
-    let program = build(job)?;
-    let request = view::Request {
-        name: &job.program.name,
-        code: &program.code,
-        debug: &program.debug,
-        args: &integers(job, &program)?,
-        stack_words: RunOptions::default().stack_words,
-        from,
-        max_steps: RECORDED_STEPS,
-    };
-    let data = view::data(&request, &mut PageHost::new(job).silenced())?;
-    browser::send_event(&json!({ "event": "recorded", "data": data }));
-    Ok(0)
 }
 
 fn diff(job: &Job, code_file: &File) -> Result<u8, Error> {

@@ -1,6 +1,7 @@
 //! What the page asks for.
 
 use crate::text::Source;
+use crate::view::Search;
 use crate::{Error, Language, loader};
 use serde::Deserialize;
 
@@ -8,11 +9,15 @@ use serde::Deserialize;
 #[serde(rename_all = "lowercase")]
 pub enum Request {
     Run(Job),
-    /// Records the run from step `from` on, for the page to step through.
-    Record {
+    /// Starts a run to step through, which the next three requests are about.
+    Open {
         job: Job,
-        from: u64,
     },
+    /// Records a window that holds this step.
+    Show(u64),
+    Find(Search),
+    /// Follows the run a little further.
+    Survey(()),
     /// Judges `code` as a translation of the program.
     Diff {
         job: Job,

@@ -27,6 +27,7 @@ struct Frame {
     call: Pc,
 }
 
+#[derive(Clone)]
 pub struct CallTree {
     frames: Vec<Frame>,
     current: FrameId,

@@ -14,6 +14,7 @@ use std::collections::VecDeque;
 /// Of the ranges from before the window, this many are kept at each end of the stack.
 const RANGES_AT_EACH_END: usize = 10_000;
 
+#[derive(Clone)]
 pub struct Checks<'a> {
     checker: Checker<'a>,
     /// The number of the step of each of the checker's messages.
@@ -57,6 +58,12 @@ impl<'a> Checks<'a> {
         self.checker.shadow.shade(address.into(), state).content.is_unset()
     }
 
+    /// Returns roughly how much memory a copy takes.
+    #[cfg(any(test, target_family = "wasm"))]
+    pub fn bytes(&self) -> usize {
+        self.checker.bytes()
+    }
+
     pub fn findings_json(&self, request: &Request<'_>) -> Value {
         let findings = self.finding_steps.iter().zip(self.checker.findings());
         findings
@@ -79,15 +86,24 @@ impl<'a> Checks<'a> {
 mod tests {
     use crate::compiler::{self, CompileOptions};
     use crate::text::Source;
-    use crate::view::{Request, data};
+    use crate::view::{Focus, Request, data};
     use mcjit_runtime::host::MemoryHost;
     use serde_json::Value;
 
     fn run(source: &str, from: u64) -> Value {
         let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &CompileOptions::default()).unwrap();
         let (code, debug) = (&compiled.code, &compiled.debug);
-        let request =
-            Request { name: "", code, debug, args: &[], stack_words: 1 << 24, from, max_steps: 1000, native: None };
+        let request = Request {
+            name: "",
+            code,
+            debug,
+            args: &[],
+            stack_words: 1 << 24,
+            from,
+            max_steps: 1000,
+            focus: Focus::First,
+            native: None,
+        };
         data(&request, &mut MemoryHost::default()).unwrap()["run"].take()
     }
 

@@ -11,21 +11,31 @@
 
 mod call_tree;
 mod checks;
+#[cfg(feature = "cli")]
+mod focus;
 #[cfg(jit)]
 mod native;
 #[cfg(feature = "cli")]
 mod page;
 mod program;
 mod record;
+mod search;
 mod snapshot;
+#[cfg(any(test, target_family = "wasm"))]
+mod survey;
+mod timeline;
 
 #[cfg(feature = "cli")]
+use focus::record_window;
+#[cfg(feature = "cli")]
+pub use focus::{Focus, addresses_of};
+#[cfg(feature = "cli")]
 pub use page::page;
+#[cfg(target_family = "wasm")]
+pub use {search::Search, survey::Survey};
 
 use crate::code::Code;
 use crate::code::debug::DebugInfo;
-use crate::error::Error;
-use mcjit_runtime::host::Host;
 use serde_json::{Value, json};
 
 /// A program, and the part of its run to show.
@@ -39,26 +49,36 @@ pub struct Request<'a> {
     pub from: u64,
     /// How many steps to record.
     pub max_steps: u64,
+    /// Unless this is the first step, it decides where the window lies.
+    #[cfg(feature = "cli")]
+    pub focus: Focus,
     /// The JIT's code, or why there is none. Without either, the page has no tabs for it.
     #[cfg(jit)]
     pub native: Option<Result<&'a [crate::jit::NativeFunction], &'a str>>,
 }
 
 /// Runs the program on `host` and returns all that the page needs to replay it.
-pub fn data(request: &Request<'_>, host: &mut dyn Host) -> Result<Value, Error> {
-    let recording = record::run(request, host)?;
+#[cfg(feature = "cli")]
+pub fn data(request: &Request<'_>, host: &mut dyn mcjit_runtime::host::Host) -> Result<Value, crate::Error> {
+    let (recording, focus) = record_window(request, host)?;
+    let mut data = describe(request, &recording);
+    data["focus"] = focus.into();
+    Ok(data)
+}
+
+fn describe(request: &Request<'_>, recording: &record::Recording<'_>) -> Value {
     let visited = recording.visited();
     #[cfg(jit)]
     let native = request.native.map(|native| native::to_json(native, request.debug, &visited));
     #[cfg(not(jit))]
     let native = Value::Null;
-    Ok(json!({
+    json!({
         "name": request.name,
         "args": request.args,
         "program": program::to_json(request.code, request.debug, request.args.len(), &visited),
         "native": native,
         "run": recording.to_json(request),
-    }))
+    })
 }
 
 /// Writes each number as its difference from the one before, which mostly takes one digit.

@@ -13,7 +13,7 @@ const STYLES: [&str; 4] = [
     include_str!("../../web/page/stack.css"),
 ];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 23] = [
+const MODULES: [&str; 24] = [
     include_str!("../../web/page/data.js"),
     include_str!("../../web/page/dom.js"),
     include_str!("../../web/page/keys.js"),
@@ -34,6 +34,7 @@ const MODULES: [&str; 23] = [
     include_str!("../../web/page/stages.js"),
     include_str!("../../web/page/native-pane.js"),
     include_str!("../../web/page/status.js"),
+    include_str!("../../web/page/navigation.js"),
     include_str!("../../web/page/controls.js"),
     include_str!("../../web/page/viewer.js"),
     include_str!("../../web/page/main.js"),

@@ -48,7 +48,7 @@ fn sources(debug: &DebugInfo) -> Value {
 }
 
 /// Returns the file and line of `span`, and its columns on that line as JavaScript counts them.
-fn place(debug: &DebugInfo, span: Span) -> [usize; 4] {
+pub fn place(debug: &DebugInfo, span: Span) -> [usize; 4] {
     let source = &debug.sources[span.file as usize];
     let (mut start, end) = (span.start as usize, span.end as usize);
     // The only code that a block has of its own runs at its closing brace.

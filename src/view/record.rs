@@ -8,12 +8,11 @@ use super::checks::Checks;
 use super::snapshot::Snapshot;
 use super::{Request, differences};
 use crate::code::{Effect, Pc};
-use crate::error::Error;
 use crate::inspect::{ABORTED, CallChain, explain, explain_abort};
-use crate::machine::{Halt, Interrupt, Limits, Machine, Observer, State};
+use crate::machine::{Halt, Interrupt, Observer, State};
 use crate::text::count;
-use mcjit_runtime::host::{Access, Host};
-use mcjit_runtime::{Output, World};
+use mcjit_runtime::Output;
+use mcjit_runtime::host::Access;
 use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -26,6 +25,7 @@ const MIN_WRITE_BUDGET: u64 = 250_000;
 /// How much is kept of the output from before the window.
 const EARLIER_OUTPUT_BYTES: usize = 4096;
 
+#[derive(Clone)]
 struct Step {
     pc: Pc,
     sp: i32,
@@ -36,6 +36,7 @@ struct Step {
     printed: usize,
 }
 
+#[derive(Clone)]
 struct Write {
     address: i32,
     old: i32,
@@ -60,29 +61,12 @@ pub struct Recording<'a> {
     chain: CallChain,
 }
 
-/// Records the window that `request` asks for. If the run ends before that, records its end.
-pub fn run<'a>(request: &Request<'a>, host: &mut dyn Host) -> Result<Recording<'a>, Error> {
-    let transcript = RefCell::default();
-    let mut sink = Sink(&transcript);
-    let mut world = World::new(&mut sink).with_host(host);
-    world.output.stop_buffering();
-    let mut from = request.from;
-    loop {
-        world.restart_and_reprint().map_err(Error::write)?;
-        transcript.take();
-        let mut machine =
-            Machine::new(request.code, request.args, Limits::new(request.stack_words, None, None), &mut world)?;
-        let mut recorder = Recorder::new(request, from, &transcript);
-        let halt = machine.run_for(u64::MAX, &mut recorder);
-        match recorder.seen.checked_sub(1) {
-            None => return Err(Error::system(format!("cannot record {}: the code has no instructions", request.name))),
-            Some(last) if last < from => from = last.saturating_sub(request.max_steps),
-            Some(_) => return Ok(recorder.finish(request, machine.memory.words(), halt)),
-        }
-    }
-}
-
 impl Recording<'_> {
+    /// Returns the number of the window's last step.
+    pub fn last(&self) -> u64 {
+        self.first + self.steps.len() as u64 - 1
+    }
+
     /// Returns the address of every instruction that the window reaches.
     pub fn visited(&self) -> BTreeSet<Pc> {
         self.steps.iter().map(|step| step.pc).collect()
@@ -141,13 +125,19 @@ impl Recording<'_> {
 }
 
 /// What the program has printed, perhaps without its beginning.
-#[derive(Default)]
-struct Transcript {
+#[derive(Clone, Default)]
+pub struct Transcript {
     bytes: Vec<u8>,
     is_cut: bool,
+    is_muted: bool,
 }
 
 impl Transcript {
+    /// Returns one that keeps nothing.
+    pub fn muted() -> Self {
+        Self { is_muted: true, ..Self::default() }
+    }
+
     fn trim(&mut self) {
         if self.bytes.len() > 2 * EARLIER_OUTPUT_BYTES {
             self.bytes.drain(..self.bytes.len() - EARLIER_OUTPUT_BYTES);
@@ -157,11 +147,12 @@ impl Transcript {
 }
 
 /// Lets the interpreter write to a transcript that the recorder reads.
-struct Sink<'a>(&'a RefCell<Transcript>);
+pub struct Sink<'a>(pub &'a RefCell<Transcript>);
 
 impl io::Write for Sink<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.borrow_mut().bytes.write(bytes)
+        let mut transcript = self.0.borrow_mut();
+        if transcript.is_muted { Ok(bytes.len()) } else { transcript.bytes.write(bytes) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -169,11 +160,13 @@ impl io::Write for Sink<'_> {
     }
 }
 
-struct Recorder<'a, 't> {
-    from: u64,
+#[derive(Clone)]
+pub struct Recorder<'a, 't> {
+    /// The first step to record.
+    pub from: u64,
     max_steps: u64,
     /// The number of steps so far, recorded or not.
-    seen: u64,
+    pub seen: u64,
     chain: CallChain,
     /// No word above this was written before the window.
     highest: i32,
@@ -186,14 +179,14 @@ struct Recorder<'a, 't> {
     lent: usize,
     /// The addresses that `LDI` read.
     loads: Vec<i32>,
-    checks: Checks<'a>,
+    pub checks: Checks<'a>,
     transcript: &'t RefCell<Transcript>,
 }
 
 impl<'a, 't> Recorder<'a, 't> {
-    fn new(request: &Request<'a>, from: u64, transcript: &'t RefCell<Transcript>) -> Self {
+    pub fn new(request: &Request<'a>, transcript: &'t RefCell<Transcript>) -> Self {
         Self {
-            from,
+            from: u64::MAX,
             max_steps: request.max_steps,
             seen: 0,
             chain: CallChain::default(),
@@ -254,7 +247,7 @@ impl<'a, 't> Recorder<'a, 't> {
 
     /// Takes the writes back to find the memory at the start of the window. Only now is it known
     /// which parts of that matter.
-    fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Option<Halt>) -> Recording<'a> {
+    pub fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Option<Halt>) -> Recording<'a> {
         let Self { from, highest, steps, mut frames, mut calls, mut writes, loads, checks, transcript, chain, .. } =
             self;
         writes.iter().rev().for_each(|write| memory[write.address as usize] = write.old);
@@ -297,7 +290,7 @@ impl Observer for Recorder<'_, '_> {
 }
 
 /// Returns the words that the instruction may write through a pointer.
-fn stores(state: State<'_>) -> Range<i32> {
+pub fn stores(state: State<'_>) -> Range<i32> {
     if state.instr.effect() == Effect::Store {
         return state.operand(1).map_or(0..0, |address| address..address.saturating_add(1));
     }
@@ -306,7 +299,7 @@ fn stores(state: State<'_>) -> Range<i32> {
 }
 
 /// Returns the words of the memory in which the instruction leaves its results.
-fn results(state: State<'_>) -> Range<i32> {
+pub fn results(state: State<'_>) -> Range<i32> {
     let (taken, left) = if let Effect::Allocate(_) = state.instr.effect() {
         (0, 0)
     } else if state.instr.effect() == Effect::Stop {
@@ -325,7 +318,10 @@ mod tests {
     use crate::code::Code;
     use crate::code::debug::DebugInfo;
     use crate::compiler::{self, CompileOptions};
+    use crate::machine::{Limits, Machine};
     use crate::text::Source;
+    use crate::view::{Focus, record_window};
+    use mcjit_runtime::World;
     use mcjit_runtime::host::MemoryHost;
     use std::sync::LazyLock;
 
@@ -338,7 +334,9 @@ mod tests {
     fn record<'a>(code: &'a Code, args: &'a [i32], from: u64, max_steps: u64) -> Recording<'a> {
         static NO_SOURCE: LazyLock<DebugInfo> = LazyLock::new(DebugInfo::default);
         let (debug, native) = (&*NO_SOURCE, None);
-        run(&Request { name: "", code, debug, args, stack_words: WORDS, from, max_steps, native }, &mut host()).unwrap()
+        let request =
+            Request { name: "", code, debug, args, stack_words: WORDS, from, max_steps, focus: Focus::First, native };
+        record_window(&request, &mut host()).unwrap().0
     }
 
     fn host() -> MemoryHost {

@@ -19,6 +19,7 @@ mod running;
 mod sources;
 mod students;
 mod tiers;
+mod windows_of_view;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -22,6 +22,7 @@ export class Controls {
   constructor(viewer, ownsLink, signal) {
     this.#viewer = viewer;
     this.#ownsLink = ownsLink;
+    const { navigation } = viewer;
     const commands = commandsOf(viewer);
     for (const { button, run } of commands) {
       if (button) byId(button).addEventListener("click", run, { signal });
@@ -41,16 +42,20 @@ export class Controls {
       }
     };
     addEventListener("keydown", press, { signal });
-    this.#slider.max = `${viewer.replay.last}`;
-    this.#slider.addEventListener("input", () => viewer.go(this.#slider.valueAsNumber), { signal });
+    this.#slider.addEventListener("input", () => navigation.toStep(navigation.first + this.#slider.valueAsNumber), {
+      signal,
+    });
     if (ownsLink) addEventListener("hashchange", () => this.followLink(), { signal });
     signal.addEventListener("abort", () => clearTimeout(this.#linkTimer));
     for (const id of ["line-back", "line-forward"]) byId(id).hidden = !viewer.program.hasSource;
   }
 
-  /** Goes to the step that `#step=N` names, or to the first. */
-  followLink() {
-    const step = /^#step=(\d+)$/.exec(location.hash)?.[1];
+  /**
+   * Goes to the step that `#step=N` names, or else to `focus`, or else to the first.
+   * @param {number | null} [focus]
+   */
+  followLink(focus) {
+    const step = /^#step=(\d+)(&|$)/.exec(location.hash)?.[1] ?? focus;
     const { run, last } = this.#viewer.replay;
     const index = step ? Number(step) - run.first : 0;
     this.#viewer.go(index);
@@ -58,15 +63,29 @@ export class Controls {
     if (isMissing) say(`Step ${grouped(run.first + index)} is not in this recording.`);
   }
 
-  /** Makes the slider and the address show the current step. */
+  /** Makes the slider and the address show the current step. The address holds the breakpoints too. */
   update() {
-    const { index, run } = this.#viewer.replay;
-    this.#slider.valueAsNumber = index;
-    this.#slider.ariaValueText = `step ${run.first + index}`;
+    const { first, step, extent } = this.#viewer.navigation;
+    this.#slider.max = `${extent.last - first}`;
+    this.#slider.valueAsNumber = step - first;
+    this.#slider.ariaValueText = `step ${step}`;
     if (!this.#ownsLink) return;
     clearTimeout(this.#linkTimer);
-    this.#linkTimer = setTimeout(() => history.replaceState(null, "", `#step=${run.first + index}`), LINK_DELAY_MS);
+    const { breakpoints, breakpointAddresses } = this.#viewer;
+    const places = [...breakpoints.map(({ file, line }) => `${file}:${line}`), ...breakpointAddresses].join();
+    const hash = `#step=${step}${places && `&break=${places}`}`;
+    this.#linkTimer = window.setTimeout(() => history.replaceState(null, "", hash), LINK_DELAY_MS);
   }
+}
+
+/** Returns the breakpoints in the page's address. Each is `FILE:LINE` with the file's index, or an instruction's address. */
+export function breakpointsInLink() {
+  const places = /&break=([\d:,]+)/.exec(location.hash)?.[1].split(",") ?? [];
+  const numbers = places.map((place) => place.split(":").map(Number));
+  return {
+    breakpoints: numbers.filter(({ length }) => length === 2).map(([file, line]) => ({ file, line })),
+    breakpointAddresses: numbers.filter(({ length }) => length === 1).flat(),
+  };
 }
 
 /**
@@ -74,22 +93,24 @@ export class Controls {
  * @returns {{button?: string, keys: string[], run: () => void}[]}
  */
 function commandsOf(viewer) {
-  const { replay, moves } = viewer;
+  const { navigation } = viewer;
+  const move = (/** @type {"instruction" | "line" | "over"} */ kind, /** @type {number} */ direction) => () =>
+    navigation.move(direction, ({ moves }) => moves[kind](direction));
   return [
-    { button: "first", keys: ["Home"], run: () => viewer.go(0) },
-    { button: "last", keys: ["End"], run: () => viewer.go(replay.last) },
-    { button: "back", keys: ["ArrowLeft"], run: () => viewer.go(moves.instruction(-1)) },
-    { button: "forward", keys: ["ArrowRight"], run: () => viewer.go(moves.instruction(1)) },
-    { button: "line-back", keys: ["Shift+ArrowLeft", "PageUp"], run: () => viewer.go(moves.line(-1)) },
-    { button: "line-forward", keys: ["Shift+ArrowRight", "PageDown"], run: () => viewer.go(moves.line(1)) },
-    { button: "over", keys: ["o"], run: () => viewer.go(moves.over(1)) },
-    { keys: ["Shift+o"], run: () => viewer.go(moves.over(-1)) },
-    { button: "out", keys: ["u"], run: () => viewer.go(moves.out()) },
-    { button: "deepest", keys: ["d"], run: () => viewer.go(moves.deepest()) },
+    { button: "first", keys: ["Home"], run: () => navigation.toEnd(-1) },
+    { button: "last", keys: ["End"], run: () => navigation.toEnd(1) },
+    { button: "back", keys: ["ArrowLeft"], run: move("instruction", -1) },
+    { button: "forward", keys: ["ArrowRight"], run: move("instruction", 1) },
+    { button: "line-back", keys: ["Shift+ArrowLeft", "PageUp"], run: move("line", -1) },
+    { button: "line-forward", keys: ["Shift+ArrowRight", "PageDown"], run: move("line", 1) },
+    { button: "over", keys: ["o"], run: move("over", 1) },
+    { keys: ["Shift+o"], run: move("over", -1) },
+    { button: "out", keys: ["u"], run: () => navigation.move(1, ({ moves }) => moves.out(), 1) },
+    { button: "deepest", keys: ["d"], run: () => navigation.toDeepestCall() },
     { button: "break-back", keys: ["Shift+c"], run: () => viewer.runToBreakpoint(-1) },
     { button: "break-forward", keys: ["c"], run: () => viewer.runToBreakpoint(1) },
-    { button: "finding", keys: ["f"], run: () => viewer.goToFinding(1) },
-    { keys: ["Shift+f"], run: () => viewer.goToFinding(-1) },
+    { button: "finding", keys: ["f"], run: () => navigation.toFinding(1) },
+    { keys: ["Shift+f"], run: () => navigation.toFinding(-1) },
     { button: "library", keys: ["l"], run: () => viewer.toggleLibrary() },
     { button: "stage-back", keys: [","], run: () => viewer.turnStage(-1) },
     { button: "stage-forward", keys: ["."], run: () => viewer.turnStage(1) },

@@ -10,6 +10,7 @@
  * @property {ProgramData} program
  * @property {NativeData | null} native It is null where mcjit has no JIT.
  * @property {RunData} run
+ * @property {number | null} [focus] The step that `--until` or `--from end` has found.
  *
  * @typedef {object} ProgramData
  * @property {{name: string, text: string, isLibrary: boolean}[]} sources The user's file comes first.

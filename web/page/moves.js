@@ -98,16 +98,6 @@ export class Moves {
   }
 
   /**
-   * Finds the nearest step with a finding of `--check`, starting over at the end of the recording, or else null.
-   * @param {number} direction
-   */
-  finding(direction) {
-    const steps = this.#replay.findings.map(({ index }) => index).filter((index) => index >= 0);
-    if (direction < 0) steps.reverse();
-    return steps.find((index) => (index - this.#replay.index) * direction > 0) ?? steps[0] ?? null;
-  }
-
-  /**
    * @param {number} pc
    * @param {number} other
    */

@@ -7,13 +7,15 @@ import { byId, element } from "./dom.js";
 import { Library } from "./library.js";
 import { Moves } from "./moves.js";
 import { NativePane } from "./native-pane.js";
+import { Navigation } from "./navigation.js";
 import { Program } from "./program.js";
 import { Replay } from "./replay.js";
 import { SourcePane } from "./source-pane.js";
 import { StackPane } from "./stack-pane.js";
-import { describeFindings, describeStep, describeWindow, say } from "./status.js";
+import { describeExtent, describeStep, describeWindow, say } from "./status.js";
 /** @import { Data } from "./data.js" */
 /** @import { Word } from "./frames.js" */
+/** @import { WholeRun } from "./navigation.js" */
 /** @import { Place, SourceLine } from "./program.js" */
 
 /**
@@ -21,7 +23,8 @@ import { describeFindings, describeStep, describeWindow, say } from "./status.js
  * @property {SourceLine[]} [breakpoints] Those to start with. One on a line without code moves to the next with code.
  * @property {number[]} [breakpointAddresses] The instructions that start with a breakpoint.
  * @property {boolean} [ownsLink] If false, the viewer leaves the address and the title alone.
- * @property {(step: number) => void} [recordFrom] Asks for a recording that starts at another step.
+ * @property {boolean} [foldsLibrary]
+ * @property {WholeRun} [whole] Reaches the steps outside the recording.
  */
 
 /** What a viewer fills, and empties when it closes. */
@@ -45,18 +48,22 @@ export class Viewer {
   #controls;
   #breakpoints;
   #library;
+  #whole;
   #life = new AbortController();
 
   /**
    * @param {Data} data
    * @param {Options} [options]
    */
-  constructor(data, { breakpoints = [], breakpointAddresses = [], ownsLink = true, recordFrom } = {}) {
+  constructor(data, { breakpoints = [], breakpointAddresses = [], ownsLink = true, foldsLibrary = true, whole } = {}) {
     const { signal } = this.#life;
     const program = (this.program = new Program(data.program));
     this.replay = new Replay(data.run);
     this.#breakpoints = new Breakpoints(program, breakpoints, breakpointAddresses);
     this.#library = new Library(program);
+    this.#library.isFolded = foldsLibrary;
+    this.#whole = whole;
+    this.navigation = new Navigation(this, whole);
     this.moves = new Moves(program, this.replay, this.#library);
     this.#source = new SourcePane(
       program,
@@ -85,11 +92,11 @@ export class Viewer {
     byId("keys").classList.toggle("without-native", !data.native);
     if (data.native) byId("tabs").append(this.#tabs[0], element("span", "", "Native code:"), ...this.#tabs.slice(1));
     this.#main.classList.toggle("sourceless", !this.program.hasSource);
-    describeWindow(this.replay, recordFrom);
-    describeFindings(this.replay);
+    if (!whole) describeWindow(this.replay);
+    this.showExtent();
     this.#showLibrary();
     this.#open(RUN);
-    if (ownsLink) this.#controls.followLink();
+    if (ownsLink) this.#controls.followLink(data.focus);
     else this.go(0);
     addEventListener("resize", () => this.#stack.show(), { signal });
   }
@@ -113,6 +120,10 @@ export class Viewer {
     return [...this.#breakpoints.instructions];
   }
 
+  get foldsLibrary() {
+    return this.#library.isFolded;
+  }
+
   /** The listing that takes the keys of listings when no pane has the focus. */
   get mainListing() {
     return this.program.hasSource ? this.#source.listing : this.#code.listing;
@@ -123,29 +134,21 @@ export class Viewer {
    * @param {string} [remark] Tells the reader why the page is there.
    */
   go(index, remark = "") {
+    this.#whole?.cancel();
     this.replay.seek(index);
     this.#controls.update();
     this.#showStep(remark);
   }
 
-  /**
-   * Goes to the nearest breakpoint, or else to that end of the recording.
-   * @param {number} direction
-   */
-  runToBreakpoint(direction) {
-    const index = this.moves.breakpoint(direction, this.#breakpoints);
-    if (index !== null) return this.go(index, "Stopped at a breakpoint.");
-    const why = this.#breakpoints.isEmpty
-      ? "There are no breakpoints. To set one, click the number of a line or press B."
-      : `The recording reaches no ${direction > 0 ? "later" : "earlier"} breakpoint.`;
-    this.go(direction > 0 ? this.replay.last : 0, why);
+  /** Shows how long the run is and where its findings are, which a survey learns bit by bit. */
+  showExtent() {
+    describeExtent(this.navigation);
+    this.#controls.update();
   }
 
   /** @param {number} direction */
-  goToFinding(direction) {
-    const index = this.moves.finding(direction);
-    if (index === null) say("--check finds no mistake in these steps.");
-    else this.go(index);
+  runToBreakpoint(direction) {
+    this.navigation.toBreakpoint(direction, this.#breakpoints);
   }
 
   toggleLibrary() {
@@ -212,7 +215,12 @@ export class Viewer {
   #showStep(remark = "") {
     const { pc, callee } = this.#library.shownAt(this.replay);
     const inside = callee ? `This step is inside the library's ${callee}; L unfolds it.` : "";
-    describeStep(this.replay, this.#tab === RUN ? RUN_HINT : NATIVE_HINT, `${remark} ${inside}`.trim());
+    describeStep(
+      this.replay,
+      this.navigation,
+      this.#tab === RUN ? RUN_HINT : NATIVE_HINT,
+      `${remark} ${inside}`.trim(),
+    );
     this.#markInstruction(pc);
     if (this.#tab !== RUN) return;
     this.#stack.show();
@@ -238,6 +246,7 @@ export class Viewer {
    */
   #reportBreakpoint(isSet, name) {
     this.#showFlags();
+    this.#controls.update();
     say(isSet ? `Breakpoint set at ${name}. C runs to it, and Shift+C runs back.` : `Breakpoint removed from ${name}.`);
   }
 
@@ -247,38 +256,22 @@ export class Viewer {
     this.#code.listing.moveCursorTo(pc);
   }
 
-  /**
-   * Goes back to just before the latest write to a word, so that choosing it again finds the write before that.
-   * @param {Word} word
-   */
-  #chooseWord({ address, value }) {
-    const index = this.replay.writerOf(address);
-    if (index !== null) this.go(index, `This step writes ${value} to address ${address}.`);
-    else say(`No earlier step ${this.replay.run.first > 0 ? "of this recording " : ""}writes to address ${address}.`);
-    this.#stack.show(address);
+  /** @param {Word} word */
+  async #chooseWord({ address, value }) {
+    (await this.navigation.toWrite(address, value)).#stack.show(address);
   }
 
   /** @param {SourceLine} line */
   #chooseLine(line) {
-    if (this.#tab === RUN) this.#runTo(this.program.addressesOf(line), `Line ${line.line}`);
+    if (this.#tab === RUN) this.navigation.toAddresses(this.program.addressesOf(line), `Line ${line.line}`);
     else this.#mark(null, { ...line, start: 0, end: 0 });
   }
 
   /** @param {number} pc */
   #chooseInstruction(pc) {
     if (this.#library.hides(pc)) this.#unfoldAt(pc);
-    else if (this.#tab === RUN) this.#runTo(new Set([pc]), `The instruction at ${pc}`);
+    else if (this.#tab === RUN) this.navigation.toAddresses(new Set([pc]), `The instruction at ${pc}`);
     else this.#markInstruction(pc);
-  }
-
-  /**
-   * @param {Set<number>} addresses
-   * @param {string} name
-   */
-  #runTo(addresses, name) {
-    const index = this.moves.runTo(addresses);
-    if (index === null) say(`${name} is not reached in this recording.`);
-    else this.go(index);
   }
 
   /** @param {number} pc */

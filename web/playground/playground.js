@@ -102,7 +102,7 @@ export class Playground {
   }
 
   #stop() {
-    for (const part of [this.#results.task, this.#verdict, this.#stepper.task]) part.stop();
+    for (const part of [this.#results.task, this.#verdict, this.#stepper]) part.stop();
   }
 
   async #share() {

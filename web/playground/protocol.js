@@ -1,10 +1,12 @@
 // What the page asks of the WebAssembly module, and what it gets back. `src/playground/` is the other side.
 
-/** @import { Data } from "../page/data.js" */
+/** @import { Search } from "../page/navigation.js" */
 
 /**
- * @typedef {{run: Job} | {record: {job: Job, from: number}} | {diff: {job: Job, code: TextFile}}
- *   | {decode: {name: string, bytes: number[]}}} Request
+ * @typedef {{run: Job} | {diff: {job: Job, code: TextFile}} | {decode: {name: string, bytes: number[]}}
+ *   | {open: {job: Job}} | {show: number} | {find: Search} | {survey: null}} Request
+ *   The last three are about the run that `open` has started. Their answers are the `Data` of a window that holds
+ *   the step, the step that was found or null, and the `Extent` after one more stretch of the survey.
  *
  * @typedef {{name: string, text: string}} TextFile
  *
@@ -28,7 +30,7 @@
 
 /**
  * Any request may give `Printed`, and each gives `Ended` last.
- * @typedef {Printed | Checked | Faulted | Recorded | Read | Judged | Decoded | Ended} Event
+ * @typedef {Printed | Checked | Faulted | Answered | Read | Judged | Decoded | Ended} Event
  *
  * @typedef {{event: "printed", output: string, errors: string}} Printed More of the two standard streams.
  * @typedef {{event: "ended", status: number}} Ended The status is that of the command.
@@ -41,7 +43,7 @@
  * @property {string} [listing]
  *
  * @typedef {{event: "faulted", marks: Mark[]}} Faulted
- * @typedef {{event: "recorded", data: Data}} Recorded
+ * @typedef {{event: "answered", answer: unknown}} Answered
  * @typedef {{event: "read", marks: Mark[]}} Read The first event of `diff`, with the marks in the code.
  * @typedef {{event: "judged", report: string, line: number | null}} Judged The line is in the source.
  * @typedef {{event: "decoded", text: string, isSource: boolean}} Decoded

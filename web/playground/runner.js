@@ -56,7 +56,7 @@ export class Runner {
       listener(data);
     };
     worker.onerror = ({ message }) => {
-      this.#discardWorker();
+      this.close();
       listener({ event: "printed", output: "", errors: `error: the browser cannot run the program: ${message}\n` });
       listener({ event: "ended", status: BAD_FILE });
     };
@@ -65,10 +65,11 @@ export class Runner {
   }
 
   stop() {
-    if (this.isBusy) this.#discardWorker();
+    if (this.isBusy) this.close();
   }
 
-  #discardWorker() {
+  /** Ends the worker even if it is idle, which frees what it holds. */
+  close() {
     if (this.#worker) {
       this.#worker.onmessage = this.#worker.onerror = null;
       this.#worker.terminate();

@@ -3,8 +3,9 @@
 import { byId } from "../page/dom.js";
 import { Viewer } from "../page/viewer.js";
 import { breakpointLines, setBreakpointLines } from "./breakpoints.js";
+import { LongRun } from "./long-run.js";
 import { notify } from "./notice.js";
-import { Task } from "./task.js";
+import { State } from "./task.js";
 import { jobOf } from "./work.js";
 /** @import { Data } from "../page/data.js" */
 /** @import { Form } from "./form.js" */
@@ -15,6 +16,10 @@ const USERS_FILE = 0;
 
 export class Stepper {
   #form;
+  #workers;
+  #state = new State("record-state");
+  /** @type {LongRun | undefined} */
+  #run;
   /** @type {Viewer | null} */
   #viewer = null;
   /**
@@ -29,18 +34,22 @@ export class Stepper {
    */
   constructor(workers, form) {
     this.#form = form;
-    this.task = new Task(workers, "record-state", "recording…");
+    this.#workers = workers;
   }
 
   toggle() {
-    if (!this.#viewer) return this.#record(0);
+    if (!this.#viewer) return this.#start();
     this.close();
     this.#form.program.view.focus();
   }
 
+  stop() {
+    this.#run?.stop();
+  }
+
   /** Returns to the editor, which takes over the breakpoints on lines. */
   close() {
-    this.task.stop("");
+    this.stop();
     if (this.#viewer) {
       const { view } = this.#form.program;
       setBreakpointLines(view, withChanges(breakpointLines(view.state), this.#firstLines, linesOf(this.#viewer)));
@@ -50,17 +59,15 @@ export class Stepper {
     this.#showScreen();
   }
 
-  /** @param {number} from */
-  #record(from) {
+  async #start() {
     notify("");
-    let errors = "";
-    this.task.start({ record: { job: jobOf(this.#form.work), from } }, (event) => {
-      if (event.event === "recorded") this.#open(event.data);
-      if (event.event === "printed") errors += event.errors;
-      if (event.event !== "ended") return;
-      this.task.say("");
-      if (event.status) notify(`There is no run to step through. ${errors.split("\n")[0]}`);
+    this.stop();
+    this.#run = new LongRun(this.#workers, { open: { job: jobOf(this.#form.work) } }, this.#state, {
+      recorded: (data) => this.#open(data),
+      surveyed: () => this.#viewer?.showExtent(),
     });
+    await this.#run.show(0);
+    byId("forward").focus();
   }
 
   /**
@@ -77,11 +84,12 @@ export class Stepper {
       breakpoints: before?.breakpoints ?? inEditor,
       breakpointAddresses: before?.breakpointAddresses,
       ownsLink: false,
-      recordFrom: (step) => this.#record(step),
+      foldsLibrary: before?.foldsLibrary,
+      whole: data.run.first > 0 || data.run.ending.kind === "window" ? this.#run : undefined,
     });
     if (!before) this.#firstLines = linesOf(this.#viewer);
     this.#showScreen();
-    byId("forward").focus();
+    return this.#viewer;
   }
 
   #showScreen() {

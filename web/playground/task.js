@@ -5,9 +5,30 @@ import { Runner } from "./runner.js";
 /** @import { Event, Request } from "./protocol.js" */
 /** @import { Workers } from "./runner.js" */
 
+/** The label of something that Stop can end. */
+export class State {
+  #label;
+
+  /** @param {string} id */
+  constructor(id) {
+    this.#label = byId(id);
+  }
+
+  /**
+   * @param {string} text
+   * @param {boolean} isBusy
+   */
+  say(text, isBusy) {
+    this.#label.textContent = text;
+    this.#label.ariaBusy = `${isBusy}`;
+    // The button serves all tasks.
+    byId("stop").ariaDisabled = `${!document.querySelector(".state[aria-busy=true]")}`;
+  }
+}
+
 export class Task {
   #runner;
-  #label;
+  #state;
   #busyText;
 
   /**
@@ -17,7 +38,7 @@ export class Task {
    */
   constructor(workers, labelId, busyText) {
     this.#runner = new Runner(workers);
-    this.#label = byId(labelId);
+    this.#state = new State(labelId);
     this.#busyText = busyText;
   }
 
@@ -40,9 +61,6 @@ export class Task {
 
   /** @param {string} text */
   say(text) {
-    this.#label.textContent = text;
-    this.#label.ariaBusy = `${this.#runner.isBusy}`;
-    // The button serves all tasks.
-    byId("stop").ariaDisabled = `${!document.querySelector(".state[aria-busy=true]")}`;
+    this.#state.say(text, this.#runner.isBusy);
   }
 }

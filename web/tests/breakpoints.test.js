@@ -118,3 +118,17 @@ test("a window that starts in the middle of a line does not enter it there", asy
   await page.press("End", "Shift+C");
   assert.match(await page.text("#status"), /no earlier breakpoint/);
 });
+
+test("a reload keeps the breakpoints, and --until opens the page at its line", async () => {
+  const text = "void main() {\n  print 1;\n  print 2;\n  print 3;\n}";
+  const page = await view("three.c", text, { args: ["--until", 3] });
+  assert.equal(await page.line(), 3);
+  await page.clickGutter("#source", "print 3");
+  await page.clickGutter("#code", "STOP");
+  await page.page.waitForURL(/break=.*,/);
+  await page.page.reload();
+  await page.press("c");
+  assert.equal(await page.line(), 4);
+  await page.press("c");
+  assert.match(await page.text("#status"), /Stopped at a breakpoint/);
+});

@@ -17,6 +17,7 @@ use rustc_hash::FxHashSet;
 use std::mem::{Discriminant, discriminant};
 
 /// Watches a run for mistakes, and never changes its course.
+#[derive(Clone)]
 pub struct Checker<'a> {
     code: &'a Code,
     debug: &'a DebugInfo,
@@ -41,6 +42,12 @@ impl<'a> Checker<'a> {
     /// Returns the findings so far, in the order of their discovery.
     pub fn findings(&self) -> &[Diagnostic] {
         &self.findings
+    }
+
+    /// Returns roughly how much memory a copy takes.
+    #[cfg(all(tools, any(test, target_family = "wasm")))]
+    pub fn bytes(&self) -> usize {
+        self.shadow.bytes() + self.chain.depth() * size_of::<super::chain::Call>()
     }
 
     /// Reports each problem of the verifier once the run has come to it by the wrong path.

@@ -18,12 +18,14 @@ pub struct Block {
 }
 
 /// The latest block at some address.
+#[derive(Clone)]
 struct Tenant {
     serial: NonZeroU32,
     /// The user's call that freed it.
     freed_at: Option<Pc>,
 }
 
+#[derive(Clone)]
 pub struct Heap {
     /// The global array that `malloc` cuts its blocks from, once it has done so.
     whole: Option<Array>,

@@ -46,6 +46,7 @@ pub enum Mistake {
     Link(&'static str, i32),
 }
 
+#[derive(Clone)]
 pub struct Shadow<'a> {
     code: &'a Code,
     debug: &'a DebugInfo,
@@ -157,6 +158,12 @@ impl<'a> Shadow<'a> {
         }
         self.previous = state.instr;
         &self.mistakes
+    }
+
+    /// Returns roughly how much memory a copy takes.
+    #[cfg(all(tools, any(test, target_family = "wasm")))]
+    pub fn bytes(&self) -> usize {
+        self.pages.bytes()
     }
 
     /// Returns the words that the host wrote for the previous instruction.

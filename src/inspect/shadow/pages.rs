@@ -9,6 +9,7 @@ use std::ops::Range;
 
 const PAGE_WORDS: usize = u64::BITS as usize;
 
+#[derive(Clone)]
 struct Page {
     /// A bit for each word. The others are unset, whatever their shades say.
     written: u64,
@@ -16,6 +17,7 @@ struct Page {
 }
 
 /// Addresses outside the memory always hold plain numbers.
+#[derive(Clone)]
 pub struct Pages {
     words: i64,
     /// For each page of the memory, 0 or else 1 more than its index in `pages`.
@@ -30,6 +32,11 @@ impl Pages {
         let words = words.min(mcjit_runtime::Memory::MAX_WORDS);
         let table = vec![0; words.div_ceil(PAGE_WORDS)];
         Self { words: words as i64, table, pages: Vec::new(), in_use: BTreeSet::new() }
+    }
+
+    #[cfg(all(tools, any(test, target_family = "wasm")))]
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.table[..]) + size_of_val(&self.pages[..])
     }
 
     pub fn contains(&self, address: i64) -> bool {

@@ -109,17 +109,6 @@ test("a breakpoint is reached in both directions, and follows its line through a
   assert.deepEqual(await page.texts(".cm-lineNumbers .has-breakpoint"), ["6", "7"]);
 });
 
-test("a long run is stepped through one window after another", async () => {
-  const page = await playground();
-  await page.paste("void main(int n) { while (1) n = n + 1; }");
-  await page.stepThrough();
-  await page.clickGutter("#code", "STI");
-  await page.page.getByRole("button", { name: "Following steps" }).click();
-  await page.shows("#window", "steps 100,000 to 200,000");
-  await page.press("c");
-  assert.match(await page.instruction(), /STI/);
-});
-
 test("a program with an error cannot be stepped through, and the page says why", async () => {
   const page = await playground();
   await page.paste("void main() { print x; }");

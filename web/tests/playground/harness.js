@@ -1,9 +1,14 @@
 // Opens the playground from disk, without a network, and uses it as a person would.
 
 import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
 import { EXAMPLES } from "../../playground/build/examples.js";
 import { openPage, View } from "../harness.js";
 import { PAGE } from "./page.js";
+
+export function linkTo(work) {
+  return `#program=${gzipSync(JSON.stringify(work)).toString("base64url")}`;
+}
 
 export async function playground({ url = pathToFileURL(PAGE).href, hash = "", ...options } = {}) {
   const opened = new Playground(await openPage(url, hash, options));
@@ -54,6 +59,14 @@ class Playground extends View {
   async stepThrough() {
     await this.press("Control+Enter");
     await this.page.waitForSelector("#panes");
+  }
+
+  /** Presses keys that move through a run, and waits for each to arrive. */
+  async travel(...keys) {
+    for (const key of keys) {
+      await this.press(key);
+      await this.page.waitForSelector("#record-state[aria-busy=true]", { state: "detached" });
+    }
   }
 
   /** Drops files, given as contents by name. */

@@ -3,16 +3,11 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import http from "node:http";
 import { test } from "node:test";
-import { gzipSync } from "node:zlib";
-import { playground } from "./harness.js";
+import { linkTo, playground } from "./harness.js";
 import { PAGE } from "./page.js";
 
 const DOUBLE = "// größer\nvoid main() { print 2 * 21; }\n";
 const MARKUP = `</script><img src=x onerror="window.hit=1"><b>`;
-
-function linkTo(work) {
-  return `#program=${gzipSync(JSON.stringify(work)).toString("base64url")}`;
-}
 
 test("a link holds all the work", async () => {
   const page = await playground();
