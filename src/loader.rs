@@ -3,7 +3,7 @@
 //! It decides whether they are source or stack code. The compiler then decides the language, and the
 //! reader of code the notation and the dialect.
 
-use crate::code::{Code, Dialect, debug::DebugInfo, foreign, read};
+use crate::code::{Code, Dialect, Instructions, debug::DebugInfo, foreign, read};
 use crate::compiler::{self, CompileOptions};
 use crate::diagnostic::{Diagnostic, Diagnostics, Report, Span};
 use crate::error::Error;
@@ -33,7 +33,7 @@ impl Program {
 
     /// Takes numeric code as it is. Without a `dialect`, the content decides.
     pub fn from_words(words: Vec<i32>, dialect: Option<Dialect>) -> Self {
-        Self::new(Code::new(words, dialect), DebugInfo::default(), None, Diagnostics::default())
+        Self::new(read::recognise(Code::new(words, dialect)), DebugInfo::default(), None, Diagnostics::default())
     }
 }
 
@@ -114,9 +114,21 @@ pub fn compile(sources: Vec<Source>, options: &CompileOptions) -> Result<Program
     Ok(Program::new(code, debug, Some(language), warnings))
 }
 
+/// Reads a file of `.instruction` directives.
+#[cfg(feature = "cli")]
+pub fn read_instructions(source: &Source) -> Result<Instructions, Error> {
+    read::instructions(&source.text)
+        .map_err(|error| Error::text(Diagnostics::new(vec![*error], std::slice::from_ref(source))))
+}
+
 pub fn read_code(source: Source, dialect: Option<Dialect>) -> Result<Program, Error> {
+    read_code_with(source, dialect, &Instructions::default())
+}
+
+/// Reads code for a machine that also has these instructions.
+pub fn read_code_with(source: Source, dialect: Option<Dialect>, instructions: &Instructions) -> Result<Program, Error> {
     let mut report = Report::default();
-    let code = read::read(&source, dialect, &mut report).map_err(|error| report.add(error));
+    let code = read::read(&source, dialect, instructions, &mut report).map_err(|error| report.add(error));
     let diagnostics = report.finish(std::slice::from_ref(&source));
     let Ok((code, mut debug)) = code else {
         return Err(Error::text(

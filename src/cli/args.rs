@@ -26,6 +26,14 @@ fn stack_sizes() -> impl TypedValueParser<Value = usize> {
     clap::builder::RangedU64ValueParser::<usize>::new().range(1..=Memory::MAX_WORDS as u64)
 }
 
+/// The flag of every command that takes stack code.
+#[derive(Args)]
+pub struct Declared {
+    /// Read the code with the instructions that this file declares
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub instructions: Option<PathBuf>,
+}
+
 #[derive(Args)]
 pub struct Input {
     /// Source or stack code; - for standard input
@@ -37,6 +45,8 @@ pub struct Input {
     /// The numbering of the code [default: as detected, or classic]
     #[arg(long, value_parser = dialects())]
     pub dialect: Option<Dialect>,
+    #[command(flatten)]
+    pub declared: Declared,
     /// Optimise the stack code of source
     #[arg(short = 'O')]
     pub optimise: bool,
@@ -72,9 +82,9 @@ impl Input {
         CompileOptions { always_hosted: self.dialect != Some(Dialect::Y2002), ..self.options() }
     }
 
-    /// Returns the first file, followed by `more`.
+    /// Returns the first file, followed by `more` and the file of instructions.
     pub fn files(&self, more: &[PathBuf]) -> Vec<PathBuf> {
-        [&self.file].into_iter().chain(more).cloned().collect()
+        [&self.file].into_iter().chain(more).chain(&self.declared.instructions).cloned().collect()
     }
 }
 
@@ -272,6 +282,8 @@ pub struct Asm {
     /// The numbering to write [default: that of FILE]
     #[arg(long, value_parser = dialects())]
     pub dialect: Option<Dialect>,
+    #[command(flatten)]
+    pub declared: Declared,
     /// Show no warnings
     #[arg(short = 'w')]
     pub quiet: bool,

@@ -2,7 +2,7 @@
 
 use super::args::{Build, Execution, Sources};
 use super::{Status, files, payload, run, show};
-use crate::code::{Code, debug::DebugInfo};
+use crate::code::{Code, debug::DebugInfo, read};
 use crate::diagnostic::Diagnostics;
 use crate::{Error, Program, arguments, engine, loader};
 use serde::{Deserialize, Serialize};
@@ -19,6 +19,8 @@ struct Bundle {
     words: Vec<i32>,
     /// It is absent if the numbers alone gave the dialect, which the explanation of a fault mentions.
     dialect: Option<String>,
+    /// The directives of its declared instructions.
+    instructions: String,
     language: Option<String>,
     debug: DebugInfo,
     execution: Execution,
@@ -45,6 +47,7 @@ pub fn build(flags: &Build) -> Status {
     let bundle = Bundle {
         words: code.words().to_vec(),
         dialect: (!code.is_dialect_guessed()).then(|| code.dialect().to_string()),
+        instructions: code.instructions().to_string(),
         language: language.map(|language| language.to_string()),
         debug,
         execution: flags.execution,
@@ -118,11 +121,13 @@ fn make_executable(path: &Path) -> std::io::Result<()> {
 
 /// Runs the program that `build` has `encoded`. Every word of the command line is that program's.
 pub fn run_built(encoded: &[u8]) -> Status {
-    let Bundle { words, dialect, language, debug, execution, stack_words, folders, is_quiet } =
+    let Bundle { words, dialect, instructions, language, debug, execution, stack_words, folders, is_quiet } =
         postcard::from_bytes(encoded).map_err(|_| payload::damaged())?;
     let dialect = dialect.map(|name| name.parse()).transpose().map_err(|_| payload::damaged())?;
     let language = language.map(|name| name.parse()).transpose().map_err(|_| payload::damaged())?;
-    let program = Program::new(Code::new(words, dialect), debug, language, Diagnostics::default());
+    let instructions = read::instructions(&instructions).map_err(|_| payload::damaged())?;
+    let program =
+        Program::new(Code::with_instructions(words, dialect, instructions), debug, language, Diagnostics::default());
 
     let mut argv: Vec<OsString> = env::args_os().collect();
     // A parent may start a process without even a name.

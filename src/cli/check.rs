@@ -1,7 +1,8 @@
 //! The `check` command: the compiler's or reader's messages, and for stack code the verifier's.
 
 use super::args::{Check, Sources};
-use super::{BAD_FILE, Status, files, show, stdout};
+use super::{BAD_FILE, Status, files, say, show, stdout};
+use crate::code::foreign;
 use crate::diagnostic::{Diagnostic, Diagnostics, Kind};
 use crate::text::Source;
 use serde_json::{Value, json};
@@ -26,6 +27,9 @@ pub fn check(flags: &Check) -> Status {
     if !input.quiet {
         show(&program.warnings);
         show(&problems.abridged());
+        if let Some(machine) = foreign::heap_machine(&program.code) {
+            say(&format!("note: {machine}\n"));
+        }
     }
     Ok(status)
 }

@@ -1,7 +1,8 @@
 //! Opens the files that a command names, and writes results without losing anything.
 
-use super::args::{Input, Sources};
+use super::args::{Declared, Input, Sources};
 use super::{say, show, stdout};
+use crate::code::Instructions;
 use crate::loader::{self, Naming, has_source_name};
 use crate::text::{Source, read_limited};
 use crate::{CompileOptions, Error, Program};
@@ -19,6 +20,11 @@ pub fn read(path: &Path) -> Result<Source, Error> {
         false => (path.to_string_lossy(), fs::File::open(path).and_then(read_limited)),
     };
     loader::decode(&name, &bytes.map_err(|error| Error::system(format!("cannot read {name}: {error}")))?)
+}
+
+/// Reads the file of `--instructions`, if one is named.
+pub fn instructions(flag: &Declared) -> Result<Instructions, Error> {
+    flag.instructions.as_ref().map_or(Ok(Instructions::default()), |path| loader::read_instructions(&read(path)?))
 }
 
 pub fn is_source(input: &Input, source: &Source) -> bool {
@@ -57,6 +63,10 @@ pub fn build_silently(
     more: &[PathBuf],
     options: &CompileOptions,
 ) -> Result<Program, Error> {
+    let instructions = instructions(&input.declared)?;
+    if more.is_empty() && !is_source(input, &first) {
+        return loader::read_code_with(first, input.dialect, &instructions);
+    }
     loader::load(read_more(first, more)?, options, input.dialect, Naming::Chosen)
 }
 
@@ -78,7 +88,7 @@ pub fn write(
     if is_standard(path) {
         return stdout::print(contents.as_ref());
     }
-    let included = sources.iter().skip(inputs.len()).map(|source| Path::new(&source.name));
+    let included = sources.iter().skip(1).map(|source| Path::new(&source.name));
     let is_input = |other: &Path| match is_standard(other) {
         true => same_file::Handle::stdin()
             .is_ok_and(|stdin| same_file::Handle::from_path(path).is_ok_and(|file| file == stdin)),

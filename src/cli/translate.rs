@@ -18,7 +18,7 @@ pub fn compile(flags: &Compile) -> Status {
     let told = flags.output.as_deref().or(flags.emit.map(|_| Path::new("-")));
     let path = files::destination(&input.file, told, "out");
     if !files::is_source(input, &source) && !is_of_jit && flags.emit != Some(Emit::Listing) {
-        loader::read_code(source, None)?;
+        loader::read_code_with(source, None, &files::instructions(&input.declared)?)?;
         return Err(Error::usage(format!(
             "{} is stack code, not source; `mcjit asm` and `mcjit disasm` take it",
             input.file.display()
@@ -56,7 +56,7 @@ pub fn asm(flags: &Asm) -> Status {
     if loader::is_source(&source, None, Naming::Inherited) {
         return Err(Error::usage(format!("{} is source, not stack code; `mcjit compile` takes it", source.name)));
     }
-    let program = loader::read_code(source, None)?;
+    let program = loader::read_code_with(source, None, &files::instructions(&flags.declared)?)?;
     if !flags.quiet {
         show(&program.warnings);
     }
@@ -65,7 +65,8 @@ pub fn asm(flags: &Asm) -> Status {
         Error::system(format!("cannot write {} in the {dialect} dialect: {reason}", flags.file.display()))
     })?;
     let path = files::destination(&flags.file, flags.output.as_deref(), "out");
-    files::write(&path, &code.to_string(), std::slice::from_ref(&flags.file), &[])?;
+    let inputs: Vec<_> = [&flags.file].into_iter().chain(&flags.declared.instructions).cloned().collect();
+    files::write(&path, &code.to_string(), &inputs, &[])?;
     files::announce(&path, flags.quiet);
     Ok(0)
 }

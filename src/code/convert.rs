@@ -14,6 +14,13 @@ impl Code {
         if dialect == self.dialect() {
             return Ok(Code::new(self.words().to_vec(), Some(dialect)));
         }
+        if let Some(machine) = self.instructions().machine() {
+            return Err(format!("it is {machine} code, whose machine has only the {} dialect", self.dialect()));
+        }
+        let mut used = self.sequence(self.start()).filter_map(|(_, instr)| instr.declaration());
+        if let Some(clash) = used.find_map(|declaration| dialect.clash(declaration)) {
+            return Err(clash);
+        }
         let spare = Label(self.words().len() as u32 + 1);
         assemble(&adapt(take_apart(self)?, dialect, spare, self.arguments_used())?, dialect)
     }

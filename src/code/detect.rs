@@ -3,40 +3,40 @@
 //! Shortcuts fail on ordinary files: a classic program with seven globals starts with 15 and has 24
 //! at address 14, just like a 2002 file.
 
-use super::{Dialect, Instr};
+use super::{Dialect, Instr, declared::Instructions};
 
 /// What following the control flow in one dialect found.
 pub(super) struct Reading {
     /// Every reachable word is an instruction, and the first instructions find their operands.
-    fits: bool,
+    pub fits: bool,
     reaches_stop: bool,
     /// Some path leads outside the words.
     pub leaves_code: bool,
     instructions: usize,
 }
 
-pub(super) fn dialect_of(words: &[i32]) -> Dialect {
+pub(super) fn dialect_of(words: &[i32], declared: &Instructions) -> Dialect {
     let score = |dialect: &Dialect| {
-        let reading = read(words, *dialect);
+        let reading = read(words, *dialect, declared);
         if reading.fits { (true, reading.reaches_stop, 0) } else { (false, false, reading.instructions) }
     };
     // `max_by_key` takes the last of equals, and the first must win.
     Dialect::ALL.into_iter().rev().max_by_key(score).unwrap_or_default()
 }
 
-pub(super) fn read(words: &[i32], dialect: Dialect) -> Reading {
+pub(super) fn read(words: &[i32], dialect: Dialect, declared: &Instructions) -> Reading {
     let mut reading = Reading { fits: true, reaches_stop: false, leaves_code: false, instructions: 0 };
     if dialect.has_entry_word() {
         let entry = words.first().copied().unwrap_or(0);
-        reading.follow(words, dialect, 1);
+        reading.follow(words, dialect, declared, 1);
         let boots = entry >= 2 && std::mem::take(&mut reading.reaches_stop);
         if boots {
-            reading.follow(words, dialect, entry);
+            reading.follow(words, dialect, declared, entry);
         }
-        reading.fits &= boots && finds_operands(words, dialect, 1);
+        reading.fits &= boots && finds_operands(words, dialect, declared, 1);
     } else {
-        reading.follow(words, dialect, 0);
-        reading.fits &= finds_operands(words, dialect, 0);
+        reading.follow(words, dialect, declared, 0);
+        reading.fits &= finds_operands(words, dialect, declared, 0);
     }
     reading
 }
@@ -47,14 +47,14 @@ impl Reading {
         self.fits && !self.leaves_code && self.instructions > 1
     }
 
-    fn follow(&mut self, words: &[i32], dialect: Dialect, start: i32) {
+    fn follow(&mut self, words: &[i32], dialect: Dialect, declared: &Instructions, start: i32) {
         let mut seen = vec![false; words.len()];
         let mut pending = vec![start as usize];
         while let Some(pc) = pending.pop() {
             if pc >= words.len() {
                 self.leaves_code = true;
             } else if !std::mem::replace(&mut seen[pc], true) {
-                let instr = dialect.decode(&words[pc..]);
+                let instr = dialect.decode(&words[pc..], declared);
                 self.fits &= instr.is_valid();
                 self.leaves_code |= matches!(instr, Instr::Truncated(_));
                 self.reaches_stop |= instr == Instr::Stop;
@@ -67,10 +67,10 @@ impl Reading {
 }
 
 /// Tells whether the instructions before the first jump or `LDARGS` find their operands.
-fn finds_operands(words: &[i32], dialect: Dialect, mut pc: usize) -> bool {
+fn finds_operands(words: &[i32], dialect: Dialect, declared: &Instructions, mut pc: usize) -> bool {
     let mut depth = 0;
     while pc < words.len() {
-        let instr = dialect.decode(&words[pc..]);
+        let instr = dialect.decode(&words[pc..], declared);
         let (pops, pushes) = instr.stack_effect(0);
         if pops > depth {
             return false;
@@ -90,7 +90,7 @@ mod tests {
 
     #[track_caller]
     fn check(words: &[i32], expected: Dialect) {
-        assert_eq!(dialect_of(words), expected);
+        assert_eq!(dialect_of(words, &Instructions::default()), expected);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The three numberings of the machine. Each is a column in the table of instructions.
 
 use super::Instr::{self, Truncated, Unknown};
+use super::declared::{Declaration, Instructions, Misfit};
 use std::{fmt, str::FromStr, sync::LazyLock};
 
 /// A numbering of the instructions.
@@ -41,14 +42,29 @@ impl Dialect {
     }
 
     /// Decodes the instruction at the start of `words`, which must not be empty.
-    pub(crate) fn decode(self, words: &[i32]) -> Instr {
-        let Some(Some(kind)) = BY_OPCODE[self as usize].get(words[0] as usize) else {
-            return Unknown(words[0]);
+    pub(crate) fn decode(self, words: &[i32], declared: &Instructions) -> Instr {
+        let Some(kind) = self.built_in(words[0]) else {
+            return match declared.numbered(words[0]).map(|declaration| declaration.instance(&words[1..])) {
+                Some(Ok(instance)) => Instr::declared(instance),
+                Some(Err(Misfit::Truncated)) => Truncated(words[0]),
+                Some(Err(Misfit::NegativeCount)) | None => Unknown(words[0]),
+            };
         };
         if kind.size() > words.len() {
             return Truncated(words[0]);
         }
         kind.with_operands(&words[1..])
+    }
+
+    fn built_in(self, opcode: i32) -> Option<Instr> {
+        *BY_OPCODE[self as usize].get(opcode as usize)?
+    }
+
+    /// Says so if a built-in instruction has the opcode of `declaration`.
+    pub(crate) fn clash(self, declaration: &Declaration) -> Option<String> {
+        let (name, opcode) = (crate::text::excerpt(declaration.name()), declaration.opcode);
+        let owner = self.built_in(opcode)?.mnemonic();
+        Some(format!("`{name}` has the opcode {opcode}, which is `{owner}` in the {self} dialect"))
     }
 
     /// Returns the instruction's opcode, if this dialect has one for it.

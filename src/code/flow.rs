@@ -5,6 +5,7 @@
 //! the top level from word 0. Where code breaks the rules of a fixed depth, the edge that does so
 //! is marked, and the rest of the function is still analysed.
 
+use super::declared::Control;
 use super::{Code, Effect, Instr, Pc};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -160,7 +161,13 @@ impl Finder<'_> {
             if let Some((arity, &entry)) = instr.callee() {
                 walk.nodes[id].callee = Some(self.function(entry as Pc, arity));
             } else if let Some(&to) = instr.target() {
-                walk.nodes[id].jump = Some(walk.reach(Place { pc: to as Pc, ..place }, depth, Some(id)));
+                match instr.declaration().map_or(Control::Onward, |row| row.control) {
+                    Control::Function(params) => walk.nodes[id].callee = Some(self.function(to as Pc, params)),
+                    control => {
+                        let depth = if control == Control::Handler { depth - pushes } else { depth };
+                        walk.nodes[id].jump = Some(walk.reach(Place { pc: to as Pc, ..place }, depth, Some(id)));
+                    }
+                }
             }
             if instr.falls_through() {
                 let pc = place.pc + instr.size() as Pc;

@@ -1,62 +1,50 @@
-//! Recognises the files of the book's machines with a heap, which mcjit does not run.
+//! Recognises the files of the book's other machines, which mcjit does not run.
 //!
 //! They lie in the same folders as micro-C's and have no header. The question is asked only of a
-//! file that has already failed, so a wrong guess costs a hint and never a run.
+//! file that has already failed, so a wrong guess costs a hint and never a run. Code whose
+//! instructions mcjit can list is recognised when it is read (`read/machines.rs`).
 
-use super::flow::{Edge, Flow};
-use super::{Code, Dialect, Instr};
+use super::{Code, Dialect};
 use crate::text::Source;
 
 /// Says what a reachable `word` that is no opcode probably is.
 pub fn explain_opcode(code: &Code, word: i32) -> String {
-    let classic = Code::new(code.words().to_vec(), Some(Dialect::Classic));
     let is_micro_vm = matches!(word, 1 | 42..=49 | 73 | 82..=84 | 91..=93 | 96 | 97 | 110..=114 | 120..=122);
-    let machine = if is_list_c(&classic) {
-        "list-C"
-    } else if is_micro_sml(&classic) {
-        "micro-SML"
+    if let Some(declaration) = code.instructions().numbered(word) {
+        format!("{word} is the opcode of `{}`, but a count among its operands is negative", declaration.name())
     } else if is_micro_vm && code.dialect() == Dialect::Y2026 {
-        "MicroVM"
+        "this seems to be MicroVM code, for a machine with a heap, which mcjit does not run".to_owned()
     } else {
-        return format!("{word} is probably an instruction of the course's own, which only its own machine runs");
-    };
-    format!("this seems to be {machine} code, for a machine with a heap, which mcjit does not run")
-}
-
-/// Exams give 26 to 29 other meanings. So `CONS` must come with `CAR` or `CDR`, and all depths must
-/// agree once each list instruction is replaced by one with its effect on the stack.
-fn is_list_c(code: &Code) -> bool {
-    const NIL: i32 = 26;
-    const CONS: i32 = 27;
-    const CAR: i32 = 28;
-    const CDR: i32 = 29;
-    const SETCAR: i32 = 30;
-    const SETCDR: i32 = 31;
-    let mut words = code.words().to_vec();
-    for (pc, instr) in code.sequence(0) {
-        let stand_in: Instr = match instr {
-            Instr::Unknown(NIL) => Instr::GetBp,
-            Instr::Unknown(CAR | CDR) => Instr::Not,
-            Instr::Unknown(CONS | SETCAR | SETCDR) => Instr::Add,
-            _ => continue,
-        };
-        words[pc as usize] = Dialect::Classic.opcode(&stand_in).expect("every dialect has these");
+        format!("{word} is probably an instruction of the course's own; declare it in a file for `--instructions`")
     }
-    let replaced = Code::new(words, Some(Dialect::Classic));
-    let Some(Flow { functions }) = Flow::of(&replaced, replaced.arguments_used()) else { return false };
-    let nodes = || functions.values().flat_map(|function| function.nodes.values());
-    let reaches = |opcode| nodes().any(|node| code.words()[node.pc as usize] == opcode);
-    let is_regular =
-        functions.values().flat_map(|function| function.edges()).all(|(_, edge)| matches!(edge, Edge::To(_)));
-    is_regular && reaches(CONS) && (reaches(CAR) || reaches(CDR))
 }
 
-fn is_micro_sml(code: &Code) -> bool {
-    // The operands of unknown instructions would be taken for instructions, so the search ends there.
-    let mut known = code.sequence(0).take_while(|(_, instr)| instr.is_valid());
-    code.words().starts_with(&[0, 0, 0, 0, 12])
-        && known.all(|(_, instr)| instr != Instr::LdArgs)
-        && code.sequence(0).any(|(_, instr)| matches!(instr, Instr::Unknown(32..=42)))
+/// Says which machine the code is for, if it has the instructions of one with a heap.
+#[cfg(tools)]
+pub fn heap_machine(code: &Code) -> Option<String> {
+    let machine = code.instructions().machine()?;
+    Some(format!("this is {machine} code, for a machine with a heap, which mcjit does not run"))
+}
+
+/// Tells whether the words compute one value on the small machine of the book's chapter 2.
+pub fn is_of_chapter_2(words: &[i32]) -> bool {
+    let (mut depth, mut rest) = (0, words);
+    loop {
+        // The opcodes are `SCST n`, `SVAR n`, `SADD`, `SSUB`, `SMUL`, `SPOP` and `SSWAP`.
+        let (needed, change, size) = match *rest {
+            [] => return depth == 1 && words.len() > 2,
+            [0, _, ..] => (0, 1, 2),
+            [1, below @ (0..), ..] => (i64::from(below) + 1, 1, 2),
+            [2..=4, ..] => (2, -1, 1),
+            [5, ..] => (1, -1, 1),
+            [6, ..] => (2, 0, 1),
+            _ => return false,
+        };
+        if depth < needed {
+            return false;
+        }
+        (depth, rest) = (depth + change, &rest[size..]);
+    }
 }
 
 /// Tells whether the file is named as list-C's sources are.
@@ -64,7 +52,7 @@ pub fn is_named_list_c(source: &Source) -> bool {
     source.name.to_lowercase().ends_with(".lc")
 }
 
-/// Returns the language of one of those machines, if `source` seems to be written in it.
+/// Returns the language of a machine with a heap, if `source` seems to be written in it.
 pub fn language_of(source: &Source) -> Option<&'static str> {
     let has = |wanted: &str| {
         source.text.contains(wanted)

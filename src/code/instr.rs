@@ -3,8 +3,10 @@
 //!
 //! What an instruction computes is said by the interpreter (`machine/interp.rs`) and by the two
 //! translators (`jit/baseline/translate.rs` and `jit/frontend/slots.rs`). All other code asks this
-//! table, so a new instruction is a row here and an arm in each of those three.
+//! table, so a new instruction is a row here and an arm in each of those three. A course adds
+//! rows of its own with directives (`declared.rs`), which those three run by way of their bodies.
 
+use super::declared::{Control, Declaration, Instance, Operand, Part, Term};
 use super::row::{Effect, Row, instructions};
 use mcjit_runtime::host::HostCall;
 
@@ -142,7 +144,38 @@ instructions! {
         "The code ends before this opcode's operands, so running it is a fault.";
 }
 
+// The interpreter's speed depends on this.
+const _: () = assert!(size_of::<Instr>() == 16);
+
+impl Instr {
+    pub fn declared(instance: &'static Instance) -> Self {
+        let target = instance.declaration.target();
+        target.map_or(Self::Declared(instance), |index| Self::DeclaredJump(instance, instance.values[index]))
+    }
+
+    /// Returns the built-in instructions that a declared one runs as, if it has a body.
+    pub fn body(self) -> Option<impl Iterator<Item = Self>> {
+        let Instance { declaration, values, .. } = self.instance()?;
+        Some(declaration.body.as_ref()?.iter().map(|&Part { kind, operand }| {
+            Self::KINDS[kind].with_operands(&[match operand {
+                Term::Constant(value) => value,
+                Term::Operand(index) => values[index],
+            }])
+        }))
+    }
+}
+
 impl<T> Instr<T> {
+    /// Returns the row and the operands of a declared instruction.
+    #[inline]
+    pub fn instance(&self) -> Option<&'static Instance> {
+        if let Self::Declared(instance) | Self::DeclaredJump(instance, _) = *self { Some(instance) } else { None }
+    }
+
+    pub fn declaration(&self) -> Option<&'static Declaration> {
+        self.instance().map(|instance| instance.declaration)
+    }
+
     /// Returns the name under which listings show the instruction.
     pub fn mnemonic(&self) -> &'static str {
         self.row().mnemonic
@@ -152,11 +185,11 @@ impl<T> Instr<T> {
     #[inline]
     pub fn size(&self) -> usize {
         let row = self.row();
-        usize::from(row.has_opcode()) + row.operands.len()
+        self.instance().map_or(usize::from(row.has_opcode()) + row.operands.len(), |instance| instance.size)
     }
 
     pub fn effect(&self) -> Effect {
-        match self.declared_effect() {
+        match self.listed_effect() {
             Effect::Call { arity: ..0 } | Effect::TailCall { arity: ..0, .. } => Effect::Invalid,
             effect => effect,
         }
@@ -169,13 +202,13 @@ impl<T> Instr<T> {
 
     /// Tells whether the next instruction in the code can run after this one.
     pub fn falls_through(&self) -> bool {
-        self.effect().falls_through()
+        self.effect().falls_through() && self.declaration().is_none_or(|row| row.control != Control::Away)
     }
 
     /// Returns how many words the instruction finds on the stack, and how many it leaves in their
     /// place. A call counts as finished, and `LDARGS` pushes `args` words.
     pub fn stack_effect(&self, args: usize) -> (i64, i64) {
-        if self.declared_effect() == Effect::Arguments(None) { (0, args as i64) } else { self.declared_words() }
+        if self.listed_effect() == Effect::Arguments(None) { (0, args as i64) } else { self.listed_words() }
     }
 
     /// Returns the same for the one step: a call leaves its frame, and a return takes the link with it.
@@ -226,9 +259,35 @@ impl<T> Instr<T> {
 /// A frame starts with its link: the return address and the saved `bp`.
 pub const LINK_WORDS: i32 = 2;
 
+impl<T: std::fmt::Display> Instr<T> {
+    /// Writes the instruction in full. `words` are those that follow its opcode, which alone hold the
+    /// operands of a declared instruction that are lists.
+    #[cfg(tools)]
+    pub fn in_full(&self, mut words: &[i32]) -> String {
+        let Some(instance) = self.instance() else { return self.to_string() };
+        let mut text = self.mnemonic().to_owned();
+        for (operand, value) in instance.operands() {
+            let own;
+            (own, words) = words.split_at(if let Operand::List(_) = operand { value as usize } else { 1 });
+            match self.target().filter(|_| operand == Operand::Target) {
+                Some(target) => text += &format!(" {target}"),
+                None => text.extend(own.iter().map(|word| format!(" {word}"))),
+            }
+        }
+        text
+    }
+}
+
 impl<T: std::fmt::Display> std::fmt::Display for Instr<T> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(self.mnemonic())?;
+        if let Some(instance) = self.instance() {
+            return instance.operands().try_for_each(|(operand, value)| match (operand, self.target()) {
+                (Operand::List(_), _) => f.write_str(if value == 0 { "" } else { " …" }),
+                (Operand::Target, Some(target)) => write!(f, " {target}"),
+                _ => write!(f, " {value}"),
+            });
+        }
         for number in self.numbers() {
             write!(f, " {number}")?;
         }

@@ -2,6 +2,7 @@
 
 pub mod convert;
 pub mod debug;
+mod declared;
 mod detect;
 mod dialect;
 pub mod flow;
@@ -12,6 +13,7 @@ pub mod routine;
 mod row;
 pub mod symbolic;
 
+pub use declared::Instructions;
 pub use dialect::Dialect;
 pub use instr::{Instr, LINK_WORDS};
 pub use row::Effect;
@@ -28,15 +30,26 @@ pub struct Code {
     instrs: Vec<Instr>,
     dialect: Dialect,
     is_dialect_guessed: bool,
+    instructions: Instructions,
 }
 
 impl Code {
     /// Decodes `words` in `dialect`, or in the dialect that they fit best.
     pub fn new(words: Vec<i32>, dialect: Option<Dialect>) -> Self {
+        Self::with_instructions(words, dialect, Instructions::default())
+    }
+
+    /// Does the same for a machine that also has these instructions.
+    pub fn with_instructions(words: Vec<i32>, dialect: Option<Dialect>, instructions: Instructions) -> Self {
         let is_dialect_guessed = dialect.is_none();
-        let dialect = dialect.unwrap_or_else(|| detect::dialect_of(&words));
-        let instrs = (0..words.len()).map(|pc| dialect.decode(&words[pc..])).collect();
-        Self { words, instrs, dialect, is_dialect_guessed }
+        let dialect = dialect.unwrap_or_else(|| detect::dialect_of(&words, &instructions));
+        let instrs = (0..words.len()).map(|pc| dialect.decode(&words[pc..], &instructions)).collect();
+        Self { words, instrs, dialect, is_dialect_guessed, instructions }
+    }
+
+    /// Returns the instructions that the code has besides the built-in ones.
+    pub fn instructions(&self) -> &Instructions {
+        &self.instructions
     }
 
     pub fn words(&self) -> &[i32] {
@@ -53,7 +66,6 @@ impl Code {
     }
 
     /// Tells whether only the numbers themselves gave the dialect.
-    #[cfg_attr(not(tools), expect(dead_code, reason = "only the explanation of a fault asks"))]
     pub fn is_dialect_guessed(&self) -> bool {
         self.is_dialect_guessed
     }

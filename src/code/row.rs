@@ -7,7 +7,7 @@ pub struct Row {
     pub mnemonic: &'static str,
     /// In the classic, 2026 and 2002 dialects.
     pub opcodes: [Option<i32>; 3],
-    /// The letters that stand for the operands. A target comes last.
+    /// The letters that stand for the operands. In a built-in row, a target comes last.
     pub operands: &'static [&'static str],
     /// The stack before and after.
     #[cfg(tools)]
@@ -68,6 +68,9 @@ pub enum Effect {
     Arguments(Option<i32>),
     Stop,
     Host(HostCall),
+    /// Does what the parts of its body do. Without a body it faults here, but has its declared effect
+    /// on the machine that it is meant for.
+    Declared,
     /// It cannot run, and faults.
     Invalid,
 }
@@ -78,12 +81,13 @@ impl Effect {
         if let Self::Compute(operator) | Self::Divide(operator) = self { operator } else { None }
     }
 
+    /// Of a declared instruction, only the instruction itself can tell.
     pub fn falls_through(self) -> bool {
         use Effect::*;
         match self {
             Jump | TailCall { .. } | Return { .. } | Stop | Invalid => false,
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | StackPointer => true,
-            Allocate(_) | Branch { .. } | Call { .. } | Print | Arguments(_) | Host(_) => true,
+            Allocate(_) | Branch { .. } | Call { .. } | Print | Arguments(_) | Host(_) | Declared => true,
         }
     }
 }
@@ -123,10 +127,14 @@ macro_rules! instructions {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Instr<T = i32> {
             $($name $(($($word,)* $($place)?))?,)*
+            /// A row that was added while mcjit runs.
+            Declared(&'static Instance),
+            /// The same, of a row that has a target.
+            DeclaredJump(&'static Instance, T),
         }
 
         impl Instr {
-            /// An instruction of each kind, whose operands are 0.
+            /// An instruction of each built-in kind, whose operands are 0.
             pub const KINDS: &[Self] =
                 &[$(Self::$name $(($(instructions!(@value 0, $number),)* $(instructions!(@value 0, $target))?))?,)*];
         }
@@ -145,24 +153,27 @@ macro_rules! instructions {
                         #[cfg(tools)]
                         meaning: $meaning,
                     },)*
+                    Self::Declared(instance) | Self::DeclaredJump(instance, _) => &instance.declaration.row,
                 }
             }
 
             #[inline]
-            fn declared_effect(&self) -> Effect {
+            fn listed_effect(&self) -> Effect {
                 match *self {
                     $(Self::$name $(($($number,)* $(instructions!(@any $target))?))? => $effect,)*
+                    Self::Declared(_) | Self::DeclaredJump(..) => Effect::Declared,
                 }
             }
 
             #[inline]
-            fn declared_words(&self) -> (i64, i64) {
+            fn listed_words(&self) -> (i64, i64) {
                 match *self {
                     $(Self::$name $(($($number,)* $(instructions!(@any $target))?))? => ($taken.into(), $left.into()),)*
+                    Self::Declared(instance) | Self::DeclaredJump(instance, _) => instance.words(),
                 }
             }
 
-            /// Returns the operands that are plain numbers. A target, if any, follows them.
+            /// Returns the operands that are plain numbers.
             pub fn numbers(&self) -> impl Iterator<Item = i32> + use<T> {
                 let mut numbers = [None; super::row::MAX_OPERANDS];
                 let mut places = numbers.iter_mut();
@@ -170,14 +181,19 @@ macro_rules! instructions {
                     $(Self::$name $(($($number,)* $(instructions!(@any $target))?))? => {
                         $($(*places.next().expect("a row has few operands") = Some($number);)*)?
                     })*
+                    Self::Declared(_) | Self::DeclaredJump(..) => {}
                 }
-                numbers.into_iter().flatten()
+                let declared = self.instance().into_iter().flat_map(Instance::operands);
+                let declared = declared.filter_map(|(operand, value)| (operand == Operand::Number).then_some(value));
+                numbers.into_iter().flatten().chain(declared)
             }
 
             /// Returns where the instruction jumps or calls.
             pub fn target(&self) -> Option<&T> {
                 match self {
                     $(Self::$name $(($($number,)* $($target)?))? => None $($(.or(Some($target)))?)?,)*
+                    Self::Declared(_) => None,
+                    Self::DeclaredJump(_, target) => Some(target),
                 }
             }
 
@@ -185,10 +201,12 @@ macro_rules! instructions {
             pub fn map_target<U>(self, map: impl FnOnce(T) -> U) -> Instr<U> {
                 match self {
                     $(Self::$name $(($($number,)* $($target)?))? => Instr::$name $(($($number,)* $(map($target))?))?,)*
+                    Self::Declared(instance) => Instr::Declared(instance),
+                    Self::DeclaredJump(instance, target) => Instr::DeclaredJump(instance, map(target)),
                 }
             }
 
-            /// Returns the instruction of this kind with the first of these operands. Those that lack are 0.
+            /// Returns the instruction of this built-in kind with the first of these operands. Those that lack are 0.
             #[inline]
             pub fn with_operands(&self, operands: &[i32]) -> Instr {
                 let mut operands = operands.iter().copied();
@@ -197,6 +215,7 @@ macro_rules! instructions {
                     $(Self::$name { .. } => Instr::$name $((
                         $(instructions!(@value next(), $number),)* $(instructions!(@value next(), $target))?
                     ))?,)*
+                    Self::Declared(_) | Self::DeclaredJump(..) => unreachable!("a declaration reads its own operands"),
                 }
             }
         }

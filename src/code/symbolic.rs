@@ -1,5 +1,6 @@
 //! Code with labels, and the assembler that turns it into numbers.
 
+use super::declared::Operand;
 use super::{Code, Dialect, Instr, Pc};
 
 /// A place in symbolic code. Labels are numbered from 0.
@@ -46,7 +47,19 @@ pub fn encode(instr: Instr, dialect: Dialect, words: &mut Vec<i32>) -> Result<()
         let missing = || format!("the {dialect} dialect has no `{instr}`");
         words.push(dialect.opcode(&instr).ok_or_else(missing)?);
     }
-    words.extend(instr.numbers().chain(instr.target().copied()));
+    let Some(instance) = instr.instance() else {
+        words.extend(instr.numbers().chain(instr.target().copied()));
+        return Ok(());
+    };
+    for (operand, value) in instance.operands() {
+        words.push(match operand {
+            Operand::Number => value,
+            Operand::Target => instr.target().copied().unwrap_or(value),
+            Operand::List(_) => {
+                return Err(format!("`{}` has a list of operands, which is not moved", instr.mnemonic()));
+            }
+        });
+    }
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use super::chain::{Call, CallChain};
 use super::names::{function_at, source_line};
 use super::verify::verify;
 use crate::code::debug::{DISPATCHER, DebugInfo};
-use crate::code::{Code, Dialect, Instr, Pc};
+use crate::code::{Code, Dialect, Instr, Pc, foreign};
 use crate::diagnostic::Diagnostic;
 use crate::text::count;
 use crate::text::short;
@@ -36,6 +36,16 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
         Some(chain) => lines.extend(calls(chain, debug)),
         None if fault.kind == FaultKind::TimeLimit => {}
         None => lines.push("help: `--baseline` gives the chain of calls".to_owned()),
+    }
+    let declared = code.at(fault.pc).and_then(|instr| instr.declaration());
+    if let (FaultKind::UnknownInstruction(_), Some(declaration)) = (fault.kind, declared) {
+        let name = short(declaration.name());
+        let reason = foreign::heap_machine(code).filter(|_| declaration.machine.is_some());
+        lines.push(format!("note: {}", reason.unwrap_or(format!("`{name}` is declared without a body"))));
+        lines.push(format!(
+            "help: `diff`, `test` and `grade` take `--machine`, the command of a machine that has `{name}`"
+        ));
+        return indented(&lines);
     }
     if let Some(problem) = likely_cause(fault, code, debug, chain) {
         if problem.address() == Some(fault.pc) {
@@ -234,7 +244,7 @@ mod tests {
         let call = "in F12(8), tail-called at address 8 after a call at address 2";
         let (note, help) = (
             "note: 77 is reached, but is no instruction",
-            "help: 77 is probably an instruction of the course's own, which only its own machine runs",
+            "help: 77 is probably an instruction of the course's own; declare it in a file for `--instructions`",
         );
         let lines = ["instruction: .word 77", call, note, help];
         check("CSTI 7; CALL 1 f; STOP; f: CSTI 8; TCALL 1 1 g; g: .word 77", true, &lines);

@@ -21,7 +21,9 @@ impl Program {
         if text.contains('{') {
             return Self::compiled(text, false);
         }
-        let (code, _) = read::read(&Source::new("t.out", text.to_owned()), None, &mut Report::default()).unwrap();
+        let (code, _) =
+            read::read(&Source::new("t.out", text.to_owned()), None, &Default::default(), &mut Report::default())
+                .unwrap();
         Self { code, debug: DebugInfo::default() }
     }
 

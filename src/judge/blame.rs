@@ -75,7 +75,7 @@ impl Observer for Recorder<'_> {
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | BasePointer | StackPointer | Allocate(_) => {
                 None
             }
-            Jump | Branch { .. } | TailCall { .. } | Arguments(_) | Stop | Host(_) | Invalid => None,
+            Jump | Branch { .. } | TailCall { .. } | Arguments(_) | Stop | Host(_) | Declared | Invalid => None,
         };
         let (step, latest) = (self.trace.len(), self.event_steps.last().copied().unwrap_or(0));
         let successor = usize::from(state.operand(0) != Some(0));

@@ -88,7 +88,7 @@ impl Tracker<'_> {
             // In C, the top word at `STOP` is the exit status.
             Stop => self.debug.null_is_zero.then(|| self.content(sp, state)),
             Constant(_) | Compute(_) | Rearrange(_) | BasePointer | StackPointer | Allocate(_) | Jump => None,
-            Call { .. } | TailCall { .. } | Return { .. } | Print | Arguments(_) | Invalid => None,
+            Call { .. } | TailCall { .. } | Return { .. } | Print | Arguments(_) | Declared | Invalid => None,
         }
     }
 

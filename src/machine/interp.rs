@@ -10,7 +10,6 @@ use mcjit_runtime::{Fault, FaultKind, World};
 
 /// Runs `code` on the memory `s` from any state. Returns nothing if the observer has paused the run,
 /// and `registers` then say where it goes on.
-#[inline(never)]
 pub fn run(
     code: &Code,
     args: &[i32],
@@ -19,8 +18,74 @@ pub fn run(
     world: &mut World<'_>,
     observer: &mut impl Observer,
 ) -> Option<Halt> {
-    let instrs = code.instrs();
-    let mut entry = code.entry().filter(|_| registers.is_booting);
+    loop {
+        match run_built_in(code.instrs(), code.entry(), args, registers, s, world, observer) {
+            Exit::Halt(halt) => return Some(halt),
+            Exit::Paused => return None,
+            Exit::Declared => {
+                if let Err(halt) = run_declared(code, registers, s, world, observer) {
+                    return Some(halt);
+                }
+            }
+        }
+    }
+}
+
+/// Why the loop was left.
+enum Exit {
+    Halt(Halt),
+    Paused,
+    /// The registers stand at a declared instruction, which the observer has seen.
+    Declared,
+}
+
+/// Runs the body of the declared instruction at `pc`. Each part is a small program for the loop, so
+/// the loop alone says what a built-in instruction does, and pays nothing for declared ones.
+fn run_declared(
+    code: &Code,
+    registers: &mut Registers,
+    s: &mut [i32],
+    world: &mut World<'_>,
+    observer: &mut impl Observer,
+) -> Result<(), Halt> {
+    /// Where a part's jump leads. Without one, a part ends at address 1 or 2.
+    const TAKEN: Pc = 3;
+    let (pc, whole) = (registers.pc, code.instrs()[registers.pc as usize]);
+    let fault = |kind| halt_with(kind, pc as usize);
+    let body = whole.body().ok_or_else(|| fault(FaultKind::UnknownInstruction(code.words()[pc as usize])))?;
+    let (mut inner, mut next) = (*registers, pc + whole.size() as Pc);
+    for part in body {
+        let state = State { pc, instr: part, sp: inner.sp, bp: inner.bp, memory: s, args: 0 };
+        observer.before_part(state, &mut world.output).map_err(Halt::Write)?;
+        // The loop is left again at whichever copy of the whole it comes to.
+        let instrs = [part.map_target(|_| TAKEN as i32), whole, whole, whole];
+        inner.pc = 0;
+        match run_built_in(&instrs, None, &[], &mut inner, s, world, &mut ()) {
+            Exit::Halt(Halt::Fault(Fault { kind, .. })) => return Err(fault(kind)),
+            Exit::Halt(halt) => return Err(halt),
+            Exit::Paused | Exit::Declared => {}
+        }
+        if let (TAKEN, Some(&target)) = (inner.pc, part.target()) {
+            next = target as Pc;
+        }
+    }
+    code.at(next).ok_or_else(|| fault(FaultKind::BadJump))?;
+    (registers.pc, registers.sp) = (next, inner.sp);
+    Ok(())
+}
+
+/// The loop. `entry_word` is where a 2002 program goes on after its first `STOP`.
+#[inline(never)]
+fn run_built_in(
+    instrs: &[Instr],
+    entry_word: Option<Pc>,
+    args: &[i32],
+    registers: &mut Registers,
+    s: &mut [i32],
+    world: &mut World<'_>,
+    observer: &mut impl Observer,
+) -> Exit {
+    let mut entry = entry_word.filter(|_| registers.is_booting);
     let mut pc = registers.pc as usize;
     // `sp` holds a 32-bit value, widened so that it can index without conversion.
     let mut sp = registers.sp as isize;
@@ -28,7 +93,7 @@ pub fn run(
 
     macro_rules! fault {
         ($kind:expr) => {
-            return Some(halt_with($kind, pc))
+            return Exit::Halt(halt_with($kind, pc))
         };
     }
     // The stack word at an index.
@@ -70,12 +135,12 @@ pub fn run(
         ($push:ident($value:expr)) => {{
             world.output.$push($value);
             if let Err(error) = world.output.flush_if_due() {
-                return Some(Halt::Write(error));
+                return Exit::Halt(Halt::Write(error));
             }
         }};
     }
 
-    let Some(mut instr) = instrs.get(pc) else { return Some(halt_with(FaultKind::BadJump, 0)) };
+    let Some(mut instr) = instrs.get(pc) else { return Exit::Halt(halt_with(FaultKind::BadJump, 0)) };
     // Goes on at an address. If that is outside the code, the current instruction is to blame.
     macro_rules! jump {
         ($target:expr) => {{
@@ -87,14 +152,14 @@ pub fn run(
     }
 
     loop {
-        let pending = if entry.is_some() || !code.dialect().has_entry_word() { args.len() } else { 0 };
+        let pending = if entry.is_some() || entry_word.is_none() { args.len() } else { 0 };
         let state = State { pc: pc as Pc, instr: *instr, sp: sp as i32, bp, memory: s, args: pending };
         match observer.before(state, &mut world.output) {
             Ok(()) => {}
-            Err(Interrupt::Write(error)) => return Some(Halt::Write(error)),
+            Err(Interrupt::Write(error)) => return Exit::Halt(Halt::Write(error)),
             Err(Interrupt::Pause) => {
                 *registers = Registers { pc: pc as Pc, sp: sp as i32, bp, is_booting: entry.is_some() };
-                return None;
+                return Exit::Paused;
             }
         }
         match *instr {
@@ -168,7 +233,7 @@ pub fn run(
             Instr::PrintI => print!(push_int(s![sp])),
             Instr::PrintC => print!(push_byte(s![sp] as u8)),
             Instr::PrintNl => print!(push_byte(b'\n')),
-            Instr::LdArgsN(count) if count as usize != args.len() => return Some(Halt::WrongArguments(count)),
+            Instr::LdArgsN(count) if count as usize != args.len() => return Exit::Halt(Halt::WrongArguments(count)),
             Instr::LdArgs | Instr::LdArgsN(_) => {
                 for &arg in args {
                     push!(arg);
@@ -176,7 +241,7 @@ pub fn run(
                 jump!(pc + instr.size());
             }
             Instr::Stop => {
-                let Some(entry) = entry.take() else { return Some(Halt::Stop(s.get(sp as usize).copied())) };
+                let Some(entry) = entry.take() else { return Exit::Halt(Halt::Stop(s.get(sp as usize).copied())) };
                 for &arg in args {
                     push!(arg);
                 }
@@ -185,10 +250,14 @@ pub fn run(
             // s, a, b, c -> s, v
             Instr::Host(k) => {
                 if let Err(halt) = call_host(k, pc, sp, s, world) {
-                    return Some(halt);
+                    return Exit::Halt(halt);
                 }
                 sp -= 2;
                 jump!(pc + 2);
+            }
+            Instr::Declared(_) | Instr::DeclaredJump(..) => {
+                *registers = Registers { pc: pc as Pc, sp: sp as i32, bp, is_booting: entry.is_some() };
+                return Exit::Declared;
             }
             Instr::Unknown(word) => fault!(FaultKind::UnknownInstruction(word)),
             Instr::Truncated(_) => fault!(FaultKind::BadJump),

@@ -119,4 +119,8 @@ impl<O: Observer> Observer for Metered<'_, O> {
         self.fuel -= 1;
         Ok(())
     }
+
+    fn before_part(&mut self, state: State<'_>, output: &mut Output<'_>) -> std::io::Result<()> {
+        self.observer.before_part(state, output)
+    }
 }

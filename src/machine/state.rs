@@ -84,6 +84,12 @@ impl From<io::Error> for Interrupt {
 pub trait Observer {
     /// Is called before each instruction.
     fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt>;
+
+    /// Is then called before each part of a declared instruction's body. The parts are no steps, and
+    /// have the address of the whole.
+    fn before_part(&mut self, _: State<'_>, _: &mut Output<'_>) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 impl Observer for () {

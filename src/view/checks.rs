@@ -36,6 +36,13 @@ impl<'a> Checks<'a> {
         result
     }
 
+    /// Does the same for a part of that instruction's body.
+    pub fn check_part(&mut self, number: u64, state: State<'_>, output: &mut Output<'_>) -> std::io::Result<()> {
+        let result = self.checker.before_part(state, output);
+        self.finding_steps.resize(self.checker.findings().len(), number);
+        result
+    }
+
     /// Notes the words that have become unset by the step with this index in the window, before that is checked.
     pub fn note_unset(&mut self, index: usize, state: &State<'_>) {
         if index > 0 {

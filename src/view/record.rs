@@ -287,6 +287,21 @@ impl Observer for Recorder<'_, '_> {
         }
         self.checks.check(self.seen - 1, state, output)
     }
+
+    fn before_part(&mut self, state: State<'_>, output: &mut Output<'_>) -> io::Result<()> {
+        if let Some(step) = self.steps.last() {
+            // A step has one write for each word, however many of its parts write it.
+            for address in stores(state).chain(results(state)) {
+                if !self.writes[step.writes..].iter().any(|write| write.address == address) {
+                    self.writes.extend(state.word(address).map(|old| Write { address, old, new: 0, is_unset: false }));
+                }
+            }
+            self.loads.extend(state.operand(0).filter(|_| state.instr.effect() == Effect::Load));
+        } else {
+            self.highest = self.highest.max(stores(state).end - 1).max(results(state).end - 1);
+        }
+        self.checks.check_part(self.seen - 1, state, output)
+    }
 }
 
 /// Returns the words that the instruction may write through a pointer.
@@ -300,7 +315,7 @@ pub fn stores(state: State<'_>) -> Range<i32> {
 
 /// Returns the words of the memory in which the instruction leaves its results.
 pub fn results(state: State<'_>) -> Range<i32> {
-    let (taken, left) = if let Effect::Allocate(_) = state.instr.effect() {
+    let (taken, left) = if let Effect::Allocate(_) | Effect::Declared = state.instr.effect() {
         (0, 0)
     } else if state.instr.effect() == Effect::Stop {
         (0, state.args as i64)
@@ -382,6 +397,13 @@ mod tests {
             let options = CompileOptions { optimise, ..CompileOptions::default() };
             check(&compiler::compile(Source::new("a.c", PROGRAM.to_owned()), &options).unwrap().code, &[4]);
         }
+    }
+
+    #[test]
+    fn a_replay_gives_all_that_a_body_wrote() {
+        let text =
+            ".instruction PUT 26 (a -> a) = DUP; CSTI 7; CSTI 2; MUL; STI; INCSP -1\nCSTI 9; PUT; CSTI 0; PUT; STOP";
+        check(&crate::Program::load("a", text, None).unwrap().code, &[]);
     }
 
     #[test]

@@ -38,7 +38,7 @@ fn finish(command: &mut Command) -> Done {
     }
 }
 
-fn start(folder: &Folder, name: &str, words: &str) -> Done {
+pub fn start(folder: &Folder, name: &str, words: &str) -> Done {
     finish(&mut command(folder, name, words))
 }
 

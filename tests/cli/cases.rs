@@ -104,6 +104,11 @@ fn engines() {
 }
 
 #[test]
+fn declared() {
+    check(include_str!("../cases/declared.toml"));
+}
+
+#[test]
 fn files() {
     check(include_str!("../cases/files.toml"));
 }

@@ -5,6 +5,7 @@ mod binary;
 mod build;
 mod c;
 mod cases;
+mod declared;
 mod files;
 mod host;
 mod jit_stages;

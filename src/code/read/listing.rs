@@ -10,9 +10,10 @@
 use super::line::Line;
 use super::mnemonic::{self, Meaning};
 use super::token::{Kind, Token, Tokens};
-use super::{Result, misread, unexpected};
+use super::{Result, declarations, directive, machines, misread, unexpected};
 use crate::code::debug::{DebugInfo, Origin};
-use crate::code::{Code, Dialect, Instr, Pc, symbolic};
+use crate::code::declared::{Declaration, Operand};
+use crate::code::{Code, Dialect, Instr, Instructions, Pc, symbolic};
 use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::{excerpt, nearest};
 use rustc_hash::FxHashMap;
@@ -29,20 +30,33 @@ struct Reader<'a> {
     tokens: Tokens<'a>,
     lines: Vec<Line<'a>>,
     names: FxHashMap<&'a str, (Definition, Span)>,
-    declared: Option<Dialect>,
+    stated: Option<Dialect>,
+    /// The instructions that were declared elsewhere.
+    given: &'a Instructions,
+    /// Those that the listing declares, and where it does so.
+    own: Instructions,
+    directives: Vec<(&'static Declaration, Span)>,
     /// The number of globals in the SML pair `(n, [ … ])`.
     globals: Option<i32>,
     /// The listing has an `FLabel`, so it is from a ZUCC course, where `LDARGS n` is the classic `LDARGS`.
     is_zucc: bool,
 }
 
-pub fn read(text: &str, dialect: Option<Dialect>, report: &mut Report) -> Result<(Code, DebugInfo)> {
+pub fn read(
+    text: &str,
+    dialect: Option<Dialect>,
+    given: &Instructions,
+    report: &mut Report,
+) -> Result<(Code, DebugInfo)> {
     let mut reader = Reader {
         text,
         tokens: Tokens::new(text),
         lines: Vec::new(),
         names: FxHashMap::default(),
-        declared: None,
+        stated: None,
+        given,
+        own: Instructions::default(),
+        directives: Vec::new(),
         globals: None,
         is_zucc: false,
     };
@@ -134,7 +148,14 @@ impl<'a> Reader<'a> {
             return self.define(name, Definition::Label(self.lines.len()));
         } else if word.text.eq_ignore_ascii_case(".dialect") {
             let name = self.tokens.take();
-            self.declared = Some(name.text.parse().map_err(|_| unexpected(name, "classic, 2026 or 2002"))?);
+            self.stated = Some(name.text.parse().map_err(|_| unexpected(name, "classic, 2026 or 2002"))?);
+        } else if word.text.eq_ignore_ascii_case(directive::KEYWORD) {
+            self.directives.push(declarations::declare(&mut self.tokens, &mut self.own)?);
+        } else if let Some(declaration) = self.declaration(word.text, Dialect::Classic) {
+            return self.declared(word, declaration, lead).map_err(|error| {
+                let form = [&[declaration.name()], declaration.row.operands].concat().join(" ");
+                error.help(format!("the form is `{form}`"))
+            });
         } else if word.text.eq_ignore_ascii_case(".word") {
             return self.instruction(word, Meaning::Plain(Instr::Unknown(0)), lead);
         } else {
@@ -144,12 +165,85 @@ impl<'a> Reader<'a> {
         self.end_of_item()
     }
 
+    fn declaration(&self, name: &str, dialect: Dialect) -> Option<&'static Declaration> {
+        let of_machine = || (!mnemonic::is_known(name)).then(|| machines::named(name, dialect))?;
+        self.own.named(name).or_else(|| self.given.named(name)).or_else(of_machine)
+    }
+
+    /// Reads the operands of a declared instruction.
+    fn declared(&mut self, word: Token<'a>, row: &'static Declaration, lead: Option<(i32, Span)>) -> Result<()> {
+        // F# puts all the operands in one pair of brackets, and a list among them in another.
+        let (mut written, mut open) = (Vec::new(), 0);
+        let end = loop {
+            let token = self.tokens.peek();
+            let wants_more = written.len() < row.operands.len() && !written.is_empty();
+            match token.kind {
+                Kind::Mark(b'(' | b'[') => open += 1,
+                Kind::Mark(b')' | b']') if open > 0 => open -= 1,
+                Kind::Separator if open > 0 || (token.text == "," && wants_more) => {}
+                Kind::Word if token.text == "Lab" && open > 0 => {}
+                Kind::Number(_) | Kind::Word | Kind::Quoted => written.push(token),
+                _ if open > 0 => return Err(unexpected(token, "an operand or a closing bracket")),
+                _ => break token,
+            }
+            self.tokens.take();
+        };
+        let (mut starts, mut needed) = (Vec::new(), 0);
+        for &operand in &row.operands {
+            starts.push(needed);
+            needed += match operand {
+                Operand::Number | Operand::Target => 1,
+                Operand::List(count) => match written[starts[count]] {
+                    Token { kind: Kind::Number(len @ 0..), .. } => len as usize,
+                    other => return Err(unexpected(other, "the length of the list, as a number")),
+                },
+            };
+            if needed > written.len() {
+                return Err(unexpected(end, "an operand"));
+            }
+        }
+        if let Some(&extra) = written.get(needed) {
+            return Err(unexpected(extra, "the end of the instruction"));
+        }
+        self.lines.push(Line {
+            kind: Instr::Unknown(row.opcode),
+            declared: Some(row),
+            word: word.text,
+            operands: written,
+            span: word.span,
+            lead,
+            is_bare: false,
+        });
+        self.end_of_item()
+    }
+
+    /// Returns the instructions that the listing declares or uses, and those given ones that go with them.
+    fn instructions(&mut self, dialect: Dialect) -> Result<Instructions> {
+        self.directives.iter().try_for_each(|&(row, span)| declarations::check_opcode(row, dialect, Some(span)))?;
+        let mut all = self.own.clone();
+        for index in 0..self.lines.len() {
+            let Line { declared: Some(mut row), word, span, .. } = self.lines[index] else { continue };
+            // The opcodes of the book's machines depend on the dialect, which was not known before.
+            if row.machine.is_some() {
+                let missing = || Diagnostic::error(span, format!("the {dialect} dialect has no `{}`", excerpt(word)));
+                row = self.declaration(word, dialect).filter(|row| row.machine.is_some()).ok_or_else(missing)?;
+                self.lines[index].declared = Some(row);
+            }
+            declarations::check_opcode(row, dialect, Some(span))?;
+            declarations::add(&mut all, row, span)?;
+        }
+        for row in self.given.all().iter().filter(|row| dialect.clash(row).is_none()) {
+            _ = all.add(row);
+        }
+        Ok(all)
+    }
+
     fn no_instruction(&self, word: Token<'a>) -> Box<Diagnostic> {
         let help = match mnemonic::nearest_to(word.text) {
             _ if self.may_be_comment(word) => Some(misread::COMMENT_HELP.to_owned()),
             Some(name) => Some(format!("did you mean `{name}`?")),
             None if !self.lines.is_empty() && !word.text.contains(char::is_lowercase) => {
-                Some("it may be an instruction of the course's own, which only its own machine runs".to_owned())
+                Some("if it is an instruction of the course's own, declare it above with `.instruction`".to_owned())
             }
             None => None,
         };
@@ -190,6 +284,7 @@ impl<'a> Reader<'a> {
             };
             self.lines.push(Line {
                 kind,
+                declared: None,
                 word: word.text,
                 operands,
                 span: word.span,
@@ -238,7 +333,7 @@ impl<'a> Reader<'a> {
     fn starts_with_entry(&self) -> bool {
         let [first @ Line { is_bare: true, .. }, rest @ ..] = &self.lines[..] else { return false };
         let Some(stop) = rest.iter().position(|line| line.kind == Instr::Stop) else { return false };
-        let entry = 1 + rest[..=stop].iter().map(|line| line.kind.size()).sum::<usize>();
+        let entry = 1 + rest[..=stop].iter().map(Line::size).sum::<usize>();
         first.operands[0].kind == Kind::Number(entry as i32) && stop + 1 < rest.len()
     }
 
@@ -261,7 +356,7 @@ impl<'a> Reader<'a> {
     fn own_dialect(&self) -> Option<Dialect> {
         let only_2026 = |line: &Line<'_>| matches!(line.kind, Instr::PrintNl | Instr::LdArgsN(_));
         let is_2002 = self.globals.is_some() || self.starts_with_entry();
-        self.declared
+        self.stated
             .or(is_2002.then_some(Dialect::Y2002))
             .or((self.lines.iter().any(only_2026) || self.is_numbered_as_2026()).then_some(Dialect::Y2026))
     }
@@ -271,6 +366,7 @@ impl<'a> Reader<'a> {
             line.kind = Instr::LdArgs;
         }
         let dialect = forced.or(self.own_dialect()).unwrap_or_default();
+        let instructions = self.instructions(dialect)?;
         let mut words = match self.globals {
             Some(0) => vec![2, 24],
             Some(globals) => vec![4, 15, globals, 24],
@@ -284,12 +380,16 @@ impl<'a> Reader<'a> {
         }
         let mut addresses = vec![words.len() as i32];
         for line in &self.lines {
-            addresses.push(addresses[addresses.len() - 1] + line.kind.size() as i32);
+            addresses.push(addresses[addresses.len() - 1] + line.size() as i32);
         }
         for (line, &address) in self.lines.iter().zip(&addresses) {
             let operands = line.operands.iter().map(|&token| self.value(token, &addresses));
-            let instr = line.kind.with_operands(&operands.collect::<Result<Vec<_>>>()?);
-            symbolic::encode(instr, dialect, &mut words).map_err(|message| Diagnostic::error(line.span, message))?;
+            let operands = operands.collect::<Result<Vec<_>>>()?;
+            match line.declared {
+                Some(row) => words.extend([row.opcode].into_iter().chain(operands)),
+                None => symbolic::encode(line.kind.with_operands(&operands), dialect, &mut words)
+                    .map_err(|message| Diagnostic::error(line.span, message))?,
+            }
             if let Some((number, span)) =
                 line.lead.filter(|&(number, _)| number != address && number != words[address as usize])
             {
@@ -297,7 +397,7 @@ impl<'a> Reader<'a> {
                 report.add(Diagnostic::warning(span, message).hint("the mnemonic decides"));
             }
         }
-        Ok((Code::new(words, Some(dialect)), self.debug_info(&addresses)))
+        Ok((Code::with_instructions(words, Some(dialect), instructions), self.debug_info(&addresses)))
     }
 
     /// Returns the place of each instruction, and the labels. `addresses` are those of the lines.

@@ -9,7 +9,7 @@ pub fn warn(text: &str, lines: &[Line<'_>], report: &mut Report) {
     let is_one_of = |line: &Line<'_>, names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(line.word));
     let uses = |names: &[&str]| lines.iter().any(|line| is_one_of(line, names));
     if uses(&["POP"]) && uses(&["CSTI", "CST", "LDI", "STI", "INCSP"]) {
-        for line in lines.iter().filter(|line| is_one_of(line, &["POP"])) {
+        for line in lines.iter().filter(|line| is_one_of(line, &["POP"]) && line.declared.is_none()) {
             let warning = Diagnostic::warning(line.span, "`POP` is Douglas Jones's store, which means `STI; INCSP -1`");
             report.add(warning.hint("to drop the top word, write `INCSP -1`"));
         }

@@ -1,19 +1,25 @@
 //! Reads code files in every notation that people keep them in.
 
+mod declarations;
+mod directive;
 mod line;
 mod listing;
+mod machines;
 mod misread;
 mod mnemonic;
 mod pasted;
 mod sniff;
 mod token;
 
+#[cfg(feature = "cli")]
+pub use declarations::instructions;
+pub use machines::recognise;
 pub use pasted::tidy;
 pub use sniff::binary_kind;
 #[cfg(tools)]
 pub use sniff::looks_like_source;
 
-use super::{Code, Dialect, debug::DebugInfo, detect};
+use super::{Code, Dialect, Instructions, debug::DebugInfo, detect};
 use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::{Source, excerpt};
 use token::{Kind, Token, Tokens};
@@ -21,17 +27,30 @@ use token::{Kind, Token, Tokens};
 type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
 /// Reads `source` as code. Of a listing, it also returns the labels and places, which refer to
-/// `source` as file 0. Warnings go to `report`.
-pub fn read(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> Result<(Code, DebugInfo)> {
-    numbers_or_listing(source, dialect, report).or_else(|error| below_title(source, dialect, report).ok_or(error))
+/// `source` as file 0. `given` are instructions that were declared elsewhere. Warnings go to `report`.
+pub fn read(
+    source: &Source,
+    dialect: Option<Dialect>,
+    given: &Instructions,
+    report: &mut Report,
+) -> Result<(Code, DebugInfo)> {
+    let (code, debug) = numbers_or_listing(source, dialect, given, report)
+        .or_else(|error| below_title(source, dialect, given, report).ok_or(error))?;
+    code.instructions().all().iter().try_for_each(|row| declarations::check_opcode(row, code.dialect(), None))?;
+    Ok((code, debug))
 }
 
 /// Reads the file without its first line, if that seems to be a title and a whole program follows.
-fn below_title(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> Option<(Code, DebugInfo)> {
+fn below_title(
+    source: &Source,
+    dialect: Option<Dialect>,
+    given: &Instructions,
+    report: &mut Report,
+) -> Option<(Code, DebugInfo)> {
     let body = Source::new(&source.name, pasted::without_title(&source.text)?);
     let mut body_report = Report::default();
-    let (code, debug) = numbers_or_listing(&body, dialect, &mut body_report).ok()?;
-    if !debug.is_listing && !detect::read(code.words(), code.dialect()).is_whole_program() {
+    let (code, debug) = numbers_or_listing(&body, dialect, given, &mut body_report).ok()?;
+    if !debug.is_listing && !detect::read(code.words(), code.dialect(), code.instructions()).is_whole_program() {
         return None;
     }
     let start = source.text.len() - source.text.trim_start().len();
@@ -43,19 +62,24 @@ fn below_title(source: &Source, dialect: Option<Dialect>, report: &mut Report) -
     Some((code, debug))
 }
 
-fn numbers_or_listing(source: &Source, dialect: Option<Dialect>, report: &mut Report) -> Result<(Code, DebugInfo)> {
+fn numbers_or_listing(
+    source: &Source,
+    dialect: Option<Dialect>,
+    given: &Instructions,
+    report: &mut Report,
+) -> Result<(Code, DebugInfo)> {
     let (words, stray) = leading_numbers(&source.text);
     if stray.kind == Kind::End {
         if words.is_empty() {
             return Err(Diagnostic::error(None, format!("{} is empty: it holds no code", source.name)));
         }
-        return Ok((Code::new(words, dialect), DebugInfo::default()));
+        return Ok((recognise(Code::with_instructions(words, dialect, given.clone())), DebugInfo::default()));
     }
     // Numbers may also be the addresses or constants that start a listing.
     let mut listing_report = Report::default();
-    let listing = listing::read(&source.text, dialect, &mut listing_report);
-    let numbers = Code::new(words, dialect);
-    let reading = detect::read(numbers.words(), numbers.dialect());
+    let listing = listing::read(&source.text, dialect, given, &mut listing_report);
+    let numbers = recognise(Code::with_instructions(words, dialect, given.clone()));
+    let reading = detect::read(numbers.words(), numbers.dialect(), numbers.instructions());
     let stands_alone = !numbers.words().is_empty() && !reading.leaves_code && stray.kind != Kind::HugeNumber;
     match listing {
         Ok(listed) if !(stands_alone && reading.is_whole_program() && !is_listed(source, stray)) => {

@@ -65,6 +65,23 @@ impl<'a> Checker<'a> {
         self.findings.extend(met.map(|problem| Diagnostic { severity: Severity::Finding, ..problem }));
     }
 
+    /// Follows an instruction in the shadow, and announces the findings after the first `known`.
+    fn examine(&mut self, known: usize, state: State<'_>, output: &mut Output<'_>) -> std::io::Result<()> {
+        let mistakes = self.shadow.step(&state, &self.chain).to_vec();
+        for mistake in mistakes {
+            self.report(mistake, &state);
+        }
+        if self.findings.len() == known {
+            return Ok(());
+        }
+        // What the program has printed so far comes first.
+        let flushed = output.flush();
+        for finding in &self.findings[known..] {
+            (self.announce)(finding);
+        }
+        flushed
+    }
+
     #[cold]
     fn report(&mut self, mistake: Mistake, state: &State<'_>) {
         let pc = if let Mistake::CopyOfUnset(read) = mistake { read } else { state.pc };
@@ -89,19 +106,11 @@ impl Observer for Checker<'_> {
         let known = self.findings.len();
         self.chain.follow(state);
         self.meet_problems(&state);
-        let mistakes = self.shadow.step(&state, &self.chain).to_vec();
-        for mistake in mistakes {
-            self.report(mistake, &state);
-        }
-        if self.findings.len() == known {
-            return Ok(());
-        }
-        // What the program has printed so far comes first.
-        let flushed = output.flush();
-        for finding in &self.findings[known..] {
-            (self.announce)(finding);
-        }
-        Ok(flushed?)
+        Ok(self.examine(known, state, output)?)
+    }
+
+    fn before_part(&mut self, state: State<'_>, output: &mut Output<'_>) -> std::io::Result<()> {
+        self.examine(self.findings.len(), state, output)
     }
 }
 

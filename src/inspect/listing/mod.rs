@@ -8,7 +8,7 @@ mod remarks;
 mod tests;
 
 use super::names::source_line;
-use crate::code::{Code, Dialect, Instr, Pc, debug::DebugInfo, flow::Flow};
+use crate::code::{Code, Dialect, Instr, Pc, debug::DebugInfo, flow::Flow, foreign};
 use crate::text::count;
 use crate::text::short;
 use remarks::Remarks;
@@ -35,6 +35,8 @@ pub fn listing(code: &Code, debug: &DebugInfo, args: usize, with_source: bool) -
     if code.dialect() != Dialect::default() {
         text += &format!(".dialect {}\n", code.dialect());
     }
+    text.extend(foreign::heap_machine(code).map(|machine| format!("// Note: {machine}.\n")));
+    text += &code.instructions().to_string();
     let mut quoted = None;
     for (pc, instr) in lines {
         text += &listing.heading(pc);
@@ -97,7 +99,10 @@ impl Listing<'_> {
         let target = |to: i32| self.labels.get(&(to as Pc)).map_or_else(|| to.to_string(), |label| label.name.clone());
         let (shown, remark) = match instr {
             Instr::Unknown(entry) if pc < self.code.start() => (format!(".word {}", target(entry)), Some("the entry")),
-            _ => (instr.map_target(target).to_string(), frames.get(&pc).map(String::as_str)),
+            _ => (
+                instr.map_target(target).in_full(&self.code.words()[pc as usize + 1..]),
+                frames.get(&pc).map(String::as_str),
+            ),
         };
         let number = self.debug.line(pc).filter(|_| self.debug.is_listing).map(|(_, line)| format!("line {line:<3}"));
         let remarks: String =

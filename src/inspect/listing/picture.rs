@@ -133,6 +133,19 @@ impl Painter<'_> {
                 frame.resize(depth - taken as i32);
                 vec![Value::Atom(format!("host{}(…)", call as i32))]
             }
+            Effect::Declared if taken.max(left) <= SHOWN_VALUES as i64 => {
+                let operands = self.pop_many(frame, taken);
+                let result =
+                    if left == 1 { self.computed(instr, None, &operands) } else { Value::Atom("?".to_owned()) };
+                vec![result; left as usize]
+            }
+            Effect::Declared => {
+                *frame = Frame {
+                    settled: (i64::from(depth) - taken + left).min(i32::MAX.into()) as i32,
+                    values: Vec::new(),
+                };
+                return;
+            }
             Effect::Allocate(_) | Effect::Branch { .. } | Effect::Print => {
                 return frame.resize(depth.saturating_add((left - taken) as i32));
             }

@@ -17,7 +17,7 @@ fn check(Program { code, debug }: Program, expected: &[&str]) {
     assert!(lines.iter().all(|line| line.len() < 300));
     let (source, mut report) = (Source::new("listing", text), Report::default());
     assert!(!read::looks_like_source(&source.text));
-    let (again, _) = read::read(&source, None, &mut report).unwrap();
+    let (again, _) = read::read(&source, None, &Default::default(), &mut report).unwrap();
     assert_eq!((again.words(), again.dialect()), (code.words(), code.dialect()), "{}", source.text);
     assert_eq!(report.finish(&[source]).to_string(), "");
 }

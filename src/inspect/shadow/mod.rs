@@ -154,7 +154,8 @@ impl<'a> Shadow<'a> {
                     self.pages.set(word, Shade::NUMBER);
                 }
             }
-            Effect::Jump | Effect::Invalid => {}
+            // The parts of a body are shown one by one.
+            Effect::Jump | Effect::Declared | Effect::Invalid => {}
         }
         self.previous = state.instr;
         &self.mistakes
@@ -226,6 +227,8 @@ impl<'a> Shadow<'a> {
     /// Recognises `GETSP; CSTI n-1; SUB`, which `-O` shortens to `GETSP` for an array of one.
     fn new_array(&self, state: &State<'_>) -> Option<Array> {
         let last = match (self.code.at(state.pc + 1), self.code.at(state.pc + 3)) {
+            // What follows in the code does not follow a part of a body.
+            _ if self.code.at(state.pc) != Some(state.instr) => return None,
             (Some(Instr::Csti(last @ -1..)), Some(Instr::Sub)) => last,
             (Some(Instr::Csti(_)), Some(Instr::Add | Instr::Sub)) => return None,
             _ if self.debug.has_source() || matches!(self.previous, Instr::IncSp(_)) => 0,

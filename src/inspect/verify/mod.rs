@@ -11,7 +11,7 @@ mod tests;
 
 use crate::code::debug::DebugInfo;
 use crate::code::flow::{Edge, Flow, Function, FunctionId, Node, NodeId};
-use crate::code::{Code, Instr, Pc};
+use crate::code::{Code, Instr, Pc, foreign};
 use crate::diagnostic::{Diagnostic, Kind, ProblemKind, Severity, Site};
 use crate::text::{count, short};
 use cranelift_entity::SecondaryMap;
@@ -46,6 +46,14 @@ pub(super) fn problems(code: &Code, debug: &DebugInfo, flow: &Flow) -> Vec<Diagn
         // What goes wrong after a call with the wrong count is that call's fault.
         if id == FunctionId::TOP_LEVEL || verifier.usual[&function.entry].0 == id {
             verifier.function(id);
+        }
+    }
+    if foreign::is_of_chapter_2(code.words()) {
+        let guess = "this seems to be code for the small machine of the book's chapter 2, which mcjit does not run";
+        for (_, kind, problem) in &mut verifier.problems {
+            // Code that only lacks its `STOP` fits both machines.
+            let other = problem.help.as_ref().filter(|_| *kind == ProblemKind::RunsOffEnd);
+            problem.help = Some(other.map_or(guess.to_owned(), |other| format!("{other}; or else {guess}")));
         }
     }
     verifier.problems.sort_by_key(|(site, kind, _)| (site.address, *kind));

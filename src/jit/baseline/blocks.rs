@@ -91,7 +91,7 @@ impl Layout {
 
     fn reach(&self, instrs: &[(Pc, Instr)]) -> Range<i32> {
         let (mut reach, mut free) = (1..1, 1);
-        for &(_, instr) in instrs {
+        for instr in instrs.iter().flat_map(|&(_, instr)| parts(instr)) {
             let (pops, mut pushes) = instr.step_effect(0);
             if let Some(routine) = self.intrinsic(instr) {
                 pushes = (LINK_WORDS + routine.depth).into();
@@ -116,8 +116,17 @@ fn is_translated(code: &Code, pc: Pc, instr: Instr) -> bool {
         Arguments(_) | Stop | Host(_) | Invalid => false,
         Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | StackPointer => true,
         Jump | Branch { .. } | Print => true,
+        // The interpreter can take over only at the start of the whole, so no later part may need a guard.
+        Declared => instr
+            .body()
+            .is_some_and(|body| body.skip(1).all(|part| !matches!(part.effect(), Divide(_) | Load | Store | Print))),
     };
     is_ordinary && successors(pc, instr).all(|next| code.at(next).is_some())
+}
+
+/// Returns the body of a declared instruction, or else the instruction itself.
+pub fn parts(instr: Instr) -> impl Iterator<Item = Instr> {
+    instr.body().into_iter().flatten().chain(instr.instance().is_none().then_some(instr))
 }
 
 fn successors(pc: Pc, instr: Instr) -> impl Iterator<Item = Pc> {

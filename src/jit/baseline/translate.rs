@@ -4,7 +4,7 @@
 //! running it. Before anything that could fault, a guard hands the instruction over to the
 //! interpreter, so the code that is emitted here never traps and never leaves the machine's memory.
 
-use super::blocks::{Block, ChunkId, Layout, ends_block};
+use super::blocks::{Block, ChunkId, Layout, ends_block, parts};
 use super::context::{Pause, Service, offsets};
 use super::stack::Stack;
 use crate::code::routine::Operation;
@@ -120,16 +120,16 @@ impl Translator<'_> {
         }
         for &(pc, instr) in &block.instrs {
             self.pc = pc;
-            self.instruction(instr);
+            parts(instr).for_each(|part| self.instruction(part, pc + instr.size() as Pc));
             self.prepaid -= 1;
         }
-        if let Some(&(pc, last)) = block.instrs.last().filter(|&&(_, last)| !ends_block(last)) {
+        if let Some(&(pc, last)) = block.instrs.last().filter(|&&(_, last)| !parts(last).any(ends_block)) {
             self.jump(pc + last.size() as Pc);
         }
     }
 
-    fn instruction(&mut self, instr: Instr) {
-        let next = self.pc + instr.size() as Pc;
+    /// Translates a built-in instruction, after which the run goes on at `next` unless it jumps.
+    fn instruction(&mut self, instr: Instr, next: Pc) {
         match instr {
             Instr::Csti(value) => self.push_constant(value),
             Instr::Add => self.binary(|builder, a, b| builder.ins().iadd(a, b)),
@@ -209,6 +209,8 @@ impl Translator<'_> {
             | Instr::LdArgsN(_)
             | Instr::Stop
             | Instr::Host(_)
+            | Instr::Declared(_)
+            | Instr::DeclaredJump(..)
             | Instr::Unknown(_)
             | Instr::Truncated(_) => {
                 unreachable!("`{instr}` is in no block")

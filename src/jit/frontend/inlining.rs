@@ -179,7 +179,7 @@ fn base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> Optio
         let changes_variable = !is_declaration && lowest_changed < floor;
         use Effect::*;
         match node.instr.effect() {
-            Store | Print | StackPointer | Host(_) => true,
+            Store | Print | StackPointer | Host(_) | Declared => true,
             Allocate(1..) => !is_declaration,
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | BasePointer | Allocate(_) => changes_variable,
             Jump | Branch { .. } | Call { .. } | TailCall { .. } | Return { .. } => changes_variable,

@@ -88,6 +88,8 @@ impl Translator<'_> {
             | Instr::GetSp
             | Instr::LdArgs
             | Instr::LdArgsN(_)
+            | Instr::Declared(_)
+            | Instr::DeclaredJump(..)
             | Instr::Unknown(_)
             | Instr::Truncated(_) => {
                 unreachable!("`unfold.rs` makes other steps of `{instr}`")

@@ -225,7 +225,6 @@ impl<'a> Unfolder<'a> {
         // The first free slot, and the one on top.
         let (free, top) = (base + node.depth, base + node.depth - 1);
         self.pc = node.pc;
-        let mut target = |edge: Option<Edge>| self.block(context, edge.expect("a jump has its edges"));
         use Effect::*;
         let finish = match node.instr.effect() {
             // No run gets far with such a depth, and it may not even fit in a slot's number.
@@ -237,13 +236,8 @@ impl<'a> Unfolder<'a> {
                 None
             }
             StackPointer => return (self.get_sp(context, id, free), None),
-            Jump => Some(Finish::Jump(target(node.jump))),
-            Branch { jumps_if } => {
-                let edges = if jumps_if { [node.jump, node.next] } else { [node.next, node.jump] };
-                let targets = edges.map(target);
-                self.emit(Step::Instr(node.instr, free));
-                Some(Finish::Branch(targets))
-            }
+            Jump | Branch { .. } => Some(self.jump(context, node, node.instr, free)),
+            Declared => self.declared(context, node, free),
             Call { arity } => self.call(context, id, free - arity, arity),
             TailCall { arity, .. } => Some(self.tail_call(context, node, free - arity, arity)),
             Return { .. } => Some(self.leave(context, top)),
@@ -261,6 +255,45 @@ impl<'a> Unfolder<'a> {
         (id, finish)
     }
 
+    /// Ends the block with `instr`, which is the jump or branch of `node`.
+    fn jump(&mut self, context: ContextId, node: &Node, instr: Instr, free: Slot) -> Finish {
+        let mut target = |edge: Option<Edge>| self.block(context, edge.expect("a jump has its edges"));
+        let Effect::Branch { jumps_if } = instr.effect() else { return Finish::Jump(target(node.jump)) };
+        let edges = if jumps_if { [node.jump, node.next] } else { [node.next, node.jump] };
+        let targets = edges.map(target);
+        self.emit(Step::Instr(instr, free));
+        Finish::Branch(targets)
+    }
+
+    /// Unfolds the body of a declared instruction.
+    fn declared(&mut self, context: ContextId, node: &Node, mut free: Slot) -> Option<Finish> {
+        let Some(body) = node.instr.body() else { return Some(Finish::Leave(Exit::InvalidInstruction)) };
+        let body: Vec<Instr> = body.collect();
+        let mut rest = &body[..];
+        while let &[part, ..] = rest {
+            let mut used = 1;
+            match *rest {
+                [Instr::GetSp, Instr::Csti(offset), Instr::Sub, ..] if (-1..free).contains(&offset) => {
+                    self.array(free, offset);
+                    used = 3;
+                }
+                [Instr::GetSp, ..] => self.emit(Step::Array(free, 1)),
+                [Instr::IncSp(0), ..] => {}
+                _ if part.target().is_some() => return Some(self.jump(context, node, part, free)),
+                _ => self.emit(Step::Instr(part, free)),
+            }
+            (free, rest) = (depth_after(part, free), &rest[used..]);
+        }
+        None
+    }
+
+    /// Does what `GETSP; CSTI offset; SUB` does.
+    fn array(&mut self, slot: Slot, offset: i32) {
+        self.emit(Step::Array(slot, offset + 1));
+        self.emit(Step::Const(slot + 1, offset));
+        self.emit(Step::Pop(slot + 1));
+    }
+
     /// `GETSP; CSTI n-1; SUB` declares an array of n words. Alone, `GETSP` points to one word.
     fn get_sp(&mut self, context: ContextId, id: NodeId, slot: Slot) -> NodeId {
         let is_join = &self.plan.facts[self.contexts[context].function].is_join;
@@ -275,9 +308,7 @@ impl<'a> Unfolder<'a> {
             && let Some((third, Instr::Sub)) = next(second)
             && (-1..slot).contains(&offset)
         {
-            self.emit(Step::Array(slot, offset + 1));
-            self.emit(Step::Const(slot + 1, offset));
-            self.emit(Step::Pop(slot + 1));
+            self.array(slot, offset);
             return third;
         }
         self.emit(Step::Array(slot, 1));
