@@ -18,6 +18,8 @@ pub type TypeId = u32;
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
 pub struct TypeInfo {
+    /// The type as a cast spells it.
+    pub name: String,
     pub words: i32,
     pub kind: TypeKind,
 }
@@ -26,8 +28,17 @@ pub struct TypeInfo {
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
 pub enum TypeKind {
-    Number,
-    Character,
+    /// A type without values, such as `void`.
+    Opaque,
+    Integer {
+        bits: u32,
+        is_signed: bool,
+        is_character: bool,
+        /// The constants of an enumeration.
+        names: Vec<(i32, String)>,
+    },
+    /// A pointer to a function holds a number. These are the numbers of the program's functions.
+    Function(Vec<(i32, String)>),
     Pointer(TypeId),
     Array(TypeId),
     Record(Vec<Member>),
@@ -49,13 +60,17 @@ impl TypeInfo {
     pub const CHARACTER: TypeId = 2;
     /// An array of characters whose length is not known yet.
     pub const CHARACTERS: TypeId = 3;
-    /// Every list of types starts with those four.
-    pub const BASIC: [Self; 4] = [
-        Self { words: 1, kind: TypeKind::Number },
-        Self { words: 1, kind: TypeKind::Pointer(Self::NUMBER) },
-        Self { words: 1, kind: TypeKind::Character },
-        Self { words: 0, kind: TypeKind::Array(Self::CHARACTER) },
-    ];
+
+    /// Returns those four, with which every list of types starts.
+    pub fn basic() -> [Self; 4] {
+        let integer = |bits| TypeKind::Integer { bits, is_signed: true, is_character: bits == 8, names: Vec::new() };
+        [
+            Self { name: "int".to_owned(), words: 1, kind: integer(32) },
+            Self { name: "int *".to_owned(), words: 1, kind: TypeKind::Pointer(Self::NUMBER) },
+            Self { name: "char".to_owned(), words: 1, kind: integer(8) },
+            Self { name: "char []".to_owned(), words: 0, kind: TypeKind::Array(Self::CHARACTER) },
+        ]
+    }
 }
 
 /// Where an instruction came from.
@@ -118,6 +133,10 @@ pub struct DebugInfo {
     pub variables: Vec<Variable>,
     #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
     pub types: Vec<TypeInfo>,
+    /// The calls whose result is a `void *` that is at once converted, each with the type that it then points to.
+    /// That is all that C says about the type of a block of the heap.
+    #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
+    pub allocations: Vec<(Span, TypeId)>,
     /// The latest global.
     pub globals: Option<VariableId>,
     /// Ordered by entry.

@@ -77,7 +77,8 @@ pub fn compile(
         let args = program.resolve(program.main).1.map_or(0, |main| main.params - program.main_args.len());
         let (code, debug) =
             assemble(generated, options.dialect, args).map_err(|error| session.report.add(error)).ok()?;
-        Some((code, DebugInfo { types: program.types, takes_strings: !program.main_args.is_empty(), ..debug }))
+        let takes_strings = !program.main_args.is_empty();
+        Some((code, DebugInfo { types: program.types, allocations: program.allocations, takes_strings, ..debug }))
     });
     let Session { sources, report, language, .. } = session;
     let messages = report.finish(&sources);

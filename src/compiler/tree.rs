@@ -81,6 +81,7 @@ pub struct Program<'a> {
     /// The number of labels in use.
     pub labels: u32,
     pub types: Vec<TypeInfo>,
+    pub allocations: Vec<(Span, TypeId)>,
 }
 
 impl<'a> Program<'a> {

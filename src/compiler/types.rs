@@ -11,6 +11,8 @@ pub struct Type<'a> {
     pub is_const: bool,
     /// The number of bits, if this is the type of a bit-field.
     pub width: Option<u8>,
+    /// The enumeration that declares this integer type. Only pictures of the memory ask for it.
+    pub enumeration: Option<&'a Enumeration<'a>>,
     /// How many pointers, arrays and functions the type is built from. It is limited, so that
     /// comparing and printing types takes little time and stack.
     pub weight: u32,
@@ -33,6 +35,11 @@ pub struct Signature<'a> {
     /// An old-style function has no prototype.
     pub params: Option<&'a [Type<'a>]>,
     pub is_variadic: bool,
+}
+
+pub struct Enumeration<'a> {
+    pub tag: Option<&'a str>,
+    pub constants: &'a [(i32, &'a str)],
 }
 
 /// A structure or union.
@@ -83,7 +90,7 @@ impl<'a> Type<'a> {
             }
             _ => 0,
         };
-        Self { shape, is_const: false, width: None, weight }
+        Self { shape, is_const: false, width: None, enumeration: None, weight }
     }
 
     pub fn void() -> Self {

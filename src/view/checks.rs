@@ -1,9 +1,10 @@
 //! Runs the checker of `--check` beside the recorder, and keeps what the page shows of it: the step
-//! of each finding, and which words are unset.
+//! of each finding, which words are unset, and the blocks of the heap.
 //!
 //! An array may have millions of unset words, so they are kept as ranges. At any step, the latest
 //! write or range that covers a word says whether it is unset.
 
+use super::heap::HeapLog;
 use super::{Request, differences};
 use crate::inspect::{Checker, shadow::UnsetWords};
 use crate::machine::{Interrupt, Observer, State};
@@ -21,12 +22,13 @@ pub struct Checks<'a> {
     finding_steps: Vec<u64>,
     /// Each range with the index in the window of the first step that shows it.
     unset: Vec<(usize, UnsetWords)>,
+    pub heap: HeapLog,
 }
 
 impl<'a> Checks<'a> {
     pub fn new(request: &Request<'a>) -> Self {
         let checker = Checker::new(request.code, request.debug, request.stack_words, &|_| {});
-        Self { checker, finding_steps: Vec::new(), unset: Vec::new() }
+        Self { checker, finding_steps: Vec::new(), unset: Vec::new(), heap: HeapLog::default() }
     }
 
     /// Checks the instruction of step `number`. It must see every step of the run.
@@ -58,6 +60,11 @@ impl<'a> Checks<'a> {
             highest.push_back(range);
         }
         self.unset.extend(highest);
+    }
+
+    /// Does the same for the heap. The instruction before that step wrote the words `written`.
+    pub fn note_heap(&mut self, index: usize, written: impl Iterator<Item = i32>, state: &State<'_>) {
+        self.heap.note(index, written, &self.checker.shadow, state);
     }
 
     /// Tells whether a word is unset at a step that has not been checked yet.

@@ -1,8 +1,9 @@
 //! Puts the window of `mcjit view` where the user wants it. A page has no machine, so the command searches for it.
 
-use super::record::{Recording, Sink};
+use super::record::Recording;
 use super::search::{Search, Target};
 use super::timeline::Timeline;
+use super::transcript::Sink;
 use super::{Request, program};
 use crate::code::{Pc, debug::DebugInfo};
 use crate::error::Error;

@@ -13,6 +13,7 @@ mod call_tree;
 mod checks;
 #[cfg(feature = "cli")]
 mod focus;
+mod heap;
 #[cfg(jit)]
 mod native;
 #[cfg(feature = "cli")]
@@ -24,6 +25,7 @@ mod snapshot;
 #[cfg(any(test, target_family = "wasm"))]
 mod survey;
 mod timeline;
+mod transcript;
 
 #[cfg(feature = "cli")]
 use focus::record_window;

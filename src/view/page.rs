@@ -6,31 +6,42 @@ use mcjit_runtime::host::Host;
 use serde_json::Value;
 
 const TEMPLATE: &str = include_str!("../../web/page/index.html");
-const STYLES: [&str; 4] = [
+const STYLES: &[&str] = &[
     include_str!("../../web/page/theme.css"),
     include_str!("../../web/page/layout.css"),
     include_str!("../../web/page/listing.css"),
     include_str!("../../web/page/stack.css"),
+    include_str!("../../web/page/heap.css"),
 ];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 24] = [
+const MODULES: &[&str] = &[
     include_str!("../../web/page/data.js"),
     include_str!("../../web/page/dom.js"),
     include_str!("../../web/page/keys.js"),
     include_str!("../../web/page/theme.js"),
     include_str!("../../web/page/program.js"),
+    include_str!("../../web/page/timeline.js"),
     include_str!("../../web/page/replay.js"),
     include_str!("../../web/page/library.js"),
     include_str!("../../web/page/breakpoints.js"),
     include_str!("../../web/page/line-entries.js"),
     include_str!("../../web/page/moves.js"),
     include_str!("../../web/page/types.js"),
+    include_str!("../../web/page/values.js"),
+    include_str!("../../web/page/folds.js"),
+    include_str!("../../web/page/heap.js"),
+    include_str!("../../web/page/memory.js"),
     include_str!("../../web/page/frames.js"),
+    include_str!("../../web/page/heap-picture.js"),
     include_str!("../../web/page/arrows.js"),
+    include_str!("../../web/page/heap-arrows.js"),
     include_str!("../../web/page/listing.js"),
     include_str!("../../web/page/source-pane.js"),
     include_str!("../../web/page/code-pane.js"),
+    include_str!("../../web/page/word-pane.js"),
     include_str!("../../web/page/stack-pane.js"),
+    include_str!("../../web/page/heap-pane.js"),
+    include_str!("../../web/page/memory-view.js"),
     include_str!("../../web/page/stages.js"),
     include_str!("../../web/page/native-pane.js"),
     include_str!("../../web/page/status.js"),

@@ -1,9 +1,10 @@
 //! Describes the program to the page: its source, stack code, functions and variables.
 
-use crate::code::debug::{DebugInfo, TypeInfo, TypeKind, Variable};
+use crate::code::debug::{DebugInfo, TypeId, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::inspect::{in_library, verify};
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -33,6 +34,7 @@ pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<P
         "functions": functions(code, debug, &instrs),
         "variables": debug.variables.iter().map(variable).collect::<Value>(),
         "types": debug.types.iter().map(type_info).collect::<Value>(),
+        "allocations": allocations(debug, &instrs),
         "nullPointer": if debug.null_is_zero { 0 } else { -1 },
     })
 }
@@ -85,17 +87,30 @@ fn variable(variable: &Variable) -> Value {
     json!({ "name": name, "offset": offset, "elements": elements, "type": ty, "file": file, "previous": previous })
 }
 
-fn type_info(TypeInfo { words, kind }: &TypeInfo) -> Value {
-    match kind {
-        TypeKind::Number => json!({ "words": words }),
-        TypeKind::Character => json!({ "words": words, "isCharacter": true }),
-        TypeKind::Pointer(to) => json!({ "words": words, "to": to }),
-        TypeKind::Array(element) => json!({ "words": words, "element": element }),
+fn type_info(TypeInfo { name, words, kind }: &TypeInfo) -> Value {
+    let mut described = match kind {
+        TypeKind::Opaque => json!({}),
+        TypeKind::Integer { bits, is_signed, is_character, names } => {
+            json!({ "bits": bits, "isSigned": is_signed, "isCharacter": is_character, "names": names })
+        }
+        TypeKind::Function(numbers) => json!({ "functions": numbers }),
+        TypeKind::Pointer(to) => json!({ "to": to }),
+        TypeKind::Array(element) => json!({ "element": element }),
         TypeKind::Record(members) => {
             let members: Value = members.iter().map(|member| json!([member.name, member.offset, member.ty])).collect();
-            json!({ "words": words, "members": members })
+            json!({ "members": members })
         }
-    }
+    };
+    described["name"] = json!(name);
+    described["words"] = json!(words);
+    described
+}
+
+/// Returns the address of each of the user's calls that says what type its block has, with that type.
+fn allocations(debug: &DebugInfo, instrs: &BTreeMap<Pc, Instr>) -> Value {
+    let types: FxHashMap<Span, TypeId> = debug.allocations.iter().copied().collect();
+    let calls = instrs.iter().filter(|&(&pc, instr)| instr.callee().is_some() && !in_library(debug, pc));
+    calls.filter_map(|(&pc, _)| Some(json!([pc, types.get(&debug.origin(pc).span?)?]))).collect()
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@
 use super::call_tree::{CallTree, FrameId};
 use super::checks::Checks;
 use super::snapshot::Snapshot;
+use super::transcript::Transcript;
 use super::{Request, differences};
 use crate::code::{Effect, Pc};
 use crate::inspect::{ABORTED, CallChain, explain, explain_abort};
@@ -22,8 +23,6 @@ use std::ops::Range;
 /// Calls move their arguments, so one step can write any number of words. A window ends early when
 /// it has written this many, or twice its steps if that is more.
 const MIN_WRITE_BUDGET: u64 = 250_000;
-/// How much is kept of the output from before the window.
-const EARLIER_OUTPUT_BYTES: usize = 4096;
 
 #[derive(Clone)]
 struct Step {
@@ -92,10 +91,12 @@ impl Recording<'_> {
                 "unset": differences((0..).zip(&self.writes).filter(|(_, write)| write.is_unset).map(|(index, _)| index)),
             },
             "unset": self.checks.unset_json(),
+            "heap": self.checks.heap.to_json(&self.snapshot),
             "findings": self.checks.findings_json(request),
             "frames": self.calls.to_json(),
             "snapshot": self.snapshot.to_json(),
             "output": self.transcript.bytes.iter().copied().map(char::from).collect::<String>(),
+            "errors": self.transcript.errors.iter().map(|bytes| json!([bytes.start, bytes.end])).collect::<Value>(),
             "outputIsCut": self.transcript.is_cut,
             "ending": self.ending(request),
         })
@@ -121,42 +122,6 @@ impl Recording<'_> {
                 format!("It was given {}.", request.args.len()),
             ),
         }
-    }
-}
-
-/// What the program has printed, perhaps without its beginning.
-#[derive(Clone, Default)]
-pub struct Transcript {
-    bytes: Vec<u8>,
-    is_cut: bool,
-    is_muted: bool,
-}
-
-impl Transcript {
-    /// Returns one that keeps nothing.
-    pub fn muted() -> Self {
-        Self { is_muted: true, ..Self::default() }
-    }
-
-    fn trim(&mut self) {
-        if self.bytes.len() > 2 * EARLIER_OUTPUT_BYTES {
-            self.bytes.drain(..self.bytes.len() - EARLIER_OUTPUT_BYTES);
-            self.is_cut = true;
-        }
-    }
-}
-
-/// Lets the interpreter write to a transcript that the recorder reads.
-pub struct Sink<'a>(pub &'a RefCell<Transcript>);
-
-impl io::Write for Sink<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut transcript = self.0.borrow_mut();
-        if transcript.is_muted { Ok(bytes.len()) } else { transcript.bytes.write(bytes) }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 
@@ -229,6 +194,8 @@ impl<'a, 't> Recorder<'a, 't> {
             }
         }
         self.checks.note_unset(self.steps.len(), &state);
+        let written = &self.writes[self.steps.last().map_or(0, |previous| previous.writes)..];
+        self.checks.note_heap(self.steps.len(), written.iter().map(|write| write.address), &state);
         let printed = self.transcript.borrow().bytes.len();
         self.steps.push(Step { pc: state.pc, sp: state.sp, bp: state.bp, writes: self.writes.len(), printed });
         self.frames.push(self.calls.current());
@@ -284,6 +251,9 @@ impl Observer for Recorder<'_, '_> {
             self.record(state)?;
         } else {
             self.skip(state);
+        }
+        if let Effect::Host(call) = state.instr.effect() {
+            self.transcript.borrow_mut().note_host_call(call, &state);
         }
         self.checks.check(self.seen - 1, state, output)
     }

@@ -47,6 +47,12 @@ impl Snapshot {
         }
     }
 
+    /// Tells whether the page knows the word at `address`.
+    pub fn has(&self, address: i32) -> bool {
+        let next = self.omitted.partition_point(|words| words.end <= address as usize);
+        !self.omitted.get(next).is_some_and(|words| words.contains(&(address as usize)))
+    }
+
     pub fn to_json(&self) -> Value {
         let omitted: Vec<_> = self.omitted.iter().map(|words| [words.start, words.end]).collect();
         json!({ "kept": self.kept, "omitted": omitted })

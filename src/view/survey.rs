@@ -4,9 +4,9 @@
 //! stretch at a time while the reader looks at the first steps. After that, any window is recorded from the
 //! checkpoint before it.
 
-use super::record::Sink;
 use super::search::Search;
 use super::timeline::{Checkpoint, Timeline};
+use super::transcript::Sink;
 use super::{Request, describe};
 use crate::error::Error;
 use crate::machine::Halt;

@@ -3,8 +3,9 @@
 //! The machine goes back by starting again, and the journal of its world gives it the same input and times.
 
 use super::Request;
-use super::record::{Recorder, Recording, Transcript};
+use super::record::{Recorder, Recording};
 use super::search::Search;
+use super::transcript::Transcript;
 use crate::error::Error;
 use crate::machine::{Halt, Limits, Machine};
 use mcjit_runtime::World;

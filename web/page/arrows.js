@@ -2,7 +2,7 @@
 
 /** @typedef {{from: HTMLElement, to: HTMLElement, className: string}} Arrow */
 
-const SVG = "http://www.w3.org/2000/svg";
+export const SVG = "http://www.w3.org/2000/svg";
 const LANES = 6;
 
 /**

@@ -14,7 +14,7 @@ export class Breakpoints {
    * @param {number[]} addresses
    */
   constructor(program, lines, addresses) {
-    this.instructions = new Set(addresses);
+    this.instructions = new Set(addresses.filter((pc) => program.instructions.has(pc)));
     for (const { file, line } of lines) {
       const next = program.linesWithCode(file).find((candidate) => candidate >= line);
       if (next && !this.linesIn(file).has(next)) this.lines.push({ file, line: next });

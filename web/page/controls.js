@@ -51,13 +51,13 @@ export class Controls {
   }
 
   /**
-   * Goes to the step that `#step=N` names, or else to `focus`, or else to the first.
+   * Goes to the step that `#step=N` names, or else to `focus`, or else to where the viewer opens.
    * @param {number | null} [focus]
    */
   followLink(focus) {
     const step = /^#step=(\d+)(&|$)/.exec(location.hash)?.[1] ?? focus;
     const { run, last } = this.#viewer.replay;
-    const index = step ? Number(step) - run.first : 0;
+    const index = step ? Number(step) - run.first : this.#viewer.opening;
     this.#viewer.go(index);
     const isMissing = index < 0 || (index > last && run.ending.kind === "window");
     if (isMissing) say(`Step ${grouped(run.first + index)} is not in this recording.`);
@@ -112,6 +112,7 @@ function commandsOf(viewer) {
     { button: "finding", keys: ["f"], run: () => navigation.toFinding(1) },
     { keys: ["Shift+f"], run: () => navigation.toFinding(-1) },
     { button: "library", keys: ["l"], run: () => viewer.toggleLibrary() },
+    { button: "words", keys: ["w"], run: () => viewer.toggleWords() },
     { button: "stage-back", keys: [","], run: () => viewer.turnStage(-1) },
     { button: "stage-forward", keys: ["."], run: () => viewer.turnStage(1) },
     { keys: ["n"], run: () => viewer.toggleNative() },

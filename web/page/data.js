@@ -22,6 +22,7 @@
  * @property {FunctionData[]} functions By address, so the top level comes first.
  * @property {Variable[]} variables
  * @property {Type[]} types
+ * @property {[pc: number, type: number][]} allocations The calls that say what type the block that they return has.
  * @property {number} nullPointer
  *
  * @typedef {[file: number, line: number, start: number, end: number]} PlaceData
@@ -36,8 +37,13 @@
  * @property {number | null} previous The variable below it in the frame.
  *
  * @typedef {object} Type Other types are given by their index.
+ * @property {string} name
  * @property {number} words
+ * @property {number} [bits] Those of an integer.
+ * @property {boolean} [isSigned]
  * @property {boolean} [isCharacter]
+ * @property {[value: number, name: string][]} [names] The constants of an enumeration.
+ * @property {[value: number, name: string][]} [functions] What a pointer to this type may hold, if it is a function.
  * @property {number} [to] What a pointer points to.
  * @property {number} [element]
  * @property {[name: string, offset: number, type: number][]} [members]
@@ -49,6 +55,13 @@
  * @typedef {{lines: NativeLine[], stages: {pass: string, lines: Column}[]}} Passes
  *   There is a stage for each pass that changed the function. It lists the indexes of its lines.
  *
+ * @typedef {object} HeapData Two logs of changes, each with the index of the first step that shows it.
+ * @property {number} start The first of the words that blocks are cut from.
+ * @property {number} end
+ * @property {number} omittedBlocks How many blocks from before the window the page had no room for.
+ * @property {Record<"index" | "serial" | "start" | "words" | "isFreed" | "allocatedAt" | "freedAt", Column>} blocks
+ * @property {Record<"index" | "address" | "serial", Column>} pointers The serial number 0 stands for no block.
+ *
  * @typedef {object} RunData
  * @property {number} first The number of the first recorded step.
  * @property {number} asked The step that was asked for, which is later if the run ended before it.
@@ -59,10 +72,12 @@
  *   `unset` lists the indexes of the writes that copy an unset word.
  * @property {Record<"index" | "start" | "end" | "unlessZero", Column>} unset
  *   The ranges of words that become unset, each with the index of the first step that shows it.
+ * @property {HeapData} heap
  * @property {{step: number, message: string}[]} findings Those of `--check`, also from before the window.
  * @property {Record<"parent" | "depth" | "bp" | "entry" | "call", Column>} frames
  * @property {{kept: [start: number, words: number[]][], omitted: [start: number, end: number][]}} snapshot
  * @property {string} output One character for each byte.
+ * @property {[start: number, end: number][]} errors The parts of `output` that went to standard error.
  * @property {boolean} outputIsCut
  * @property {{kind: "stop" | "window"} | {kind: "fault", title: string, detail: string}} ending
  */

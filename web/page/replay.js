@@ -1,11 +1,20 @@
 // The machine at any step of the recording. Moving applies recorded writes, or takes them back.
 
 import { countUpTo, expand } from "./data.js";
+import { Timeline } from "./timeline.js";
 /** @import { RunData } from "./data.js" */
 
 /**
  * A call in progress. `pc` is its current instruction, which for a caller is its `CALL`.
  * @typedef {{depth: number, bp: number, entry: number, pc: number}} Call
+ *
+ * @typedef {object} Block What one call of `malloc` returned.
+ * @property {number} serial Counts the blocks of the run from 1.
+ * @property {number} start
+ * @property {number} end
+ * @property {boolean} isFreed
+ * @property {number} allocatedAt The address of the user's call, or -1 if that is not known.
+ * @property {number} freedAt
  */
 
 const SHOWN_OUTPUT_BYTES = 20_000;
@@ -26,6 +35,8 @@ export class Replay {
   #unsetRanges;
   #frames;
   #output;
+  #blocks;
+  #pointers;
 
   /** @param {RunData} run */
   constructor(run) {
@@ -39,6 +50,21 @@ export class Replay {
     /** The findings of `--check`. One from before the window has a negative index. */
     this.findings = run.findings.map(({ step, message }) => ({ index: step - run.first, message }));
     this.#output = Uint8Array.from(run.output, (byte) => byte.charCodeAt(0));
+    const [blocks, pointers] = [expand(run.heap.blocks), expand(run.heap.pointers)];
+    const versions = blocks.serial.map((serial, change) => ({
+      serial,
+      start: blocks.start[change],
+      end: blocks.start[change] + blocks.words[change],
+      isFreed: blocks.isFreed[change] === 1,
+      allocatedAt: blocks.allocatedAt[change],
+      freedAt: blocks.freedAt[change],
+    }));
+    this.#blocks = new Timeline(blocks.index, blocks.serial, versions);
+    this.#pointers = new Timeline(
+      pointers.index,
+      pointers.address,
+      pointers.serial.map((serial) => serial || null),
+    );
     for (const [start, words] of run.snapshot.kept) {
       words.forEach((word, offset) => this.#snapshot.set(start + offset, word));
     }
@@ -112,6 +138,16 @@ export class Replay {
     return this.#unsetWrites.has(this.#latest.get(address) ?? -1);
   }
 
+  /** Returns the blocks of the heap, freed ones too, by their serial numbers and in the order of those. */
+  blocks() {
+    return this.#blocks.at(this.index);
+  }
+
+  /** Returns the address of each word that was computed from that of a block, with the block's serial number. */
+  pointers() {
+    return this.#pointers.at(this.index);
+  }
+
   /** Returns the addresses that the previous instruction wrote. */
   written() {
     return this.#addresses.slice(this.steps.writes[this.index - 1] ?? 0, this.#applied);
@@ -128,11 +164,17 @@ export class Replay {
     }
   }
 
-  /** Returns the output so far, or its end if it is long. */
+  /** Returns the output so far, or its end if it is long, as pieces of standard output and standard error. */
   output() {
     const end = this.isAtFault ? this.#output.length : this.steps.printed[this.index];
     const start = Math.max(0, end - SHOWN_OUTPUT_BYTES);
-    const text = new TextDecoder().decode(this.#output.subarray(start, end), { stream: true });
-    return start > 0 || this.run.outputIsCut ? `…${text}` : text;
+    const errors = this.run.errors.filter(([from, to]) => from < end && to > start);
+    const borders = [start, ...errors.flat().map((border) => Math.max(start, Math.min(border, end))), end];
+    const decoders = [new TextDecoder(), new TextDecoder()];
+    const pieces = borders.slice(1).map((border, index) => ({
+      text: decoders[index % 2].decode(this.#output.subarray(borders[index], border), { stream: true }),
+      isError: index % 2 === 1,
+    }));
+    return start > 0 || this.run.outputIsCut ? [{ text: "…", isError: false }, ...pieces] : pieces;
   }
 }

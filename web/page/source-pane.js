@@ -29,6 +29,9 @@ export class SourcePane {
   #lines = [];
   /** The line that has a part marked, or 0. */
   #marked = 0;
+  /** @type {Place | null} That of the current step, which may lie in another file than the open one. */
+  #place = null;
+  #menu = /** @type {HTMLSelectElement} */ (byId("source-file"));
 
   /**
    * @param {Program} program
@@ -47,6 +50,24 @@ export class SourcePane {
       },
       signal,
     );
+    this.#offerFiles(signal);
+  }
+
+  /**
+   * Lets the reader open any of their files that has code, so as to set a breakpoint there.
+   * @param {AbortSignal} signal
+   */
+  #offerFiles(signal) {
+    const files = this.#program.sources.flatMap(({ name, text, isLibrary }, file) =>
+      text && !isLibrary ? [new Option(name, `${file}`)] : [],
+    );
+    this.#menu.replaceChildren(...files);
+    const open = () => {
+      const file = Number(this.#menu.value);
+      if (file === this.#place?.file) this.show(this.#place);
+      else this.#open(file);
+    };
+    this.#menu.addEventListener("change", open, { signal });
   }
 
   /**
@@ -62,6 +83,7 @@ export class SourcePane {
   /** @param {Place | null} place */
   show(place) {
     if (!this.#program.hasSource) return;
+    this.#place = place;
     if (this.#marked) this.#paint(this.#marked, 0, 0);
     this.#open(place?.file ?? 0);
     this.#marked = place?.line ?? 0;
@@ -88,7 +110,11 @@ export class SourcePane {
       return { gutter: `${number}`, text: line, key: withCode.has(number) ? number : null };
     });
     if (lines.at(-1)?.text === "" && !withCode.has(lines.length)) lines.pop();
+    this.#marked = 0;
+    this.#menu.value = `${file}`;
+    this.#menu.hidden = this.#menu.length < 2 || this.#program.isLibrary({ file });
     byId("source-name").textContent = name;
+    byId("source-name").hidden = !this.#menu.hidden;
     this.listing.fill(lines);
     this.showFlags(this.#findings);
     this.#lines = tokenLines(text);

@@ -9,14 +9,17 @@ const DEEPEST = 16;
  * Returns the way to the word at `offset` in an object, such as `[2].next`, and the type at its end.
  * The way ends early at a part that starts there and takes `words` words.
  * @param {Type[]} types
- * @param {number} id
+ * @param {Type} whole
  * @param {number} offset
  * @param {number} [words]
  */
-export function partAt(types, id, offset, words) {
-  let [type, path] = [types[id], ""];
+export function partAt(types, whole, offset, words) {
+  let [type, path] = [whole, ""];
   for (let level = 0; level < DEEPEST && !(offset === 0 && type.words === words); level++) {
-    const member = type.members?.find(([, start, inner]) => start <= offset && offset < start + types[inner].words);
+    // A flexible array has no size, and takes whatever follows it.
+    const member = type.members?.find(
+      ([, start, inner]) => start <= offset && offset < start + (types[inner].words || Infinity),
+    );
     if (member) {
       const [name, start, inner] = member;
       [type, path, offset] = [types[inner], name ? `${path}.${name}` : path, offset - start];

@@ -5,16 +5,16 @@ import { CodePane } from "./code-pane.js";
 import { Controls } from "./controls.js";
 import { byId, element } from "./dom.js";
 import { Library } from "./library.js";
+import { MemoryView } from "./memory-view.js";
 import { Moves } from "./moves.js";
 import { NativePane } from "./native-pane.js";
 import { Navigation } from "./navigation.js";
 import { Program } from "./program.js";
 import { Replay } from "./replay.js";
 import { SourcePane } from "./source-pane.js";
-import { StackPane } from "./stack-pane.js";
 import { describeExtent, describeStep, describeWindow, say } from "./status.js";
 /** @import { Data } from "./data.js" */
-/** @import { Word } from "./frames.js" */
+/** @import { Word } from "./memory.js" */
 /** @import { WholeRun } from "./navigation.js" */
 /** @import { Place, SourceLine } from "./program.js" */
 
@@ -29,7 +29,7 @@ import { describeExtent, describeStep, describeWindow, say } from "./status.js";
 
 /** What a viewer fills, and empties when it closes. */
 const FILLED = `tabs window position source source-name output code pc stack registers clif native-note machine
-  ticks meaning stage status-title status-detail`.split(/\s+/);
+  heap heap-summary crossing ticks meaning stage status-title status-detail`.split(/\s+/);
 /** The tab of the run. The others have the index of their function. */
 const RUN = -1;
 const RUN_HINT =
@@ -43,7 +43,7 @@ export class Viewer {
   #tabs;
   #source;
   #code;
-  #stack;
+  #memory;
   #native;
   #controls;
   #breakpoints;
@@ -77,7 +77,13 @@ export class Viewer {
       { choose: (pc) => this.#chooseInstruction(pc), toggleBreakpoint: (pc) => this.#toggleInstruction(pc) },
       signal,
     );
-    this.#stack = new StackPane(program, this.replay, this.#library, (word) => this.#chooseWord(word), signal);
+    this.#memory = new MemoryView(
+      program,
+      this.replay,
+      this.#library,
+      (word, box) => this.#chooseWord(word, box),
+      signal,
+    );
     this.#native =
       data.native && new NativePane(this.program, data.native, (pc) => this.#chooseInstruction(pc), signal);
     this.#controls = new Controls(this, ownsLink, signal);
@@ -97,8 +103,8 @@ export class Viewer {
     this.#showLibrary();
     this.#open(RUN);
     if (ownsLink) this.#controls.followLink(data.focus);
-    else this.go(0);
-    addEventListener("resize", () => this.#stack.show(), { signal });
+    else this.go(this.opening);
+    addEventListener("resize", () => this.#memory.show(), { signal });
   }
 
   /** Removes the viewer's listeners and all that it has drawn, so that another can take its place. */
@@ -122,6 +128,13 @@ export class Viewer {
 
   get foldsLibrary() {
     return this.#library.isFolded;
+  }
+
+  /** The step to show first. A C program sets up its library before `main`, which is nothing to look at. */
+  get opening() {
+    const { isC, functions } = this.program;
+    const main = isC && this.replay.run.first === 0 ? functions.find(({ name }) => name === "main") : undefined;
+    return main ? Math.max(0, this.replay.steps.pc.indexOf(main.entry)) : 0;
   }
 
   /** The listing that takes the keys of listings when no pane has the focus. */
@@ -156,6 +169,10 @@ export class Viewer {
     this.#library.isFolded = !this.#library.isFolded;
     this.#showLibrary();
     this.#open(this.#tabs[this.#tab - RUN].hidden ? RUN : this.#tab);
+  }
+
+  toggleWords() {
+    this.#memory.toggleWords();
   }
 
   /** @param {number} direction */
@@ -223,9 +240,10 @@ export class Viewer {
     );
     this.#markInstruction(pc);
     if (this.#tab !== RUN) return;
-    this.#stack.show();
+    this.#memory.show();
     const output = byId("output");
-    output.textContent = this.replay.output();
+    const pieces = this.replay.output();
+    output.replaceChildren(...pieces.map(({ text, isError }) => (isError ? element("span", "error", text) : text)));
     output.scrollTop = output.scrollHeight;
   }
 
@@ -256,9 +274,12 @@ export class Viewer {
     this.#code.listing.moveCursorTo(pc);
   }
 
-  /** @param {Word} word */
-  async #chooseWord({ address, value }) {
-    (await this.navigation.toWrite(address, value)).#stack.show(address);
+  /**
+   * @param {Word} word
+   * @param {DOMRect} box Where its row is on the screen.
+   */
+  async #chooseWord({ address, value }, box) {
+    (await this.navigation.toWrite(address, value)).#memory.showChosen(address, box);
   }
 
   /** @param {SourceLine} line */

@@ -47,8 +47,9 @@ int main(void) {
   await page.clickRow("#source", "return 0");
   assert.deepEqual(
     (await unset(page)).filter((name) => name.includes(".")),
-    ["heap[1].b", "q.b"],
+    ["q.b"],
   );
+  assert.deepEqual(await page.cells(), ["a = 1", "b = unset"]);
 });
 
 test("the findings of --check stand at their steps", async () => {
@@ -86,9 +87,9 @@ int main(void) {
   const page = await view("chars.c", source);
   await page.clickRow("#source", "return 0");
   const words = await page.words();
-  const expected = String.raw`s[0] = 'a' 97; s[1] = '\n' 10; s[2] = '\0' 0; quote = '\'' 39; odd = 1; number = 97;
-    heap[1] = 'h' 104; heap[2] = 'i' 105; heap[3] = '\0' 0`;
+  const expected = String.raw`s[0] = 'a' 97; s[1] = '\n' 10; s[2] = '\0' 0; quote = '\'' 39; odd = 1; number = 97`;
   for (const word of expected.split(/;\s+/)) assert.ok(words.includes(word), `${word} in ${words}`);
+  assert.deepEqual(await page.cells(), [' = "hi"']);
 });
 
 test("the word that PRINTC is about to print shows as a character", async () => {

@@ -79,43 +79,6 @@ for (const [width, height] of [
   });
 }
 
-const LIST = `#include <stdlib.h>
-typedef struct Node { int value; struct Node *next; } Node;
-int main(void) {
-  int m[1][2] = {{1, 2}};
-  Node last = {7, NULL}, *list = &last;
-  for (int i = 0; i < 2; i++) {
-    Node *node = malloc(sizeof *node);
-    *node = (Node){i, list};
-    list = node;
-  }
-  return 0;
-}`;
-
-test("members are named, and a list on the heap is followed", async () => {
-  const page = await view("list.c", LIST);
-  await page.clickRow("#source", "return 0");
-  const names = (await page.words(":is(.element, .variable)")).map((word) => word.split(" = ")[0]);
-  assert.deepEqual(names.slice(0, 2), ["heap[1].value", "heap[1].next → last"]);
-  for (const name of ["heap[4].next → heap[1]", "m[0][1]", "last.next null", "list → heap[4]"]) {
-    assert.ok(names.includes(name), `${name} in ${names}`);
-  }
-});
-
-test("a pointer to a whole structure outweighs one into it or past its neighbour", async () => {
-  const source = `#include <stdlib.h>
-struct node { struct node *next; int value; };
-int main(void) {
-  struct node **link, *first = malloc(sizeof *first), *end = first + 1, *second = malloc(sizeof *second);
-  link = &first->next;
-  return 0;
-}`;
-  const page = await view("inner.c", source);
-  await page.clickRow("#source", "return 0");
-  const names = (await page.words(".element")).map((word) => word.split(" ")[0]);
-  assert.deepEqual(names, ["heap[1].next", "heap[1].value", "heap[3]", "heap[4].next", "heap[4].value"]);
-});
-
 test("a listing keeps its lines and labels, and shows the verifier's warnings", async () => {
   const page = await view("mine.txt", "CALL 0 main\nSTOP\nmain: CSTI 1\nGOTO end\nend: DUP\nRET 0\n");
   assert.deepEqual(await page.texts("#code .heading .text"), ["top level:", "main:", "end:"]);

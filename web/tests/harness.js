@@ -43,10 +43,11 @@ function findChromium() {
 }
 
 /** Saves `text` as `name`, runs `mcjit view` on it, and opens the page, after `edit` has changed its text. */
-export async function view(name, text, { args = [], hash = "", edit, ...options } = {}) {
+export async function view(name, text, { args = [], hash = "", edit, files = {}, ...options } = {}) {
   const [file, html] = [path.join(directory, name), path.join(directory, "page.html")];
   fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, text);
+  for (const [other, contents] of Object.entries(files)) fs.writeFileSync(path.join(directory, other), contents);
   const command = ["view", name, ...args.map(String), "-o", html];
   execFileSync(path.resolve(process.env.MCJIT), command, { cwd: directory, stdio: "pipe" });
   if (edit) fs.writeFileSync(html, edit(fs.readFileSync(html, "utf8")));
@@ -124,6 +125,24 @@ export class View {
   words(selector = "") {
     const describe = (rows) => rows.map((row) => `${row.title} = ${row.querySelector(".value").textContent}`);
     return this.page.$$eval(`.word${selector}`, describe);
+  }
+
+  /** Returns "name = value" for the rows of the heap's boxes. */
+  async cells() {
+    return (await this.blocks()).flatMap((block) => block.filter((row) => row.includes(" = ")));
+  }
+
+  /** Returns the lines of each box of the heap: its title, its state, and its rows. */
+  blocks() {
+    return this.page.$$eval(".block", (boxes) =>
+      boxes.map((box) =>
+        [...box.querySelectorAll("h3, p, .cell, .fold")].map((row) =>
+          row.matches(".cell")
+            ? `${row.querySelector(".name").textContent} = ${row.querySelector(".value").textContent}`
+            : row.textContent,
+        ),
+      ),
+    );
   }
 
   /** Tells whether the first match of `selector` can be seen without scrolling. */

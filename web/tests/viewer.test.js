@@ -8,7 +8,7 @@ import { FAC, view } from "./harness.js";
 const host = () =>
   view("fac.c", FAC, {
     args: [5],
-    edit: (html) => html.replace("new Viewer(loadData());", "Object.assign(window, { Viewer, data: loadData() });"),
+    edit: (html) => html.replace(/new Viewer\(loadData.*/, "Object.assign(window, { Viewer, data: loadData() });"),
   });
 
 test("breakpoints pass from one viewer to the next, and move to lines with code", async () => {

@@ -143,7 +143,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Converts a value as a cast does.
-    pub(super) fn cast_to(&self, operand: Operand<'a>, ty: Type<'a>) -> E<'a> {
+    pub(super) fn cast_to(&mut self, operand: Operand<'a>, ty: Type<'a>) -> E<'a> {
+        self.descriptions.note_conversion(operand.expr, operand.ty, ty);
         if operand.ty.matches(ty) && ty.width.is_none() { operand.expr } else { self.narrowed(operand.expr, ty) }
     }
 

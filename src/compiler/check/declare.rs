@@ -56,7 +56,10 @@ impl<'a> Checker<'a, '_> {
         let at_top = self.unit.names.is_outermost();
         match storage {
             Some(Storage::Typedef) if initializer.is_some() => error("a type cannot be initialised"),
-            Some(Storage::Typedef) => self.bind(name, Meaning::Typedef(ty)),
+            Some(Storage::Typedef) => {
+                self.descriptions.note_typedef(name.text, ty);
+                self.bind(name, Meaning::Typedef(ty))
+            }
             Some(Storage::Auto) if at_top => error("only a local variable can be `auto` or `register`"),
             _ if ty.signature().is_some() => match declarator.layers {
                 _ if initializer.is_some() => error("a function cannot be initialised"),

@@ -1,49 +1,124 @@
-//! Describes the types of variables for those who draw the memory.
+//! Describes the types of variables and of allocated blocks for those who draw the memory.
 
 use crate::code::debug::{Member, TypeId, TypeInfo, TypeKind};
+use crate::compiler::ast::IntType;
+use crate::compiler::tree::{E, Function, Kind};
 use crate::compiler::types::{Field, Shape, Type};
+use crate::diagnostic::Span;
 use rustc_hash::FxHashMap;
 use std::ptr;
+
+/// The id of the first type that is not among [`TypeInfo::basic`].
+const FIRST_ID: usize = TypeInfo::CHARACTERS as usize + 1;
+
+/// Tells types apart without walking them: a type that has parts is known by where those lie in the arena.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Opaque,
+    Integer { name: &'static str, width: Option<u8> },
+    Enumeration(usize),
+    Function,
+    Pointer(usize),
+    Array(usize, Option<i32>),
+    Record(usize),
+}
 
 /// Numbers types at once and describes them at the end, when every record is complete.
 #[derive(Default)]
 pub struct Descriptions<'a> {
     waiting: Vec<Type<'a>>,
-    /// A type is known by where its inner part lies, and by its length if it is an array.
-    ids: FxHashMap<(usize, Option<i32>), TypeId>,
+    ids: FxHashMap<Key, TypeId>,
+    /// The first `typedef` of each record and enumeration.
+    aliases: FxHashMap<Key, &'a str>,
+    allocations: Vec<(Span, TypeId)>,
 }
 
 impl<'a> Descriptions<'a> {
     pub fn id(&mut self, ty: Type<'a>) -> TypeId {
-        let key = match ty.shape {
-            Shape::Pointer(to) if to.signature().is_none() => (ptr::from_ref(to).addr(), None),
-            Shape::Array(element, len) => (ptr::from_ref(element).addr(), Some(len.unwrap_or(0))),
-            Shape::Record(record) => (ptr::from_ref(record).addr(), None),
-            _ if ty.is_char() => return TypeInfo::CHARACTER,
-            _ => return TypeInfo::NUMBER,
-        };
-        *self.ids.entry(key).or_insert_with(|| {
-            self.waiting.push(ty);
-            (TypeInfo::BASIC.len() + self.waiting.len() - 1) as TypeId
-        })
+        match (ty.shape, ty.width, ty.enumeration) {
+            (Shape::Int(IntType::Int), None, None) => TypeInfo::NUMBER,
+            (Shape::Int(IntType::Char), None, None) => TypeInfo::CHARACTER,
+            _ => *self.ids.entry(key(ty)).or_insert_with(|| {
+                self.waiting.push(ty);
+                (FIRST_ID + self.waiting.len() - 1) as TypeId
+            }),
+        }
     }
 
-    pub fn finish(mut self) -> Vec<TypeInfo> {
-        let mut infos = TypeInfo::BASIC.to_vec();
-        while let Some(&ty) = self.waiting.get(infos.len() - TypeInfo::BASIC.len()) {
-            let kind = match ty.shape {
-                Shape::Pointer(&to) => TypeKind::Pointer(self.id(to)),
-                Shape::Array(&element, _) => TypeKind::Array(self.id(element)),
-                _ => TypeKind::Record(
-                    ty.layout().iter().flat_map(|layout| layout.fields).map(|field| self.member(field)).collect(),
-                ),
-            };
-            infos.push(TypeInfo { words: ty.size().unwrap_or(0), kind });
+    pub fn note_typedef(&mut self, name: &'a str, ty: Type<'a>) {
+        if ty.is_record() || ty.enumeration.is_some() {
+            self.aliases.entry(key(ty)).or_insert(name);
         }
-        infos
+    }
+
+    /// Notes the conversion of `value`, if it gives a type to what a call such as `malloc` returns.
+    pub fn note_conversion(&mut self, value: E<'a>, from: Type<'a>, to: Type<'a>) {
+        if matches!(value.kind, Kind::Call(..))
+            && from.pointee().is_some_and(Type::is_void)
+            && let Some(pointee) = to.pointee().filter(|pointee| !pointee.is_void())
+        {
+            let id = self.id(pointee);
+            self.allocations.push((value.span, id));
+        }
+    }
+
+    /// Returns the types, and the allocations that have one.
+    pub fn finish(mut self, functions: &[Function<'a>]) -> (Vec<TypeInfo>, Vec<(Span, TypeId)>) {
+        let mut infos = Vec::from(TypeInfo::basic());
+        while let Some(&ty) = self.waiting.get(infos.len() - FIRST_ID) {
+            let kind = self.kind(ty, functions);
+            infos.push(TypeInfo { name: self.name(ty), words: ty.size().unwrap_or(0), kind });
+        }
+        (infos, self.allocations)
+    }
+
+    fn name(&self, ty: Type<'a>) -> String {
+        if let Some(&alias) = self.aliases.get(&key(ty)) {
+            return alias.to_owned();
+        }
+        match ty.enumeration {
+            Some(enumeration) => format!("enum {}", enumeration.tag.unwrap_or("{…}")),
+            None => Type { is_const: false, ..ty }.to_string().trim_matches('`').to_owned(),
+        }
+    }
+
+    fn kind(&mut self, ty: Type<'a>, functions: &[Function<'a>]) -> TypeKind {
+        match ty.shape {
+            Shape::Void | Shape::Unsupported(_) => TypeKind::Opaque,
+            Shape::Int(int) => {
+                let constants = ty.enumeration.iter().flat_map(|enumeration| enumeration.constants);
+                TypeKind::Integer {
+                    bits: ty.width.map_or(int.bits(), u32::from),
+                    is_signed: int.is_signed(),
+                    is_character: ty.is_char() && ty.width.is_none(),
+                    names: constants.map(|&(value, name)| (value, name.to_owned())).collect(),
+                }
+            }
+            Shape::Function(_) => {
+                let numbered = (1..).zip(functions).filter(|(_, function)| function.is_address_taken);
+                TypeKind::Function(numbered.map(|(number, function)| (number, function.name.to_owned())).collect())
+            }
+            Shape::Pointer(&to) => TypeKind::Pointer(self.id(to)),
+            Shape::Array(&element, _) => TypeKind::Array(self.id(element)),
+            Shape::Record(_) => TypeKind::Record(
+                ty.layout().iter().flat_map(|layout| layout.fields).map(|field| self.member(field)).collect(),
+            ),
+        }
     }
 
     fn member(&mut self, &Field { name, ty, offset }: &Field<'a>) -> Member {
         Member { name: name.unwrap_or("").to_owned(), offset, ty: self.id(ty) }
+    }
+}
+
+fn key(ty: Type<'_>) -> Key {
+    match (ty.shape, ty.enumeration) {
+        (Shape::Void | Shape::Unsupported(_), _) => Key::Opaque,
+        (Shape::Int(_), Some(enumeration)) => Key::Enumeration(ptr::from_ref(enumeration).addr()),
+        (Shape::Int(int), None) => Key::Integer { name: int.name(), width: ty.width },
+        (Shape::Function(_), _) => Key::Function,
+        (Shape::Pointer(to), _) => Key::Pointer(ptr::from_ref(to).addr()),
+        (Shape::Array(element, len), _) => Key::Array(ptr::from_ref(element).addr(), len),
+        (Shape::Record(record), _) => Key::Record(ptr::from_ref(record).addr()),
     }
 }

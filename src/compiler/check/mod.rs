@@ -150,7 +150,8 @@ impl<'a, 'r> Checker<'a, 'r> {
     }
 
     pub fn finish(self) -> Program<'a> {
-        Program { types: self.descriptions.finish(), ..self.program }
+        let (types, allocations) = self.descriptions.finish(&self.program.functions);
+        Program { types, allocations, ..self.program }
     }
 
     fn warn(&mut self, warning: Option<Box<Diagnostic>>) {

@@ -2,7 +2,7 @@
 
 use super::{Checker, Meaning, Symbol, already_reported};
 use crate::compiler::ast::{self, Base, Declarator, IntType, Layer, Member, Name, Params, Specifiers, TypeName};
-use crate::compiler::types::{Field, Layout, Record, Shape, Signature, Type};
+use crate::compiler::types::{Enumeration, Field, Layout, Record, Shape, Signature, Type};
 use crate::compiler::{MAX_NESTING, MAX_OBJECT_WORDS, Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
@@ -212,14 +212,17 @@ impl<'a> Checker<'a, '_> {
         };
         // As in gcc, the type is unsigned unless a constant is negative.
         let (mut next, mut int) = (0, IntType::Unsigned);
+        let mut values = Vec::new();
         for &(name, value) in constants {
             let (value, ty) = value.map_or(Ok((next, Type::int())), |value| self.typed_constant(value))?;
             // As in gcc, a constant that no `int` can hold is unsigned.
             let is_large = value < 0 && ty.is_unsigned();
             self.bind(name, Meaning::Constant(value, if is_large { ty } else { Type::int() }))?;
+            values.push((value, name.text));
             (next, int) = (value.wrapping_add(1), if value < 0 && !is_large { IntType::Int } else { int });
         }
-        let ty = Type::of(Shape::Int(int));
+        let enumeration = Enumeration { tag: tag.map(|tag| tag.text), constants: self.arena.alloc_slice_copy(&values) };
+        let ty = Type { enumeration: Some(self.arena.alloc(enumeration)), ..Type::of(Shape::Int(int)) };
         if let Some(tag) = tag {
             if let Some((_, earlier)) = self.unit.tags.get_here(tag.text) {
                 return Err(Diagnostic::error(tag.span, format!("the tag `{}` is defined twice", tag.text))

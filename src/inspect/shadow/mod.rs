@@ -5,12 +5,16 @@
 //! `--check` reports the mistakes that this brings to light, the judge asks which output the source
 //! leaves open, and the page marks the unset words.
 
+#[cfg(tools)]
+mod blocks;
 mod heap;
 mod pages;
 mod shade;
 #[cfg(tools)]
 mod unset;
 
+#[cfg(tools)]
+pub use heap::Block;
 pub use shade::{Array, Content, Role, Shade};
 #[cfg(tools)]
 pub use unset::UnsetWords;
@@ -99,6 +103,7 @@ impl<'a> Shadow<'a> {
         }
         self.lent = None;
         self.allocated = 0..0;
+        self.heap.changed = None;
         self.mistakes.clear();
         if self.heap.is_call_of_free(state.instr) {
             self.heap.free(state, calls.place_outside_library(state.pc, self.debug).unwrap_or(state.pc));
@@ -141,7 +146,7 @@ impl<'a> Shadow<'a> {
                 }
             }
             Effect::Return { .. } => {
-                let result = self.result(state);
+                let result = self.result(state, calls);
                 self.pages.set(first - i64::from(LINK_WORDS), result);
             }
             effect @ (Effect::Arguments(_) | Effect::Stop) => {
@@ -336,13 +341,13 @@ impl<'a> Shadow<'a> {
     }
 
     /// Returns the shade of a function's result. One from the allocator points into its block.
-    fn result(&mut self, state: &State<'_>) -> Shade {
+    fn result(&mut self, state: &State<'_>, calls: &CallChain) -> Shade {
         if self.returns_junk(state) {
             return Shade::number(Content::Junk(state.pc));
         }
         let shade = self.pages.get(state.sp.into());
         let Role::Into(source) = shade.role else { return shade };
-        let Some(block) = self.heap.returned_block(self.debug, source, state) else { return shade };
+        let Some(block) = self.heap.returned_block(self.debug, source, state, calls) else { return shade };
         if block.is_fresh {
             self.allocate(block.array.start.into(), block.array.len);
         }

@@ -87,6 +87,17 @@ impl Pages {
         self.in_use.extract_if(start / PAGE_WORDS..end.div_ceil(PAGE_WORDS), clear).for_each(drop);
     }
 
+    /// Returns the addresses of the words that have been written since they were last made unset, in order.
+    #[cfg(tools)]
+    pub fn written(&self) -> impl Iterator<Item = usize> {
+        self.in_use.iter().flat_map(|&number| {
+            let written = self.pages[self.table[number] as usize - 1].written;
+            (0..PAGE_WORDS)
+                .filter(move |offset| written >> offset & 1 == 1)
+                .map(move |offset| number * PAGE_WORDS + offset)
+        })
+    }
+
     /// Returns the longest runs of unset words among `words`.
     #[cfg(tools)]
     pub fn unset_runs(&self, words: Range<i64>) -> impl Iterator<Item = Range<i64>> {
