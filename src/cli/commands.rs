@@ -63,9 +63,14 @@ pub enum Command {
     Diff(super::diff::Diff),
     /// Do the same for a folder of programs, or write a suite of them
     #[command(
-        after_help = "Examples:\n  mcjit test --init suite\n  mcjit test suite\n  mcjit test suite --compiler ./microcc --json"
+        after_help = "Examples:\n  mcjit test --init suite\n  mcjit test suite\n  mcjit test suite --compiler ./microcc --json\n  mcjit test suite --only collector --machine ./listmachine"
     )]
     Test(super::test::Test),
+    /// Mark the submissions of a class by a suite of your own
+    #[command(
+        after_help = "Examples:\n  mcjit grade suite class\n  mcjit grade suite class --only base,switch --csv --reports reports\n  mcjit grade suite class --machine \"java Machine\""
+    )]
+    Grade(super::grade::Grade),
     /// Write completions for a shell
     #[command(after_help = "Example:\n  mcjit completions bash > ~/.local/share/bash-completion/completions/mcjit")]
     Completions { shell: clap_complete::Shell },

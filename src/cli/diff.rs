@@ -1,14 +1,13 @@
-//! The command `diff`, and what it shares with `test`: the limits on code that is not trusted.
+//! The command `diff`: judges the code of one source.
 
-use super::{FAULT, Status, files, stdout};
-use crate::judge::{Judgement, Submission, Verdict};
+use super::judging::{Running, conclude, printable};
+use super::{Status, files};
+use crate::judge::{Submission, Task};
 use crate::loader::{self, Naming};
 use crate::text::count;
-use crate::{Error, RunOptions};
+use crate::{CompileOptions, Error};
 use clap::{Args, ValueHint};
-use std::{path::PathBuf, time::Duration};
-
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Diff {
@@ -22,26 +21,7 @@ pub struct Diff {
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
     args: Vec<i32>,
     #[command(flatten)]
-    limits: Limits,
-}
-
-#[derive(Args)]
-pub struct Limits {
-    /// End each run after this many instructions [default: 100 million for the source, and for the
-    /// code 20 times what the source took, plus a million]
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
-    /// End each run after this long [default: 10, and 60 for a compiler]
-    #[arg(long, value_name = "SECONDS", value_parser = super::args::seconds)]
-    pub timeout: Option<Duration>,
-}
-
-impl Limits {
-    /// Judges a submission with each list of arguments.
-    pub fn judge(&self, submission: &Submission, lists: &[Vec<i32>]) -> Result<Judgement, Error> {
-        let timeout = Some(self.timeout.unwrap_or(DEFAULT_TIMEOUT));
-        submission.judge(lists, self.max_steps, &RunOptions { timeout, ..RunOptions::default() })
-    }
+    running: Running,
 }
 
 pub fn diff(flags: &Diff) -> Status {
@@ -52,14 +32,17 @@ pub fn diff(flags: &Diff) -> Status {
             code.name
         )));
     }
-    let submission = Submission::new(source, None, code)?;
-    let lists = if flags.args.is_empty() { submission.stated_arguments()? } else { vec![flags.args.clone()] };
-    let (wanted, given) = (submission.parameters(), flags.args.len());
-    if given < wanted && (given > 0 || lists.is_empty()) {
+    let code_name = code.name.clone();
+    let code = loader::read_code_with(code, None, &files::instructions(&flags.running.declared)?)?;
+    let task = Task::new(source, CompileOptions::default())?;
+    let (wanted, given) = (task.parameters().unwrap_or(0), flags.args.len());
+    if given < wanted && (given > 0 || !task.states_a_run()) {
         return Err(too_few(flags, wanted));
     }
-    let judgement = flags.limits.judge(&submission, &lists)?;
-    conclude(&submission.report(&judgement).text, judgement.verdict == Verdict::Pass)
+    let (cases, machine) = (task.cases_with(&flags.args)?, flags.running.machine(None)?);
+    let submission = Submission::new(&task, &code, &code_name);
+    let judgement = submission.judge(&cases, &flags.running.conditions(machine.as_ref()))?;
+    conclude(&printable(&submission.report(&judgement).text), !judgement.has_failed())
 }
 
 /// Says that arguments are missing, and shows both ways to pass them.
@@ -72,12 +55,4 @@ fn too_few(flags: &Diff, wanted: usize) -> Error {
         "arguments follow the files, as in `mcjit diff {source} {code}{example}`, \
          or stand in a line like `// args:{example}` in the source"
     ))
-}
-
-/// Prints a result and returns its status. A reader that leaves early does not turn a failure into a pass.
-pub fn conclude(text: &str, has_passed: bool) -> Status {
-    match stdout::print(text.as_bytes()) {
-        Err(error) if !error.is_broken_pipe() => Err(error),
-        _ => Ok(if has_passed { 0 } else { FAULT }),
-    }
 }

@@ -7,9 +7,11 @@ mod check;
 mod commands;
 mod diff;
 mod files;
+mod grade;
 mod interrupt;
 #[cfg(jit)]
 mod jit_stages;
+mod judging;
 mod launch;
 mod man;
 mod payload;
@@ -67,6 +69,7 @@ fn dispatch() -> Status {
         Command::Check(options) => check::check(&options),
         Command::Diff(options) => diff::diff(&options),
         Command::Test(options) => test::test(&options),
+        Command::Grade(options) => grade::grade(&options),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mcjit", &mut script);

@@ -1,19 +1,21 @@
 //! Gives another compiler's code the lines and names of its source, so that tools can show the two together.
 
-use super::Submission;
 use super::align::Alignment;
+use super::task::Task;
 use crate::Program;
 use crate::code::Pc;
 use crate::code::debug::{DebugInfo, Origin};
 use rustc_hash::FxHashMap;
 
-impl Submission {
+impl Task {
     /// Returns the code under test as a program with the source's debug information. Each instruction has
     /// the origin of its partner in the reference, or else the place of the hunk or code around it.
-    /// Code that is too long to align is returned as it is.
+    /// The code is returned as it is if it is too long to align, or mcjit cannot compile the source.
     #[cfg_attr(not(test), allow(dead_code, reason = "not every build has a tool that shows the code"))]
-    pub fn into_annotated(self) -> Program {
-        let Self { reference, mut code, .. } = self;
+    pub fn annotate(&self, mut code: Program) -> Program {
+        let Ok(reference) = self.compile(code.dialect()).or_else(|_| self.compile(Default::default())) else {
+            return code;
+        };
         let Some(alignment) = Alignment::new(&reference, &code) else { return code };
         let mut debug = reference.debug;
         move_variables(&mut debug, &alignment);

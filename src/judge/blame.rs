@@ -5,14 +5,14 @@
 //! taken effect by the first event that differs. The suspect is the first hunk that ran since the
 //! event before, or else the latest one before that.
 
-use super::Submission;
 use super::align::Alignment;
 use super::hunk::Hunk;
+use super::run::Replay;
 use crate::code::{Effect, Pc};
 use crate::machine::{Halt, Interrupt, Observer, State};
 use mcjit_runtime::Output;
 use rustc_hash::FxHashMap;
-use std::{io, time::Duration};
+use std::io;
 
 /// Each run is followed for this many steps.
 const MAX_STEPS: u64 = 3_000_000;
@@ -126,14 +126,12 @@ fn hunks_by_place(hunks: &[Hunk], side: usize) -> FxHashMap<(Pc, Option<usize>),
 /// Returns the hunk, and how many steps the other code takes before it goes wrong there.
 /// `is_irregular` says that the verifier has found a problem, so that a wrong depth is a difference too.
 pub fn culprit<'a>(
-    submission: &Submission,
+    replay: Replay<'_>,
     alignment: &'a Alignment,
-    args: &[i32],
-    timeout: Option<Duration>,
     is_irregular: bool,
 ) -> Option<(&'a Hunk, Option<u64>)> {
     let hunks = &alignment.pairing.hunks;
-    let is_junk = |pc| submission.reference.debug.origin(alignment.model.original(pc)).returns_junk;
+    let is_junk = |pc| replay.reference.debug.origin(alignment.model.original(pc)).returns_junk;
     let record = |side: usize, expected, steps| {
         let mut recorder = Recorder {
             pairs: &alignment.pairing.pairs[side],
@@ -148,7 +146,7 @@ pub fn culprit<'a>(
             has_stopped: false,
         };
         let code = &alignment.sides[side].code;
-        let halt = submission.observe(code, args, steps, timeout, &mut io::sink(), &mut recorder);
+        let halt = replay.observe(code, steps, &mut io::sink(), &mut recorder);
         recorder.has_stopped = matches!(halt, Some(Halt::Stop(_)));
         recorder
     };

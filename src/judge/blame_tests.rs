@@ -2,27 +2,27 @@
 
 use super::model::Model;
 use super::report::Report;
-use super::{SUITE, Submission, Verdict};
+use super::{
+    SUITE,
+    tests::{judge, task},
+};
 use crate::code::Instr::{self, *};
 use crate::code::symbolic::encode;
 use crate::code::{Code, Pc};
-use crate::text::Source;
-use crate::{CompileOptions, Engine, Program, RunOptions};
+use crate::{CompileOptions, Program};
 
 fn compile(source: &str, optimise: bool) -> Program {
     Program::compile("t.c", source, &CompileOptions { optimise, ..CompileOptions::default() }).unwrap()
 }
 
-fn submit(source: &str, code: &str) -> Submission {
-    Submission::new(Source::new("t.c", source.into()), None, Source::new("t.out", code.into())).unwrap()
+fn annotate(source: &str, code: &str) -> Program {
+    task(source).annotate(Program::load("t.out", code, None).unwrap())
 }
 
 /// Returns the report, if the code fails.
 fn failure(source: &str, code: &str) -> Option<Report> {
-    let submission = submit(source, code);
-    let options = RunOptions { engine: Engine::Interpreter, ..RunOptions::default() };
-    let judgement = submission.judge(&submission.stated_arguments().unwrap(), Some(20_000), &options).unwrap();
-    (judgement.verdict != Verdict::Pass).then(|| submission.report(&judgement))
+    let (report, judgement) = judge(source, code);
+    judgement.has_failed().then_some(report)
 }
 
 #[track_caller]
@@ -226,7 +226,7 @@ fn the_report_knows_the_mistake_of_the_hand_out() {
 #[test]
 fn annotated_code_has_the_lines_and_names_of_the_source() {
     let scheme = "<n>; CSTI 2; EQ; IFZERO A; <2>; GOTO E; A: <n>; CSTI 1; EQ; IFZERO E; <1>; E: INCSP 0";
-    let Program { code, debug, .. } = submit(SWITCH, &switch(scheme, 1)).into_annotated();
+    let Program { code, debug, .. } = annotate(SWITCH, &switch(scheme, 1));
     let address = |wanted| code.sequence(0).find(|&(_, instr)| instr == wanted).unwrap().0;
     let lines = [Csti(2), Csti(20), Csti(10), Csti(7)].map(|instr| debug.line(address(instr)).unwrap().1);
     assert_eq!(lines, [5, 6, 7, 9]);
@@ -238,7 +238,7 @@ fn annotated_code_has_the_lines_and_names_of_the_source() {
 
     let source = source("22-tail-calls.c");
     let optimised = compile(source, true);
-    let annotated = submit(source, &optimised.to_string()).into_annotated();
+    let annotated = annotate(source, &optimised.to_string());
     let names =
         |program: &Program| program.debug.functions.iter().map(|f| (f.name.clone(), f.entry)).collect::<Vec<_>>();
     assert_eq!(names(&annotated), names(&optimised));

@@ -3,11 +3,11 @@
 use super::align::Alignment;
 use super::hunk::{Half, Hunk, Turn};
 use super::side::{Located, end_of};
-use super::{Submission, blame};
+use super::{blame, run::Replay};
+use crate::Program;
 use crate::code::{Code, Instr, Pc, debug::DebugInfo};
 use crate::inspect::source_line;
 use std::ops::Range;
-use std::time::Duration;
 
 /// This many instructions are shown before a hunk, and this many after it.
 const SHOWN_BEFORE: usize = 3;
@@ -35,15 +35,15 @@ pub struct Place {
     pub mistake: Option<Mistake>,
 }
 
-/// Finds the place for the run with `args`. `is_irregular` says that the verifier has found a problem.
-pub fn find(submission: &Submission, args: &[i32], timeout: Option<Duration>, is_irregular: bool) -> Place {
-    let Some(alignment) = Alignment::new(&submission.reference, &submission.code) else {
+/// Finds the place in `code` for one run. `is_irregular` says that the verifier has found a problem.
+pub fn find(replay: Replay<'_>, code: &Program, is_irregular: bool) -> Place {
+    let Some(alignment) = Alignment::new(replay.reference, code) else {
         return Place { text: vec!["The codes are too long to align.".to_owned()], ..Place::default() };
     };
-    let Some((hunk, step)) = blame::culprit(submission, &alignment, args, timeout, is_irregular) else {
+    let Some((hunk, step)) = blame::culprit(replay, &alignment, is_irregular) else {
         return Place::default();
     };
-    let (debug, origin) = (&submission.reference.debug, alignment.model.original(hunk.origin));
+    let (debug, origin) = (&replay.reference.debug, alignment.model.original(hunk.origin));
     let mut text = vec![source_line(debug, origin).unwrap_or_else(|| "In the code that calls `main`:".to_owned())];
     for ((name, side), half) in ["expected", "found   "].iter().zip(&alignment.sides).zip(&hunk.halves) {
         text.push(format!("  {name} code: {}", excerpt(&side.code, half)));

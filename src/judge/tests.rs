@@ -1,20 +1,26 @@
 //! Tests the judge with compilers, wrong and right, that are made by rewriting mcjit's own code.
 
 use super::*;
-use crate::Engine;
+use crate::code::Code;
 use crate::code::Instr::{self, *};
 use crate::code::symbolic::{Item, Label, assemble};
+use crate::text::Source;
+use crate::{CompileOptions, Engine};
 
 fn compile(source: &str, optimise: bool) -> Program {
     Program::compile("t.c", source, &CompileOptions { optimise, ..CompileOptions::default() }).unwrap()
 }
 
-fn judge(source: &str, code: &str) -> (Submission, Judgement) {
-    let submission =
-        Submission::new(Source::new("t.c", source.into()), None, Source::new("t.out", code.into())).unwrap();
-    let options = RunOptions { engine: Engine::Interpreter, ..RunOptions::default() };
-    let judgement = submission.judge(&submission.stated_arguments().unwrap(), Some(20_000), &options).unwrap();
-    (submission, judgement)
+pub(super) fn task(source: &str) -> Task {
+    Task::new(Source::new("t.c", source.into()), CompileOptions::default()).unwrap()
+}
+
+pub(super) fn judge(source: &str, code: &str) -> (Report, Judgement) {
+    let (task, code) = (task(source), Program::load("t.out", code, None).unwrap());
+    let submission = Submission::new(&task, &code, "t.out");
+    let conditions = Conditions { engine: Engine::Interpreter, max_steps: Some(20_000), ..Conditions::default() };
+    let judgement = submission.judge(&task.cases_with(&[]).unwrap(), &conditions).unwrap();
+    (submission.report(&judgement), judgement)
 }
 
 /// Given the code from some instruction on, returns how many instructions to replace, and by what.
@@ -91,8 +97,8 @@ fn check_mistakes(besides: &[Rule]) {
     for &(mistake, rule) in MISTAKES {
         let failure = programs.iter().find_map(|(name, source, program)| {
             let (code, lines) = rewrite(program, &[&[rule], besides].concat());
-            let (submission, judgement) = (!lines.is_empty()).then(|| judge(source, &code))?;
-            (judgement.verdict != Verdict::Pass).then(|| (name, submission.report(&judgement), lines))
+            let (report, judgement) = (!lines.is_empty()).then(|| judge(source, &code))?;
+            (judgement.verdict != Verdict::Pass).then_some((name, report, lines))
         });
         let (name, report, lines) = failure.unwrap_or_else(|| panic!("the suite misses: {mistake}"));
         if !report.line.is_some_and(|line| lines.contains(&line)) {
@@ -118,18 +124,12 @@ fn right_compilers_pass_the_suite_in_full() {
         let plain = compile(source, false);
         assert_eq!(plain.warnings(), "", "{name}");
         for code in [rewrite(&plain, &HARMLESS).0, compile(source, true).to_string()] {
-            let (submission, judgement) = judge(source, &code);
+            let (_, judgement) = judge(source, &code);
             assert_eq!((judgement.verdict, judgement.summary.as_str()), (Verdict::Pass, ""), "{name}");
-            for args in submission
-                .stated_arguments()
-                .unwrap()
-                .iter()
-                .chain(&[vec![]])
-                .filter(|args| args.len() == submission.parameters())
-            {
-                let open = unspecified::find(&submission, args, None);
-                assert!(open.values.is_empty() && open.rest.is_none(), "{name} leaves something open");
-            }
+        }
+        for Case { args, .. } in task(source).cases_with(&[]).unwrap() {
+            let open = unspecified::find(run::Replay { reference: &plain, args: &args, deadline: Deadline::default() });
+            assert!(open.values.is_empty() && open.rest.is_none(), "{name} leaves something open");
         }
     }
 }
@@ -137,8 +137,8 @@ fn right_compilers_pass_the_suite_in_full() {
 /// Judges the code of one source as the translation of another.
 #[track_caller]
 fn check(source: &str, other: &str, verdict: Verdict, summary: &str) {
-    let (submission, judgement) = judge(source, &compile(other, false).to_string());
-    let report = submission.report(&judgement).text;
+    let (report, judgement) = judge(source, &compile(other, false).to_string());
+    let report = report.text;
     assert!(judgement.verdict == verdict && report.contains(summary), "{report}");
 }
 
@@ -231,8 +231,8 @@ fn a_wrong_word_anywhere_gets_a_report() {
     for (index, word) in (0..words.len()).zip([16, -1, 21, i32::MAX, 19, 0, i32::MIN].into_iter().cycle()) {
         let mut changed = words.clone();
         changed[index] = word;
-        let (submission, judgement) = judge(source, &Code::new(changed, None).to_string());
-        assert!(submission.report(&judgement).text.starts_with(judgement.verdict.name()));
+        let (report, judgement) = judge(source, &Code::new(changed, None).to_string());
+        assert!(report.text.starts_with(judgement.verdict.name()));
         failures += usize::from(judgement.verdict != Verdict::Pass);
     }
     assert!(failures > words.len() / 2, "{failures}");

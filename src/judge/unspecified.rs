@@ -4,7 +4,7 @@
 //! which words depend on those. Printing one leaves that value open, and branching on one leaves the
 //! rest of the run open.
 
-use super::{MAX_OUTPUT_BYTES, Submission};
+use super::run::{MAX_OUTPUT_BYTES, Replay, memory_words};
 use crate::code::{Effect, Instr, debug::DebugInfo};
 use crate::inspect::CallChain;
 use crate::inspect::shadow::{Content, Shadow};
@@ -13,7 +13,6 @@ use mcjit_runtime::Output;
 use mcjit_runtime::host::Access;
 use std::cell::Cell;
 use std::io::{self, Write};
-use std::time::Duration;
 
 /// After this many steps, the rest of a run counts as specified.
 const MAX_STEPS: u64 = 20_000_000;
@@ -35,16 +34,16 @@ pub struct Opening {
     pub cause: &'static str,
 }
 
-pub fn find(submission: &Submission, args: &[i32], timeout: Option<Duration>) -> Unspecified {
-    let (reference, printed) = (&submission.reference, Cell::new(0));
+pub fn find(replay: Replay<'_>) -> Unspecified {
+    let (reference, printed) = (replay.reference, Cell::new(0));
     let mut tracker = Tracker {
         debug: &reference.debug,
-        shadow: Shadow::new(&reference.code, &reference.debug, submission.memory_words()),
+        shadow: Shadow::new(&reference.code, &reference.debug, memory_words(Some(reference))),
         chain: CallChain::default(),
         printed: &printed,
         found: Unspecified::default(),
     };
-    submission.observe(&reference.code, args, MAX_STEPS, timeout, &mut Counter(&printed), &mut tracker);
+    replay.observe(&reference.code, MAX_STEPS, &mut Counter(&printed), &mut tracker);
     tracker.found
 }
 

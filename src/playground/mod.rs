@@ -12,7 +12,7 @@ mod stepping;
 
 use crate::diagnostic::Diagnostics;
 use crate::inspect::listing;
-use crate::judge::{self, Submission, Verdict};
+use crate::judge::{self, Submission};
 use crate::loader::{self, Naming};
 use crate::status::{self, FAULT};
 use crate::text::{self, Source};
@@ -131,13 +131,15 @@ fn diff(job: &Job, code_file: &File) -> Result<u8, Error> {
     if build(job).is_ok_and(|program| program.language.is_none()) {
         return Err(Error::usage("the program is stack code, and a comparison needs its source"));
     }
-    let submission = Submission::new(job.program.source()?, job.language()?, code)?;
+    let code = loader::read_code(code, None)?;
+    let options = CompileOptions { language: job.language()?, ..CompileOptions::default() };
+    let task = judge::Task::new(job.program.source()?, options)?;
     let given = judge::parse_arguments(&job.arguments.join(" ")).map_err(Error::usage)?;
-    let lists = if given.is_empty() { submission.stated_arguments()? } else { vec![given] };
-    let judgement = submission.judge(&lists, None, &RunOptions::default())?;
+    let submission = Submission::new(&task, &code, &code_file.name);
+    let judgement = submission.judge(&task.cases_with(&given)?, &judge::Conditions::default())?;
     let report = submission.report(&judgement);
     browser::send_event(&json!({ "event": "judged", "report": report.text, "line": report.line }));
-    Ok(if judgement.verdict == Verdict::Pass { 0 } else { FAULT })
+    Ok(if judgement.has_failed() { FAULT } else { 0 })
 }
 
 /// Turns a file into text as every command does, whatever its encoding, or says what it is instead.

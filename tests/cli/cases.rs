@@ -109,6 +109,11 @@ fn declared() {
 }
 
 #[test]
+fn expectations() {
+    check(include_str!("../cases/expectations.toml"));
+}
+
+#[test]
 fn files() {
     check(include_str!("../cases/files.toml"));
 }

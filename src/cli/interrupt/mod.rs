@@ -1,4 +1,5 @@
-//! Ends the process on Ctrl-C or a like request, but first writes what the program has printed.
+//! Ends the process on Ctrl-C or a like request, but first does a last act, such as writing what the
+//! program has printed.
 //!
 //! The running engine cannot do that, since native code may spin without calling anything. So another
 //! thread does it. How that thread learns of the request depends on the system.
@@ -17,6 +18,13 @@ use std::{io, sync::mpsc, thread, time::Duration};
 const PATIENCE: Duration = Duration::from_millis(500);
 /// The stack of a thread that only writes bytes. A small one fits under a limit on memory.
 const STACK_BYTES: usize = 64 << 10;
+
+impl Watch {
+    /// Watches for a run whose output must not be lost.
+    pub fn start(tap: Tap) -> Self {
+        Self::with_last_act(move || save_output(&tap))
+    }
+}
 
 /// Writes what the program has printed, as the last thing that the process does.
 fn save_output(tap: &Tap) {

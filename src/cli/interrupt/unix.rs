@@ -1,12 +1,11 @@
-//! Learns of `SIGINT` and `SIGTERM`.
+//! Learns of `SIGINT`, `SIGTERM`, `SIGHUP` and `SIGQUIT`.
 //!
 //! A signal's handler may do next to nothing. So it only sets a flag, and a thread that looks at the flag
 //! does the rest. Where that thread cannot be had, no handler is installed, and the signals end the
 //! process as they always do.
 
-use super::{save_output, spawn};
-use mcjit_runtime::Tap;
-use signal_hook::consts::{SIGINT, SIGTERM};
+use super::spawn;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{process, sync::Arc, thread, time::Duration};
@@ -19,12 +18,12 @@ const INTERVAL: Duration = Duration::from_millis(20);
 pub struct Watch {
     /// The signal that has arrived, or 0.
     signal: Arc<AtomicUsize>,
-    tap: Tap,
+    last_act: Arc<dyn Fn() + Send + Sync>,
 }
 
 impl Watch {
-    pub fn start(tap: Tap) -> Self {
-        let watch = Self { signal: Arc::default(), tap };
+    pub fn with_last_act(last_act: impl Fn() + Send + Sync + 'static) -> Self {
+        let watch = Self { signal: Arc::default(), last_act: Arc::new(last_act) };
         let copy = watch.clone();
         let keep_watch = move || {
             loop {
@@ -33,7 +32,7 @@ impl Watch {
             }
         };
         if spawn(keep_watch).is_ok() {
-            for signal in [SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal)) {
+            for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT].into_iter().filter(|&signal| !is_ignored(signal)) {
                 // If this fails, the signal keeps its usual effect.
                 let _ = signal_hook::flag::register_usize(signal, Arc::clone(&watch.signal), signal as usize);
             }
@@ -47,7 +46,7 @@ impl Watch {
         if signal == 0 {
             return;
         }
-        save_output(&self.tap);
+        (self.last_act)();
         // A shell stops its script only if the command died of the signal itself.
         let _ = signal_hook::low_level::emulate_default_handler(signal);
         process::exit(128 + signal);

@@ -3,24 +3,22 @@
 
 #![allow(unsafe_code)]
 
-use super::save_output;
-use mcjit_runtime::Tap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 use windows_sys::core::BOOL;
 
-/// The output of the latest run. The handler takes no argument through which it could get that.
-static TAP: Mutex<Option<Tap>> = Mutex::new(None);
+/// The last act of the latest watch. The handler takes no argument through which it could get that.
+static LAST_ACT: Mutex<Option<Box<dyn Fn() + Send>>> = Mutex::new(None);
 static HAS_ARRIVED: AtomicBool = AtomicBool::new(false);
 
 /// Watches for the events until the process ends.
 pub struct Watch;
 
 impl Watch {
-    pub fn start(tap: Tap) -> Self {
-        if TAP.lock().unwrap_or_else(PoisonError::into_inner).replace(tap).is_none() {
+    pub fn with_last_act(last_act: impl Fn() + Send + Sync + 'static) -> Self {
+        if LAST_ACT.lock().unwrap_or_else(PoisonError::into_inner).replace(Box::new(last_act)).is_none() {
             // SAFETY: the handler has the right signature. If this fails, the events keep their usual effect.
             unsafe { SetConsoleCtrlHandler(Some(handle), true.into()) };
         }
@@ -41,7 +39,9 @@ extern "system" fn handle(_event: u32) -> BOOL {
 }
 
 fn end() -> ! {
-    TAP.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(save_output);
+    if let Some(last_act) = &*LAST_ACT.lock().unwrap_or_else(PoisonError::into_inner) {
+        last_act();
+    }
     // This status, which Windows' own handler gives too, tells `cmd` that a batch file was interrupted.
     std::process::exit(STATUS_CONTROL_C_EXIT)
 }
