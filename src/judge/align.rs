@@ -128,12 +128,11 @@ impl Aligner<'_> {
                 let pair = self.located(next);
                 turns = self.turns(&pairing, pair, false);
                 if let (Some(hunk), Effect::Branch { .. }) = (&mut hunk, pair[0].1.effect())
-                    && let [Some(left), Some(right)] = hunk.halves.each_ref().map(Half::negations)
+                    && let Some(negates) = hunk.negates()
                 {
                     let flipped = self.turns(&pairing, pair, true);
-                    let is_odd = (left + right) % 2 == 1;
-                    hunk.is_compensated = !is_odd || flipped.len() < turns.len();
-                    if is_odd && hunk.is_compensated {
+                    hunk.is_compensated = !negates || flipped.len() < turns.len();
+                    if negates && hunk.is_compensated {
                         turns = flipped;
                     }
                 }

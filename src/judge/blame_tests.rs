@@ -164,10 +164,12 @@ fn a_switch_is_blamed_within_the_students_own_layout() {
     let table = "<n>; DUP; CSTI 2; EQ; IFNZRO A; DUP; CSTI 1; EQ; IFNZRO B; INCSP -1; GOTO E
                  A: INCSP -1; <2>; GOTO E; B: INCSP -1; <1>; GOTO E; E: INCSP 0";
     let chain = "<n>; CSTI 1; EQ; IFZERO A; <1>; GOTO E; A: <n>; CSTI 2; EQ; IFZERO E; <2>; E: INCSP 0";
-    for (scheme, offset) in [(kept, 2), (table, 1), (chain, 1)] {
+    let subtracting = chain.replace("CSTI 2; EQ; IFZERO", "CSTI 2; SUB; IFNZRO");
+    let negating = table.replace("EQ; IFNZRO", "EQ; NOT; IFZERO");
+    for (scheme, offset) in [(kept, 2), (table, 1), (chain, 1), (&subtracting, 1), (&negating, 1)] {
         assert!(failure(SWITCH, &switch(scheme, offset)).is_none(), "{scheme}");
         check(SWITCH, &switch(scheme, offset).replace("CSTI 20", "CSTI 21"), 6, &["[CSTI 20]", "[CSTI 21]"]);
-        check(SWITCH, &switch(&scheme.replace("CSTI 1; EQ", "CSTI 1; LT"), offset), 5, &["[EQ]", "[LT]"]);
+        check(SWITCH, &switch(&scheme.replace("CSTI 1; EQ", "CSTI 1; LT"), offset), 5, &["[EQ]", "[LT"]);
     }
     check(SWITCH, &switch(&kept.replace("E: INCSP -1", "E: INCSP 0"), 2), 5, &["[INCSP -1] CSTI 7", "[] CSTI 7"]);
     check(SWITCH, &switch(&kept.replace("A: DUP;", "A:"), 2), 5, &["[DUP] CSTI 1", "[] CSTI 1"]);

@@ -43,15 +43,38 @@ impl Hunk {
         left != right
     }
 
+    /// If the halves compute the same truth or opposite ones, tells whether they are opposite.
+    pub fn negates(&self) -> Option<bool> {
+        let [left, right] = self.halves.each_ref().map(|half| &half.instrs[..]);
+        let count = match (left, right) {
+            ([(_, Eq), left @ ..], [(_, Sub), right @ ..]) => 1 + negations(left)? + negations(right)?,
+            _ => negations(left)? + negations(right)?,
+        };
+        Some(count % 2 == 1)
+    }
+
+    pub fn drops_double_negation(&self) -> bool {
+        negations(&self.halves[0].instrs) == Some(2) && self.halves[1].instrs.is_empty()
+    }
+
     /// Tells whether the halves surely do the same: they allocate, negate or compute a constant in different ways.
     pub fn is_harmless(&self) -> bool {
         let [left, right] = &self.halves;
         let has_value = left.instrs.iter().any(|(_, instr)| *instr == Csti(0));
         let is_layout = left.allocates() && right.allocates() && !has_value && left.returns() == right.returns();
         let is_folded = left.constants().is_some() && left.constants() == right.constants();
-        let negates_alike = left.negations().is_some() && left.negations() == right.negations();
+        let negates_alike = negations(&left.instrs).is_some() && negations(&left.instrs) == negations(&right.instrs);
         self.turn.is_none() && (is_layout && !self.is_unbalanced() || is_folded || negates_alike || self.is_compensated)
     }
+}
+
+/// Returns how often the instructions negate the top word, if that is all they do.
+fn negations(mut instrs: &[Located]) -> Option<usize> {
+    let mut count = 0;
+    while let [(_, Not), rest @ ..] | [(_, Csti(0)), (_, Eq), rest @ ..] = instrs {
+        (instrs, count) = (rest, count + 1);
+    }
+    instrs.is_empty().then_some(count)
 }
 
 impl Half {
@@ -61,15 +84,6 @@ impl Half {
 
     fn returns(&self) -> usize {
         self.instrs.iter().filter(|(_, instr)| matches!(instr, Ret(_))).count()
-    }
-
-    /// Returns how often the instructions negate the top word, if that is all they do.
-    pub fn negations(&self) -> Option<usize> {
-        let (mut rest, mut count) = (&self.instrs[..], 0);
-        while let [(_, Not), after @ ..] | [(_, Csti(0)), (_, Eq), after @ ..] = rest {
-            (rest, count) = (after, count + 1);
-        }
-        rest.is_empty().then_some(count)
     }
 
     /// Returns what the instructions push, if they compute with constants alone.

@@ -1,11 +1,11 @@
 //! Shows the place that explains a failure: its source line, and both codes with the difference in brackets.
 
 use super::align::Alignment;
-use super::hunk::{Half, Hunk, Turn};
+use super::hunk::{Half, Turn};
 use super::side::{Located, end_of};
 use super::{blame, run::Replay};
 use crate::Program;
-use crate::code::{Code, Instr, Pc, debug::DebugInfo};
+use crate::code::{Code, Pc, debug::DebugInfo};
 use crate::inspect::source_line;
 use std::ops::Range;
 
@@ -49,7 +49,7 @@ pub fn find(replay: Replay<'_>, code: &Program, is_irregular: bool) -> Place {
         text.push(format!("  {name} code: {}", excerpt(&side.code, half)));
     }
     text.extend(hunk.turn.as_ref().map(|turn| describe(turn, &alignment, debug)));
-    if drops_double_negation(hunk) {
+    if hunk.drops_double_negation() {
         text.push(
             "  note: the book's Contcomp.fs does this as it is handed out. Its `addNOT` drops `NOT; NOT`, which \
              is right only for a value that is 0 or 1, or that is only tested"
@@ -67,10 +67,6 @@ fn describe(turn: &Turn, alignment: &Alignment, debug: &DebugInfo) -> String {
     let condition = turn.outcome.map_or(String::new(), |outcome| format!("when the test is {outcome}, "));
     let other = if wanted == found { "another of its kind" } else { &found };
     format!("  {condition}control should go on at {wanted}, but goes on at {other}")
-}
-
-fn drops_double_negation(hunk: &Hunk) -> bool {
-    matches!(hunk.halves[0].instrs[..], [(_, Instr::Not), (_, Instr::Not)]) && hunk.halves[1].instrs.is_empty()
 }
 
 fn extent(half: &Half) -> Range<Pc> {
