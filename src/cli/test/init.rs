@@ -18,15 +18,27 @@ pub fn init(folder: &Path) -> Status {
     }
     let name = folder.display().to_string();
     let kept_note = if kept > 0 { format!(", and kept {} that existed", count(kept, "file")) } else { String::new() };
-    let quoted = name.replace('\\', "\\\\").replace('"', "\\\"");
     let text = format!(
-        "Wrote {} to {name}{kept_note}. Each subfolder tests a course extension.\n\
-         Compile those of the book's language with this line of F#, and then run `mcjit test {name}`:\n\n\
-         for f in System.IO.Directory.GetFiles(\"{quoted}\", \"*.c\") do \
-         compileToFile (fromFile f) (System.IO.Path.ChangeExtension(f, \".out\")) |> ignore;;\n",
-        count(SUITE.len() - kept, "program")
+        "Wrote {} to {name}{kept_note}. Each subfolder tests a course extension, an optimiser or a collector.\n\n\
+         To compile them with Comp.fs, give F# this line after `open ParseAndComp;;`:\n\n{}\n\n\
+         With Contcomp.fs, give it this one after `open ParseAndContcomp;;`:\n\n{}\n\n\
+         Both name each program that your compiler refuses, and go on. Then run `mcjit test {name} --only base`\n\
+         for the book's language, and add subfolders as you get to them, as in `--only base,for,optimiser`.\n",
+        count(SUITE.len() - kept, "program"),
+        f_sharp_line(&name, "compileToFile"),
+        f_sharp_line(&name, "contCompileToFile"),
     );
     stdout::print(text.as_bytes()).map(|()| 0)
+}
+
+/// Returns a line of F# that calls the book's function `compile` on every source in `folder` and below it.
+fn f_sharp_line(folder: &str, compile: &str) -> String {
+    let quoted = folder.replace('\\', "\\\\").replace('"', "\\\"");
+    format!(
+        "for f in System.IO.Directory.GetFiles(\"{quoted}\", \"*.c\", System.IO.SearchOption.AllDirectories) do \
+         try {compile} (fromFile f) (System.IO.Path.ChangeExtension(f, \".out\")) |> ignore \
+         with e -> printfn \"%s: %s\" f e.Message;;"
+    )
 }
 
 /// Writes a file unless one of that name exists, and tells whether it did.

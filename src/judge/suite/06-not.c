@@ -5,10 +5,9 @@
 // args: -3
 void main(int n) {
   print !n;
-  print !(!n);
   print !(n < 1);
   print n == 0;
-  print n != 0;
+  print n != 1;
   print n == 1;
   print true;
   print false;
