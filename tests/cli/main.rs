@@ -1,5 +1,6 @@
 //! Tests of the `mcjit` command, as a user runs it.
 
+mod beginners;
 #[path = "../support/binary.rs"]
 mod binary;
 mod build;

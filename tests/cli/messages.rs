@@ -193,7 +193,7 @@ fn a_conversion_that_the_library_lacks_is_named() {
         let messages = messages_about(body, true);
         assert!(messages.contains(message), "{body}\n{messages}");
     }
-    let known = r#"printf("%%f %-+08.3ld %1$*1$x", n); sscanf("%f", "%*[^]%f]%2hhd%%", p);"#;
+    let known = r#"printf("%%f %-+08.3ld %1$*1$x", n); sscanf("%f", "%*[^]%f]%2hhd%%", (char *)p);"#;
     assert_eq!(messages_about(known, true), "");
     let own = "int printf(const char *, ...); int main() { printf(\"%b\", 1); }\n\
         int printf(const char *format, ...) { return 0; }\n#pragma once";

@@ -97,7 +97,12 @@ impl<'a> Checker<'a, '_> {
         let trace = self.note_call(direct, &operands, params, result, span);
         let kind = match target {
             Callee::Direct(id, _) => {
-                self.lints.note_format(id, self.program.functions[id].name, args);
+                self.lints.note_format(
+                    id,
+                    self.program.functions[id].name,
+                    args,
+                    operands.iter().map(|operand| operand.ty),
+                );
                 let id = self.specialised(id, operands.first().map(|first| first.ty), span);
                 self.use_function(id, callee.span);
                 self.uses.calls.push((id, words.len(), span));

@@ -147,6 +147,12 @@ impl<'a> Checker<'a, '_> {
                 Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span).traced(self.address_trace(place)))
             }
             UnaryOp::Sizeof => {
+                if let ExprKind::Name(name) = operand.kind
+                    && let Some(symbol) = self.unit.names.get(name)
+                    && self.frame.array_parameters.contains(&symbol.span)
+                {
+                    self.report.add(lint::size_of_array_parameter(name, span, symbol.span));
+                }
                 let outer = std::mem::replace(&mut self.uses.is_unevaluated, true);
                 let (unset, operand) = (std::mem::take(&mut self.frame.unset), self.operand(operand));
                 (self.uses.is_unevaluated, self.frame.unset) = (outer, unset);

@@ -37,6 +37,8 @@ pub struct Frame<'a> {
     pub result_pointer: Option<Variable>,
     pub varargs: Option<Variable>,
     pub locals: Vec<Object<'a>>,
+    /// Where the parameters are named that are declared as arrays.
+    pub array_parameters: Vec<Span>,
     /// The words that the open blocks have declared.
     pub words: i32,
     /// A jump could enter the current block, so its variables get their words on entry to the
@@ -72,6 +74,12 @@ impl<'a> Frame<'a> {
         self.hoist(id);
         Variable::Local(id)
     }
+}
+
+fn array_parameters(syntax: &ast::Function<'_>) -> Vec<Span> {
+    let [Layer::Function(Params::Typed { params, .. }), ..] = syntax.declarator.layers else { return Vec::new() };
+    let arrays = params.iter().filter(|param| matches!(param.declarator.layers, [Layer::Array(_), ..]));
+    arrays.filter_map(|param| Some(param.declarator.name?.span)).collect()
 }
 
 /// A function whose head has been checked.
@@ -119,6 +127,7 @@ impl<'a> Checker<'a, '_> {
             is_old_style: has_implicit_result || signature.params.is_none(),
             hoists: syntax.has_labels,
             is_reachable: true,
+            array_parameters: array_parameters(syntax),
             ..Frame::default()
         };
         let mut hidden = |text| {
@@ -147,7 +156,7 @@ impl<'a> Checker<'a, '_> {
         } else if self.frame.is_reachable && !result.is_void() && !has_implicit_result && name.text != "main" {
             let warning =
                 Diagnostic::warning(syntax.closing_brace, format!("`{}` can end without returning a value", name.text));
-            self.report.add(warning.hint("add a `return`, or declare the function `void`"));
+            self.lints.note_open_end(id, *warning.hint("add a `return`, or declare the function `void`"));
         }
         let frame = std::mem::take(&mut self.frame);
         (0..frame.locals.len()).for_each(|local| _ = self.constants.remove(&Variable::Local(local)));

@@ -53,7 +53,7 @@ pub fn program<'a>(
             checker.file(items);
         }
     }
-    checker.lints.report_formats(&checker.program, checker.report);
+    checker.lints.report_deferred(&checker.program, checker.report);
     let (units, waiting) = Default::default();
     let mut linker = Linker { checker, language, load, has_host: options.always_hosted, units, waiting };
     let start = linker.start();

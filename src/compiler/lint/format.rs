@@ -1,12 +1,14 @@
-//! Warns of a conversion that the library's `printf` or `scanf` does not have.
+//! Checks the calls of the library's `printf` and `scanf`: the conversions, and the arguments for them.
 //!
-//! At run time `printf` shows such a conversion as text and takes no argument for it, and `scanf`
-//! stops there. Only a format that is written in the call can be checked.
+//! At run time `printf` shows a conversion that it lacks as text and takes no argument for it, and
+//! `scanf` stops there. Only a format that is written in the call can be checked.
 
 use super::Lints;
-use crate::compiler::ast::{self, ExprKind};
+use crate::compiler::ast::{self, ExprKind, IntType};
 use crate::compiler::tree::{FuncId, Program};
-use crate::diagnostic::{Diagnostic, Report};
+use crate::compiler::types::{Shape, Type};
+use crate::diagnostic::{Diagnostic, Report, Span};
+use crate::text::count;
 
 /// The syntax of one family's conversions, as in `format.h` and `scan.h` of the library.
 struct Family {
@@ -14,15 +16,39 @@ struct Family {
     modifiers: &'static [u8],
     letters: &'static [u8],
     consequence: &'static str,
+    /// Its conversions store through their arguments.
+    stores: bool,
 }
 
 const PRINTING: Family = Family {
     modifiers: b"0123456789$*-+ #'.hlzt",
     letters: b"diuoxXcspn%",
     consequence: "it is printed as text, and takes no argument",
+    stores: false,
 };
-const SCANNING: Family =
-    Family { modifiers: b"0123456789$*hlzt", letters: b"diuoxXcspn%[", consequence: "the reading stops there" };
+const SCANNING: Family = Family {
+    modifiers: b"0123456789$*hlzt",
+    letters: b"diuoxXcspn%[",
+    consequence: "the reading stops there",
+    stores: true,
+};
+
+/// A conversion, from its `%` to its letter.
+#[derive(Clone, Copy)]
+struct Conversion<'a> {
+    text: &'a [u8],
+    letter: u8,
+}
+
+/// The type of argument that a conversion takes. The sign of an integer does not matter.
+#[derive(Clone, Copy)]
+enum Wanted {
+    Integer(IntType),
+    /// A pointer to such an integer, and whether it is stored through.
+    PointerTo(IntType, bool),
+    AnyPointer,
+    PointerToPointer,
+}
 
 impl Family {
     /// Returns the family of a function, and which of its arguments is the format.
@@ -37,38 +63,133 @@ impl Family {
         }
     }
 
-    fn first_unknown<'a>(&self, mut format: &'a [u8]) -> Option<&'a [u8]> {
-        loop {
-            format = &format[format.iter().position(|&byte| byte == b'%')?..];
-            let letter = 1 + format[1..].iter().position(|byte| !self.modifiers.contains(byte))?;
-            let (conversion, rest) = format.split_at(letter + 1);
-            format = match format[letter] {
-                other if !self.letters.contains(&other) => return Some(conversion),
-                b'[' => {
-                    // The first member of a set may be a `]`.
-                    let members = rest.strip_prefix(b"^").unwrap_or(rest).get(1..)?;
-                    &members[members.iter().position(|&byte| byte == b']')?..]
-                }
-                _ => rest,
-            };
+    /// Returns the first conversion of `format`, and what follows it.
+    fn next<'a>(&self, format: &'a [u8]) -> Option<(Conversion<'a>, &'a [u8])> {
+        let format = &format[format.iter().position(|&byte| byte == b'%')?..];
+        let end = 1 + format[1..].iter().position(|byte| !self.modifiers.contains(byte))?;
+        let ((text, mut rest), letter) = (format.split_at(end + 1), format[end]);
+        if letter == b'[' && self.stores {
+            // The first member of a set may be a `]`.
+            let members = rest.strip_prefix(b"^").unwrap_or(rest).get(1..)?;
+            rest = &members[members.iter().position(|&byte| byte == b']')?..];
+        }
+        Some((Conversion { text, letter }, rest))
+    }
+
+    /// Returns the arguments that a conversion takes.
+    fn arguments(&self, Conversion { text, letter }: Conversion<'_>) -> Vec<Wanted> {
+        let times = |modifier| text.iter().filter(|&&byte| byte == modifier).count();
+        let integer = match (times(b'h'), times(b'l')) {
+            (0, 0) => IntType::Int,
+            (1, 0) => IntType::Short,
+            (_, 0) => IntType::Char,
+            _ => IntType::Long,
+        };
+        let own = match (letter, self.stores) {
+            (b'%', _) => return Vec::new(),
+            (_, true) if times(b'*') > 0 => return Vec::new(),
+            (b's', _) | (b'c' | b'[', true) => Wanted::PointerTo(IntType::Char, self.stores),
+            (b'p', true) => Wanted::PointerToPointer,
+            (b'p', false) => Wanted::AnyPointer,
+            (b'n', _) | (_, true) => Wanted::PointerTo(integer, true),
+            (_, false) => Wanted::Integer(if integer == IntType::Long { integer } else { IntType::Int }),
+        };
+        [vec![Wanted::Integer(IntType::Int); times(b'*')], vec![own]].concat()
+    }
+}
+
+impl Wanted {
+    fn accepts(self, ty: Type<'_>) -> bool {
+        // `size_t` is `unsigned` here, but `unsigned long` where most programs were written.
+        let fits = |wanted: IntType, ty: Type<'_>| {
+            matches!(ty.shape, Shape::Int(int) if int.bits() == wanted.bits()
+                && (ty.is_long() == (wanted == IntType::Long) || int == IntType::Unsigned))
+        };
+        match self {
+            Self::Integer(wanted) => fits(wanted, ty.promoted()),
+            Self::PointerTo(wanted, stores) => {
+                ty.pointee().is_some_and(|to| fits(wanted, to) && !(stores && to.is_const))
+            }
+            Self::AnyPointer => ty.pointee().is_some(),
+            Self::PointerToPointer => ty.pointee().and_then(Type::pointee).is_some(),
+        }
+    }
+
+    fn name(self) -> String {
+        match self {
+            Self::Integer(int) => format!("`{}`", int.name()),
+            Self::PointerTo(int, _) => format!("`{} *`", int.name()),
+            Self::AnyPointer => "a pointer".to_owned(),
+            Self::PointerToPointer => "`void **`".to_owned(),
+        }
+    }
+
+    /// Says how to mend an argument of the type `ty`, if the slip is a usual one.
+    fn help(self, ty: Type<'_>) -> Option<&'static str> {
+        match (self, ty.pointee().map(|to| to.shape)) {
+            (Self::PointerTo(_, true), None) if ty.is_integer() => {
+                Some("write `&` before the variable, to pass its address")
+            }
+            (Self::PointerTo(..), Some(Shape::Array(..))) => {
+                Some("an array stands for its address, so leave the `&` out")
+            }
+            (Self::PointerTo(_, false), None) if ty.is_char() => Some("write `%c` for one character"),
+            (Self::Integer(_), Some(_)) if ty.pointee().is_some_and(Type::is_char) => Some("write `%s` for a string"),
+            (Self::Integer(IntType::Int), None) if ty.is_long() => Some("a `long` needs an `l`, as in `%ld`"),
+            _ => None,
         }
     }
 }
 
+/// Returns the warnings about a call of `name`, whose `format` at `span` is followed by `args`.
+fn warnings(name: &str, family: &Family, format: &[u8], span: Span, args: &[(Type<'_>, Span)]) -> Vec<Diagnostic> {
+    let format = format.split(|&byte| byte == 0).next().unwrap_or(format);
+    let conversions = std::iter::successors(family.next(format), |(_, rest)| family.next(rest));
+    let conversions: Vec<_> = conversions.map(|(conversion, _)| conversion).collect();
+    if let Some(unknown) = conversions.iter().find(|conversion| !family.letters.contains(&conversion.letter)) {
+        let message = format!("`{name}` has no conversion `{}`", unknown.text.escape_ascii());
+        return vec![*Diagnostic::warning(span, message).label(family.consequence)];
+    }
+    // The arguments of `vprintf` are not in the call, and `%2$d` takes them in any order.
+    if name.starts_with('v') || conversions.iter().any(|conversion| conversion.text.contains(&b'$')) {
+        return Vec::new();
+    }
+    let takes = |&conversion| family.arguments(conversion).into_iter().map(move |wanted| (conversion, wanted));
+    let wanted: Vec<(Conversion<'_>, Wanted)> = conversions.iter().flat_map(takes).collect();
+    let mut warnings = Vec::new();
+    for (&(conversion, wanted), &(ty, span)) in wanted.iter().zip(args) {
+        if !wanted.accepts(ty) {
+            let message = format!("`{}` takes {}, but is given {ty}", conversion.text.escape_ascii(), wanted.name());
+            warnings.push(*Diagnostic::warning(span, message).help(wanted.help(ty).map(str::to_owned)));
+        }
+    }
+    if wanted.len() != args.len() {
+        let message = format!("this format takes {}, but is given {}", count(wanted.len(), "argument"), args.len());
+        warnings.push(*Diagnostic::warning(span, message));
+    }
+    warnings
+}
+
 impl Lints {
-    /// Looks at a call of the function `id`, which is called `name`.
-    pub fn note_format(&mut self, id: FuncId, name: &str, args: &[&ast::Expr<'_>]) {
+    /// Looks at a call of the function `id`, which is called `name`. `types` are those of the arguments' values.
+    pub fn note_format<'a>(
+        &mut self,
+        id: FuncId,
+        name: &str,
+        args: &[&ast::Expr<'_>],
+        types: impl Iterator<Item = Type<'a>>,
+    ) {
         if let Some((family, index)) = Family::of(name)
             && let Some(&&ast::Expr { kind: ExprKind::String(format), span, .. }) = args.get(index)
-            && let Some(conversion) = family.first_unknown(format)
         {
-            let message = format!("`{name}` has no conversion `{}`", conversion.escape_ascii());
-            self.formats.push((id, *Diagnostic::warning(span, message).label(family.consequence)));
+            let further: Vec<_> = types.zip(args.iter().map(|arg| arg.span)).skip(index + 1).collect();
+            self.formats
+                .extend(warnings(name, &family, format, span, &further).into_iter().map(|warning| (id, warning)));
         }
     }
 
     /// Reports what was noted, once it is known which of those functions the program defines itself.
-    pub fn report_formats(&mut self, program: &Program<'_>, report: &mut Report) {
+    pub(super) fn report_formats(&mut self, program: &Program<'_>, report: &mut Report) {
         for (id, warning) in std::mem::take(&mut self.formats) {
             if program.functions[id].body.is_none() {
                 report.add(Box::new(warning));

@@ -3,15 +3,16 @@
 //! Each rule leaves C's idioms alone, and none changes the code. A warning about a value is not given
 //! where a constant condition skips the code, as in `N > 0 ? sum / N : 0`.
 
+mod exits;
 mod format;
 mod unset;
 
 pub use unset::Unset;
 
 use super::ast::{self, BinaryOp, ExprKind, StmtKind, UnaryOp};
-use super::tree::{E, FuncId, Kind, Object, Op, Variable};
+use super::tree::{E, FuncId, Kind, Object, Op, Program, Variable};
 use super::types::{Shape, Type};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::text::count;
 
 type Warning = Option<Box<Diagnostic>>;
@@ -28,6 +29,16 @@ pub struct Lints {
     pub addressed: Span,
     /// The warnings about formats, which hold if the function that is called is the library's.
     formats: Vec<(FuncId, Diagnostic)>,
+    /// The warnings that a function can end without a value, which hold if the functions that it calls return.
+    open_ends: Vec<(FuncId, Diagnostic)>,
+}
+
+impl Lints {
+    /// Gives the warnings that had to wait until all of the user's files were checked.
+    pub fn report_deferred(&mut self, program: &Program<'_>, report: &mut Report) {
+        self.report_formats(program, report);
+        self.report_open_ends(program, report);
+    }
 }
 
 /// Returns the value of a small constant expression. Micro-C folds those only under `-O`, and its
@@ -112,6 +123,12 @@ pub fn index_outside(base: &ast::Expr<'_>, array: Type<'_>, index: E<'_>, span: 
     let message = format!("the index {value} is outside an array of {}", count(length as usize, "element"));
     let help = (length > 0).then(|| format!("the indices run from 0 to {}", length - 1));
     Some(Diagnostic::warning(span, message).help(help))
+}
+
+/// Finds `sizeof a` for a parameter `int a[]`, which is declared at `parameter`.
+pub fn size_of_array_parameter(name: &str, span: Span, parameter: Span) -> Box<Diagnostic> {
+    let warning = Diagnostic::warning(span, format!("`{name}` is a pointer, so this is not the size of the array"));
+    warning.related(parameter, "an array parameter is only the address").hint("pass the length as a parameter too")
 }
 
 /// Finds `return &x`, and any other pointer into a local.
