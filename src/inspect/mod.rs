@@ -24,7 +24,7 @@ pub use {
     chain::{CallChain, Change},
     explain::{ABORTED, explain, explain_abort},
     listing::listing,
-    names::{in_library, source_line},
+    names::{function_at, in_library, source_line},
     verify::verify,
 };
 #[cfg(feature = "cli")]

@@ -11,6 +11,7 @@ use super::side::{Located, Reduction, Side, end_of, successors};
 use crate::Program;
 use crate::code::Instr::{self, *};
 use crate::code::{Effect, Pc, debug::DebugInfo};
+use crate::inspect::function_at;
 use rustc_hash::FxHashMap;
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 use std::ops::Range;
@@ -58,7 +59,13 @@ impl Alignment {
         };
         let models: Vec<_> = Model::all(reference).into_iter().map(Rc::new).collect();
         let tried = models.iter().flat_map(|model| REDUCTIONS.iter().filter_map(|&reduction| align(model, reduction)));
-        tried.min_by_key(|alignment| alignment.pairing.cost())
+        tried.min_by_key(Self::cost)
+    }
+
+    /// Code that is dead only in the other code betrays a wrong jump, so leaving it out hides a turn.
+    fn cost(&self) -> usize {
+        let hides_turn = self.sides[1].dead_left_out > self.sides[0].dead_left_out;
+        self.pairing.cost() + if hides_turn { TURN_COST } else { 0 }
     }
 }
 
@@ -181,6 +188,8 @@ impl Aligner<'_> {
         let after = [0, 1].map(|index| self.sides[index].instrs.get(ranges[index].end).map(|&(pc, _)| pc));
         // What only a jump leads to belongs to the code after it.
         let continues = before[index].is_some_and(|before| self.sides[index].adjoins(before, first_pc));
+        let last = *live[index].last()?;
+        let leads_on = after[index].is_some_and(|after| self.sides[index].adjoins(last, after));
         // Added code continues the statement before it, unless that is complete and it starts a value.
         let is_complete = |instr| matches!(instr, IncSp(..0) | IfZero(_) | IfNzro(_) | Ret(_) | Stop);
         let continued =
@@ -188,7 +197,7 @@ impl Aligner<'_> {
         let origin = live[0].first().or(continued.as_ref()).map(|&(pc, _)| pc).or(after[0]);
         let origin = origin.or(before[0].map(|(pc, _)| pc)).unwrap_or(0);
         let half = |index: usize, instrs: Vec<Located>| {
-            let gap = after[index].filter(|_| !continues).or(before[index].map(end_of));
+            let gap = after[index].filter(|_| !continues && leads_on).or(before[index].map(end_of));
             Half { address: instrs.first().map(|&(pc, _)| pc).or(gap).unwrap_or(0), instrs }
         };
         let [left, right] = live;
@@ -215,7 +224,10 @@ impl Aligner<'_> {
             return None;
         }
         let is_branch = matches!(pair[0].1.effect(), Effect::Branch { .. });
-        let has_jumped = (0..2).any(|side| starts[side] != end_of(pair[side]));
+        // A call that reaches the right function is right, wherever that goes first.
+        let function = |pc| function_at(self.debug, self.model.original(pc)).map(|function| function.entry);
+        let is_right_call = pair[0].1.callee().is_some() && function(found) == function(arrivals[0]);
+        let has_jumped = !is_right_call && (0..2).any(|side| starts[side] != end_of(pair[side]));
         let halves = [0, 1].map(|side| {
             let goto =
                 way(side).take_while(|&(pc, _)| pc != arrivals[side]).find(|(_, instr)| matches!(instr, Goto(_)));

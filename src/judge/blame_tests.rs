@@ -84,7 +84,9 @@ fn source(name: &str) -> &'static str {
 
 #[test]
 fn a_wrong_jump_is_blamed_and_not_what_it_skips() {
-    for name in ["09-if.c", "11-while.c", "for/02-nested.c", "do-while/01-once.c"] {
+    for name in
+        ["09-if.c", "11-while.c", "13-short-circuit.c", "switch/02-once.c", "for/02-nested.c", "do-while/01-once.c"]
+    {
         let is_jump = |instr| matches!(instr, Goto(_) | IfZero(_) | IfNzro(_));
         let (failures, misplaced) = blame_mutants(source(name), &compile(source(name), false).code, is_jump);
         assert!(failures > 3 && misplaced.is_empty(), "{name}: {}", misplaced.join("\n"));

@@ -29,6 +29,8 @@ pub struct Side {
     pub code: Arc<Code>,
     /// The instructions that take part in the alignment.
     pub instrs: Vec<Located>,
+    /// How many instructions with an effect take no part, since nothing reaches them.
+    pub dead_left_out: usize,
     reached: FxHashSet<Pc>,
     idle: FxHashSet<Pc>,
 }
@@ -62,7 +64,9 @@ impl Side {
         };
         let idle: FxHashSet<Pc> = instrs.iter().filter(is_idle).map(|&(pc, _)| pc).collect();
         instrs.retain(|(pc, _)| !idle.contains(pc));
-        Some(Self { code: code.clone(), instrs, reached, idle })
+        let left_out = code.sequence(code.start()).filter(|(pc, _)| !kept.contains(pc));
+        let dead_left_out = left_out.filter(|(_, instr)| !matches!(instr, Goto(_) | IncSp(_) | Ret(_))).count();
+        Some(Self { code: code.clone(), instrs, dead_left_out, reached, idle })
     }
 
     pub fn is_live(&self, pc: Pc) -> bool {

@@ -40,7 +40,7 @@ fn an_argument_must_fit_its_conversion() {
 #[test]
 fn arguments_that_fit_get_no_warning() {
     let calls = r#"printf("%d %u %x %c %c %hd %hhu %ld %s %s %p %p 100%%", u, n, c, n, c, h, n, l, s, k, p, v);
-        printf("%*.*s %zu %lu %td %n", n, 2, s, sizeof n, sizeof n, p - p, &n); printf("%2$s %1$d", n, s); printf(k, n);
+        printf("%*.*s %zu %lu %td %n", n, 2, s, (size_t)n, (size_t)n, p - p, &n); printf("%2$s %1$d", n, s); printf(k, n);
         scanf("%d %u %ld %hd %hhd %c %s %*s %[^]%d] %p %zu", p, &n, &l, &h, &c, &c, s, s + 1, &v, &u)"#;
     assert_eq!(warnings_about_call(calls), "");
 }

@@ -114,6 +114,11 @@ fn expectations() {
 }
 
 #[test]
+fn blame() {
+    check(include_str!("../cases/blame.toml"));
+}
+
+#[test]
 fn files() {
     check(include_str!("../cases/files.toml"));
 }
