@@ -1,19 +1,13 @@
 //! Tests that a failure is blamed on the right place, with mutants of right code and with students' own schemes.
 
+use super::SUITE;
 use super::model::Model;
 use super::report::Report;
-use super::{
-    SUITE,
-    tests::{judge, task},
-};
+use super::tests::{compile, judge, task};
+use crate::Program;
 use crate::code::Instr::{self, *};
 use crate::code::symbolic::encode;
 use crate::code::{Code, Pc};
-use crate::{CompileOptions, Program};
-
-fn compile(source: &str, optimise: bool) -> Program {
-    Program::compile("t.c", source, &CompileOptions { optimise, ..CompileOptions::default() }).unwrap()
-}
 
 fn annotate(source: &str, code: &str) -> Program {
     task(source).annotate(Program::load("t.out", code, None).unwrap())
@@ -97,7 +91,7 @@ fn a_wrong_jump_is_blamed_and_not_what_it_skips() {
 #[ignore = "judges thousands of mutants"]
 fn nearly_every_mutant_of_the_suite_is_blamed_at_its_instruction() {
     let (mut failures, mut misplaced) = (0, Vec::new());
-    for (name, source) in SUITE.iter().filter(|(name, text)| name.ends_with(".c") && !text.contains("// st")) {
+    for (name, source) in SUITE.iter().filter(|(name, _)| name.ends_with(".c") && !name.starts_with("optimiser/")) {
         for model in Model::all(&compile(source, false)).iter().step_by(3) {
             let (count, reports) = blame_mutants(source, &model.code, |_| true);
             failures += count;

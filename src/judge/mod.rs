@@ -27,6 +27,8 @@ mod run;
 mod side;
 #[cfg(feature = "cli")]
 mod suite;
+#[cfg(test)]
+mod suite_tests;
 mod task;
 #[cfg(test)]
 mod tests;

@@ -3,6 +3,9 @@
 //! Those in the book's language have no folder, and each course extension has its own. Any right
 //! compiler passes, so no program prints an address, reads an unset word, or uses the value of `&&`
 //! or `||` where C and the book disagree.
+//!
+//! The limits in `optimiser` lie between the book's plain compiler and that compiler with only the
+//! one optimisation, which `suite_tests.rs` checks from both sides.
 
 macro_rules! programs {
     ($($path:literal,)*) => {

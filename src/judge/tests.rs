@@ -7,7 +7,7 @@ use crate::code::symbolic::{Item, Label, assemble};
 use crate::text::Source;
 use crate::{CompileOptions, Engine};
 
-fn compile(source: &str, optimise: bool) -> Program {
+pub(super) fn compile(source: &str, optimise: bool) -> Program {
     Program::compile("t.c", source, &CompileOptions { optimise, ..CompileOptions::default() }).unwrap()
 }
 
@@ -123,7 +123,8 @@ fn right_compilers_pass_the_suite_in_full() {
     for (name, source) in SUITE {
         let plain = compile(source, false);
         assert_eq!(plain.warnings(), "", "{name}");
-        for code in [rewrite(&plain, &HARMLESS).0, compile(source, true).to_string()] {
+        let unoptimised = (!name.starts_with("optimiser/")).then(|| rewrite(&plain, &HARMLESS).0);
+        for code in unoptimised.into_iter().chain([compile(source, true).to_string()]) {
             let (_, judgement) = judge(source, &code);
             assert_eq!((judgement.verdict, judgement.summary.as_str()), (Verdict::Pass, ""), "{name}");
         }

@@ -1,5 +1,5 @@
 // A call whose result is returned reuses the frame, so a long recursion needs few words. Other calls cannot.
-// args: 1000
+// args: 200
 // stack: 100
 int sum(int n, int total) {
   int next;

@@ -1,5 +1,5 @@
 // A tail call may go to another function, with more or fewer arguments, and from within a block.
-// args: 1001
+// args: 201
 // stack: 100
 int even(int n) {
   if (n == 0)

@@ -1,5 +1,5 @@
 // A call that is the last statement of a function without a result is a tail call too.
-// args: 1000
+// args: 200
 // stack: 100
 int total;
 
