@@ -56,6 +56,27 @@ fn each_submission_is_held_to_the_suite_alone() {
 }
 
 #[test]
+fn the_nearest_instructions_count() {
+    let folder = Folder::with("suite/new/t.c", "// expect: 9\nvoid main() { print square 3; }");
+    folder.write("suite/instructions.txt", ".instruction SQUARE 26 (a -> b) = DUP; MUL");
+    for (name, opcode, instructions) in [
+        ("as-set", 26, "Hand in by Friday."),
+        ("broken", 26, ".instruction SQUARE"),
+        ("own", 40, ".instruction SQR 40 (a -> b) = DUP; MUL"),
+    ] {
+        folder.write(&format!("class/{name}/new/t.out"), format!("0 3 {opcode} 22 25"));
+        folder.write(&format!("class/{name}/instructions.txt"), instructions);
+    }
+    assert_eq!(
+        verdicts(folder.run("grade suite class --json").stdout.as_bytes()),
+        ["as-set 1/1: pass", "broken 0/1: unreadable", "own 1/1: pass"]
+    );
+    folder.write("suite/new/t.out", "0 3 26 22 25");
+    assert_eq!([folder.run("test suite").status, folder.run("test suite/new").status], [0, 3]);
+    assert_eq!(folder.run("test suite/new --instructions suite/instructions.txt").status, 0);
+}
+
+#[test]
 fn a_name_stays_text_in_a_spreadsheet() {
     let folder = course();
     for name in ["=1+1", "007", "a,b", "a;=2"] {
@@ -127,4 +148,38 @@ fn a_link_to_another_s_code_earns_nothing() {
     let folder = course();
     std::os::unix::fs::symlink("../ada/echo.out", folder.path("class/empty/echo.out")).unwrap();
     assert_eq!(verdicts(folder.run("grade suite class --json").stdout.as_bytes())[1], "empty 0/5: unreadable, missing");
+}
+
+/// The `console` examples of the page are run with those of the other pages. These are the ones that write
+/// files or need the students' programs.
+#[cfg(unix)]
+#[test]
+fn the_manual_s_other_commands_work() {
+    use std::{fs, os::unix::fs::PermissionsExt};
+
+    let page = fs::read_to_string("docs/grading.md").unwrap();
+    let folder = Folder::with("README", "");
+    for file in walkdir::WalkDir::new("examples/exam").into_iter().flatten().filter(|file| file.path().is_file()) {
+        folder.write(
+            file.path().strip_prefix("examples/exam").unwrap().to_str().unwrap(),
+            fs::read(file.path()).unwrap(),
+        );
+    }
+    let mcjit: String = super::binary::mcjit_words().iter().map(|word| format!("'{word}' ")).collect();
+    let machine = format!(r#"exec {mcjit} run --instructions ../../suite/instructions.txt "$@""#);
+    for (name, body) in [("machine", machine.as_str()), ("microcc", r#"cat $(find . -name $(basename "$1" .c).out)"#)] {
+        let name = format!("class/team-1/{name}");
+        folder.write(&name, format!("#!/bin/sh\n{body}"));
+        fs::set_permissions(folder.path(&name), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    let commands: Vec<_> =
+        page.lines().filter(|line| line.starts_with("mcjit grade ")).map(|line| &line["mcjit ".len()..]).collect();
+    assert_eq!(commands.len(), 3);
+    for command in commands {
+        let done = folder.run(&command.replace("--timeout 5", "--timeout 60"));
+        assert!(done.status == 0 && done.stdout.contains("3/3    4/4"), "{command}: {done:?}");
+    }
+    for shown in ["suite/square/once.c", "suite/instructions.txt", "reports/team-2.txt"] {
+        assert!(page.contains(&format!("\n{}```", folder.read(shown))), "{shown} is {}", folder.read(shown));
+    }
 }
