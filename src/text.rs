@@ -98,6 +98,11 @@ pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Opt
     distances.filter(|&(distance, _)| distance <= tolerance).min().map(|(_, candidate)| candidate)
 }
 
+/// Returns what a message says to a user of the command, or else to one of the playground, which has no flags.
+pub const fn flag_or(for_command: &'static str, for_playground: &'static str) -> &'static str {
+    if cfg!(all(feature = "playground", target_family = "wasm")) { for_playground } else { for_command }
+}
+
 /// A named text with an index of its lines.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]

@@ -15,7 +15,8 @@ pub fn explain_opcode(code: &Code, word: i32) -> String {
     } else if is_micro_vm && code.dialect() == Dialect::Y2026 {
         "this seems to be MicroVM code, for a machine with a heap, which mcjit does not run".to_owned()
     } else {
-        format!("{word} is probably an instruction of the course's own; declare it in a file for `--instructions`")
+        let how = crate::text::flag_or("in a file for `--instructions`", "with `.instruction`");
+        format!("{word} is probably an instruction of the course's own; declare it {how}")
     }
 }
 

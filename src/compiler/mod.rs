@@ -45,7 +45,10 @@ const MAX_CHAIN: usize = 250_000;
 /// How many words the globals, or the locals of one function, may take.
 const MAX_OBJECT_WORDS: i32 = 1_000_000_000;
 
-const USE_C: &str = "that is C, not micro-C: pass `--lang c`, or start the file with an `#include`";
+const USE_C: &str = crate::text::flag_or(
+    "that is C, not micro-C: pass `--lang c`, or start the file with an `#include`",
+    "that is C, not micro-C: choose C under Language, or start the file with an `#include`",
+);
 
 type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 

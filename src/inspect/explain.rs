@@ -7,9 +7,11 @@ use crate::code::debug::{DISPATCHER, DebugInfo};
 use crate::code::{Code, Dialect, Instr, Pc, foreign};
 use crate::diagnostic::Diagnostic;
 use crate::text::count;
-use crate::text::short;
+use crate::text::{flag_or, short};
 use mcjit_runtime::{Fault, FaultKind};
 use rustc_hash::FxHashMap;
+
+const USE_COMMAND: &str = "help: if the program needs more memory, the command `mcjit` can give it more";
 
 /// What `abort` and a failed `assert` leave on top of the stack.
 pub const ABORTED: i32 = 134;
@@ -60,7 +62,8 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
     }
     if code.is_dialect_guessed() && (code.dialect() != Dialect::default() || !is_ordinary(fault)) {
         let dialect = code.dialect();
-        lines.push(format!("note: the {dialect} dialect was guessed from the numbers; `--dialect` chooses another"));
+        let remedy = flag_or("; `--dialect` chooses another", "");
+        lines.push(format!("note: the {dialect} dialect was guessed from the numbers{remedy}"));
     }
     if let Some(function) = chain.filter(|_| fault.kind == FaultKind::StackOverflow).and_then(recursing) {
         let name = short(&debug.function_name(function));
@@ -69,7 +72,10 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
     match fault.kind {
         FaultKind::TimeLimit => lines.push("help: if the program needs more time, raise `--timeout`".to_owned()),
         FaultKind::StackOverflow if debug.has_heap() => {
-            lines.push("help: if the program needs more memory, raise `--stack` or lower `--heap`".to_owned());
+            lines.push(
+                flag_or("help: if the program needs more memory, raise `--stack` or lower `--heap`", USE_COMMAND)
+                    .to_owned(),
+            );
         }
         FaultKind::BadAddress(_)
             if function_at(debug, fault.pc).is_some_and(|function| function.name == DISPATCHER) =>
@@ -78,7 +84,9 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
                 "help: a call went through a null pointer, or one to no function with these parameters".to_owned(),
             );
         }
-        FaultKind::StackOverflow => lines.push("help: if the program needs more memory, raise `--stack`".to_owned()),
+        FaultKind::StackOverflow => {
+            lines.push(flag_or("help: if the program needs more memory, raise `--stack`", USE_COMMAND).to_owned())
+        }
         FaultKind::StepLimit => lines.push("help: if the program needs more steps, raise `--max-steps`".to_owned()),
         _ => {}
     }

@@ -3,7 +3,7 @@
 use super::place::{self, Mistake, Place};
 use super::run::{End, Replay, Run};
 use super::{Judgement, Submission, Verdict, at_its_address};
-use crate::text::short;
+use crate::text::{flag_or, short};
 
 pub struct Report {
     /// Whole lines, the first of which starts with the verdict.
@@ -62,9 +62,10 @@ impl Submission<'_> {
             && found.end.needs_other_machine()
         {
             let declaration = self.code.code.at(fault.pc).and_then(|instr| instr.declaration());
+            let flag = flag_or("`--machine`", "on the command line, `mcjit diff --machine`");
             lines.push(match declaration.map(|declaration| short(declaration.name())) {
-                Some(name) => format!("help: mcjit cannot run `{name}`; `--machine` names a machine that can"),
-                None => "help: if the instruction is your own, `--machine` runs the code on your machine".to_owned(),
+                Some(name) => format!("help: mcjit cannot run `{name}`; {flag} names a machine that can"),
+                None => format!("help: if the instruction is your own, {flag} runs the code on your machine"),
             });
         }
         lines

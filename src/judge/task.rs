@@ -43,10 +43,15 @@ impl Task {
     }
 
     /// Returns how many arguments `main` takes, if the source compiles or states a run.
-    #[cfg(feature = "cli")]
     pub fn parameters(&self) -> Option<usize> {
         let stated = self.statements.cases.first().map(|case| case.args.len());
         self.reference(Dialect::default()).map(Reference::parameters).or(stated)
+    }
+
+    /// Returns the arguments of the first run that the source states.
+    #[cfg(target_family = "wasm")]
+    pub fn first_arguments(&self) -> Option<&[i32]> {
+        self.statements.cases.first().map(|case| &case.args[..])
     }
 
     /// Tells whether the source has a line that starts a run.
@@ -62,7 +67,6 @@ impl Task {
     }
 
     /// Returns the stated runs, and one for each further list, of which `main` takes as many as it needs.
-    #[cfg(feature = "cli")]
     pub fn cases_and(&self, lists: &[Vec<i32>]) -> Result<Vec<Case>, Error> {
         let (mut cases, wanted) = (self.statements.cases.clone(), self.parameters().unwrap_or(0));
         for given in lists {
@@ -75,6 +79,7 @@ impl Task {
     }
 
     /// Returns the stated runs. If there are `args`, their run replaces those of which only arguments are stated.
+    #[cfg(feature = "cli")]
     pub fn cases_with(&self, args: &[i32]) -> Result<Vec<Case>, Error> {
         let mut cases = self.statements.cases.clone();
         if !args.is_empty() {

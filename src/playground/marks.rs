@@ -1,13 +1,14 @@
 //! The places that an editor underlines.
 
 use super::request::File;
-use crate::Ending;
 use crate::code::{Pc, debug::DebugInfo, read::spans_of_words};
 use crate::diagnostic::{Diagnostics, Severity, Span};
 use crate::inspect::{CallChain, explain_abort};
 use crate::text::Source;
+use crate::{Ending, Program};
 use serde_json::{Value, json};
 use std::cell::OnceCell;
+use std::ops::Range;
 
 /// Collects the marks in one editor. What lies in a header or in the library gets none.
 pub struct Marks<'a> {
@@ -50,6 +51,22 @@ impl<'a> Marks<'a> {
             None => self.place_of_word(pc).filter(|_| debug.sources.is_empty()),
         });
         self.mark(place, Severity::Error, &message, None);
+    }
+
+    /// Marks the instructions that a verdict blames. Where some are missing, it marks the one that follows the gap.
+    pub fn add_mistake(&mut self, code: &Program, addresses: Range<Pc>, summary: &str) {
+        let what = if addresses.is_empty() { "code seems to be missing before this" } else { "this code seems wrong" };
+        let last = addresses.end.saturating_sub(1).max(addresses.start);
+        let debug = &code.debug;
+        let place_of = |word: Pc| {
+            if !debug.is_listing {
+                return self.place_of_word(word);
+            }
+            let span = debug.origins.iter().rfind(|&&(pc, _)| pc <= word)?.1.span?;
+            self.place(&debug.sources[span.file as usize], span)
+        };
+        let place = place_of(addresses.start).zip(place_of(last)).map(|([start, _], [_, end])| [start, end]);
+        self.mark(place, Severity::Error, &format!("{what}: {summary}"), None);
     }
 
     fn mark(&mut self, place: Option<[Value; 2]>, severity: Severity, message: &str, help: Option<&str>) {

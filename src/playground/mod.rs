@@ -5,6 +5,7 @@
 //! `web/playground/protocol.js` describes both.
 
 mod browser;
+mod comparison;
 mod console;
 mod marks;
 mod request;
@@ -12,10 +13,9 @@ mod stepping;
 
 use crate::diagnostic::Diagnostics;
 use crate::inspect::listing;
-use crate::judge::{self, Submission};
 use crate::loader::{self, Naming};
-use crate::status::{self, FAULT};
-use crate::text::{self, Source};
+use crate::status;
+use crate::text;
 use crate::{CompileOptions, Engine, Error, Program, RunOptions, arguments, engine};
 use console::{Console, PageHost, Pulse, say};
 use marks::Marks;
@@ -28,16 +28,13 @@ use std::ffi::OsString;
 fn serve(request: &[u8]) {
     let request = serde_json::from_slice(request).map_err(|error| Error::usage(format!("bad request: {error}")));
     let status = request.and_then(|request| match request {
-        Request::Run(job) => run(&job),
-        Request::Open { job } => {
-            let program = build(&job)?;
-            let args = integers(&job, &program)?;
-            stepping::open(job, program, args)
-        }
+        Request::Run(job) => run(job),
+        Request::Translate { job, is_listing } => translate(&job, is_listing),
+        Request::Open { job, code } => open(job, code.as_ref()),
         Request::Show(step) => stepping::show(step),
         Request::Find(search) => stepping::find(search),
         Request::Survey(()) => stepping::survey(),
-        Request::Diff { job, code } => diff(&job, &code),
+        Request::Diff { job, code } => comparison::diff(&job, &code),
         Request::Decode { name, bytes } => decode(&name, &bytes),
     });
     let status = status.unwrap_or_else(|error| {
@@ -45,16 +42,6 @@ fn serve(request: &[u8]) {
         status::of_error(&error)
     });
     browser::send_event(&json!({ "event": "ended", "status": status }));
-}
-
-fn build(job: &Job) -> Result<Program, Error> {
-    let (source, language) = (job.program.source()?, job.language()?);
-    let options = CompileOptions { language, optimise: job.optimise, always_hosted: true, ..CompileOptions::default() };
-    loader::load(vec![source], &options, None, Naming::Inherited)
-}
-
-fn is_source(file: &Source) -> bool {
-    loader::is_source(file, None, Naming::Inherited)
 }
 
 /// Returns the text of the diagnostics in whole lines.
@@ -72,9 +59,11 @@ fn integers(job: &Job, program: &Program) -> Result<Vec<i32>, Error> {
 }
 
 /// Checks the program and lists it, both before the run, which may never end.
-fn run(job: &Job) -> Result<u8, Error> {
+fn run(mut job: Job) -> Result<u8, Error> {
+    let stated = job.use_stated_arguments().then(|| job.arguments.join(" "));
+    let job = &job;
     let mut marks = Marks::new(&job.program);
-    let program = match build(job) {
+    let program = match job.build() {
         Ok(program) => program,
         Err(error) => {
             marks.add(&error.diagnostics);
@@ -83,7 +72,7 @@ fn run(job: &Job) -> Result<u8, Error> {
             return Ok(status::of_error(&error));
         }
     };
-    let (Program { code, debug, warnings, .. }, problems) = (&program, program.problems().abridged());
+    let (Program { debug, warnings, .. }, problems) = (&program, program.problems().abridged());
     marks.add(warnings);
     marks.add(&problems);
     browser::send_event(&json!({
@@ -91,7 +80,8 @@ fn run(job: &Job) -> Result<u8, Error> {
         "messages": lines(warnings) + &lines(&problems),
         "marks": marks.take(),
         "kind": program.language.map_or("code".to_owned(), |language| language.to_string()),
-        "listing": listing(code, debug, code.arguments_used(), debug.has_source()),
+        "listing": listing_of(&program),
+        "stated": stated,
     }));
 
     let args = integers(job, &program)?;
@@ -110,41 +100,33 @@ fn run(job: &Job) -> Result<u8, Error> {
     Ok(status::of_ending(outcome.ending, &program, chain, say))
 }
 
-fn diff(job: &Job, code_file: &File) -> Result<u8, Error> {
-    let code = code_file.source()?;
-    if is_source(&code) {
-        return Err(Error::usage(format!(
-            "{} is source; this pane takes the code that a compiler made of it",
-            code.name
-        )));
-    }
-    let mut marks = Marks::new(code_file);
-    match loader::read_code(code_file.source()?, None) {
-        Ok(program) => {
-            marks.add(&program.warnings);
-            marks.add(&program.problems().abridged());
-        }
-        Err(error) => marks.add(&error.diagnostics),
-    }
-    browser::send_event(&json!({ "event": "read", "marks": marks.take() }));
+/// Sends what `mcjit compile` writes.
+fn translate(job: &Job, is_listing: bool) -> Result<u8, Error> {
+    let options = CompileOptions { always_hosted: false, ..job.options()? };
+    let program = loader::load(vec![job.program.source()?], &options, None, Naming::Inherited)?;
+    let text = if is_listing { listing_of(&program) } else { program.to_string() };
+    browser::send_event(&json!({ "event": "answered", "answer": text }));
+    Ok(0)
+}
 
-    if build(job).is_ok_and(|program| program.language.is_none()) {
-        return Err(Error::usage("the program is stack code, and a comparison needs its source"));
-    }
-    let code = loader::read_code(code, None)?;
-    let options = CompileOptions { language: job.language()?, ..CompileOptions::default() };
-    let task = judge::Task::new(job.program.source()?, options)?;
-    let given = judge::parse_arguments(&job.arguments.join(" ")).map_err(Error::usage)?;
-    let submission = Submission::new(&task, &code, &code_file.name);
-    let judgement = submission.judge(&task.cases_with(&given)?, &judge::Conditions::default())?;
-    let report = submission.report(&judgement);
-    browser::send_event(&json!({ "event": "judged", "report": report.text, "line": report.line }));
-    Ok(if judgement.has_failed() { FAULT } else { 0 })
+fn listing_of(Program { code, debug, .. }: &Program) -> String {
+    listing(code, debug, code.arguments_used(), debug.has_source())
+}
+
+/// Starts a run to step through: that of the student's `code` if there is any.
+fn open(mut job: Job, code: Option<&File>) -> Result<u8, Error> {
+    job.use_stated_arguments();
+    let program = match code {
+        Some(code) => comparison::task(&job)?.annotate(comparison::read(code)?),
+        None => job.build()?,
+    };
+    let args = integers(&job, &program)?;
+    stepping::open(job, program, args)
 }
 
 /// Turns a file into text as every command does, whatever its encoding, or says what it is instead.
 fn decode(name: &str, bytes: &[u8]) -> Result<u8, Error> {
-    let is_source = is_source(&loader::decode(name, bytes)?);
+    let is_source = loader::is_source(&loader::decode(name, bytes)?, None, Naming::Inherited);
     browser::send_event(&json!({ "event": "decoded", "text": text::decode(bytes), "isSource": is_source }));
     Ok(0)
 }

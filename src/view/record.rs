@@ -8,7 +8,7 @@ use super::checks::Checks;
 use super::snapshot::Snapshot;
 use super::transcript::Transcript;
 use super::{Request, differences};
-use crate::code::{Effect, Pc};
+use crate::code::{Effect, Instr, Pc};
 use crate::inspect::{ABORTED, CallChain, explain, explain_abort};
 use crate::machine::{Halt, Interrupt, Observer, State};
 use crate::text::count;
@@ -285,16 +285,19 @@ pub fn stores(state: State<'_>) -> Range<i32> {
 
 /// Returns the words of the memory in which the instruction leaves its results.
 pub fn results(state: State<'_>) -> Range<i32> {
-    let (taken, left) = if let Effect::Allocate(_) | Effect::Declared = state.instr.effect() {
-        (0, 0)
-    } else if state.instr.effect() == Effect::Stop {
-        (0, state.args as i64)
-    } else {
-        state.instr.step_effect(state.args)
+    let Range { start, end } = result_offsets(state.instr, state.args);
+    let inside = |offset: i64| (i64::from(state.sp) + offset).clamp(0, state.memory.len() as i64) as i32;
+    inside(start)..inside(end)
+}
+
+/// Returns the same as distances from `sp`.
+pub fn result_offsets(instr: Instr, args: usize) -> Range<i64> {
+    let (taken, left) = match instr.effect() {
+        Effect::Allocate(_) | Effect::Declared => (0, 0),
+        Effect::Stop => (0, args as i64),
+        _ => instr.step_effect(args),
     };
-    let first = i64::from(state.sp) + 1 - taken;
-    let inside = |address: i64| address.clamp(0, state.memory.len() as i64) as i32;
-    inside(first + state.instr.words_kept())..inside(first + left)
+    1 - taken + instr.words_kept()..1 - taken + left
 }
 
 #[cfg(test)]

@@ -3,8 +3,8 @@
 //! A search needs neither the checks nor a recording, so it is nearly as fast as a plain run. To search
 //! backwards is to run forwards and keep the last step that was found.
 
-use super::record::{results, stores};
-use crate::code::Pc;
+use super::record::{result_offsets, results, stores};
+use crate::code::{Effect, Instr, Pc};
 use crate::inspect::{CallChain, Change};
 use crate::machine::{Interrupt, Machine, Observer, State};
 use mcjit_runtime::Output;
@@ -63,24 +63,15 @@ impl Search {
         }
     }
 
-    /// Each step is judged at the one after it, where the host's result says how much of its buffer it has filled.
     fn find_write(&self, address: i32, machine: &mut Machine<'_, '_>) -> Option<u64> {
-        let later = Self { within: self.within.start + 1..self.within.end.saturating_add(1), ..self.clone() };
-        let (mut was_written, mut offset_in_buffer) = (false, None);
-        let found = later.scan(machine, |state| {
-            let is_filled = offset_in_buffer.take().is_some_and(|offset| Some(offset) < state.operand(0));
-            let fits = was_written || is_filled;
-            was_written = results(state).contains(&address);
-            let stored = stores(state);
-            if stored.contains(&address) {
-                match state.host_buffer() {
-                    Some(_) => offset_in_buffer = Some(address - stored.start),
-                    None => was_written = true,
-                }
-            }
-            fits
-        });
-        found.map(|step| step - 1)
+        let reach = |instr: &Instr| match instr.effect() {
+            Effect::Store | Effect::Host(_) | Effect::Arguments(_) | Effect::Stop => i64::MIN..i64::MAX,
+            _ => result_offsets(*instr, 0),
+        };
+        let reaches = machine.code.instrs().iter().map(reach).collect();
+        let mut scan = WriteScan { search: self, address, reaches, step: 0, latest: Written::No, found: None };
+        machine.run_for(self.within.end.saturating_add(1), &mut scan);
+        scan.found
     }
 
     /// Shows `fits` every step, also those before the ones that count.
@@ -118,6 +109,63 @@ impl<F: FnMut(State<'_>) -> bool> Observer for Scan<F> {
             }
         }
         self.step += 1;
+        Ok(())
+    }
+}
+
+/// Judges each step at the one after it, where the host's result says how much of its buffer it has filled.
+struct WriteScan<'a> {
+    search: &'a Search,
+    address: i32,
+    /// For each instruction, the distances from `sp` at which it may write. They rule out most steps at once.
+    reaches: Vec<Range<i64>>,
+    step: u64,
+    latest: Written,
+    found: Option<u64>,
+}
+
+/// Whether an instruction writes the word.
+enum Written {
+    No,
+    Yes,
+    /// The word has this index in a buffer that the host is to fill.
+    IfFilled(i32),
+}
+
+impl WriteScan<'_> {
+    fn note(&mut self, state: State<'_>) {
+        let stored = stores(state);
+        if results(state).contains(&self.address) {
+            self.latest = Written::Yes;
+        } else if stored.contains(&self.address) {
+            self.latest = state.host_buffer().map_or(Written::Yes, |_| Written::IfFilled(self.address - stored.start));
+        }
+    }
+}
+
+impl Observer for WriteScan<'_> {
+    #[inline(always)]
+    fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
+        let is_written = match std::mem::replace(&mut self.latest, Written::No) {
+            Written::No => false,
+            Written::Yes => true,
+            Written::IfFilled(index) => Some(index) < state.operand(0),
+        };
+        if is_written && self.step > self.search.within.start {
+            self.found = Some(self.step - 1);
+            if !self.search.backwards {
+                return Err(Interrupt::Pause);
+            }
+        }
+        if self.reaches[state.pc as usize].contains(&(i64::from(self.address) - i64::from(state.sp))) {
+            self.note(state);
+        }
+        self.step += 1;
+        Ok(())
+    }
+
+    fn before_part(&mut self, state: State<'_>, _: &mut Output<'_>) -> std::io::Result<()> {
+        self.note(state);
         Ok(())
     }
 }

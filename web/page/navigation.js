@@ -159,7 +159,7 @@ export class Navigation {
     const findings = direction > 0 ? this.extent.findings : this.extent.findings.toReversed();
     const finding = findings.find(isAhead) ?? findings[0];
     if (finding) await this.toStep(finding.step);
-    else say(`The checks find no mistake in this ${this.#noun}.`);
+    else say(`The checker finds no mistake in this ${this.#noun}.`);
   }
 
   /**

@@ -5,7 +5,7 @@ import { bracketMatching, indentOnInput } from "@codemirror/language";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { Annotation, Compartment } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
-import { byId } from "../page/dom.js";
+import { byId, scrollToShow } from "../page/dom.js";
 import { COLOURS, SOURCE, STACK_CODE } from "./syntax.js";
 /** @import { Extension } from "@codemirror/state" */
 /** @import { Mark, Position } from "./protocol.js" */
@@ -52,6 +52,31 @@ export class Editor {
     this.view.dispatch({ changes, selection: { anchor: 0 }, scrollIntoView: true, annotations: byPage.of(true) });
     for (const extension of [[], history()]) this.view.dispatch({ effects: this.#history.reconfigure(extension) });
     this.#drawMarks();
+  }
+
+  /**
+   * Puts the cursor at a place of a message, whose columns count characters from 1.
+   * @param {number} line
+   * @param {number} column
+   */
+  goTo(line, column) {
+    const { doc } = this.view.state;
+    const { from, text } = doc.line(Math.max(1, Math.min(line, doc.lines)));
+    const anchor = from + [...text].slice(0, Math.max(column - 1, 0)).join("").length;
+    this.view.focus();
+    this.view.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: "center" }) });
+  }
+
+  /**
+   * Scrolls a place into view, unless the user is at work here. The page itself stays where it is.
+   * @param {Position} position
+   */
+  reveal(position) {
+    const { scrollDOM, hasFocus } = this.view;
+    const offset = this.#offsetOf(position);
+    const drawn = this.view.coordsAtPos(offset);
+    const top = drawn ? drawn.top - this.view.documentTop : this.view.lineBlockAt(offset).top;
+    if (!hasFocus) scrollToShow(scrollDOM, top, top + this.view.defaultLineHeight);
   }
 
   /** @param {boolean} isSource */

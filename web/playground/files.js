@@ -4,26 +4,41 @@ import { byId } from "../page/dom.js";
 import { field } from "./form.js";
 import { notify } from "./notice.js";
 import { Runner } from "./runner.js";
-import { EMPTY_WORK, MAX_BYTES } from "./work.js";
-/** @import { Form } from "./form.js" */
+import { EMPTY_WORK, MAX_BYTES, stemOf } from "./work.js";
 /** @import { Workers } from "./runner.js" */
 /** @import { Work } from "./work.js" */
 
-/** @typedef {{name: string, text: string, isSource: boolean}} Opened */
+/**
+ * @typedef {{name: string, text: string, isSource: boolean}} Opened
+ *
+ * @typedef {object} Current What the editors hold.
+ * @property {Work} work
+ * @property {Work} [example] The example whose text the program still is.
+ * @property {boolean} isSource
+ */
 
 /**
  * @param {Workers} workers
- * @param {Form} form
- * @param {(work: Work) => void} replace
+ * @param {() => Current} current
+ * @param {(work: Work) => Promise<boolean>} replace
  */
-export function acceptFiles(workers, form, replace) {
+export function acceptFiles(workers, current, replace) {
   const runner = new Runner(workers);
+  /** @type {Opened | undefined} The latest code that was opened. */
+  let latestCode;
   const open = async (/** @type {File[]} */ files, /** @type {boolean} */ isForOwnPane) => {
     try {
       const opened = [];
       // Three files are enough to tell that there are too many.
       for (const file of files.slice(0, 3)) opened.push(await decode(runner, file));
-      if (opened.length > 0) replace(withFiles(form.work, opened, isForOwnPane));
+      if (opened.length === 0) return;
+      const [now, code] = [current(), opened.find((file) => !file.isSource)];
+      const isCompared = code && opened.length === 1 && (isForOwnPane || isCodeOf(code, now));
+      const work = isCompared ? { ...now.work, code: code.text } : withFiles(now, opened, latestCode);
+      latestCode = code ?? latestCode;
+      if (!(await replace(work)) || !isCompared || isForOwnPane) return;
+      const runAlone = () => replace(withProgram(EMPTY_WORK, code));
+      notify(`${code.name} is compared with ${work.name}.`, { label: "Run it alone", run: runAlone });
     } catch (error) {
       notify(error instanceof Error ? error.message : `${error}`);
     }
@@ -74,18 +89,41 @@ async function decode(runner, file) {
 }
 
 /**
- * @param {Work} work
+ * Tells whether code seems to be made from the program: it has its name, or the user's source has no code yet.
+ * @param {Opened} code
+ * @param {Current} current
+ */
+function isCodeOf(code, { work, example, isSource }) {
+  if (!isSource || !work.text.trim()) return false;
+  return stemOf(code.name) === stemOf(work.name) || (!example && !work.code.trim());
+}
+
+/**
+ * @param {Current} current
  * @param {Opened[]} files
- * @param {boolean} isForOwnPane
+ * @param {Opened | undefined} latestCode
  * @returns {Work}
  */
-function withFiles(work, files, isForOwnPane) {
+function withFiles(current, files, latestCode) {
   const [source, code] = [files.find((file) => file.isSource), files.find((file) => !file.isSource)];
-  if (files.length === 2 && source && code) return { ...withProgram(work, source), code: code.text };
+  if (files.length === 2 && source && code) return { ...withProgram(current.work, source), code: code.text };
   if (files.length > 1) throw new Error("error: the playground opens one program, or a source together with its code");
-  if (code) return isForOwnPane ? { ...work, code: code.text } : withProgram(work, code);
-  // A source may be dropped after its code, which therefore stays.
-  return { ...withProgram(work, files[0]), code: work.code };
+  return { ...withProgram(current.work, files[0]), code: source ? codeFor(source, current, latestCode) : "" };
+}
+
+/**
+ * Returns the code in the editors if it was put there for this source. That of another source would only fail.
+ * @param {Opened} source
+ * @param {Current} current
+ * @param {Opened | undefined} latestCode
+ */
+function codeFor(source, { work, example, isSource }, latestCode) {
+  const isNamesake = (/** @type {{name: string} | undefined} */ file) =>
+    file && stemOf(file.name) === stemOf(source.name);
+  if (!isSource && isNamesake(work)) return work.text;
+  const hadNoSource = example ? example.code !== work.code : !work.text.trim();
+  const wasOpenedForIt = isNamesake(latestCode) && latestCode?.text.replace(/\r\n?/g, "\n") === work.code;
+  return hadNoSource || wasOpenedForIt || source.name === work.name ? work.code : "";
 }
 
 /**

@@ -7,6 +7,7 @@ import { notify } from "./notice.js";
 import { unpack } from "./packing.js";
 import { Playground } from "./playground.js";
 import { Workers } from "./runner.js";
+import { setUpSplitters } from "./splitters.js";
 
 // The document is that of `mcjit view`, and `parts.html` says where the playground's parts go in it.
 for (const { dataset, content } of document.querySelectorAll("template")) {
@@ -16,6 +17,7 @@ for (const { dataset, content } of document.querySelectorAll("template")) {
 document.body.classList.add("playground", "editing");
 byId("title").textContent = "mcjit";
 setUpTheme();
+setUpSplitters();
 
 try {
   const { module, worker, examples } = loadContents();

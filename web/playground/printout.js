@@ -1,14 +1,17 @@
 // Text that can be read and copied, but not edited. CodeMirror draws only the part in view, so megabytes are cheap.
 
-import { EditorState } from "@codemirror/state";
+import { Compartment, EditorState } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
 import { byId } from "../page/dom.js";
+import { placeLinks } from "./places.js";
+/** @import { Editor } from "./editor.js" */
 /** @import { Extension } from "@codemirror/state" */
 
 const SETTLING_FRAMES = 5;
 
 export class Printout {
   #view;
+  #links = new Compartment();
 
   /**
    * @param {string} id The element to fill. It has the class `empty` while there is no text.
@@ -20,7 +23,7 @@ export class Printout {
       parent: byId(id),
       extensions: [
         EditorView.scrollHandler.of(scrollPaneOnly),
-        [EditorState.readOnly.of(true), more],
+        [EditorState.readOnly.of(true), this.#links.of([]), more],
         // A phone would otherwise offer its keyboard.
         EditorView.contentAttributes.of({ "aria-label": label, inputmode: "none" }),
         EditorView.updateListener.of(({ state }) => byId(id).classList.toggle("empty", state.doc.length === 0)),
@@ -39,6 +42,11 @@ export class Printout {
     let from = 0;
     while (from < text.length && text[from] === before[from]) from++;
     this.#view.dispatch({ changes: { from, to: before.length, insert: text.slice(from) } });
+  }
+
+  /** @param {Map<string, Editor>} editors Those that places in the text lead to, by their names. */
+  linkTo(editors) {
+    this.#view.dispatch({ effects: this.#links.reconfigure(placeLinks(editors)) });
   }
 
   /** @param {string} raw */

@@ -4,7 +4,10 @@
 
 /**
  * @typedef {{run: Job} | {diff: {job: Job, code: TextFile}} | {decode: {name: string, bytes: number[]}}
- *   | {open: {job: Job}} | {show: number} | {find: Search} | {survey: null}} Request
+ *   | {translate: {job: Job, isListing: boolean}}
+ *   | {open: {job: Job, code?: TextFile}} | {show: number} | {find: Search} | {survey: null}} Request
+ *   The answer to `translate` is the text that `mcjit compile` writes. With `code`, `open` runs that beside the
+ *   program's source.
  *   The last three are about the run that `open` has started. Their answers are the `Data` of a window that holds
  *   the step, the step that was found or null, and the `Extent` after one more stretch of the survey.
  *
@@ -41,12 +44,23 @@
  * @property {Mark[]} marks
  * @property {Kind} [kind]
  * @property {string} [listing]
+ * @property {string | null} [stated] The arguments of the first `// args:` line, if the run uses them for want of others.
  *
  * @typedef {{event: "faulted", marks: Mark[]}} Faulted
  * @typedef {{event: "answered", answer: unknown}} Answered
  * @typedef {{event: "read", marks: Mark[]}} Read The first event of `diff`, with the marks in the code.
- * @typedef {{event: "judged", report: string, line: number | null}} Judged The line is in the source.
  * @typedef {{event: "decoded", text: string, isSource: boolean}} Decoded
+ *
+ * @typedef {object} Judged
+ * @property {"judged"} event
+ * @property {string} report
+ * @property {number[][]} runs The arguments of each run that was compared.
+ * @property {string | null} remark Says why the arguments of the job were left out.
+ * @property {number | null} line The line of the source whose code is wrong.
+ * @property {Mark[]} marks The wrong instructions in the code.
+ * @property {Parting | null} parting
+ *
+ * @typedef {{arguments: number[], step: number}} Parting Where the code's run parts from the source's.
  */
 
 /** The status with which mcjit gives up on a file. */

@@ -19,6 +19,8 @@ const KINDS = { micro: "from micro-C", c: "from C", code: "as it was read" };
 const UNCHECKED = { event: "checked", messages: "", marks: [] };
 
 export class Results {
+  /** What the program was when it last had no errors. */
+  isSource = true;
   #editor;
   #output = new Printout("printed", "Output", EditorView.lineWrapping);
   #messages = new Printout("messages", "Messages", EditorView.lineWrapping);
@@ -37,7 +39,9 @@ export class Results {
   run(work) {
     /** @type {Checked | undefined} */
     let checked;
-    this.task.start({ run: jobOf(work) }, (event) => {
+    const job = jobOf(work);
+    this.#messages.linkTo(new Map([[job.program.name, this.#editor]]));
+    this.task.start({ run: job }, (event) => {
       // What the last run showed stays until now, so that it does not flicker at each key.
       if (!checked) this.#showCheck((checked = event.event === "checked" ? event : UNCHECKED));
       if (event.event === "faulted") this.#editor.mark("run", event.marks);
@@ -53,10 +57,11 @@ export class Results {
   }
 
   /** @param {Checked} checked */
-  #showCheck({ messages, marks, kind, listing }) {
+  #showCheck({ messages, marks, kind, listing, stated }) {
     this.#editor.mark("run", []);
     this.#editor.mark("check", marks);
-    if (kind) this.#editor.colourAs(kind !== "code");
+    if (kind) this.#editor.colourAs((this.isSource = kind !== "code"));
+    byId("arguments").setAttribute("placeholder", stated ? `${stated} (from the line // args:)` : "");
     this.#output.replace("");
     this.#messages.replace(messages);
     this.#listing.replace(listing ?? "");

@@ -3,12 +3,14 @@
 import { byId } from "../page/dom.js";
 import { Viewer } from "../page/viewer.js";
 import { breakpointLines, setBreakpointLines } from "./breakpoints.js";
+import { field } from "./form.js";
 import { LongRun } from "./long-run.js";
 import { notify } from "./notice.js";
 import { State } from "./task.js";
-import { jobOf } from "./work.js";
+import { CODE_NAME, jobOf } from "./work.js";
 /** @import { Data } from "../page/data.js" */
 /** @import { Form } from "./form.js" */
+/** @import { Parting } from "./protocol.js" */
 /** @import { Workers } from "./runner.js" */
 
 /** The recording numbers the user's file first, and the library's after it. */
@@ -35,12 +37,28 @@ export class Stepper {
   constructor(workers, form) {
     this.#form = form;
     this.#workers = workers;
+    byId("whose").addEventListener("change", () => {
+      if (!this.#viewer) return;
+      this.close();
+      this.#start();
+    });
   }
 
   toggle() {
     if (!this.#viewer) return this.#start();
     this.close();
     this.#form.program.view.focus();
+  }
+
+  /**
+   * Steps through the student's code, in the run that has failed.
+   * @param {Parting} parting
+   */
+  async showParting({ step, arguments: list }) {
+    field("whose").value = "own";
+    const viewer = await this.#start(list.map(String));
+    const run = list.length > 0 ? `In the run with ${list.join(" ")}, this` : "This";
+    await viewer.navigation.toStep(step, `${run} is where your code parts from what the source means.`);
   }
 
   stop() {
@@ -59,15 +77,20 @@ export class Stepper {
     this.#showScreen();
   }
 
-  async #start() {
+  /** @param {string[]} [words] They take the place of the arguments and the input, as in a comparison. */
+  async #start(words) {
     notify("");
     this.stop();
-    this.#run = new LongRun(this.#workers, { open: { job: jobOf(this.#form.work) } }, this.#state, {
+    const { work } = this.#form;
+    const job = { ...jobOf(work), ...(words && { arguments: words, input: "" }) };
+    const code = work.code.trim() && field("whose").value === "own" ? { name: CODE_NAME, text: work.code } : undefined;
+    this.#run = new LongRun(this.#workers, { open: { job, code } }, this.#state, {
       recorded: (data) => this.#open(data),
       surveyed: () => this.#viewer?.showExtent(),
     });
-    await this.#run.show(0);
+    const viewer = await this.#run.show(0);
     byId("forward").focus();
+    return viewer;
   }
 
   /**

@@ -5,6 +5,9 @@
 /** The playground takes no file or link with more than this in it. */
 export const MAX_BYTES = 4 << 20;
 
+/** What messages call the code of the student's compiler. */
+export const CODE_NAME = "your code";
+
 export const EMPTY_WORK = {
   name: "program.c",
   text: "",
@@ -17,6 +20,27 @@ export const EMPTY_WORK = {
 };
 
 /** @typedef {typeof EMPTY_WORK} Work */
+
+/**
+ * Reads what a link or a draft holds. A field that is missing or odd is left empty.
+ * @param {any} found
+ * @returns {Work}
+ */
+export function workFrom(found) {
+  if (typeof found?.text !== "string") throw new TypeError("it holds no program");
+  const fields = Object.entries(EMPTY_WORK).map(([name, empty]) => {
+    return [name, typeof found[name] === typeof empty ? found[name] : empty];
+  });
+  return Object.fromEntries(fields);
+}
+
+/**
+ * Returns a file's name without its ending.
+ * @param {string} name
+ */
+export function stemOf(name) {
+  return name.replace(/(?<=.)\.[^.]*$/, "");
+}
 
 /**
  * @param {Work} work

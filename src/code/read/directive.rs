@@ -213,7 +213,10 @@ impl<'a> Reader<'a, '_> {
             }
             Call { .. } | TailCall { .. } | Return { .. } | Arguments(_) | Stop | Host(_) | Declared | Invalid => {
                 let error = Diagnostic::error(word.span, format!("a body cannot hold `{}`", kind.mnemonic()));
-                return Err(error.hint("leave the body out, and run the code on your own machine with `--machine`"));
+                return Err(error.hint(crate::text::flag_or(
+                    "leave the body out, and run the code on your own machine with `--machine`",
+                    "leave the body out, and run the code on your own machine with the command `mcjit`",
+                )));
             }
         }
         let token = self.tokens.take();

@@ -56,6 +56,9 @@ impl<'a> Checker<'a> {
         let ahead = self
             .problems
             .get_or_insert_with(|| if debug.has_source() { Vec::new() } else { verify(code, debug, state.args) });
+        if ahead.is_empty() {
+            return;
+        }
         let depth = i64::from(state.sp) + 1 - if state.bp == NO_FRAME { 0 } else { i64::from(state.bp) };
         let here = ahead.partition_point(|problem| problem.address() < Some(state.pc))
             ..ahead.partition_point(|problem| problem.address() <= Some(state.pc));

@@ -30,7 +30,8 @@ function bundle(entry, format) {
 
 /** The page's styles come in the order in which `mcjit view` joins them, and the playground's follow. */
 function styles() {
-  const page = read("../src/view/mod.rs").match(/page\/[\w-]+\.css/g) ?? [];
+  const page = read("../src/view/page.rs").match(/page\/[\w-]+\.css/g);
+  if (!page) throw new Error("src/view/page.rs names no styles");
   const css = [...page, "playground/playground.css", "playground/codemirror.css"].map(read).join("\n");
   return transformSync(css, { loader: "css", minify: true }).code;
 }

@@ -13,8 +13,18 @@ import { PAGE } from "./page.js";
 const MODULE = new WebAssembly.Module(
   gunzipSync(Buffer.from(/"module":"(.*?)"/.exec(fs.readFileSync(PAGE, "utf8"))[1], "base64url")),
 );
-/** The command and the playground each name their own way to pass arguments. */
-const ARGUMENT_HELP = /(?<=help: )(arguments follow the file|write them in the field).*/;
+/** The command names its flags where the playground names its controls, or nothing. */
+const OWN_HELP = new RegExp(
+  [
+    "(?<=help: )(arguments follow the file|write them in the field).*",
+    "(?<=needs more memory, ).*",
+    "pass `--lang c`|choose C under Language",
+    "(?<=on your own machine with ).*",
+    "; `--dialect` chooses another",
+    "declare it (in a file for `--instructions`|with `.instruction`)",
+  ].join("|"),
+  "g",
+);
 
 let listener;
 const machine = new Machine(MODULE, (event) => listener(event));
@@ -61,11 +71,11 @@ function mcjit({ files, input }, words) {
   }
   const done = spawnSync(path.resolve(process.env.MCJIT), words, { cwd, input, encoding: "utf8", maxBuffer: 1 << 26 });
   fs.rmSync(cwd, { recursive: true });
-  return { output: done.stdout, errors: done.stderr.replace(ARGUMENT_HELP, ""), status: done.status };
+  return { output: done.stdout, errors: done.stderr.replace(OWN_HELP, ""), status: done.status };
 }
 
 function streamsOf({ output, errors, ended }) {
-  return { output, errors: errors.replace(ARGUMENT_HELP, ""), status: ended.status };
+  return { output, errors: errors.replace(OWN_HELP, ""), status: ended.status };
 }
 
 /** Fails unless both say the same of a case that the playground can express. */
@@ -89,12 +99,12 @@ export function compare(testCase) {
 
   const result = serve({ run: job }, command === "check" ? "checked" : undefined);
   const check = mcjit(testCase, ["check", program.name, ...(job.language ? ["--lang", job.language] : [])]);
-  assert.equal(result.checked?.messages, check.errors, result.errors);
+  assert.equal(result.checked?.messages.replace(OWN_HELP, ""), check.errors, result.errors);
   assert.equal(result.checked.kind === undefined, check.status !== 0);
   if (command === "check") return;
 
   // `run` starts with what `check` says, but leaves out the verifier's part.
-  const run = mcjit(testCase, ["run", "--interp", ...words]);
+  const run = mcjit(testCase, ["run", "--interp", ...words, ...(result.checked.stated?.split(" ") ?? [])]);
   const ours = streamsOf(result);
   const start = check.errors.slice(0, Math.max(0, run.errors.length - ours.errors.length));
   assert.deepEqual({ ...ours, errors: start + ours.errors }, run);

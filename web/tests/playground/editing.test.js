@@ -9,7 +9,7 @@ test("a mistake is marked as it is typed, and the mended program runs", async ()
   await page.page.keyboard.type("void main(int n) {\nprint n * m;\n}");
   assert.equal(await page.settled(), "not run");
   assert.deepEqual(await page.texts("#program .cm-lintRange-error"), ["m"]);
-  assert.match(await page.messages(), /^error: .*`m`[^]*fac\.c:2:/);
+  assert.match(await page.messages(), /^error: .*`m`[^]*program\.c:2:/);
 
   // The key selects the mistake, and shows its message beside it.
   await page.press("F8");

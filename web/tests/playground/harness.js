@@ -69,6 +69,13 @@ class Playground extends View {
     }
   }
 
+  /** Chooses a file, and waits until it has had an effect. */
+  async open(name, text) {
+    const entries = await this.page.evaluate(() => history.length);
+    await this.page.setInputFiles("#open-chooser", { name, mimeType: "text/plain", buffer: Buffer.from(text) });
+    await this.page.waitForFunction((entries) => history.length > entries, entries);
+  }
+
   /** Drops files, given as contents by name. */
   async drop(files, selector = "#program .cm-content") {
     const entries = Object.entries(files).map(([name, contents]) => [name, [...Buffer.from(contents)]]);

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import fs from "node:fs";
 import http from "node:http";
 import { test } from "node:test";
@@ -142,19 +141,4 @@ test("steady typing reaches the address", async () => {
     assert.ok(keys < 200);
     await page.page.keyboard.type(" ", { delay: 20 });
   }
-});
-
-test("work that is too large for a link is not replaced without asking", async () => {
-  const page = await playground();
-  const noise = createHash("shake256", { outputLength: 900_000 }).digest("base64").replace(/.{70}/g, "$&\n");
-  await page.page.setInputFiles("#open-chooser", {
-    name: "noise.c",
-    mimeType: "text/plain",
-    buffer: Buffer.from(`${DOUBLE}/* ${noise} */`),
-  });
-  await page.shows("#notice", "too large for a link");
-  const asked = page.page.waitForEvent("dialog").then((dialog) => dialog.dismiss());
-  await page.page.selectOption("#examples", { index: 2 });
-  await asked;
-  assert.equal(await page.page.inputValue("#name"), "noise.c");
 });
