@@ -16,6 +16,8 @@ mod behaviour;
 mod blame;
 #[cfg(test)]
 mod blame_tests;
+#[cfg(feature = "cli")]
+mod collector;
 mod expectation;
 mod hunk;
 mod model;
@@ -39,6 +41,7 @@ pub use run::Conditions;
 pub use task::Task;
 #[cfg(feature = "cli")]
 pub use {
+    collector::collector_suites,
     expectation::has_expectation,
     report::Report,
     run::{End, MAX_OUTPUT_BYTES, OtherMachine},

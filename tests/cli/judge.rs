@@ -74,7 +74,7 @@ fn init_overwrites_nothing_and_its_suite_passes_a_right_compiler() {
     let output = binary::set_compiler(&mut folder.command("test suite"), "compile -O").output().unwrap();
     let table = String::from_utf8(output.stdout).unwrap();
     assert!(
-        output.status.success() && table.contains("02-nested.c") && table.ends_with(" 0 failed, 0 skipped\n"),
+        output.status.success() && table.contains("02-nested.c") && table.ends_with(" 0 failed, 46 skipped\n"),
         "{table}"
     );
 }

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::cli::{Status, stdout};
-use crate::judge::SUITE;
+use crate::judge::{SUITE, collector_suites};
 use crate::text::count;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -10,7 +10,9 @@ use std::path::Path;
 
 pub fn init(folder: &Path) -> Status {
     let mut kept = 0;
-    for (name, text) in SUITE {
+    let programs = SUITE.iter().map(|&(name, text)| (name.to_owned(), text.to_owned()));
+    let files: Vec<_> = programs.chain(collector_suites()).collect();
+    for (name, text) in &files {
         let path = folder.join(name);
         let is_new =
             create(&path, text).map_err(|error| Error::system(format!("cannot write {}: {error}", path.display())))?;
@@ -24,7 +26,7 @@ pub fn init(folder: &Path) -> Status {
          With Contcomp.fs, give it this one after `open ParseAndContcomp;;`:\n\n{}\n\n\
          Both name each program that your compiler refuses, and go on. Then run `mcjit test {name} --only base`\n\
          for the book's language, and add subfolders as you get to them, as in `--only base,for,optimiser`.\n",
-        count(SUITE.len() - kept, "program"),
+        count(files.len() - kept, "program"),
         f_sharp_line(&name, "compileToFile"),
         f_sharp_line(&name, "contCompileToFile"),
     );
