@@ -98,6 +98,14 @@ impl Observer for Recorder<'_> {
             |expected: &[Event]| operands.is_some() && expected.get(self.events.len() - 1) != self.events.last();
         if self.expected.is_some_and(has_parted) { Err(Interrupt::Pause) } else { Ok(()) }
     }
+
+    /// What a body prints is an event like any other. The run cannot pause within a step, so it goes on.
+    fn before_part(&mut self, state: State<'_>, output: &mut Output<'_>) -> std::io::Result<()> {
+        if state.instr.effect() == Effect::Print {
+            _ = self.before(state, output);
+        }
+        Ok(())
+    }
 }
 
 impl Recorder<'_> {

@@ -226,4 +226,8 @@ impl<O: Observer> Observer for Timed<'_, O> {
         }
         self.observer.before(state, output)
     }
+
+    fn before_part(&mut self, state: State<'_>, output: &mut Output<'_>) -> io::Result<()> {
+        self.observer.before_part(state, output)
+    }
 }

@@ -76,7 +76,16 @@ impl Search {
 
     /// Shows `fits` every step, also those before the ones that count.
     fn scan(&self, machine: &mut Machine<'_, '_>, fits: impl FnMut(State<'_>) -> bool) -> Option<u64> {
-        let mut scan = Scan { fits, step: 0, start: self.within.start, goes_on: self.backwards, found: None };
+        let watched = if let Target::Write(address) = self.target { Some(address) } else { None };
+        let mut scan = Scan {
+            fits,
+            watched,
+            has_part_written: false,
+            step: 0,
+            start: self.within.start,
+            goes_on: self.backwards,
+            found: None,
+        };
         machine.run_for(self.within.end, &mut scan);
         scan.found
     }
@@ -93,6 +102,9 @@ fn set_of(addresses: &[Pc], length: usize) -> Vec<bool> {
 
 struct Scan<F> {
     fits: F,
+    /// The word whose writes are sought. `fits` sees only whole steps, and so not what the parts of a body write.
+    watched: Option<i32>,
+    has_part_written: bool,
     step: u64,
     start: u64,
     goes_on: bool,
@@ -102,13 +114,19 @@ struct Scan<F> {
 impl<F: FnMut(State<'_>) -> bool> Observer for Scan<F> {
     #[inline(always)]
     fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
-        if (self.fits)(state) && self.step >= self.start {
+        if ((self.fits)(state) | std::mem::take(&mut self.has_part_written)) && self.step >= self.start {
             self.found = Some(self.step);
             if !self.goes_on {
                 return Err(Interrupt::Pause);
             }
         }
         self.step += 1;
+        Ok(())
+    }
+
+    fn before_part(&mut self, state: State<'_>, _: &mut Output<'_>) -> std::io::Result<()> {
+        self.has_part_written |=
+            self.watched.is_some_and(|word| results(state).contains(&word) || stores(state).contains(&word));
         Ok(())
     }
 }

@@ -208,6 +208,17 @@ mod tests {
     }
 
     #[test]
+    fn a_write_is_found_within_a_declared_instruction() {
+        let text = ".instruction SET 26 (a -> v) = CSTI 7; STI\nCSTI 50; SET; CSTI 51; SET; STOP";
+        let program = Box::leak(Box::new(crate::Program::load("a", text, None).unwrap()));
+        let request = Box::leak(Box::new(Request { code: &program.code, ..request(0) }));
+        let mut survey = Survey::new(request, host(), 100).unwrap();
+        let mut last_write =
+            |address| survey.find(Search { target: Target::Write(address), within: 0..4, backwards: true });
+        assert_eq!([50, 0, 52].map(|address| last_write(address).unwrap()), [Some(1), Some(1), None]);
+    }
+
+    #[test]
     fn the_horizon_ends_a_longer_run() {
         let (_, known) = survey(500);
         assert_eq!(known, json!({ "last": 500, "isFault": false, "goesOn": true, "findings": [], "isDone": true }));

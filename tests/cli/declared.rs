@@ -59,6 +59,16 @@ fn a_body_is_one_step_in_each_tool() {
 }
 
 #[test]
+fn a_right_body_is_not_blamed() {
+    let folder = Folder::with("a.c", "void main() {\n  print 1;\n  print 2;\n  print 3 + 4;\n}");
+    let code = ".instruction SHOW 26 k (->) = CSTI k; PRINTI; INCSP -1
+        LDARGS; CALL 0 f; STOP; f: SHOW 1; CSTI 2; PRINTI; INCSP -1; CSTI 3; CSTI 4; MUL; PRINTI; INCSP -1; INCSP 0; RET -1";
+    folder.write("a.lst", code);
+    let done = folder.run("diff a.c a.lst");
+    assert!(done.status == 3 && done.stdout.contains("a.c:4") && !done.stdout.contains("a.c:2"), "{done:?}");
+}
+
+#[test]
 fn an_executable_keeps_its_instructions() {
     let folder = Folder::with("ours.txt", DIRECTIVES);
     folder.write("a.out", "27 7 22 29 25");
