@@ -322,6 +322,9 @@ pub struct View {
     /// Where to write; - for standard output [default: FILE with the ending .html]
     #[arg(short, long, value_name = "PAGE")]
     pub output: Option<PathBuf>,
+    /// Show your compiler's code beside this source, and open the page where the code goes wrong
+    #[arg(long, value_name = "SOURCE", value_hint = ValueHint::FilePath)]
+    pub source: Option<PathBuf>,
     /// Record from this step on, counted from 0; `end` records the last steps of the run
     #[arg(long, value_name = "STEP", default_value = "0", value_parser = start)]
     pub from: Start,

@@ -56,7 +56,9 @@ pub enum Command {
     /// Count the executed instructions by function, line and opcode
     Profile(Profile),
     /// Write a page on which to step through a run
-    #[command(after_help = "Examples:\n  mcjit view fac.c 5\n  mcjit view sort.c --from 1000000 -o late.html")]
+    #[command(
+        after_help = "Examples:\n  mcjit view fac.c 5\n  mcjit view sort.c --from 1000000 -o late.html\n  mcjit view fac.out --source fac.c 5"
+    )]
     View(View),
     /// Compare your compiler's code with what its source means
     #[command(after_help = "Examples:\n  mcjit diff fac.c fac.out 5")]

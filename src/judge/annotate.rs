@@ -11,7 +11,6 @@ impl Task {
     /// Returns the code under test as a program with the source's debug information. Each instruction has
     /// the origin of its partner in the reference, or else the place of the hunk or code around it.
     /// The code is returned as it is if it is too long to align, or mcjit cannot compile the source.
-    #[cfg_attr(not(test), allow(dead_code, reason = "not every build has a tool that shows the code"))]
     pub fn annotate(&self, mut code: Program) -> Program {
         let Ok(reference) = self.compile(code.dialect()).or_else(|_| self.compile(Default::default())) else {
             return code;

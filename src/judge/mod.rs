@@ -35,6 +35,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 mod unspecified;
+mod walkthrough;
 
 pub use expectation::{Case, parse_arguments};
 pub use run::Conditions;

@@ -17,7 +17,6 @@ const SHOWN_WITHIN: usize = 12;
 
 /// The place in the code under test that explains its failure.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(test), allow(dead_code, reason = "not every build has a tool that shows the code"))]
 pub struct Mistake {
     /// The addresses of the wrong instructions. If some are missing, it is empty and starts where they should be.
     pub addresses: Range<Pc>,

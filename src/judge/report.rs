@@ -10,7 +10,6 @@ pub struct Report {
     pub text: String,
     /// The line of the source whose code is to blame.
     pub line: Option<usize>,
-    #[cfg_attr(not(test), allow(dead_code, reason = "not every build has a tool that shows the code"))]
     pub mistake: Option<Mistake>,
 }
 

@@ -27,6 +27,7 @@ pub fn open(job: Job, program: Program, args: Vec<i32>) -> Result<u8, Error> {
         args: args.leak(),
         stack_words: RunOptions::default().stack_words,
         from: 0,
+        verdict: None,
         max_steps: WINDOW_STEPS,
     }));
     SURVEY.set(Some(Survey::new(request, host, HORIZON)?));

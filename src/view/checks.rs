@@ -115,6 +115,7 @@ mod tests {
             stack_words: 1 << 24,
             from,
             max_steps: 1000,
+            verdict: None,
             focus: Focus::First,
             native: None,
         };

@@ -19,6 +19,8 @@ const HORIZON: u64 = 1_000_000_000;
 pub enum Focus {
     /// The first of the window.
     First,
+    /// The one with this number, which the run reaches.
+    Step(u64),
     /// The last of the run.
     End,
     /// The first that reaches a line of the source with this index.
@@ -36,6 +38,7 @@ pub(super) fn record_window<'a>(
     let mut timeline = Timeline::new(request, &mut world, &transcript)?;
     let (step, lead) = match request.focus {
         Focus::First => return Ok((timeline.window(request.from, timeline.start())?, None)),
+        Focus::Step(step) => (step, request.max_steps / 2),
         Focus::End => match timeline.measure(HORIZON)? {
             (last, Some(_)) => (last, request.max_steps),
             (_, None) => {

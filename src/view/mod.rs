@@ -36,9 +36,10 @@ pub use page::page;
 #[cfg(target_family = "wasm")]
 pub use {search::Search, survey::Survey};
 
-use crate::code::Code;
-use crate::code::debug::DebugInfo;
+use crate::code::{Code, Pc, debug::DebugInfo};
+use crate::inspect::verify;
 use serde_json::{Value, json};
+use std::ops::Range;
 
 /// A program, and the part of its run to show.
 pub struct Request<'a> {
@@ -51,12 +52,34 @@ pub struct Request<'a> {
     pub from: u64,
     /// How many steps to record.
     pub max_steps: u64,
+    /// There is one if the code is another compiler's, and `debug` has the names of its source.
+    pub verdict: Option<&'a Verdict>,
     /// Unless this is the first step, it decides where the window lies.
     #[cfg(feature = "cli")]
     pub focus: Focus,
     /// The JIT's code, or why there is none. Without either, the page has no tabs for it.
     #[cfg(jit)]
     pub native: Option<Result<&'a [crate::jit::NativeFunction], &'a str>>,
+}
+
+/// What the judge says about another compiler's code.
+pub struct Verdict {
+    pub code_name: String,
+    /// The report of `mcjit diff`.
+    pub report: String,
+    pub has_failed: bool,
+    /// The addresses of the wrong instructions. If some are missing, it is empty and starts where they should be.
+    pub wrong: Option<Range<Pc>>,
+    /// The step at which those make the run part from the source's.
+    pub step: Option<u64>,
+}
+
+impl Verdict {
+    fn to_json(&self) -> Value {
+        let Self { code_name, report, has_failed, wrong, step } = self;
+        let wrong = wrong.as_ref().map(|wrong| [wrong.start, wrong.end]);
+        json!({ "codeName": code_name, "report": report, "hasFailed": has_failed, "wrong": wrong, "step": step })
+    }
 }
 
 /// Runs the program on `host` and returns all that the page needs to replay it.
@@ -74,10 +97,13 @@ fn describe(request: &Request<'_>, recording: &record::Recording<'_>) -> Value {
     let native = request.native.map(|native| native::to_json(native, request.debug, &visited));
     #[cfg(not(jit))]
     let native = Value::Null;
+    let is_foreign = request.verdict.is_some() || !request.debug.has_source();
+    let problems = if is_foreign { verify(request.code, request.debug, request.args.len()) } else { Vec::new() };
     json!({
         "name": request.name,
         "args": request.args,
-        "program": program::to_json(request.code, request.debug, request.args.len(), &visited),
+        "program": program::to_json(request.code, request.debug, &problems, &visited),
+        "verdict": request.verdict.map(Verdict::to_json),
         "native": native,
         "run": recording.to_json(request),
     })

@@ -46,6 +46,7 @@ const MODULES: &[&str] = &[
     include_str!("../../web/page/native-pane.js"),
     include_str!("../../web/page/status.js"),
     include_str!("../../web/page/navigation.js"),
+    include_str!("../../web/page/verdict-bar.js"),
     include_str!("../../web/page/controls.js"),
     include_str!("../../web/page/viewer.js"),
     include_str!("../../web/page/main.js"),

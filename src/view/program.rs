@@ -3,13 +3,13 @@
 use crate::code::debug::{DebugInfo, TypeId, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::inspect::{in_library, verify};
+use crate::inspect::in_library;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// `visited` adds the instructions that only a jump into an operand reveals.
-pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<Pc>) -> Value {
+/// `problems` are the verifier's. `visited` adds the instructions that only a jump into an operand reveals.
+pub fn to_json(code: &Code, debug: &DebugInfo, problems: &[Diagnostic], visited: &BTreeSet<Pc>) -> Value {
     let mut instrs: BTreeMap<Pc, Instr> = code.sequence(code.start()).collect();
     instrs.extend(visited.iter().filter_map(|&pc| Some((pc, code.at(pc)?))));
     let mut meanings: Vec<String> = Vec::new();
@@ -22,7 +22,6 @@ pub fn to_json(code: &Code, debug: &DebugInfo, args: usize, visited: &BTreeSet<P
         json!([pc, instr.to_string(), index, origin.scope, origin.span.map(|span| place(debug, span))])
     };
     let instructions: Value = instrs.iter().map(describe).collect();
-    let problems = if debug.has_source() { Vec::new() } else { verify(code, debug, args) };
     let problem = |problem: &Diagnostic| json!({ "pc": problem.address(), "message": problem.title, "details": problem.details() });
     json!({
         "sources": sources(debug),
@@ -109,8 +108,15 @@ fn type_info(TypeInfo { name, words, kind }: &TypeInfo) -> Value {
 /// Returns the address of each of the user's calls that says what type its block has, with that type.
 fn allocations(debug: &DebugInfo, instrs: &BTreeMap<Pc, Instr>) -> Value {
     let types: FxHashMap<Span, TypeId> = debug.allocations.iter().copied().collect();
-    let calls = instrs.iter().filter(|&(&pc, instr)| instr.callee().is_some() && !in_library(debug, pc));
-    calls.filter_map(|(&pc, _)| Some(json!([pc, types.get(&debug.origin(pc).span?)?]))).collect()
+    let copies_string = |entry: Pc| {
+        is_library_function(debug, entry) && matches!(debug.function_name(entry).as_str(), "strdup" | "strndup")
+    };
+    let type_of = |pc: Pc, instr: &Instr| match *instr.callee()?.1 as Pc {
+        _ if in_library(debug, pc) => None,
+        entry if copies_string(entry) => Some(TypeInfo::CHARACTER),
+        _ => types.get(&debug.origin(pc).span?).copied(),
+    };
+    instrs.iter().filter_map(|(&pc, instr)| Some(json!([pc, type_of(pc, instr)?]))).collect()
 }
 
 #[cfg(test)]
@@ -121,7 +127,7 @@ mod tests {
 
     fn describe(source: &str) -> Value {
         let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &CompileOptions::default()).unwrap();
-        to_json(&compiled.code, &compiled.debug, 0, &BTreeSet::new())
+        to_json(&compiled.code, &compiled.debug, &[], &BTreeSet::new())
     }
 
     fn named<'a>(list: &'a Value, name: &str) -> &'a Value {

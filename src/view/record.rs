@@ -322,8 +322,18 @@ mod tests {
     fn record<'a>(code: &'a Code, args: &'a [i32], from: u64, max_steps: u64) -> Recording<'a> {
         static NO_SOURCE: LazyLock<DebugInfo> = LazyLock::new(DebugInfo::default);
         let (debug, native) = (&*NO_SOURCE, None);
-        let request =
-            Request { name: "", code, debug, args, stack_words: WORDS, from, max_steps, focus: Focus::First, native };
+        let request = Request {
+            name: "",
+            code,
+            debug,
+            args,
+            stack_words: WORDS,
+            from,
+            max_steps,
+            verdict: None,
+            focus: Focus::First,
+            native,
+        };
         record_window(&request, &mut host()).unwrap().0
     }
 

@@ -162,7 +162,18 @@ mod tests {
         let compiled = compiler::compile(Source::new("a.c", PROGRAM.to_owned()), &CompileOptions::default()).unwrap();
         let compiled = Box::leak(Box::new(compiled));
         let (code, debug, focus) = (&compiled.code, &compiled.debug, Focus::First);
-        Request { name: "", code, debug, args: &[], stack_words: 1 << 24, from, max_steps: WINDOW, focus, native: None }
+        Request {
+            name: "",
+            code,
+            debug,
+            args: &[],
+            stack_words: 1 << 24,
+            from,
+            max_steps: WINDOW,
+            verdict: None,
+            focus,
+            native: None,
+        }
     }
 
     fn host() -> &'static mut MemoryHost {

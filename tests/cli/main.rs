@@ -20,6 +20,7 @@ mod manual;
 mod messages;
 mod optimise;
 mod running;
+mod source_of_view;
 mod sources;
 mod students;
 mod tiers;

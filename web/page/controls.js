@@ -112,6 +112,7 @@ function commandsOf(viewer) {
     { button: "finding", keys: ["f"], run: () => navigation.toFinding(1) },
     { keys: ["Shift+f"], run: () => navigation.toFinding(-1) },
     { button: "library", keys: ["l"], run: () => viewer.toggleLibrary() },
+    { button: "mistake", keys: ["m"], run: () => viewer.goToMistake() },
     { button: "words", keys: ["w"], run: () => viewer.toggleWords() },
     { button: "stage-back", keys: [","], run: () => viewer.turnStage(-1) },
     { button: "stage-forward", keys: ["."], run: () => viewer.turnStage(1) },

@@ -10,7 +10,15 @@
  * @property {ProgramData} program
  * @property {NativeData | null} native It is null where mcjit has no JIT.
  * @property {RunData} run
+ * @property {VerdictData | null} verdict There is one if the code is another compiler's.
  * @property {number | null} [focus] The step that `--until` or `--from end` has found.
+ *
+ * @typedef {object} VerdictData
+ * @property {string} codeName
+ * @property {string} report
+ * @property {boolean} hasFailed
+ * @property {[start: number, end: number] | null} wrong The addresses to blame. It is empty where code is missing.
+ * @property {number | null} step The step at which the run parts from the source's.
  *
  * @typedef {object} ProgramData
  * @property {{name: string, text: string, isLibrary: boolean}[]} sources The user's file comes first.

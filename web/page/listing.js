@@ -82,7 +82,7 @@ export class Listing {
 
   /**
    * Gives a class to the lines of `keys`, and takes it from the others.
-   * @param {"breakpoint" | "finding"} className
+   * @param {"breakpoint" | "finding" | "wrong" | "after-gap"} className
    * @param {Set<number>} keys
    */
   flag(className, keys) {

@@ -13,6 +13,7 @@ import { Program } from "./program.js";
 import { Replay } from "./replay.js";
 import { SourcePane } from "./source-pane.js";
 import { describeExtent, describeStep, describeWindow, say } from "./status.js";
+import { VerdictBar } from "./verdict-bar.js";
 /** @import { Data } from "./data.js" */
 /** @import { Word } from "./memory.js" */
 /** @import { WholeRun } from "./navigation.js" */
@@ -48,6 +49,7 @@ export class Viewer {
   #controls;
   #breakpoints;
   #library;
+  #verdict;
   #whole;
   #life = new AbortController();
 
@@ -63,6 +65,7 @@ export class Viewer {
     this.#library = new Library(program);
     this.#library.isFolded = foldsLibrary;
     this.#whole = whole;
+    this.#verdict = new VerdictBar(data.verdict, program);
     this.navigation = new Navigation(this, whole);
     this.moves = new Moves(program, this.replay, this.#library);
     this.#source = new SourcePane(
@@ -111,7 +114,7 @@ export class Viewer {
   close() {
     this.#life.abort();
     FILLED.forEach((id) => byId(id).replaceChildren());
-    byId("window").hidden = true;
+    byId("window").hidden = byId("judged").hidden = true;
     byId("status").className = "";
     document.body.classList.remove("faulted");
   }
@@ -171,6 +174,11 @@ export class Viewer {
     this.#open(this.#tabs[this.#tab - RUN].hidden ? RUN : this.#tab);
   }
 
+  /** Goes to the step at which another compiler's code goes wrong, if one is known. */
+  goToMistake() {
+    return this.#verdict.toMistake(this.navigation);
+  }
+
   toggleWords() {
     this.#memory.toggleWords();
   }
@@ -226,6 +234,8 @@ export class Viewer {
     const found = inWindow.map(({ index }) => this.#library.shownAt(this.replay, index).pc);
     this.#code.listing.flag("breakpoint", this.#breakpoints.instructions);
     this.#code.listing.flag("finding", new Set(found));
+    this.#code.listing.flag("wrong", this.#verdict.wrong);
+    this.#code.listing.flag("after-gap", this.#verdict.afterGap);
     this.#source.showFlags(found.flatMap((pc) => this.program.place(pc) ?? []));
   }
 
@@ -236,7 +246,7 @@ export class Viewer {
       this.replay,
       this.navigation,
       this.#tab === RUN ? RUN_HINT : NATIVE_HINT,
-      `${remark} ${inside}`.trim(),
+      [remark, this.#verdict.remarkOn(this.navigation.step), inside].filter(Boolean).join(" "),
     );
     this.#markInstruction(pc);
     if (this.#tab !== RUN) return;

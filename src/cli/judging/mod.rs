@@ -26,7 +26,7 @@ use command::Template;
 use std::path::Path;
 use std::time::Duration;
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// The flags that say how code is run.
 #[derive(Args)]
