@@ -35,7 +35,10 @@ export class HeapPane extends WordPane {
       content.append(element("p", "", `The page has no room for ${counted(omittedBlocks, "more block")}.`));
     else if (memory.heap.blocks.length === 0) content.append(element("p", "", "No block is allocated."));
     this.replace(content, replay.written(), this.unfolded.cursor);
-    const arrows = this.drawn.flatMap(({ word, row }) => this.arrowOf(word, row) ?? []);
+    // A pointer in a freed block keeps nothing alive, so it has no arrow.
+    const arrows = this.drawn
+      .filter(({ row }) => !row.closest(".freed"))
+      .flatMap(({ word, row }) => this.arrowOf(word, row) ?? []);
     drawHeapArrows(content, arrows);
   }
 

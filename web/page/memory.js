@@ -110,7 +110,7 @@ export class Memory {
     if (value === null) return { ...plain, text: "?", note: "not recorded" };
     const pointer = this.#pointer(address, value, meaning);
     if (pointer) return { ...plain, ...pointer };
-    if (this.#showsWords) return { ...plain, note: hexadecimal(value) };
+    if (this.#showsWords && meaning.kind !== "link") return { ...plain, note: hexadecimal(value) };
     const isPrinted = address === this.#replay.sp && this.#program.mnemonic(this.#replay.pc) === "PRINTC";
     return { ...plain, text: valueText(isPrinted ? { isCharacter: true } : (meaning.type ?? {}), value) };
   }

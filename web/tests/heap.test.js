@@ -54,6 +54,9 @@ test("each block has a box with its type, members and strings, and arrows join t
   assert.deepEqual(await arrowEnds(page, "#heap path"), ["#1", "#3"]);
   assert.deepEqual(await arrowEnds(page, "#crossing path"), ["#2"]);
   assert.deepEqual(await page.texts(".pointers"), ["head"]);
+  // The stack shares the width with the heap, and its rows must still take one line each.
+  const heights = await page.page.$$eval(".word", (rows) => rows.map((row) => row.offsetHeight));
+  assert.ok(Math.max(...heights) < 1.5 * Math.min(...heights), `${heights}`);
   await page.page.getByRole("button", { name: '"Lund"' }).click();
   assert.deepEqual((await page.blocks())[2].slice(2, 4), ["[0] = 'L' 76", "[1] = 'u' 117"]);
 });
@@ -153,6 +156,29 @@ test("arrays unfold to all their elements, follow realloc, and tell of a block t
     values,
     Array.from({ length: 40 }, (_, index) => `value = ${index}`),
   );
+});
+
+test("pointers that the library moves still reach their blocks, and a lost string stays text", async () => {
+  const source = `${NODE}int compare(const void *a, const void *b) { return strcmp(*(char **)a, *(char **)b); }
+int main(void) {
+  char **names = malloc(2 * sizeof *names), *copy[2];
+  names[0] = strdup("b"); names[1] = strdup("a");
+  strdup("lost");
+  names = realloc(names, 3 * sizeof *names);
+  qsort(names, 2, sizeof *names, compare);
+  memmove(names + 1, names, 2 * sizeof *names);
+  memcpy(copy, names + 1, sizeof copy);
+  free(names); names = NULL;
+  return 0;
+}`;
+  for (const args of [[], ["-O"]]) {
+    const page = await atReturn(source, { args });
+    assert.deepEqual(await page.blocks(), [
+      ["#2 char[2]", ' = "b"'],
+      ["#3 char[2]", ' = "a"'],
+      ["#4 char[5]", "unreachable\nallocated on line 8", ' = "lost"'],
+    ]);
+  }
 });
 
 test("a member leads to its last write", async () => {
