@@ -79,7 +79,6 @@ impl Task {
     }
 
     /// Returns the stated runs. If there are `args`, their run replaces those of which only arguments are stated.
-    #[cfg(feature = "cli")]
     pub fn cases_with(&self, args: &[i32]) -> Result<Vec<Case>, Error> {
         let mut cases = self.statements.cases.clone();
         if !args.is_empty() {

@@ -116,12 +116,12 @@ fn listing_of(Program { code, debug, .. }: &Program) -> String {
 /// Starts a run to step through: that of the student's `code` if there is any.
 fn open(mut job: Job, code: Option<&File>) -> Result<u8, Error> {
     job.use_stated_arguments();
-    let program = match code {
-        Some(code) => comparison::task(&job)?.annotate(comparison::read(code)?),
-        None => job.build()?,
-    };
+    let program = code.map_or_else(|| job.build(), comparison::read)?;
     let args = integers(&job, &program)?;
-    stepping::open(job, program, args)
+    let Some(code) = code else { return stepping::open(job, program, args, None) };
+    let walk =
+        comparison::task(&job)?.walk_through(program, &code.name, &args, &crate::judge::Conditions::default())?;
+    stepping::open(job, walk.program, walk.args, Some(walk.verdict))
 }
 
 /// Turns a file into text as every command does, whatever its encoding, or says what it is instead.

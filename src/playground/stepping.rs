@@ -3,7 +3,7 @@
 use super::browser;
 use super::console::PageHost;
 use super::request::Job;
-use crate::view::{Request, Search, Survey};
+use crate::view::{Request, Search, Survey, Verdict};
 use crate::{Error, Program, RunOptions};
 use serde_json::{Value, json};
 use std::cell::RefCell;
@@ -17,7 +17,7 @@ thread_local! {
     static SURVEY: RefCell<Option<Survey<'static>>> = const { RefCell::new(None) };
 }
 
-pub fn open(job: Job, program: Program, args: Vec<i32>) -> Result<u8, Error> {
+pub fn open(job: Job, program: Program, args: Vec<i32>, verdict: Option<Verdict>) -> Result<u8, Error> {
     let host = Box::leak(Box::new(PageHost::new(&job).silenced()));
     let Program { code, debug, .. } = Box::leak(Box::new(program));
     let request = Box::leak(Box::new(Request {
@@ -27,7 +27,7 @@ pub fn open(job: Job, program: Program, args: Vec<i32>) -> Result<u8, Error> {
         args: args.leak(),
         stack_words: RunOptions::default().stack_words,
         from: 0,
-        verdict: None,
+        verdict: Box::leak(Box::new(verdict)).as_ref(),
         max_steps: WINDOW_STEPS,
     }));
     SURVEY.set(Some(Survey::new(request, host, HORIZON)?));

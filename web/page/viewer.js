@@ -246,7 +246,7 @@ export class Viewer {
       this.replay,
       this.navigation,
       this.#tab === RUN ? RUN_HINT : NATIVE_HINT,
-      [remark, this.#verdict.remarkOn(this.navigation.step), inside].filter(Boolean).join(" "),
+      `${remark || this.#verdict.remarkOn(this.navigation.step)} ${inside}`.trim(),
     );
     this.#markInstruction(pc);
     if (this.#tab !== RUN) return;
