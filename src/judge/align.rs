@@ -7,13 +7,14 @@
 
 use super::hunk::{Half, Hunk, Turn};
 use super::model::Model;
+use super::run::Deadline;
 use super::side::{Located, Reduction, Side, end_of, successors};
 use crate::Program;
 use crate::code::Instr::{self, *};
 use crate::code::{Effect, Pc, debug::DebugInfo};
 use crate::inspect::function_at;
 use rustc_hash::FxHashMap;
-use similar::{Algorithm, DiffOp, capture_diff_slices};
+use similar::{Algorithm, DiffOp, capture_diff_slices_deadline};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -50,11 +51,14 @@ pub struct Pairing {
 type Unpaired = [Vec<bool>; 2];
 
 impl Alignment {
-    /// There is none if a code is too long.
-    pub fn new(reference: &Program, other: &Program) -> Option<Self> {
+    /// There is none if a code is too long. Once the `deadline` has passed, there is a poor one or none.
+    pub fn new(reference: &Program, other: &Program, deadline: Deadline) -> Option<Self> {
         let align = |model: &Rc<Model>, reduction| {
+            if deadline.has_passed() {
+                return None;
+            }
             let sides = [Side::new(&model.code, reduction)?, Side::new(&other.code, reduction)?];
-            let pairing = Aligner { model, debug: &reference.debug, sides: &sides }.best_pairing();
+            let pairing = Aligner { model, debug: &reference.debug, sides: &sides, deadline }.best_pairing();
             Some(Self { model: model.clone(), sides, pairing })
         };
         let models: Vec<_> = Model::all(reference).into_iter().map(Rc::new).collect();
@@ -85,6 +89,7 @@ struct Aligner<'a> {
     /// That of the reference.
     debug: &'a DebugInfo,
     sides: &'a [Side; 2],
+    deadline: Deadline,
 }
 
 impl Aligner<'_> {
@@ -92,7 +97,7 @@ impl Aligner<'_> {
         let keys = self.sides.each_ref().map(|side| side.instrs.iter().map(|&(_, i)| key(i)).collect::<Vec<_>>());
         let mut unpaired = Unpaired::default();
         // Only the lengths of the operations are relied on: `similar` leaves some of their indices stale.
-        for op in capture_diff_slices(Algorithm::Myers, &keys[0], &keys[1]) {
+        for op in capture_diff_slices_deadline(Algorithm::Myers, &keys[0], &keys[1], self.deadline.0) {
             for (flags, range) in unpaired.iter_mut().zip([op.old_range(), op.new_range()]) {
                 flags.extend(range.map(|_| !matches!(op, DiffOp::Equal { .. })));
             }
@@ -103,7 +108,7 @@ impl Aligner<'_> {
         let mut budget = MAX_SLIDES;
         for (side, run) in runs.collect::<Vec<_>>() {
             for flags in slides(&unpaired[side], &keys[side], run).into_iter().take(budget) {
-                if !best.has_turn() {
+                if !best.has_turn() || self.deadline.has_passed() {
                     return best;
                 }
                 budget -= 1;

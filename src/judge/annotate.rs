@@ -1,6 +1,7 @@
 //! Gives another compiler's code the lines and names of its source, so that tools can show the two together.
 
 use super::align::Alignment;
+use super::run::Deadline;
 use super::task::Task;
 use crate::Program;
 use crate::code::Pc;
@@ -15,7 +16,7 @@ impl Task {
         let Ok(reference) = self.compile(code.dialect()).or_else(|_| self.compile(Default::default())) else {
             return code;
         };
-        let Some(alignment) = Alignment::new(&reference, &code) else { return code };
+        let Some(alignment) = Alignment::new(&reference, &code, Deadline::default()) else { return code };
         let mut debug = reference.debug;
         move_variables(&mut debug, &alignment);
         let entries = entries(&alignment);

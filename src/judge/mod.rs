@@ -188,7 +188,7 @@ impl<'a> Submission<'a> {
                     if !is_own_machine {
                         self.blame_machine_or_code(case, conditions, &mut judgement)?;
                     }
-                    return Ok(judgement);
+                    return Ok(Judgement { deadline: deadline.with_grace(), ..judgement });
                 }
             }
         }

@@ -36,18 +36,21 @@ pub struct Place {
 
 /// Finds the place in `code` for one run. `is_irregular` says that the verifier has found a problem.
 pub fn find(replay: Replay<'_>, code: &Program, is_irregular: bool) -> Place {
-    let Some(alignment) = Alignment::new(replay.reference, code) else {
-        return Place { text: vec!["The codes are too long to align.".to_owned()], ..Place::default() };
-    };
-    let Some((hunk, step)) = blame::culprit(replay, &alignment, is_irregular) else {
-        return Place::default();
-    };
+    let alignment = Alignment::new(replay.reference, code, replay.deadline);
+    let culprit = alignment.as_ref().and_then(|alignment| blame::culprit(replay, alignment, is_irregular));
+    let excuse = |text: &str| Place { text: vec![text.to_owned()], ..Place::default() };
+    // A search that was cut short would blame the wrong line.
+    if replay.deadline.has_passed() {
+        return excuse("The time ran out before the place was found; `--timeout` gives more.");
+    }
+    let Some(alignment) = &alignment else { return excuse("The codes are too long to align.") };
+    let Some((hunk, step)) = culprit else { return Place::default() };
     let (debug, origin) = (&replay.reference.debug, alignment.model.original(hunk.origin));
     let mut text = vec![source_line(debug, origin).unwrap_or_else(|| "In the code that calls `main`:".to_owned())];
     for ((name, side), half) in ["expected", "found   "].iter().zip(&alignment.sides).zip(&hunk.halves) {
         text.push(format!("  {name} code: {}", excerpt(&side.code, half)));
     }
-    text.extend(hunk.turn.as_ref().map(|turn| describe(turn, &alignment, debug)));
+    text.extend(hunk.turn.as_ref().map(|turn| describe(turn, alignment, debug)));
     if hunk.drops_double_negation() {
         text.push(
             "  note: the book's Contcomp.fs does this as it is handed out. Its `addNOT` drops `NOT; NOT`, which \

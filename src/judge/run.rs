@@ -172,8 +172,8 @@ impl Write for Capture {
 pub struct Deadline(pub Option<Instant>);
 
 impl Deadline {
-    /// Code that has used up its time is still examined for this long.
-    const GRACE: Duration = Duration::from_millis(500);
+    /// When the time is used up, the verdict still gets this long, and so does the search for the place to blame.
+    const GRACE: Duration = Duration::from_millis(400);
 
     pub fn after(timeout: Option<Duration>) -> Self {
         Self(timeout.and_then(|timeout| machine::now()?.checked_add(timeout)))

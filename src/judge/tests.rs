@@ -238,3 +238,13 @@ fn a_wrong_word_anywhere_gets_a_report() {
     }
     assert!(failures > words.len() / 2, "{failures}");
 }
+
+#[test]
+fn no_line_is_blamed_once_the_time_is_up() {
+    let (task, code) = (task("void main() { print 1; }"), compile("void main() { print 2; }", false));
+    let submission = Submission::new(&task, &code, "t.out");
+    let judgement = submission.judge(&task.cases_with(&[]).unwrap(), &Conditions::default()).unwrap();
+    assert_eq!(submission.report(&judgement).line, Some(1));
+    let late = submission.report(&Judgement { deadline: Deadline::after(Some(Duration::ZERO)), ..judgement });
+    assert!(late.line.is_none() && late.text.contains("time ran out"), "{}", late.text);
+}

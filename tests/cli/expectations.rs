@@ -126,14 +126,14 @@ fn the_search_for_an_excuse_ends_at_the_time_limit() {
     let source =
         "void f() { int a[1000000]; }\nvoid main() { int i; i = 1000000; while (i) { f(); i = i - 1; } print 1; }";
     let verdict = result(source, "CSTI 2; PRINTI; STOP", &["--timeout", "1"]);
-    assert_eq!(verdict["verdict"], "wrong output");
+    check(&verdict, "wrong output", "");
 }
 
 #[cfg(unix)]
 mod with_a_shell {
     use super::*;
     use std::io::Read;
-    use std::{fs::File, process::Command};
+    use std::{fs::File, os::unix::process::CommandExt, process::Command};
 
     fn on_script(script: &str, flags: &[&str]) -> Value {
         let folder = Folder::with("t.c", "// args: 1 -2\nvoid main(int a, int b) { print a; print b; }");
@@ -161,7 +161,19 @@ mod with_a_shell {
         check(&on_script("sleep 600", &[machine[0], machine[1], "--timeout", "0.2"]), "time limit", "");
     }
 
-    /// Each process of the compiler holds a pipe open, so the pipe ends only when the last of them has.
+    /// Tests that run in the background or under `nohup` ignore some signals, and mcjit would inherit that.
+    #[allow(unsafe_code)]
+    fn obey(command: &mut Command, signal: i32) {
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        unsafe {
+            command.pre_exec(move || {
+                libc::signal(signal, libc::SIG_DFL);
+                Ok(())
+            });
+        }
+    }
+
+    /// Each process of the machine holds a pipe open, so the pipe ends only when the last of them has.
     #[test]
     fn no_process_of_a_command_outlives_it() {
         for (end, flags, signal) in [
@@ -170,10 +182,17 @@ mod with_a_shell {
             ("wait", "", Some(libc::SIGINT)),
             ("wait", "", Some(libc::SIGHUP)),
         ] {
-            let folder = Folder::with("t.c", FOREIGN);
-            folder.write("compiler", format!("exec 3> pipe; (sleep 30; echo survived >&3) & echo >&3; {end}"));
+            let folder = Folder::with("t.c", format!("// expect: 1\n{FOREIGN}"));
+            folder.write("t.out", ONE_TWO);
+            std::fs::create_dir(folder.path("tmp")).unwrap();
+            folder.write("machine", format!("exec 3> pipe; (sleep 30; echo survived >&3) & echo >&3; {end}"));
             assert!(Command::new("mkfifo").arg(folder.path("pipe")).status().unwrap().success());
-            let mut mcjit = folder.command(&format!("test . {flags} --compiler")).arg("sh compiler").spawn().unwrap();
+            let mut mcjit = folder.command(&format!("test . {flags} --machine"));
+            mcjit.arg("sh machine").env("TMPDIR", folder.path("tmp"));
+            if let Some(signal) = signal {
+                obey(&mut mcjit, signal);
+            }
+            let mut mcjit = mcjit.spawn().unwrap();
             let (mut pipe, mut rest) = (File::open(folder.path("pipe")).unwrap(), String::new());
             pipe.read_exact(&mut [0]).unwrap();
             if let Some(signal) = signal {
@@ -183,6 +202,7 @@ mod with_a_shell {
             pipe.read_to_string(&mut rest).unwrap();
             assert_eq!(rest, "", "{end} {flags} {signal:?}");
             assert!(!mcjit.wait().unwrap().success());
+            assert_eq!(folder.path("tmp").read_dir().unwrap().count(), 0, "{end} {flags} {signal:?}");
         }
     }
 }

@@ -5,7 +5,9 @@
 
 mod marks;
 
-use super::judging::{Batch, Compiler, Entry, Exercise, Outcome, StudentMachine, code_of, conclude, in_parallel};
+use super::judging::{
+    Batch, Compiler, Entry, Exercise, Outcome, Scratch, StudentMachine, code_of, conclude, in_parallel,
+};
 use super::{Status, files, say};
 use crate::Error;
 use crate::text::count;
@@ -183,7 +185,7 @@ impl Grade {
             },
             (None, Ok(Some(compiler))) => {
                 let cannot_copy = |error| Error::system(format!("cannot copy {}: {error}", entry.path.display()));
-                let scratch = tempfile::tempdir().map_err(cannot_copy)?;
+                let scratch = Scratch::new().map_err(cannot_copy)?;
                 let source = copy_source(&entry.path, scratch.path()).map_err(cannot_copy)?;
                 Ok(compiler.compile(&source)?.unwrap_or_else(|| judge(&code_of(&source))))
             }

@@ -1,14 +1,13 @@
 //! `--machine`: runs code on the student's own machine, and takes that machine's remarks out of its output.
 
 use super::command::{Command, Placeholder};
-use super::process::{Exit, MAX_WRITTEN_BYTES};
+use super::process::{Exit, MAX_WRITTEN_BYTES, Scratch};
 use crate::judge::{End, MAX_OUTPUT_BYTES, OtherMachine};
 use crate::text::decode;
 use crate::{Error, Program};
 use mcjit_runtime::{Fault, FaultKind};
 use memchr::memmem::find;
-use std::io::{self, Write};
-use tempfile::TempPath;
+use std::fs;
 
 /// This much of the end of a failing machine's standard error is shown.
 const SHOWN_BYTES: u64 = 1000;
@@ -38,7 +37,9 @@ impl<'a> StudentMachine<'a> {
 impl OtherMachine for StudentMachine<'_> {
     fn run(&self, code: &Program, args: &[i32]) -> Result<(Vec<u8>, End), Error> {
         let scratch = |error| Error::system(format!("cannot use a temporary file for the machine: {error}"));
-        let file = save(code).map_err(scratch)?;
+        let folder = Scratch::new().map_err(scratch)?;
+        let file = folder.path().join("code.out");
+        fs::write(&file, code.to_string()).map_err(scratch)?;
         let words = args.iter().map(|arg| arg.to_string().into()).collect();
         let placeholders =
             [Placeholder::path("{code}", &file, true), Placeholder { name: "{args}", words, is_required: true }];
@@ -58,13 +59,6 @@ impl OtherMachine for StudentMachine<'_> {
         output.truncate(MAX_OUTPUT_BYTES);
         Ok((output, end))
     }
-}
-
-/// Writes the numbers to a file, which is removed when its path is dropped.
-fn save(code: &Program) -> io::Result<TempPath> {
-    let mut file = tempfile::Builder::new().prefix("mcjit-").suffix(".out").tempfile()?;
-    file.write_all(code.to_string().as_bytes())?;
-    Ok(file.into_temp_path())
 }
 
 /// A remark takes its newline with it, since it may have interrupted a line of the program.

@@ -13,6 +13,7 @@ pub use folder::{Entry, code_of};
 pub use machine::StudentMachine;
 pub use outcome::{Outcome, one_line, printable, with_slashes};
 pub use parallel::in_parallel;
+pub use process::Scratch;
 
 use super::args::Declared;
 use super::{FAULT, Status, files, stdout};

@@ -6,23 +6,28 @@
 use crate::cli::interrupt::Watch;
 use crate::text::MAX_FILE_BYTES;
 use process_wrap::std::{ChildWrapper, CommandWrap};
-use std::collections::BTreeMap;
-use std::fs::File;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 use std::{mem, thread};
+use tempfile::TempDir;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// A program may write this much to each of its streams, and to its product.
 pub const MAX_WRITTEN_BYTES: u64 = MAX_FILE_BYTES as u64;
 
-type Groups = BTreeMap<u32, Box<dyn ChildWrapper>>;
+/// What an interrupt must not leave behind.
+struct Leftovers {
+    /// The groups that are running, by the id of their first process.
+    groups: BTreeMap<u32, Box<dyn ChildWrapper>>,
+    folders: BTreeSet<PathBuf>,
+}
 
-/// The groups that are running, by the id of their first process.
-static GROUPS: Mutex<Groups> = Mutex::new(BTreeMap::new());
+static LEFTOVERS: Mutex<Leftovers> = Mutex::new(Leftovers { groups: BTreeMap::new(), folders: BTreeSet::new() });
 
 pub enum Exit {
     Status(ExitStatus),
@@ -83,55 +88,82 @@ pub fn run(mut command: Command, timeout: Duration, product: Option<&Path>) -> i
     Ok(Finished { exit, stdout: Stream(stdout), stderr: Stream(stderr) })
 }
 
-fn groups() -> MutexGuard<'static, Groups> {
-    GROUPS.lock().unwrap_or_else(PoisonError::into_inner)
+fn leftovers() -> MutexGuard<'static, Leftovers> {
+    static WATCH: Once = Once::new();
+    // The terminal sends Ctrl-C only to mcjit's own group.
+    WATCH.call_once(|| _ = Watch::with_last_act(clear_leftovers));
+    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// An entry of [`GROUPS`]. Dropping it ends all its processes.
+/// A temporary folder for the files of one command. It is removed when dropped, and on an interrupt.
+pub struct Scratch(TempDir);
+
+impl Scratch {
+    pub fn new() -> io::Result<Self> {
+        let mut leftovers = leftovers();
+        let folder = tempfile::Builder::new().prefix("mcjit-").tempdir()?;
+        leftovers.folders.insert(folder.path().to_owned());
+        Ok(Self(folder))
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        // The folder goes first, so that an interrupt in between does not miss it.
+        let _ = fs::remove_dir_all(self.path());
+        leftovers().folders.remove(self.path());
+    }
+}
+
+/// A running program with all its processes, which end when it is dropped.
 struct Group(u32);
 
 impl Group {
     fn start(command: Command) -> io::Result<Self> {
-        static WATCH: Once = Once::new();
-        // The terminal sends Ctrl-C only to mcjit's own group.
-        WATCH.call_once(|| _ = Watch::with_last_act(end_all_groups));
         let mut command = CommandWrap::from(command);
         #[cfg(unix)]
         command.wrap(process_wrap::std::ProcessGroup::leader());
         #[cfg(windows)]
         command.wrap(process_wrap::std::JobObject);
         // The lock comes first, so that an interrupt cannot miss a group that is just starting.
-        let mut groups = groups();
+        let mut leftovers = leftovers();
         let child = command.spawn()?;
         let id = child.id();
-        groups.insert(id, child);
+        leftovers.groups.insert(id, child);
         Ok(Self(id))
     }
 
     /// Returns the status of the first process once that has ended, whatever the others do.
     fn status(&self) -> io::Result<Option<ExitStatus>> {
-        groups().get_mut(&self.0).map_or(Ok(None), |child| child.inner_mut().try_wait())
+        leftovers().groups.get_mut(&self.0).map_or(Ok(None), |child| child.inner_mut().try_wait())
     }
 }
 
 impl Drop for Group {
     fn drop(&mut self) {
-        let mut groups = groups();
-        if let Some(mut child) = groups.remove(&self.0) {
+        let mut leftovers = leftovers();
+        if let Some(mut child) = leftovers.groups.remove(&self.0) {
             // This fails if no process is left. The first is ended by itself too, since it can leave its group.
             let _ = child.start_kill();
             let _ = child.inner_mut().start_kill();
-            drop(groups);
+            drop(leftovers);
             let _ = child.inner_mut().wait();
         }
     }
 }
 
-/// Ends every group, and keeps the lock so that no other starts before mcjit has ended too.
-fn end_all_groups() {
-    let mut groups = groups();
-    for child in groups.values_mut() {
+/// Keeps the lock, so that nothing else starts before mcjit has ended too.
+fn clear_leftovers() {
+    let mut leftovers = leftovers();
+    for child in leftovers.groups.values_mut() {
         let _ = child.start_kill();
     }
-    mem::forget(groups);
+    for folder in &leftovers.folders {
+        let _ = fs::remove_dir_all(folder);
+    }
+    mem::forget(leftovers);
 }
