@@ -79,6 +79,7 @@ test("text from a link or a file stays text", async () => {
   const text = `#include <stdio.h>\nint main(int c, char **v) { int idle; puts(v[1]); } // ${MARKUP}`;
   const page = await playground({ hash: linkTo({ name: MARKUP, text, arguments: `'${MARKUP}'`, code: MARKUP }) });
   assert.equal(await page.output(), `${MARKUP}\n`);
+  await page.page.selectOption("#whose", "mcjit");
   await page.stepThrough();
   await page.press("End");
   assert.equal(await page.text("#output"), `${MARKUP}\n`);
