@@ -170,8 +170,11 @@ pub fn culprit<'a>(
     let is_unbalanced: Vec<bool> = hunks.iter().map(|hunk| is_irregular && hunk.is_unbalanced()).collect();
 
     let leak = since.iter().find(|visit| is_unbalanced[visit.hunk]);
+    // An optimiser leaves many hunks that cannot be cleared, but a wrong fold is certain.
+    let is_wrong_constant: Vec<bool> = hunks.iter().map(Hunk::is_wrong_constant).collect();
+    let wrong_constant = || since.iter().find(|visit| is_wrong_constant[visit.hunk]);
     let suspect = || since.iter().chain(before.iter().rev()).find(|visit| is_suspect[visit.hunk]);
-    if let Some(&&visit) = leak.or_else(suspect).or(since.first()).filter(|_| !is_alike) {
+    if let Some(&&visit) = leak.or_else(wrong_constant).or_else(suspect).or(since.first()).filter(|_| !is_alike) {
         let hunk = &hunks[visit.hunk];
         return Some((hunk, Some(found.step_of(visit, hunk.halves[1].address) as u64)));
     }

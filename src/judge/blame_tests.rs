@@ -216,6 +216,13 @@ fn every_model_is_right_code() {
 }
 
 #[test]
+fn a_wrong_fold_is_blamed_among_right_optimisations() {
+    let source = "void f() {\n print 11 < 22;\n}\nvoid main() {\n f();\n}";
+    let code = "LDARGS; CALL 0 M; STOP; F: CSTI 0; PRINTI; RET 0; M: TCALL 0 0 F";
+    check(source, code, 2, &["[CSTI 11; CSTI 22; LT]", "[CSTI 0]"]);
+}
+
+#[test]
 fn the_report_knows_the_mistake_of_the_hand_out() {
     let code = "LDARGS; CALL 1 M; STOP; M: GETBP; LDI; PRINTI; RET 1";
     check("// args: 5\nvoid main(int n) { print !(!n); }", code, 2, &["[NOT; NOT]", "Contcomp.fs", "handed out"]);

@@ -53,6 +53,12 @@ impl Hunk {
         Some(count % 2 == 1)
     }
 
+    /// Tells whether the halves each compute one constant, and not the same.
+    pub fn is_wrong_constant(&self) -> bool {
+        let [left, right] = self.halves.each_ref().map(Half::constants);
+        matches!((left.as_deref(), right.as_deref()), (Some([left]), Some([right])) if left != right)
+    }
+
     pub fn drops_double_negation(&self) -> bool {
         negations(&self.halves[0].instrs) == Some(2) && self.halves[1].instrs.is_empty()
     }
