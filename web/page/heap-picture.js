@@ -1,8 +1,8 @@
 // Works out what the heap pane shows at a step: which blocks, where, and which of their parts.
 //
-// The blocks are arranged as a forest, which depends on the heap alone, so that nothing moves while a variable
-// walks along a list. The next node of a list stands below its predecessor. All else that a block points to,
-// such as its name or its two subtrees, stands to its right.
+// The blocks are arranged as a forest. Its roots are the blocks that no other points to, so that nothing moves
+// while a variable walks along a list. The next node of a list stands below its predecessor. All else that a block
+// points to, such as its name or its two subtrees, stands to its right.
 
 import { ends, withFolds } from "./folds.js";
 import { isText, stringText } from "./values.js";
@@ -27,6 +27,8 @@ import { isText, stringText } from "./values.js";
 const SHOWN_BLOCKS = { atFirst: 32, inUse: 3, opened: 32 };
 /** So many of the blocks that the current frame points to are shown, wherever they lie. */
 const BLOCKS_IN_USE = 12;
+/** A cycle has no first block, so the outermost variable that points into it decides. This many are looked at. */
+const NAMING_POINTERS = 64;
 const ELEMENTS = { whole: 10, first: 5, last: 2 };
 const CHARACTERS = { whole: 32, first: 24, last: 2 };
 
@@ -91,7 +93,8 @@ export class HeapPicture {
   #headsFirst() {
     const { blocks, roots } = this.#heap;
     const inner = new Set(blocks.flatMap((block) => this.#children(block).filter((child) => child !== block)));
-    return [...new Set([...blocks.filter((block) => !inner.has(block)), ...roots.map(({ to }) => to), ...blocks])];
+    const named = roots.slice(0, NAMING_POINTERS).filter(({ address }) => this.#memory.declared(address).type);
+    return [...new Set([...blocks.filter((block) => !inner.has(block)), ...named.map(({ to }) => to), ...blocks])];
   }
 
   /**
@@ -129,9 +132,11 @@ export class HeapPicture {
       chains.push(first);
       const queue = [{ link: first[0], chain: first }];
       for (const { link, chain } of queue) {
-        const children = this.#children(link.block).filter((child) => waiting.delete(child));
-        const next = this.#nextInList(link.block, children);
-        for (const block of children) {
+        const children = [...new Set(this.#children(link.block))].filter((child) => waiting.has(child));
+        const [next, previous] = this.#neighboursInList(link.block, children);
+        // In a ring, the chain comes to the previous node in the end.
+        for (const block of children.filter((child) => child !== previous)) {
+          waiting.delete(block);
           const [child, home] = [{ block, right: [] }, block === next ? chain : []];
           if (block !== next) link.right.push(home);
           home.push(child);
@@ -143,19 +148,20 @@ export class HeapPicture {
   }
 
   /**
-   * Returns the child that continues a list. A node of a tree may have only one child too, but then it has a
-   * second member for one, and the child does not point back.
+   * Returns the children that continue a list, the older first. A node of a tree has two links just as that
+   * of a doubly linked list does, but its children do not point back.
    * @param {Block} block
    * @param {Block[]} children
    */
-  #nextInList(block, children) {
+  #neighboursInList(block, children) {
     const { types } = this.#program;
     const type = this.#heap.typeOf(block);
     const alike = children.filter((child) => this.#heap.typeOf(child).name === type.name);
-    if (alike.length === 0 || type.element !== undefined) return null;
+    if (type.element !== undefined) return [];
     const links = type.members?.filter(([, , id]) => types[types[id].to ?? id] === type).length ?? 1;
-    const isDoublyLinked = links === 2 && alike.length === 1 && this.#children(alike[0]).includes(block);
-    return links === 1 || isDoublyLinked ? alike[0] : null;
+    if (links === 1) return alike.slice(0, 1);
+    const isDoublyLinked = links === 2 && alike.every((child) => this.#children(child).includes(block));
+    return isDoublyLinked ? alike.sort((a, b) => a.serial - b.serial) : [];
   }
 
   /**

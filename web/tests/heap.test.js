@@ -120,6 +120,20 @@ test("a list runs downwards, and unfolds to its last node", async () => {
   );
 });
 
+test("a doubly linked ring is one column", async () => {
+  const page = await atReturn(`#include <stdlib.h>
+struct link { struct link *prev, *next; };
+int main(void) {
+  struct link *all[3];
+  for (int i = 0; i < 3; i++) all[i] = malloc(sizeof(struct link));
+  for (int i = 0; i < 3; i++) *all[i] = (struct link){all[(i + 2) % 3], all[(i + 1) % 3]};
+  return 0;
+}`);
+  const [first, second, third] = [await boxOf(page, 1), await boxOf(page, 2), await boxOf(page, 3)];
+  assert.ok(first.x === second.x && second.x === third.x && first.y < second.y && second.y < third.y);
+  assert.deepEqual(await arrowEnds(page, "#heap path"), ["#3", "#2", "#1", "#3", "#2", "#1"]);
+});
+
 test("a tree branches to the right, and a wrapper of malloc leaves its types to the pointers", async () => {
   const page = await atReturn(`#include <stdlib.h>
 struct tree { struct tree *left, *right; };
