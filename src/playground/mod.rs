@@ -117,10 +117,14 @@ fn listing_of(Program { code, debug, .. }: &Program) -> String {
 fn open(mut job: Job, code: Option<&File>) -> Result<u8, Error> {
     job.use_stated_arguments();
     let program = code.map_or_else(|| job.build(), comparison::read)?;
-    let args = integers(&job, &program)?;
+    let mut args = integers(&job, &program)?;
     let Some(code) = code else { return stepping::open(job, program, args, None) };
-    let walk =
-        comparison::task(&job)?.walk_through(program, &code.name, &args, &crate::judge::Conditions::default())?;
+    let task = comparison::task(&job)?;
+    // Arguments that do not fit are left out, as they are from the verdict.
+    if task.parameters().is_some_and(|wanted| wanted != args.len()) {
+        args.clear();
+    }
+    let walk = task.walk_through(program, &code.name, &args, &crate::judge::Conditions::default())?;
     stepping::open(job, walk.program, walk.args, Some(walk.verdict))
 }
 

@@ -57,8 +57,9 @@ test("a verdict marks the wrong code, and leads to its step in the run that fail
 });
 
 test("Step through runs the student's code, or mcjit's if that is chosen", async () => {
-  const page = await playground({ hash: linkTo({ text: SOURCE, code: CODE }) });
+  const page = await playground({ hash: linkTo({ text: SOURCE, code: CODE, arguments: "8 3" }) });
   await page.stepThrough();
+  assert.equal(await page.page.locator("#code .wrong").count(), 2);
   await page.press("End");
   assert.equal(await page.text("#output"), "3 1 ");
   await page.page.selectOption("#whose", "mcjit");
