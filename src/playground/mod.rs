@@ -11,6 +11,7 @@ mod marks;
 mod request;
 mod stepping;
 
+use crate::code::foreign;
 use crate::diagnostic::Diagnostics;
 use crate::inspect::listing;
 use crate::loader::{self, Naming};
@@ -75,9 +76,10 @@ fn run(mut job: Job) -> Result<u8, Error> {
     let (Program { debug, warnings, .. }, problems) = (&program, program.problems().abridged());
     marks.add(warnings);
     marks.add(&problems);
+    let note = foreign::heap_machine(&program.code).map_or(String::new(), |machine| format!("note: {machine}\n"));
     browser::send_event(&json!({
         "event": "checked",
-        "messages": lines(warnings) + &lines(&problems),
+        "messages": lines(warnings) + &lines(&problems) + &note,
         "marks": marks.take(),
         "kind": program.language.map_or("code".to_owned(), |language| language.to_string()),
         "listing": listing_of(&program),
