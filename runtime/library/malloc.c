@@ -1,59 +1,114 @@
 // The heap: one global array of __HEAP_WORDS words, which the compiler defines.
 //
-// A block is a word with its size, then its words. Blocks are cut from the end of the used part.
-// Freed ones wait in lists, one for each small size and one for the rest, linked through their
-// first word. Neighbours are merged only when the heap seems full. Blocks are named by the index of
-// their first word, and a free block's size is negative.
+// A block is a header and then its words, and is named by the index of its first word. New blocks are
+// cut from the unused end of the heap. The header is twice the size, negative if the block is free,
+// plus 1 if the block before it is *listed*.
+//
+// A listed block is free and has been joined with its listed neighbours. It is in the list of its
+// size class, linked both ways through its first two words. Its last word, if it has a third, is its
+// negative size, by which the next block finds its start.
+//
+// Small blocks are mostly wanted again in the same size. So they are not joined when they are freed,
+// but wait in a *quick* list for that size until the heap seems full.
 
 #include <__host.h>
 
 #define SMALL 32
+#define LEAST 2
+#define CLASSES 232
 
 static int heap[__HEAP_WORDS];
 static int used;
-static int lists[SMALL + 1];
+static int quick[SMALL], lists[CLASSES];
+// No list above `highest` has a block. The latest block to be listed went into list `recent`.
+static int highest, recent;
 
-static void release(int block, int size) {
-  int *list = &lists[size < SMALL ? size : SMALL];
-  heap[block - 1] = -size;
-  heap[block] = *list;
-  *list = block;
+static int size_of(int block) { return heap[block - 1] < 0 ? (1 - heap[block - 1]) / 2 : heap[block - 1] / 2; }
+static int follows_listed(int block) { return heap[block - 1] % 2 != 0; }
+
+static int is_listed(int block) {
+  return block < used && block + size_of(block) < used && follows_listed(block + size_of(block) + 1);
 }
 
-// Takes the first block of a list that is large enough, and gives back what is not needed.
-static int take(int *link, int size) {
-  for (; *link; link = &heap[*link]) {
-    int block = *link, spare = -heap[block - 1] - size;
-    if (spare < 0) continue;
-    *link = heap[block];
-    if (spare >= 2) release(block + size + 1, spare - 1);
-    heap[block - 1] = spare >= 2 ? size : size + spare;
-    return block;
+// There are eight classes for each doubling of the size.
+static int class_of(int size) {
+  int class = 0;
+  for (; size >= 16; size /= 2) class += 8;
+  return class + size;
+}
+
+static void enlist(int block, int size) {
+  int class = class_of(size), next = lists[class];
+  heap[block - 1] = -2 * size;
+  heap[block + size - 1] = -size;
+  heap[block + size]++;
+  heap[block] = next, heap[block + 1] = 0;
+  if (next) heap[next + 1] = block;
+  lists[recent = class] = block;
+  if (class > highest) highest = class;
+}
+
+// Returns the size of the block.
+static int unlist(int block) {
+  int size = size_of(block), next = heap[block], previous = heap[block + 1];
+  if (previous) heap[previous] = next;
+  else lists[class_of(size)] = next;
+  if (next) heap[next + 1] = previous;
+  heap[block + size]--;
+  return size;
+}
+
+// Joins a free block with its neighbours, and lists the result or gives it back to the unused end.
+static void join(int block) {
+  int size = size_of(block);
+  if (is_listed(block + size + 1)) size += 1 + unlist(block + size + 1);
+  if (follows_listed(block)) {
+    block -= 1 + (heap[block - 2] < 0 ? -heap[block - 2] : LEAST);
+    size += 1 + unlist(block);
   }
-  return 0;
+  if (block + size == used) used = block - 1;
+  else enlist(block, size);
 }
 
-static int find(int size) {
-  int block = size < SMALL ? take(&lists[size], size) : 0;
-  if (!block) block = take(&lists[SMALL], size);
-  if (!block && size < __HEAP_WORDS - used) {
-    heap[used] = size;
-    block = used + 1;
-    used = block + size;
+// Puts `size` of the `room` words at `block` to use, and frees the rest if that makes a block.
+static int occupy(int block, int room, int size) {
+  if (room - size <= LEAST) size = room;
+  heap[block - 1] = 2 * size + follows_listed(block);
+  if (size < room) {
+    heap[block + size] = -2 * (room - size - 1);
+    join(block + size + 1);
   }
   return block;
 }
 
-static void merge_free_blocks(void) {
-  for (int size = 0; size <= SMALL; size++) lists[size] = 0;
-  for (int start = 0; start < used;) {
-    int end = start;
-    while (end < used && heap[end] < 0) end += 1 - heap[end];
-    if (end == start) end += 1 + heap[end];
-    else if (end == used) used = start;
-    else release(start + 1, end - start - 1);
-    start = end;
+static int cut(int size) {
+  if (size >= __HEAP_WORDS - used) return 0;
+  heap[used] = 2 * size;
+  used += 1 + size;
+  return used - size;
+}
+
+static int fits(int block, int size) { return block && size_of(block) >= size; }
+
+// Looks only at the first block of each list, so that the time does not depend on how many are free.
+static int find(int size) {
+  int class = class_of(size), block = lists[class];
+  if (!fits(block, size)) block = lists[recent];
+  if (!fits(block, size)) {
+    while (highest && !lists[highest]) highest--;
+    for (block = 0; !block && class < highest;) block = lists[++class];
   }
+  return block ? occupy(block, unlist(block), size) : cut(size);
+}
+
+static int find_when_full(int size) {
+  for (int small = LEAST; small < SMALL; small++)
+    for (int block; (block = quick[small]); join(block)) quick[small] = heap[block];
+  int block = find(size);
+  if (block) return block;
+  for (block = lists[class_of(size)]; block; block = heap[block])
+    if (fits(block, size)) return occupy(block, unlist(block), size);
+  return 0;
 }
 
 static void *refuse(void) {
@@ -65,20 +120,28 @@ static void *refuse(void) {
 
 void *malloc(unsigned words) {
   if (words >= __HEAP_WORDS) return refuse();
-  int size = words ? words : 1, block = find(size);
-  if (!block) {
-    merge_free_blocks();
-    for (int list = size < SMALL ? size : SMALL; !block && list < SMALL; list++) block = take(&lists[list], size);
-    if (!block) block = find(size);
+  int size = words < LEAST ? LEAST : words, block = size < SMALL ? quick[size] : 0;
+  if (block) {
+    quick[size] = heap[block];
+    heap[block - 1] += 4 * size;
+  } else {
+    block = highest ? find(size) : cut(size);
+    if (!block) block = find_when_full(size);
   }
   return block ? &heap[block] : refuse();
 }
 
 void free(void *pointer) {
   if (!pointer) return;
-  int block = (int *)pointer - heap;
-  if (heap[block - 1] < 0) __stop(134); // Freed twice.
-  release(block, heap[block - 1]);
+  int block = (int *)pointer - heap, size = heap[block - 1] / 2;
+  if (size < LEAST) __stop(134); // Freed twice.
+  heap[block - 1] -= 4 * size;
+  if (size < SMALL) {
+    heap[block] = quick[size];
+    quick[size] = block;
+  } else {
+    join(block);
+  }
 }
 
 void *calloc(unsigned count, unsigned size) {
@@ -88,16 +151,22 @@ void *calloc(unsigned count, unsigned size) {
   return block;
 }
 
+// Tries to change the size of a block where it lies. One that keeps half of its words is left as it is.
+static int resize(int block, int size) {
+  int room = size_of(block), next = block + room + 1;
+  if (size <= room) return 2 * size >= room || occupy(block, room, size);
+  if (next > used && size <= __HEAP_WORDS - block) return used = block + size, occupy(block, size, size);
+  return is_listed(next) && size <= room + 1 + size_of(next) && occupy(block, room + 1 + unlist(next), size);
+}
+
 void *realloc(void *pointer, unsigned words) {
   if (!pointer) return malloc(words);
-  int *old = pointer, size = old[-1];
-  if (words <= size) return old;
-  if (old + size == heap + used && words - size <= __HEAP_WORDS - used) {
-    used += words - size;
-    old[-1] = words;
-    return old;
-  }
-  int *block = malloc(words);
+  if (words >= __HEAP_WORDS) return refuse();
+  int *old = pointer, size = heap[old - heap - 1] / 2;
+  if (size < LEAST) __stop(134); // Freed already.
+  if (resize(old - heap, words < LEAST ? LEAST : words)) return old;
+  // A block that must move gets room to spare, so that growing it word by word takes linear time.
+  int ample = size + size / 2, *block = malloc(words < ample && ample < __HEAP_WORDS - used ? ample : words);
   if (!block) return 0;
   for (int i = 0; i < size; i++) block[i] = old[i];
   free(old);
