@@ -34,12 +34,13 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: 20
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
         with:
           init-shell: none
       - name: Trust the checkout, which belongs to a user outside the container
         run: git config --global --add safe.directory '*'
       - run: rustup component add clippy rustfmt
+      - uses: Swatinem/rust-cache@v2
       - run: .ci/run
 
   native:
@@ -68,6 +69,11 @@ jobs:
           persist-credentials: false
       - run: rustup toolchain install 1.95 --profile minimal --no-self-update && rustup default 1.95
         if: ${{ !matrix.container }}
+      # A release is built from nothing but its sources.
+      - uses: Swatinem/rust-cache@v2
+        if: github.ref_type != 'tag'
+        with:
+          key: ${{ matrix.target }}
       - run: cargo test --locked --no-fail-fast
       - run: scripts/release "$TARGET"
       - uses: actions/upload-artifact@v7
@@ -108,8 +114,9 @@ jobs:
           node-version: 20
       - run: rustup toolchain install 1.95 --profile minimal --no-self-update && rustup default 1.95
       - run: rustup target add wasm32-unknown-unknown
+      - uses: Swatinem/rust-cache@v2
       - run: scripts/playground
-      - uses: actions/upload-pages-artifact@v4
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: target/playground
 
@@ -126,4 +133,4 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -233,7 +233,12 @@ fn damage_is_reported() {
     let payload = fs::metadata(env!("CARGO_BIN_EXE_mcjit")).unwrap().len() as usize;
     let flipped = |at: usize| [&whole[..at], &[!whole[at]], &whole[at + 1..]].concat();
     let is_reported = |bytes: &[u8]| {
-        fs::write(executable(&folder, "a"), bytes).unwrap();
+        // macOS kills a program whose file was rewritten after it ran, so each version is a new file.
+        let path = executable(&folder, "a");
+        let permissions = fs::metadata(&path).unwrap().permissions();
+        fs::remove_file(&path).unwrap();
+        fs::write(&path, bytes).unwrap();
+        fs::set_permissions(&path, permissions).unwrap();
         start(&folder, "a", "8 2").fails(1, "damaged or cut off");
     };
     // These are in the code, the lowest and the highest byte of the length, and the checksum.
