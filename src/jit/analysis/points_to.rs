@@ -10,9 +10,10 @@
 //! wrong starts again without predictions.
 
 use crate::jit::ir::{BinOp, End, Extent, FrameOp, FuncId, Function, Globals, Op, Reg, Value};
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use std::collections::VecDeque;
 
 /// A pointer with more origins may point anywhere.
 const MAX_ORIGINS: usize = 48;
@@ -108,7 +109,9 @@ pub struct PointsTo<'a> {
     contents: FxHashMap<Object, Node>,
     constants: FxHashMap<i32, Node>,
     connected: FxHashSet<(Node, Node, Way)>,
-    pending: Vec<Node>,
+    /// The nodes that have changed, oldest first. A node thus gathers what many send before it sends that on.
+    pending: VecDeque<Node>,
+    is_pending: EntitySet<Node>,
     /// The objects whose origin was dropped from a set that grew too large.
     pub untracked: FxHashSet<Object>,
 }
@@ -129,7 +132,8 @@ impl<'a> PointsTo<'a> {
             contents: FxHashMap::default(),
             constants: FxHashMap::default(),
             connected: FxHashSet::default(),
-            pending: Vec::new(),
+            pending: VecDeque::new(),
+            is_pending: EntitySet::new(),
             untracked: FxHashSet::default(),
         };
         functions.keys().for_each(|id| points_to.collect(id, functions));
@@ -152,7 +156,7 @@ impl<'a> PointsTo<'a> {
     fn seed(&mut self, node: Node, origin: Origin) {
         self.origins[node].known.push(origin);
         self.origins[node].known.sort_unstable();
-        self.pending.push(node);
+        self.schedule(node);
     }
 
     fn node(&mut self, function: FuncId, value: Value) -> Node {
@@ -287,10 +291,15 @@ impl<'a> PointsTo<'a> {
         }
     }
 
+    fn schedule(&mut self, node: Node) {
+        if self.is_pending.insert(node) {
+            self.pending.push_back(node);
+        }
+    }
+
     fn solve(&mut self) {
-        // Later nodes mostly depend on earlier ones.
-        self.pending.reverse();
-        while let Some(node) = self.pending.pop() {
+        while let Some(node) = self.pending.pop_front() {
+            self.is_pending.remove(node);
             for index in 0..self.flows[node].len() {
                 let (to, way) = self.flows[node][index];
                 self.send(node, to, way);
@@ -302,7 +311,7 @@ impl<'a> PointsTo<'a> {
                     && self.origins[node].is_incomplete()
                     && !std::mem::replace(&mut self.origins[other].is_open, true)
                 {
-                    self.pending.push(other);
+                    self.schedule(other);
                 }
             }
         }
@@ -332,7 +341,7 @@ impl<'a> PointsTo<'a> {
             }
         }
         if changed {
-            self.pending.push(to);
+            self.schedule(to);
         }
     }
 }

@@ -36,14 +36,20 @@ pub struct Object {
     frame_bytes: usize,
 }
 
-/// Whether Cranelift's own optimiser runs.
+/// How hard Cranelift works. `On` and `Off` say whether its own optimiser runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Optimiser {
     /// For the baseline tier, which has no passes of its own.
     On,
     /// For IR that is already optimised, and placed with an eye on the registers.
     Off,
+    /// The same, with the register allocator that takes one pass and makes slower code.
+    Hasty,
 }
+
+/// The better register allocator takes quadratic time on a long chain of values. So a function with more
+/// instructions than this, which a person is unlikely to have written, gets the other.
+const LONGEST_FUNCTION: usize = 100_000;
 
 /// Compiling needs at least this much address space.
 const ROOM: usize = 4 << 20;
@@ -64,6 +70,7 @@ pub fn isa(optimiser: Optimiser) -> Result<OwnedTargetIsa, Refusal> {
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if optimiser == Optimiser::On { "speed" } else { "none" }),
+        ("regalloc_algorithm", if optimiser == Optimiser::Hasty { "single_pass" } else { "backtracking" }),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Tail calls need frame pointers.
         ("preserve_frame_pointers", "true"),
@@ -91,7 +98,8 @@ impl Default for Generator {
 
 impl Generator {
     fn generate(&mut self, function: clif::Function, isa: &dyn TargetIsa) -> Result<CompiledCode, Refusal> {
-        let context = &mut self.0;
+        let hasty = (function.dfg.num_insts() > LONGEST_FUNCTION).then(|| self::isa(Optimiser::Hasty)).transpose()?;
+        let (context, isa) = (&mut self.0, hasty.as_deref().unwrap_or(isa));
         context.clear();
         context.func = function;
         context.compile(isa, &mut ControlPlane::default()).map_err(|error| failure(format!("{:?}", error.inner)))?;
