@@ -11,7 +11,7 @@ use crate::program::Program;
 use crate::text::{self, Source};
 
 impl Program {
-    /// Compiles source in UTF-8, UTF-16 or Latin-1. Messages call it `name`, and `#include "…"`
+    /// Compiles source in any common encoding. Messages call it `name`, and `#include "…"`
     /// looks beside that path.
     pub fn compile(name: &str, source: impl AsRef<[u8]>, options: &CompileOptions) -> Result<Self, Error> {
         compile(vec![decode(name, source.as_ref())?], options)
@@ -103,10 +103,10 @@ pub fn load(
 }
 
 pub fn compile(sources: Vec<Source>, options: &CompileOptions) -> Result<Program, Error> {
-    let refusal = sources.iter().find_map(other_language);
+    let given = sources.clone();
     let compiler::Compiled { code, debug, language, warnings } =
         compiler::compile(sources, options).map_err(|mut errors| {
-            errors.each.splice(..0, refusal);
+            errors.each.splice(..0, given.iter().find_map(other_language));
             Error::text(errors)
         })?;
     let warnings = debug.sources.first().and_then(list_c_warning).into_iter().chain(warnings.each).collect();
@@ -141,7 +141,8 @@ pub fn read_code_with(source: Source, dialect: Option<Dialect>, instructions: &I
 
 /// Returns what to say first if `source` fails, provided that it seems to be meant for another machine.
 fn other_language(source: &Source) -> Option<Diagnostic> {
-    let title = format!("{} seems to be {}, which mcjit does not run", source.name, foreign::language_of(source)?);
+    let language = foreign::language_of(&Source::new(&source.name, compiler::bare_text(&source.text)))?;
+    let title = format!("{} seems to be {language}, which mcjit does not run", source.name);
     Some(*Diagnostic::error(None, title).hint("it needs its own compiler, and a machine with a heap"))
 }
 

@@ -1,6 +1,7 @@
 //! Turns the bytes of a file into text, however it was saved, and finds places in that text.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{BIG5, Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, Read};
 
 /// The largest file that is read.
@@ -16,13 +17,13 @@ pub fn read_limited(reader: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Decodes UTF-8, UTF-16 or Latin-1, and makes every line end in `\n`.
+/// Decodes UTF-8, UTF-16 or an older encoding, and makes every line end in `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
     let text = match (marked.or_else(|| unmarked_utf16(bytes)), str::from_utf8(bytes)) {
         (Some(encoding), _) => encoding.decode(bytes).0,
         (None, Ok(text)) => text.into(),
-        (None, Err(_)) => WINDOWS_1252.decode(bytes).0,
+        (None, Err(_)) => legacy_encoding(bytes).decode(bytes).0,
     };
     // DOS editors end a file with Ctrl-Z.
     let text = text.trim_end_matches('\x1a');
@@ -30,6 +31,28 @@ pub fn decode(bytes: &[u8]) -> String {
         return text.to_owned();
     }
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Guesses the encoding of text that is not Unicode, such as GBK, Big5 or Windows-1252.
+fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
+    /// A few words are too little for statistics, and these letters can also be read as Chinese or Russian.
+    const WESTERN: &str = "æøåÆØÅäöüÄÖÜßéÉèàçñáíóúðþ°§´–‘’“”";
+    const SAMPLE_BYTES: usize = 64 << 10;
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    let sample: Vec<u8> = lines.flatten().copied().take(SAMPLE_BYTES).collect();
+    if WINDOWS_1252.decode(&sample).0.chars().all(|c| c.is_ascii() || WESTERN.contains(c)) {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, sample.len() < SAMPLE_BYTES);
+    // Korean and Russian have spaces between their words. Text without any is more likely Chinese.
+    let has_spaces = sample.windows(3).any(|three| !three[0].is_ascii() && three[1] == b' ' && !three[2].is_ascii());
+    match detector.guess(None, Utf8Detection::Deny) {
+        // The Latin alphabets differ in too few letters for a source to tell them apart.
+        guess if guess.is_single_byte() && guess.decode(b"\xe4").0 == "ä" => WINDOWS_1252,
+        guess if has_spaces || [BIG5, SHIFT_JIS].contains(&guess) => guess,
+        _ => detector.guess(Some(b"cn"), Utf8Detection::Deny),
+    }
 }
 
 /// Recognises UTF-16 without a byte-order mark by the zero bytes of its ASCII characters.
@@ -159,6 +182,18 @@ impl From<Source> for Vec<Source> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_older_encoding_is_recognised_by_a_short_comment() {
+        use encoding_rs::{EUC_KR, GBK, WINDOWS_1251};
+        let western = ["tæller på én gang", "æøå\\n", "ÆØÅæøå", "Größe", "São João, façade", "5 µs ± 2", "år € ½", "×"];
+        let chinese = [(GBK, "计算平方"), (GBK, "返回结果"), (GBK, "主函数"), (BIG5, "執行成功"), (BIG5, "輸出結果")];
+        let others = [(SHIFT_JIS, "結果を表示する"), (EUC_KR, "결과를 출력한다"), (WINDOWS_1251, "вывод результата")];
+        for (encoding, words) in western.map(|words| (WINDOWS_1252, words)).into_iter().chain(chinese).chain(others) {
+            let text = format!("int n; // {words}\nint m;\n");
+            assert_eq!(decode(&encoding.encode(&text).0), text);
+        }
+    }
 
     #[test]
     fn every_encoding_and_line_end_gives_the_same_text() {

@@ -15,3 +15,14 @@
 #define STDERR 2
 #define STDIN 16
 #define EOF (-1)
+
+// The host buffers what PRINTC prints. A write of nothing makes that go out.
+#define FLUSH_OUTPUT() __host(WRITE, STDOUT, 0, 0)
+
+// The result of a call that has printed. Only a program that uses `setbuf` or `setvbuf` pays for flushing.
+#ifdef __SETS_BUFFERS__
+int __end_print(int);
+#define PRINTED(result) __end_print(result)
+#else
+#define PRINTED(result) (result)
+#endif

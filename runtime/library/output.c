@@ -12,7 +12,7 @@ int __put(int, int), __end_output(int), __flush(int), __set_prompt(int, int);
 #endif
 
 int fputc(int c, int stream) {
-  if (stream == STDOUT) return (unsigned char)__printc(c);
+  if (stream == STDOUT) return PRINTED((unsigned char)__printc(c));
   c = __put(c, stream);
   return __end_output(stream) ? EOF : c;
 }

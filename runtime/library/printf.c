@@ -1,5 +1,7 @@
 // Formatted output to the standard output or to a string.
 
+#include <__host.h>
+
 // Where the current call writes: to `buffer`, which has `room` words, or else to the output.
 static char *buffer;
 static int room, count;
@@ -12,8 +14,8 @@ static void put(int c) {
 
 #include <__format.h>
 
-int vprintf(const char *format, int *args) { return buffer = 0, write(format, args); }
-int printf(const char *format, ...) { return buffer = 0, write(format, __varargs); }
+int vprintf(const char *format, int *args) { return buffer = 0, PRINTED(write(format, args)); }
+int printf(const char *format, ...) { return buffer = 0, PRINTED(write(format, __varargs)); }
 
 // With no room, the target may be null, and still nothing is printed.
 int vsnprintf(char *target, unsigned size, const char *format, int *args) {

@@ -1,10 +1,12 @@
 // Unformatted output to the standard output. If the program has reopened that, the host diverts it.
 
-int putchar(int c) { return (unsigned char)__printc(c); }
+#include <__host.h>
+
+int putchar(int c) { return PRINTED((unsigned char)__printc(c)); }
 
 int puts(const char *text) {
   int length = 0;
   while (text[length]) __printc(text[length++]);
   __printc('\n');
-  return length + 1;
+  return PRINTED(length + 1);
 }

@@ -69,6 +69,7 @@ static void finish_reading(int stream) {
 }
 
 int __flush(int stream) {
+  if (!stream || stream == STDOUT) FLUSH_OUTPUT();
   if (stream) return finish_writing(stream);
   int result = 0;
   for (stream = 1; stream <= STDIN; stream++)
@@ -118,7 +119,8 @@ int __put(int c, int stream) {
   return buffers[vacant[stream]++] = (unsigned char)c;
 }
 
-int __end_output(int stream) { return is_prompt[stream] ? finish_writing(stream) : 0; }
+int __end_output(int stream) { return is_prompt[stream] ? __flush(stream) : 0; }
+int __end_print(int result) { return __end_output(STDOUT), result; }
 
 int __set_prompt(int stream, int value) {
   // Nothing flushes at the exit unless a file is opened, so the standard error stays prompt.

@@ -3,16 +3,21 @@
 //! A run is a pure function of its code, its arguments and the answers to its host calls. So it can
 //! start again unseen: the journal gives the same answers, and the output drops what it has delivered.
 
+use crate::FaultKind;
 use crate::host::descriptors::{self, Descriptors};
+use crate::host::errno::Errno;
 use crate::host::journal::{self, Journal};
 use crate::host::{Access, Host, HostCall, HostError};
 use crate::output::{Destination, Output};
 use std::io::{self, Write};
+use std::time::Instant;
 
 /// The output and the host of one run, over all its attempts.
 pub struct World<'a> {
     /// What the program prints.
     pub output: Output<'a>,
+    /// From this time on, a call to the host faults. A few calls can take longer than many steps.
+    pub deadline: Option<Instant>,
     journal: Journal,
     descriptors: Descriptors<'a>,
 }
@@ -20,7 +25,7 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     /// Returns a world that prints to `sink`. Its host has no input, arguments or files.
     pub fn new(sink: &'a mut dyn Write) -> Self {
-        Self { output: Output::new(sink), journal: Journal::default(), descriptors: Descriptors::new() }
+        Self { output: Output::new(sink), deadline: None, journal: Journal::default(), descriptors: Descriptors::new() }
     }
 
     /// Lets `host` answer the program's calls.
@@ -29,10 +34,15 @@ impl<'a> World<'a> {
         self
     }
 
+    /// Tells whether the program can run again. It cannot once it has read more than the journal holds.
+    pub fn can_restart(&self) -> bool {
+        self.journal.is_whole()
+    }
+
     /// Prepares for the program to run again from its start. Until it gets further than any attempt
     /// before it, nothing that it prints or calls has an effect.
     pub fn restart(&mut self) -> io::Result<()> {
-        self.journal.restart();
+        self.journal.restart()?;
         self.output.restart()
     }
 
@@ -48,6 +58,9 @@ impl<'a> World<'a> {
     #[cold]
     pub fn host_call(&mut self, call: HostCall, args: [i32; 3], memory: &mut [i32]) -> Result<i32, HostError> {
         let buffer = call.buffer(args, memory.len()).map_err(HostError::Fault)?;
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(HostError::Fault(FaultKind::TimeLimit));
+        }
         let words = &mut memory[buffer.map_or(0..0, |buffer| buffer.words)];
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(words.len()).map_err(io::Error::from)?;
@@ -56,7 +69,12 @@ impl<'a> World<'a> {
             Some(Access::Writes) | None => bytes.resize(words.len(), 0),
         }
         if call == HostCall::Write && args[0] == descriptors::OUTPUT && !self.output.is_diverted() {
-            self.output.write(&bytes)?;
+            // Writing nothing is how `fflush` asks for what has been printed to go out.
+            if bytes.is_empty() {
+                self.output.flush()?
+            } else {
+                self.output.write(&bytes)?
+            }
             return Ok(args[2]);
         }
 
@@ -66,7 +84,11 @@ impl<'a> World<'a> {
             Some(result) => result,
             None => {
                 let result = self.descriptors.perform(call, args, &mut bytes);
-                self.journal.record(call, result, &bytes)?;
+                // Few programs look at the result of a write. In C, a signal ends them when the reader has left.
+                if result == -Errno::BROKEN_PIPE.0 && call == HostCall::Write {
+                    return Err(HostError::Io(io::ErrorKind::BrokenPipe.into()));
+                }
+                self.journal.record(call, result, &bytes);
                 result
             }
         };

@@ -21,6 +21,7 @@ mod stdout;
 mod test;
 mod translate;
 mod view;
+mod watchdog;
 mod world;
 
 pub use allocator::Allocator;
@@ -43,6 +44,9 @@ const STACK_BYTES: usize = 1 << 20;
 pub fn main() -> ExitCode {
     #[cfg(jit)]
     crate::jit::silence_contained_panics();
+    // With a handler, a write beyond `ulimit -f` fails as on a full disk, and does not kill the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     // `ulimit -s` can leave less than parsing the flags takes.
     stacker::maybe_grow(STACK_BYTES, STACK_BYTES, start)
 }

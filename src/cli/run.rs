@@ -2,7 +2,7 @@
 
 use super::args::{Invocation, Profile, Run, Trace};
 use super::launch::{self, Launch};
-use super::{FAULT, Status, report, say, world::with_world};
+use super::{FAULT, Status, report, say, watchdog, world::with_world};
 use crate::inspect::{Profiler, Tracer};
 use crate::machine::Observer;
 use crate::{Error, Outcome, Program, RunOptions, Stats, engine};
@@ -36,8 +36,11 @@ pub fn execute(
     hides_slowdown: bool,
 ) -> Result<(u8, Stats), Error> {
     let (outcome, status) = with_world(host, |world| {
-        let run = engine::Run::new(program, args, options);
-        let outcome = run.execute(world, &|finding| say(&format!("{}\n", finding.text(&program.debug.sources))))?;
+        let run = engine::Run::new(program, args, options).ending_process();
+        options.timeout.inspect(|&timeout| watchdog::start(timeout, world.output.tap()));
+        let outcome = run.execute(world, &|finding| say(&format!("{}\n", finding.text(&program.debug.sources))));
+        watchdog::stand_down();
+        let outcome = outcome?;
         let status = conclude(&run, &outcome, world);
         Ok((outcome, status))
     })?;

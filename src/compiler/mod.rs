@@ -20,6 +20,7 @@ mod options;
 mod parse;
 mod preprocess;
 pub mod routines;
+mod scope;
 #[cfg(feature = "cli")]
 mod show;
 mod tree;
@@ -94,6 +95,13 @@ pub fn compile(
     })
 }
 
+/// Returns the tokens of a source that may be a relative of micro-C, without its comments and strings.
+/// One that is plainly C gives nothing.
+pub fn bare_text(text: &str) -> String {
+    let tokens = if lex::looks_like_c(text) { Vec::new() } else { lex::tokens(text, 0, Language::Micro) };
+    tokens.into_iter().filter(|token| token.kind != lex::Kind::String).flat_map(|token| [token.text, " "]).collect()
+}
+
 /// The front end at work on one program. A phase that returns nothing has reported why.
 struct Session<'a> {
     arena: &'a Bump,
@@ -114,13 +122,12 @@ impl<'a> Session<'a> {
 
     /// Returns the tokens of each of the user's files.
     fn tokens(&mut self) -> Option<Vec<Vec<lex::Token<'a>>>> {
-        let CompileOptions { definitions, include_folders, .. } = self.options;
         let files = 0..self.sources.len();
         let tokens = |file: usize| match self.language {
             Language::Micro => {
                 Ok(lex::tokens(self.arena.alloc_str(&self.sources[file].text), file as u32, Language::Micro))
             }
-            Language::C => preprocess::run(self.arena, &mut self.sources, file as u32, definitions, include_folders),
+            Language::C => preprocess::run(self.arena, &mut self.sources, file as u32, self.options),
         };
         let tokens: Result<_> = files.map(tokens).collect();
         tokens.map_err(|error| self.report.add(error)).ok()
@@ -135,12 +142,12 @@ impl<'a> Session<'a> {
     fn lowered(&mut self) -> Option<tree::Program<'a>> {
         let (files, arena) = (self.syntax()?, self.arena);
         let heap = format!("__HEAP_WORDS={}", self.options.heap_words);
-        let mut load = |name: &str, text: &str, has_host: bool| {
+        let mut load = |name: &str, text: &str, macros: &[&str]| {
             let file = self.sources.len() as u32;
             self.sources.push(Source::new(format!("<{name}>"), text.to_owned()));
-            let definitions: Vec<_> =
-                [heap.clone()].into_iter().chain(has_host.then(|| "__HOSTED__".to_owned())).collect();
-            let tokens = preprocess::run(arena, &mut self.sources, file, &definitions, &[])?;
+            let definitions = macros.iter().chain([&&*heap]).map(|&definition| definition.to_owned()).collect();
+            let options = CompileOptions { definitions, ..CompileOptions::default() };
+            let tokens = preprocess::run(arena, &mut self.sources, file, &options)?;
             Ok(parse::program(arena, &[tokens], Language::C, &mut Report::default())[0])
         };
         let program = link::program(arena, &files, self.language, self.options, &mut load, &mut self.report);

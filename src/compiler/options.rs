@@ -19,6 +19,9 @@ pub struct CompileOptions {
     pub heap_words: u32,
     /// Where `#include` looks for headers before it tries the standard ones, as with `-I`.
     pub include_folders: Vec<PathBuf>,
+    /// If this is set, `#include` reads only files in this folder, in `include_folders`, and below them. Set it
+    /// for a source that is not trusted, since messages quote what is included.
+    pub confine_includes_to: Option<PathBuf>,
     /// The macros that each file starts with, as with `-D`: each is `NAME` or `NAME=VALUE`.
     pub definitions: Vec<String>,
     /// Whether every C program may use the `HOST` instruction, and so has `stderr` and `argv`.
@@ -35,6 +38,7 @@ impl Default for CompileOptions {
             optimise: false,
             heap_words: 1 << 23,
             include_folders: Vec::new(),
+            confine_includes_to: None,
             definitions: Vec::new(),
             always_hosted: false,
         }

@@ -3,6 +3,7 @@
 use crate::compiler::ast::IntType;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::{cell::Cell, fmt};
 
 #[derive(Clone, Copy)]
@@ -16,6 +17,8 @@ pub struct Type<'a> {
     /// How many pointers, arrays and functions the type is built from. It is limited, so that
     /// comparing and printing types takes little time and stack.
     pub weight: u32,
+    /// A hash of all that [`matches`](Self::matches) looks at, which spares it the walk through equal types.
+    pub fingerprint: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -80,6 +83,26 @@ impl<'a> Layout<'a> {
     }
 }
 
+impl Shape<'_> {
+    fn fingerprint(self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        std::mem::discriminant(&self).hash(&mut hasher);
+        match self {
+            Self::Void => {}
+            Self::Int(int) => (int as u8).hash(&mut hasher),
+            Self::Unsupported(name) => name.hash(&mut hasher),
+            Self::Pointer(inner) => inner.fingerprint.hash(&mut hasher),
+            Self::Array(element, len) => (element.fingerprint, len).hash(&mut hasher),
+            Self::Record(record) => std::ptr::hash(record, &mut hasher),
+            Self::Function(Signature { result, params, is_variadic }) => {
+                (result.fingerprint, params.is_some(), is_variadic).hash(&mut hasher);
+                params.unwrap_or(&[]).iter().for_each(|param| param.fingerprint.hash(&mut hasher));
+            }
+        }
+        hasher.finish()
+    }
+}
+
 impl<'a> Type<'a> {
     pub fn of(shape: Shape<'a>) -> Self {
         let weight = match shape {
@@ -90,7 +113,7 @@ impl<'a> Type<'a> {
             }
             _ => 0,
         };
-        Self { shape, is_const: false, width: None, enumeration: None, weight }
+        Self { shape, is_const: false, width: None, enumeration: None, weight, fingerprint: shape.fingerprint() }
     }
 
     pub fn void() -> Self {
@@ -221,7 +244,7 @@ impl<'a> Type<'a> {
 
     /// Tells whether the types are compatible, apart from an outermost `const`.
     pub fn matches(self, other: Self) -> bool {
-        self.agrees(other, |a, b| a == b)
+        self.fingerprint == other.fingerprint || self.agrees(other, |a, b| a == b)
     }
 
     /// Tells whether the types differ at most in the signedness of an integer.

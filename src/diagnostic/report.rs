@@ -52,6 +52,12 @@ impl Report {
         self.is_closed || self.errors > MAX_MESSAGES
     }
 
+    /// Returns the candidate that `name` is most likely a misspelling of. The search is long, so it is not made
+    /// for an error that will not be shown.
+    pub fn nearest<'a>(&self, name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+        if self.is_full() { None } else { crate::text::nearest(name, candidates) }
+    }
+
     /// Takes no more messages, after an error of which they would only be consequences.
     pub fn close(&mut self) {
         self.is_closed = true;

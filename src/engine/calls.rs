@@ -13,13 +13,18 @@ use std::time::Duration;
 /// Optimised code can be many times as fast as the baseline tier, which gets this long to catch up.
 const PATIENCE: Duration = Duration::from_secs(3);
 
-/// Returns nothing if that would take too long, or if the run was ended by the clock.
+/// Returns nothing if that would take too long or pass the time limit, or if the run was ended by the clock.
 pub fn chain(run: &Run<'_>, first: &Outcome, world: &mut World<'_>) -> Option<CallChain> {
     if matches!(first.ending, Ending::Fault(fault) if fault.kind == FaultKind::TimeLimit) {
         return None;
     }
+    if !world.can_restart() {
+        return first.stats.frames.as_deref().cloned();
+    }
     let patience = (first.stats.tier == Some(Tier::Optimised)).then_some(PATIENCE);
-    let again = Run { limits: Limits::new(run.limits.words, run.limits.max_steps, patience), ..*run };
+    let limits = Limits::new(run.limits.words, run.limits.max_steps, patience);
+    let deadline = limits.deadline.into_iter().chain(run.limits.deadline).min();
+    let again = Run { limits: Limits { deadline, ..limits }, ..*run };
     let (mut machine, mut chain) = (again.machine(world).ok()?, CallChain::default());
     let halt = natively(run, first, &mut machine, &mut chain).unwrap_or_else(|| machine.run_under(&mut chain));
     again.conclude(halt, first.stats.clone(), world).is_ok_and(|second| second.ending == first.ending).then_some(chain)

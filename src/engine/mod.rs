@@ -47,6 +47,9 @@ pub(crate) struct Run<'a> {
     pub program: &'a Program,
     pub args: &'a [i32],
     pub options: &'a RunOptions,
+    /// The process ends with this run, which therefore need not wait for a compiler that it has cancelled.
+    #[cfg_attr(not(jit), expect(dead_code, reason = "there is no compiler to wait for"))]
+    ends_process: bool,
     limits: Limits,
     start: Option<Instant>,
 }
@@ -54,7 +57,13 @@ pub(crate) struct Run<'a> {
 impl<'a> Run<'a> {
     pub fn new(program: &'a Program, args: &'a [i32], options: &'a RunOptions) -> Self {
         let limits = Limits::new(options.stack_words, options.max_steps, options.timeout);
-        Self { program, args, options, limits, start: machine::now() }
+        Self { program, args, options, ends_process: false, limits, start: machine::now() }
+    }
+
+    /// Makes this the last thing that the process does.
+    #[cfg(feature = "cli")]
+    pub fn ending_process(self) -> Self {
+        Self { ends_process: true, ..self }
     }
 
     /// Starts an attempt.
@@ -85,7 +94,7 @@ impl<'a> Run<'a> {
         }
         let mut machine = self.machine(world)?;
         let halt = machine.run();
-        stats.steps = Some(machine.steps);
+        stats.take_from(&mut machine);
         self.conclude(halt, stats, world)
     }
 
@@ -93,7 +102,9 @@ impl<'a> Run<'a> {
     pub fn observe(&self, world: &mut World<'_>, observer: &mut impl Observer) -> Result<Outcome, Error> {
         let mut machine = self.machine(world)?;
         let halt = machine.run_under(observer);
-        self.conclude(halt, Stats { steps: Some(machine.steps), ..Stats::default() }, world)
+        let mut stats = Stats::default();
+        stats.take_from(&mut machine);
+        self.conclude(halt, stats, world)
     }
 
     /// Delivers the rest of the output, and tells how the run ended.
@@ -108,6 +119,18 @@ impl<'a> Run<'a> {
         stats.run_time = self.start.map_or(Duration::ZERO, |start| start.elapsed().saturating_sub(stats.compile_time));
         stats.steps = stats.steps.filter(|_| self.limits.max_steps.is_some());
         Ok(Outcome { ending: ending?, findings: Vec::new(), stats })
+    }
+}
+
+impl Stats {
+    /// Notes what only the machine knows of a run that has ended on it.
+    fn take_from(&mut self, machine: &mut Machine<'_, '_>) {
+        self.steps = Some(machine.steps);
+        #[cfg(tools)]
+        if !machine.world.can_restart() {
+            let chain = crate::inspect::CallChain::of_frames(machine.code, machine.registers, machine.memory.words());
+            self.frames = Some(Box::new(chain));
+        }
     }
 }
 

@@ -94,6 +94,9 @@ pub struct Stats {
     /// The same, for the command line to tie to the source.
     #[cfg(jit)]
     pub(crate) refusal: Option<crate::jit::Refusal>,
+    /// The calls that the frames told at the end, if the run cannot be repeated to find them.
+    #[cfg(tools)]
+    pub(crate) frames: Option<Box<crate::inspect::CallChain>>,
     /// The time spent on making native code.
     pub compile_time: Duration,
     /// The time spent on running, in either engine.

@@ -5,7 +5,7 @@ use crate::jit::{self, Job, Native, Refusal, Tally};
 use crate::machine::{Halt, Machine};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
+use std::thread::{self, JoinHandle};
 
 /// A run is interpreted for this many steps, a fraction of a millisecond, before anything is compiled.
 /// It looks as often whether the compiler is done.
@@ -32,6 +32,9 @@ pub fn run(run: &Run<'_>, machine: &mut Machine<'_, '_>, tally: &mut Tally) -> W
     while compiler.as_ref().is_some_and(|compiler| !compiler.is_finished()) {
         if let Some(halt) = machine.run_for(HEAD_START, &mut ()) {
             cancel.store(true, Ordering::Relaxed);
+            if !run.ends_process {
+                _ = compiler.map(JoinHandle::join);
+            }
             return Winner::Interpreter(halt);
         }
     }

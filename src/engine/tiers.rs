@@ -52,6 +52,7 @@ impl Tiers<'_> {
         match race::run(self.run, &mut machine, &mut self.tally) {
             Winner::Interpreter(halt) => Ok(halt),
             Winner::Compiler(Err(refusal)) => Ok(self.fall_back(refusal, &mut machine)),
+            Winner::Compiler(_) if !machine.world.can_restart() => Ok(self.baseline(&mut machine)),
             Winner::Compiler(native) => {
                 drop(machine);
                 self.optimised(native, world)
@@ -64,6 +65,13 @@ impl Tiers<'_> {
             Ok(halt) => {
                 (self.stats.native, self.stats.tier) = (true, Some(Tier::Optimised));
                 Ok(halt)
+            }
+            Err(refusal) if !world.can_restart() => {
+                world.output.flush().map_err(Error::write)?;
+                Err(Error::system(format!(
+                    "the run must start again, because {refusal}, but it has read more input than was kept; \
+                     `--baseline` runs it without restarts"
+                )))
             }
             Err(refusal) => Ok(self.fall_back(refusal, &mut self.run.machine(world)?)),
         }
@@ -87,7 +95,7 @@ impl Tiers<'_> {
             }
             Err(refusal) => self.interpreted(&refusal, machine),
         };
-        self.stats.steps = Some(machine.steps);
+        self.stats.take_from(machine);
         halt
     }
 

@@ -107,6 +107,29 @@ impl CallChain {
         Self { kept_outer: usize::MAX, ..Self::default() }
     }
 
+    /// Returns the calls that the links in the frames tell, for a run that was not followed. The arguments
+    /// are as they are now, a tail call does not show, and a damaged link ends the chain.
+    #[cfg(tools)]
+    pub fn of_frames(code: &crate::code::Code, registers: crate::machine::Registers, memory: &[i32]) -> Self {
+        let word = |address: i32| memory.get(address as usize).copied();
+        let call_at = |bp: i32| {
+            let site =
+                word(bp.wrapping_sub(LINK_WORDS))?.wrapping_sub(crate::code::Instr::Call(0, 0).size() as i32) as Pc;
+            let instr = code.at(site)?;
+            let (arity, &entry) = instr.callee()?;
+            let last_argument = bp.wrapping_add(arity).wrapping_sub(1);
+            Some(Call {
+                bp,
+                ..Call::new(State { pc: site, instr, sp: last_argument, bp, memory, args: 0 }, arity, entry)
+            })
+        };
+        let outer = |&bp: &i32| word(bp.wrapping_sub(1)).filter(|&outer| outer < bp);
+        let frames = std::iter::successors(Some(registers.bp), outer).take_while(|&bp| call_at(bp).is_some());
+        let mut chain = Self { latest: registers.pc, ..Self::default() };
+        frames.collect::<Vec<_>>().into_iter().rev().filter_map(call_at).for_each(|call| chain.push(call));
+        chain
+    }
+
     /// Brings the chain up to `state`, and returns what the previous instruction did to it.
     /// It must see every step of the run.
     #[inline]

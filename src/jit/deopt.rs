@@ -16,7 +16,7 @@ pub fn run(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tal
     let predicts = !job.disabled_passes.iter().any(|pass| pass == POINTS_TO);
     match attempt(job, native, world, tally) {
         // The address may be right, and only the prediction for its pointer wrong.
-        Err(Refusal::Deoptimised(Exit::Address | Exit::Speculation, _)) if predicts => {
+        Err(Refusal::Deoptimised(Exit::Address | Exit::Speculation, _)) if predicts && world.can_restart() => {
             tally.add("recompiled", 1);
             let disabled_passes = &[job.disabled_passes, &[POINTS_TO.to_owned()]].concat();
             let native = compile(&Job { disabled_passes, ..*job }, tally)?;

@@ -8,6 +8,7 @@ use super::analysis::verifier::{verify, verify_calls};
 use super::containment::contain;
 use super::ir::{FuncId, Function, Program};
 use super::{Job, Refusal};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -51,13 +52,14 @@ pub type Watcher<'a> = &'a (dyn Fn(&'static str, FuncId, &Function) + Sync);
 #[derive(Default)]
 pub struct PassManager<'a> {
     disabled: &'a [String],
+    cancel: Option<&'a AtomicBool>,
     watcher: Option<Watcher<'a>>,
     counts: Mutex<Tally>,
 }
 
 impl<'a> PassManager<'a> {
     pub fn new(job: &Job<'a>, watcher: Option<Watcher<'a>>) -> Self {
-        Self { disabled: job.disabled_passes, watcher, counts: Mutex::default() }
+        Self { disabled: job.disabled_passes, cancel: job.cancel, watcher, counts: Mutex::default() }
     }
 
     /// Calls `work`, and adds its time and the counts of its passes to `tally`.
@@ -81,9 +83,9 @@ impl<'a> PassManager<'a> {
         self.counts.lock().unwrap_or_else(PoisonError::into_inner).add(pass, count);
     }
 
-    /// Runs a pass unless it is disabled, and returns how often it fired.
+    /// Runs a pass unless it is disabled or the job is cancelled, and returns how often it fired.
     pub fn run(&self, pass: Pass, id: FuncId, function: &mut Function) -> usize {
-        if !self.is_enabled(pass.name) {
+        if !self.is_enabled(pass.name) || self.cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
             return 0;
         }
         let count = (pass.run)(function);

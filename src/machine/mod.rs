@@ -39,6 +39,7 @@ impl<'a, 'world> Machine<'a, 'world> {
             Error::system(format!("cannot allocate a stack of {words} words: {error}; `--stack` sets a smaller one"))
         })?;
         world.restart().map_err(Error::write)?;
+        world.deadline = limits.deadline;
         let clock_interval = if limits.deadline.is_some() { clock_interval(code) } else { u64::MAX };
         Ok(Self { code, args, registers: Registers::at_start(code), memory, world, limits, steps: 0, clock_interval })
     }

@@ -152,3 +152,8 @@ fn tiers() {
 fn students() {
     check(include_str!("../cases/students.toml"));
 }
+
+#[test]
+fn faults() {
+    check(include_str!("../cases/faults.toml"));
+}

@@ -83,3 +83,26 @@ fn a_recursion_may_fill_the_memory() {
         folder.run(&format!("run a.c {depth} -w --jit --stats")).fails(0, "tier: optimised");
     }
 }
+
+#[test]
+fn the_first_undefined_functions_are_the_ones_shown() {
+    let functions: String =
+        (0..50).map(|n| format!("int lost{n}(void); int user{n}(void) {{ return lost{n}(); }}\n")).collect();
+    let done = Folder::with("a.c", format!("#include <stdlib.h>\n{functions}int main(void) {{}}")).run("check a.c");
+    done.fails(1, "`lost0` is not defined");
+    assert!(done.stderr.contains("`lost19` is not") && !done.stderr.contains("`lost20` is not"), "{done:?}");
+}
+
+#[test]
+fn a_tested_source_includes_only_from_its_folder_and_those_that_are_named() {
+    let folder = Folder::with(
+        "class/sub/a.c",
+        "#include \"../own.h\"\n#include \"../../other/far.h\"\nint main(void) { print OWN + FAR; }",
+    );
+    folder.write("class/own.h", "#define OWN 1");
+    folder.write("other/far.h", "#define FAR 2");
+    folder.run("compile class/sub/a.c").prints("");
+    let refused = folder.run("test class");
+    assert!(refused.status == 3 && refused.stdout.contains("cannot find the header \"../../other"), "{refused:?}");
+    assert_eq!(folder.run("test class -I other").status, 0);
+}

@@ -10,6 +10,7 @@ mod declared;
 mod expectations;
 mod files;
 mod grade;
+mod heap;
 mod host;
 mod jit_stages;
 mod judge;
@@ -19,6 +20,7 @@ mod man;
 mod manual;
 mod messages;
 mod optimise;
+mod pipelines;
 mod running;
 mod source_of_view;
 mod sources;
@@ -112,6 +114,6 @@ fn encode(text: &str, encoding: &str) -> Vec<u8> {
         "utf-16" => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         "utf-16-be" => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         "latin-1" => text.chars().map(|c| u8::try_from(c).unwrap()).collect(),
-        _ => panic!("unknown encoding {encoding}"),
+        _ => encoding_rs::Encoding::for_label(encoding.as_bytes()).expect("the encoding exists").encode(text).0.into(),
     }
 }

@@ -96,6 +96,7 @@ impl Descriptors<'_> {
             }
             HostCall::Seek => match stream? {
                 Stream::File(file, _) => file.borrow_mut().seek(seek_from(b, c)?)?,
+                Stream::Input => host.seek_input(seek_from(b, c)?)?,
                 Stream::Closed => return Err(Errno::BAD_DESCRIPTOR),
                 _ => return Err(Errno::NOT_SEEKABLE),
             },

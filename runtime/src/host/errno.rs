@@ -9,6 +9,7 @@ impl Errno {
     pub const BAD_DESCRIPTOR: Self = Self(9);
     pub const INVALID: Self = Self(22);
     pub const NOT_SEEKABLE: Self = Self(29);
+    pub const BROKEN_PIPE: Self = Self(32);
     pub const OVERFLOW: Self = Self(75);
 }
 
@@ -21,6 +22,7 @@ impl From<io::Error> for Errno {
             ErrorKind::NotADirectory => 20,
             ErrorKind::IsADirectory => 21,
             ErrorKind::InvalidInput | ErrorKind::InvalidFilename => 22,
+            ErrorKind::FileTooLarge => 27,
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded => 28,
             ErrorKind::NotSeekable => 29,
             ErrorKind::BrokenPipe => 32,

@@ -1,8 +1,11 @@
 //! Remembers what each call gave, so that a restarted program can be given the same.
 //!
-//! An entry is the call's number, its result, and the bytes that it stored. The latest entries are
-//! in memory and the earlier ones in a temporary file, so a long input costs little memory. Entries
-//! are read in order from the start, and added only once all have been read.
+//! An entry is the call's number, its result, and the bytes that it stored. Entries are read in order
+//! from the start, and added only once all have been read.
+//!
+//! Most runs never restart, so the journal must not take what they need. The latest entries are in
+//! memory. The earlier ones are in a temporary file, as long as that stays small beside the free disk
+//! and within the limit on a file's size. A journal that fits neither place is lost, and the run goes on.
 
 use super::{Access, HostCall};
 use std::fs::File;
@@ -10,19 +13,32 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 #[cfg(not(target_family = "wasm"))]
 use tempfile::tempfile as temporary_file;
 
-/// How many bytes gather in memory before they move to the file.
+/// After calls have read or written this many bytes, the entries in memory move to the file.
 const SPILL_BYTES: usize = 1 << 20;
+const MOST_IN_MEMORY: usize = 64 << 20;
+/// The temporary folder may itself lie in memory.
+const MOST_IN_FILE: u64 = 256 << 20;
 
 #[derive(Default)]
 pub struct Journal {
+    place: Place,
     file: Option<BufReader<File>>,
     /// How many bytes of the file are entries.
     spilled: u64,
-    /// The file could not be made or written, so all further entries stay in memory.
-    cannot_spill: bool,
     latest: Vec<u8>,
     /// How many bytes the current attempt has read or added.
     position: u64,
+    /// The bytes since the last spill. Those that the program writes count too, since they fill the disk.
+    traffic: usize,
+}
+
+/// Where the journal grows. It only ever moves down this list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Place {
+    #[default]
+    File,
+    Memory,
+    Lost,
 }
 
 /// Returns how many bytes a call with this result has stored in a buffer of `length`.
@@ -31,13 +47,19 @@ pub fn stored(call: HostCall, result: i32, length: usize) -> usize {
 }
 
 impl Journal {
-    pub fn restart(&mut self) {
+    /// Tells whether it has every call of the run.
+    pub fn is_whole(&self) -> bool {
+        self.place != Place::Lost
+    }
+
+    pub fn restart(&mut self) -> io::Result<()> {
         self.position = 0;
+        self.is_whole().then_some(()).ok_or_else(|| io::Error::other("the run has read too much to start again"))
     }
 
     /// Answers a call as it was answered before, unless no attempt has come this far.
     pub fn replay(&mut self, call: HostCall, buffer: &mut [u8]) -> io::Result<Option<i32>> {
-        if self.position == self.spilled + self.latest.len() as u64 {
+        if self.position == self.len() {
             return Ok(None);
         }
         let mut head = [0; 5];
@@ -53,15 +75,27 @@ impl Journal {
     }
 
     /// Adds a call that [`replay`](Self::replay) had no answer to.
-    pub fn record(&mut self, call: HostCall, result: i32, buffer: &[u8]) -> io::Result<()> {
+    pub fn record(&mut self, call: HostCall, result: i32, buffer: &[u8]) {
+        if self.is_whole() && self.append(call, result, buffer).is_err() {
+            *self = Self { place: Place::Lost, ..Self::default() };
+        }
+        self.position = self.len();
+    }
+
+    fn len(&self) -> u64 {
+        self.spilled + self.latest.len() as u64
+    }
+
+    fn append(&mut self, call: HostCall, result: i32, buffer: &[u8]) -> io::Result<()> {
         let bytes = &buffer[..stored(call, result, buffer.len())];
-        self.latest.try_reserve(5 + bytes.len())?;
+        make_room(&mut self.latest, 5 + bytes.len() as u64)?;
         self.latest.push(call as u8);
         self.latest.extend(result.to_le_bytes());
         self.latest.extend(bytes);
-        self.position = self.spilled + self.latest.len() as u64;
-        if self.latest.len() >= SPILL_BYTES && !self.cannot_spill {
-            self.cannot_spill = self.spill().is_err();
+        self.traffic = self.traffic.saturating_add(5 + buffer.len());
+        if self.place == Place::File && self.traffic >= SPILL_BYTES {
+            self.traffic = 0;
+            return self.spill().or_else(|_| self.move_to_memory());
         }
         Ok(())
     }
@@ -85,16 +119,67 @@ impl Journal {
     }
 
     fn spill(&mut self) -> io::Result<()> {
+        let len = self.len();
         let file = match &mut self.file {
             Some(file) => file,
             none => none.insert(BufReader::new(temporary_file()?)),
         };
+        if len > MOST_IN_FILE.min(allowance(file.get_ref())?) {
+            return Err(io::ErrorKind::StorageFull.into());
+        }
         file.seek(SeekFrom::Start(self.spilled))?;
         file.get_mut().write_all(&self.latest)?;
-        self.spilled += self.latest.len() as u64;
+        self.spilled = len;
         self.latest.clear();
         Ok(())
     }
+
+    /// Gives the file's room back to the disk.
+    fn move_to_memory(&mut self) -> io::Result<()> {
+        let mut entries = Vec::new();
+        make_room(&mut entries, self.len())?;
+        if let Some(mut file) = self.file.take() {
+            entries.resize(self.spilled as usize, 0);
+            file.rewind()?;
+            file.read_exact(&mut entries)?;
+        }
+        entries.append(&mut self.latest);
+        (self.place, self.latest, self.spilled) = (Place::Memory, entries, 0);
+        Ok(())
+    }
+}
+
+fn make_room(entries: &mut Vec<u8>, more: u64) -> io::Result<()> {
+    if entries.len() as u64 + more > MOST_IN_MEMORY as u64 {
+        return Err(io::ErrorKind::OutOfMemory.into());
+    }
+    Ok(entries.try_reserve(more as usize)?)
+}
+
+/// Returns how large the system lets `file` grow, and at most a sixteenth of its disk's free room.
+#[cfg(unix)]
+fn allowance(file: &File) -> io::Result<u64> {
+    use rustix::process::{Resource, getrlimit};
+    let disk = rustix::fs::fstatvfs(file)?;
+    Ok((disk.f_bavail.saturating_mul(disk.f_frsize) / 16).min(getrlimit(Resource::Fsize).current.unwrap_or(u64::MAX)))
+}
+
+/// Returns a sixteenth of the free room on the disk of the temporary folder.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+fn allowance(_: &File) -> io::Result<u64> {
+    use std::{os::windows::ffi::OsStrExt, ptr::null_mut};
+    use windows_sys::Win32::Storage::FileSystem::GetDiskFreeSpaceExW;
+    let folder: Vec<u16> = std::env::temp_dir().as_os_str().encode_wide().chain([0]).collect();
+    let mut free = 0;
+    // SAFETY: the name ends in a zero, and the call writes only to the one result that is not null.
+    let is_known = unsafe { GetDiskFreeSpaceExW(folder.as_ptr(), &mut free, null_mut(), null_mut()) } != 0;
+    if is_known { Ok(free / 16) } else { Err(io::Error::last_os_error()) }
+}
+
+#[cfg(target_family = "wasm")]
+fn allowance(_: &File) -> io::Result<u64> {
+    Ok(0)
 }
 
 #[cfg(target_family = "wasm")]
@@ -111,7 +196,7 @@ mod tests {
         let mut journal = Journal::default();
         let mut recorded = 0;
         for calls in [700, 300, 701, 2000, 2000] {
-            journal.restart();
+            journal.restart().unwrap();
             for index in 0..calls {
                 let (result, mut buffer) = (index * 7 % 4096, [0; 4096]);
                 let expected = vec![index as u8; result as usize];
@@ -120,11 +205,28 @@ mod tests {
                     assert_eq!((answer, &buffer[..expected.len()]), (Some(result), &expected[..]));
                 } else {
                     assert_eq!(answer, None);
-                    journal.record(HostCall::Read, result, &expected).unwrap();
+                    journal.record(HostCall::Read, result, &expected);
                     recorded += 1;
                 }
             }
         }
         assert!(journal.spilled > 2 * SPILL_BYTES as u64 && journal.latest.len() < SPILL_BYTES);
+    }
+
+    #[test]
+    fn a_journal_that_leaves_the_disk_stays_whole_until_it_outgrows_the_memory() {
+        const PIECE: usize = SPILL_BYTES * 2 / 3;
+        let (mut journal, mut buffer) = (Journal::default(), vec![0; PIECE]);
+        (0..5).for_each(|byte| journal.record(HostCall::Read, PIECE as i32, &vec![byte; PIECE]));
+        journal.move_to_memory().unwrap();
+        journal.restart().unwrap();
+        for byte in 0..5 {
+            assert_eq!(journal.replay(HostCall::Read, &mut buffer).unwrap(), Some(PIECE as i32));
+            assert!(buffer == vec![byte; PIECE] && journal.file.is_none());
+        }
+        (0..MOST_IN_MEMORY / PIECE).for_each(|_| journal.record(HostCall::Read, PIECE as i32, &buffer));
+        assert_eq!((journal.place, journal.latest.capacity()), (Place::Lost, 0));
+        assert_eq!(journal.replay(HostCall::Read, &mut buffer).unwrap(), None);
+        assert!(journal.restart().is_err());
     }
 }

@@ -12,7 +12,7 @@ mod call;
 #[cfg(not(target_family = "wasm"))]
 mod console;
 pub(crate) mod descriptors;
-mod errno;
+pub(crate) mod errno;
 mod in_memory;
 pub(crate) mod journal;
 #[cfg(not(target_family = "wasm"))]
@@ -28,13 +28,18 @@ pub use in_memory::MemoryHost;
 pub use system::SystemHost;
 
 use crate::FaultKind;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::{cell::RefCell, rc::Rc, time::Duration};
 
 /// What a program can reach besides its standard output. Paths and arguments are bytes, as in C.
 pub trait Host {
     /// Reads from standard input, waiting only if there is nothing yet. 0 means its end.
     fn read_input(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
+
+    /// Moves in standard input, which is possible only if that is a file.
+    fn seek_input(&mut self, _: SeekFrom) -> io::Result<u64> {
+        Err(io::ErrorKind::NotSeekable.into())
+    }
 
     /// Writes to standard error.
     fn write_error(&mut self, bytes: &[u8]) -> io::Result<()>;

@@ -6,8 +6,10 @@
 
 use super::{File, Host, OpenMode, Standard};
 use cap_std::fs::{Dir, OpenOptions};
+use std::cell::LazyCell;
 use std::ffi::OsStr;
-use std::io::{self, ErrorKind, Read, Stderr, Stdin, Write};
+use std::fs;
+use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom, Stderr, Stdin, Write};
 use std::path::{self, Path, PathBuf};
 use std::rc::Rc;
 use std::time::{Duration, Instant, SystemTime};
@@ -18,6 +20,8 @@ pub struct SystemHost {
     /// Each folder under its absolute names, the outermost first.
     grants: Vec<(PathBuf, Rc<Dir>)>,
     input: Standard<Stdin>,
+    /// The same, if it is a file. It is looked for when the program first reads or seeks.
+    input_file: LazyCell<Option<BufReader<fs::File>>>,
     errors: Standard<Stderr>,
     start: Instant,
     /// No notes of mcjit's own go to the standard error.
@@ -33,6 +37,7 @@ impl SystemHost {
             arguments,
             grants: Vec::new(),
             input: Standard::new(io::stdin()),
+            input_file: LazyCell::new(input_file),
             errors: Standard::new(io::stderr()),
             start: Instant::now(),
             is_quiet: false,
@@ -89,6 +94,30 @@ impl SystemHost {
     }
 }
 
+/// Returns another handle of the standard input, if that is a file. Rust's own cannot seek.
+fn input_file() -> Option<BufReader<fs::File>> {
+    #[cfg(unix)]
+    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned();
+    #[cfg(windows)]
+    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
+    Some(fs::File::from(handle.ok()?)).filter(is_on_disk).map(BufReader::new)
+}
+
+#[cfg(unix)]
+fn is_on_disk(file: &fs::File) -> bool {
+    file.metadata().is_ok_and(|metadata| metadata.is_file())
+}
+
+/// The metadata of Windows would call a pipe a file too.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+fn is_on_disk(file: &fs::File) -> bool {
+    use std::os::windows::io::AsRawHandle;
+    use windows_sys::Win32::Storage::FileSystem::{FILE_TYPE_DISK, GetFileType};
+    // SAFETY: the call only looks the handle up.
+    unsafe { GetFileType(file.as_raw_handle()) == FILE_TYPE_DISK }
+}
+
 /// Returns the rest of `path`, if it starts with `folder`. Windows takes `c:\data` for `C:\Data`. A
 /// false match would do no harm, since the rest is opened within the granted folder in any case.
 fn below<'a>(folder: &Path, path: &'a Path) -> Option<&'a Path> {
@@ -114,7 +143,14 @@ fn to_path(bytes: &[u8]) -> io::Result<&Path> {
 
 impl Host for SystemHost {
     fn read_input(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.input.read(buffer)
+        match &mut *self.input_file {
+            Some(file) => file.read(buffer),
+            None => self.input.read(buffer),
+        }
+    }
+
+    fn seek_input(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.input_file.as_mut().ok_or(ErrorKind::NotSeekable)?.seek(to)
     }
 
     fn write_error(&mut self, bytes: &[u8]) -> io::Result<()> {

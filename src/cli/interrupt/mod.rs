@@ -28,9 +28,18 @@ impl Watch {
 
 /// Writes what the program has printed, as the last thing that the process does.
 fn save_output(tap: &Tap) {
-    let (tap, (done, wait)) = (tap.clone(), mpsc::channel());
-    let _ = spawn(move || _ = done.send(tap.drain(&mut ProgramOutput)));
-    let _ = wait.recv_timeout(PATIENCE);
+    let tap = tap.clone();
+    patiently(PATIENCE, move || _ = tap.drain(&mut ProgramOutput));
+}
+
+/// Waits at most `patience` for work that may be stuck for ever.
+pub fn patiently(patience: Duration, work: impl FnOnce() + Send + 'static) {
+    let (done, wait) = mpsc::channel();
+    let _ = spawn(move || {
+        work();
+        let _ = done.send(());
+    });
+    let _ = wait.recv_timeout(patience);
 }
 
 /// Starts a thread that needs little stack and is never joined.

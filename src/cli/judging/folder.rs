@@ -14,7 +14,9 @@ const COLLECTOR_2026: &str = "collector-2026";
 
 pub struct Entry {
     pub path: PathBuf,
-    /// The path within the folder.
+    /// The folder of the tests.
+    pub root: PathBuf,
+    /// The path within that folder.
     pub relative: PathBuf,
     pub group: String,
     /// Why the test is not to be judged.
@@ -61,6 +63,7 @@ pub fn entries(folder: &Path, only: &[String], has_machine: bool) -> Result<Vec<
     let only: Vec<_> = only.iter().map(|group| group.trim().trim_end_matches(std::path::is_separator)).collect();
     let own_name =
         folder.canonicalize().ok().and_then(|folder| Some(folder.file_name()?.to_owned())).unwrap_or_default();
+    let root = if folder.is_dir() { folder.to_owned() } else { Path::new(".").join(folder).with_file_name("") };
     let order = |entry: &walkdir::DirEntry| (entry.file_type().is_dir(), entry.file_name().to_owned());
     let mut entries = Vec::new();
     for found in WalkDir::new(folder).sort_by_key(order) {
@@ -93,7 +96,7 @@ pub fn entries(folder: &Path, only: &[String], has_machine: bool) -> Result<Vec<
             ((parent == COLLECTOR || parent == COLLECTOR_2026) && !has_machine).then_some(Entry::NEEDS_MACHINE)
         };
         let path = path.strip_prefix(".").unwrap_or(path).to_owned();
-        entries.push(Entry { path, relative: relative.to_owned(), group, skipped });
+        entries.push(Entry { path, root: root.clone(), relative: relative.to_owned(), group, skipped });
     }
     let mut groups: Vec<_> = entries.iter().map(|entry| entry.group.as_str()).collect();
     groups.dedup();

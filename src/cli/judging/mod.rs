@@ -24,7 +24,7 @@ use crate::{CompileOptions, Error, loader};
 use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, ValueHint};
 use command::Template;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -78,6 +78,9 @@ pub struct Batch {
     /// First run this command, without a shell, with each source as its last argument
     #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString, value_parser = Template::parse)]
     compiler: Option<Template>,
+    /// Let sources include the headers in this folder, besides those among the tests; may be repeated
+    #[arg(short = 'I', value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    include_folders: Vec<PathBuf>,
     /// Write the results as JSON
     #[arg(long)]
     pub json: bool,
@@ -117,7 +120,10 @@ impl Batch {
     }
 
     pub fn open(&self, entry: &Entry) -> Result<Exercise, Error> {
-        let task = Task::new(read(&entry.path)?, CompileOptions::default())?;
+        // A source may be a student's, and the report would quote any file that it includes.
+        let (confine_includes_to, include_folders) = (Some(entry.root.clone()), self.include_folders.clone());
+        let options = CompileOptions { confine_includes_to, include_folders, ..CompileOptions::default() };
+        let task = Task::new(read(&entry.path)?, options)?;
         Ok(Exercise { cases: task.cases_and(&self.args)?, task })
     }
 

@@ -8,7 +8,6 @@ use crate::compiler::tree::{Kind, Op, Variable};
 use crate::compiler::types::{Shape, Type};
 use crate::compiler::{Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::text::nearest;
 
 impl<'a> Checker<'a, '_> {
     /// Checks an expression without reading it, if it is a place.
@@ -103,7 +102,7 @@ impl<'a> Checker<'a, '_> {
 
     fn unknown_name(&mut self, Name { text, span }: Name<'a>) -> Box<Diagnostic> {
         let error = Diagnostic::error(span, format!("`{text}` is not declared"));
-        let near = (!self.report.is_full()).then(|| nearest(text, self.unit.names.names())).flatten();
+        let near = self.report.nearest(text, self.unit.names.names());
         let error = match near.and_then(|near| Some((near, self.unit.names.get(near)?))) {
             _ if self.language.sees_ahead() && self.unit.linked.contains_key(text) => {
                 Diagnostic::error(span, format!("`{text}` is a function, not a variable"))
@@ -211,7 +210,7 @@ impl<'a> Checker<'a, '_> {
                 return Err(Diagnostic::error(base.span, format!("{ty} {problem}")).help(hint));
             };
             let index = layout.field_holding(name.text).ok_or_else(|| {
-                let near = nearest(name.text, layout.names.iter().map(|&(name, _)| name));
+                let near = self.report.nearest(name.text, layout.names.iter().map(|&(name, _)| name));
                 Diagnostic::error(name.span, format!("{ty} has no member `{}`", name.text))
                     .help(near.map(|near| format!("did you mean `{near}`?")))
             })?;

@@ -104,6 +104,7 @@ impl<'a> Checker<'a, '_> {
         let id = self.declare_function(name, ty, syntax.specifiers.storage, true)?;
         self.define_external(name, Meaning::Function(id, ty), syntax.specifiers.is_inline)?;
         self.program.definitions.push(id);
+        self.uses.defined.insert(id);
         Ok(Head { id, name, ty, syntax })
     }
 

@@ -13,7 +13,6 @@ mod file;
 mod function;
 mod initializer;
 mod operator;
-mod scope;
 mod stmt;
 mod switch;
 mod typename;
@@ -26,6 +25,7 @@ pub use typename::too_large;
 use super::ast::Name;
 use super::build::Builder;
 use super::lint::{self, Lints};
+use super::scope::Scopes;
 use super::tree::{E, FuncId, Program, Variable};
 use super::types::Type;
 use super::{Language, Result};
@@ -34,7 +34,6 @@ use crate::diagnostic::{Diagnostic, Report, Span};
 use bumpalo::Bump;
 use function::Frame;
 use rustc_hash::{FxHashMap, FxHashSet};
-use scope::Scopes;
 
 /// What a name stands for.
 #[derive(Clone, Copy)]

@@ -13,6 +13,8 @@ use std::collections::BTreeMap;
 #[derive(Default)]
 pub struct Uses<'a> {
     pub functions: FxHashSet<FuncId>,
+    /// The functions that have a definition, even one with errors.
+    pub defined: FxHashSet<FuncId>,
     /// The first use of each global.
     pub globals: BTreeMap<usize, Span>,
     /// The globals that are used as arrays or records, whose word holds a constant address.
@@ -59,7 +61,7 @@ impl<'a> Checker<'a, '_> {
             .linked
             .iter()
             .filter(|&(&other, linked)| other != name && matches!(linked.symbol.meaning, Meaning::Function(..)));
-        crate::text::nearest(name, functions.map(|(&name, _)| name)).filter(|_| !self.report.is_full())
+        self.report.nearest(name, functions.map(|(&name, _)| name))
     }
 
     pub fn near_function(&self, name: &str) -> Option<String> {

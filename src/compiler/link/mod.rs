@@ -19,8 +19,8 @@ use std::collections::BTreeMap;
 /// The function of the library that writes what its streams still hold.
 const FLUSH_ALL: &str = "__flush_all";
 
-/// Reads a file of the library, given its name, its text, and whether the program has a host.
-pub type Loader<'a, 'l> = &'l mut dyn FnMut(&str, &str, bool) -> Result<&'a [Item<'a>]>;
+/// Reads a file of the library, given its name, its text, and the macros that say what the program needs.
+pub type Loader<'a, 'l> = &'l mut dyn FnMut(&str, &str, &[&str]) -> Result<&'a [Item<'a>]>;
 
 struct Linker<'a, 'r, 'l> {
     checker: Checker<'a, 'r>,
@@ -28,6 +28,10 @@ struct Linker<'a, 'r, 'l> {
     load: Loader<'a, 'l>,
     /// The code may use `HOST`.
     has_host: bool,
+    /// The program may ask for its output to go out at once.
+    sets_buffers: bool,
+    /// The functions that are used and defined nowhere, each with a use.
+    undefined: Vec<(Span, FuncId)>,
     /// The files of the library that have been read, by name.
     units: BTreeMap<&'static str, Unit<'a>>,
     /// Their functions whose bodies have not been checked, each with its file.
@@ -54,8 +58,9 @@ pub fn program<'a>(
         }
     }
     checker.lints.report_deferred(&checker.program, checker.report);
-    let (units, waiting) = Default::default();
-    let mut linker = Linker { checker, language, load, has_host: options.always_hosted, units, waiting };
+    let (sets_buffers, undefined, units, waiting) = Default::default();
+    let has_host = options.always_hosted;
+    let mut linker = Linker { checker, language, load, has_host, sets_buffers, undefined, units, waiting };
     let start = linker.start();
     linker.checker.noted(start);
     linker.checker.report_bytes();
@@ -65,6 +70,7 @@ pub fn program<'a>(
         linker.checker.use_function(id, Span::default());
         linker.link_library();
     }
+    linker.report_undefined();
     linker.check_uses();
     linker.checker.finish()
 }
@@ -107,7 +113,7 @@ impl Linker<'_, '_, '_> {
             return std::mem::swap(&mut checker.unit, unit);
         }
         let function = &checker.program.functions[id];
-        if function.body.is_some() || checker.report.has_errors() && checker.program.definitions.contains(&id) {
+        if function.body.is_some() || checker.report.has_errors() && checker.uses.defined.contains(&id) {
             return;
         }
         let name = function.name;
@@ -119,10 +125,17 @@ impl Linker<'_, '_, '_> {
                 self.checker.program.functions[id].alias = Some(target);
                 self.checker.use_function(target, span);
             }
-            None => {
-                let error = Diagnostic::error(span, format!("the function `{name}` is not defined"));
-                self.checker.report.add(error.help(self.checker.near_function(name)));
-            }
+            None => self.undefined.push((span, id)),
+        }
+    }
+
+    /// Goes through the uses in the order of the text, since only the first errors are shown.
+    fn report_undefined(&mut self) {
+        self.undefined.sort_by_key(|(span, _)| (span.file, span.start));
+        for &(span, id) in &self.undefined {
+            let name = self.checker.program.functions[id].name;
+            let error = Diagnostic::error(span, format!("the function `{name}` is not defined"));
+            self.checker.report.add(error.help(self.checker.near_function(name)));
         }
     }
 
@@ -130,7 +143,12 @@ impl Linker<'_, '_, '_> {
         let found = library::unit_defining(name)
             .filter(|(file, _)| self.language.is_hosted() && !self.units.contains_key(file));
         let Some((file, text)) = found else { return };
-        let Some(items) = self.checker.noted((self.load)(file, text, self.has_host)) else { return };
+        let macros: &[&str] = match (self.has_host, self.sets_buffers) {
+            (false, _) => &[],
+            (true, false) => &["__HOSTED__"],
+            (true, true) => &["__HOSTED__", "__SETS_BUFFERS__"],
+        };
+        let Some(items) = self.checker.noted((self.load)(file, text, macros)) else { return };
         let user = std::mem::replace(&mut self.checker.unit, Unit::of_library());
         self.waiting.extend(self.checker.file(items).into_iter().map(|head| (head.id, (file, head))));
         self.units.insert(file, std::mem::replace(&mut self.checker.unit, user));

@@ -16,8 +16,10 @@ const STOCK: &str = "`mcjit run` on the source has it; this code is for a stock 
 impl<'a> Linker<'a, '_, '_> {
     /// Settles how the program starts, once all of the user's files are checked.
     pub(super) fn start(&mut self) -> Result<()> {
-        let mut used = self.checker.uses.functions.iter().map(|&id| &self.checker.program.functions[id]);
-        self.has_host |= used.any(|function| function.body.is_none() && library::needs_host(function.name));
+        let used = self.checker.uses.functions.iter().map(|&id| &self.checker.program.functions[id]);
+        let wanted: Vec<_> = used.filter(|function| function.body.is_none()).map(|function| function.name).collect();
+        self.has_host = self.has_host || wanted.iter().any(|name| library::needs_host(name));
+        self.sets_buffers = wanted.iter().any(|&name| matches!(name, "setbuf" | "setvbuf"));
         if let Some(span) = self.checker.uses.stderr.filter(|_| !self.has_host) {
             self.checker.report.add(Diagnostic::warning(span, "what is written to `stderr` is dropped").hint(STOCK));
         }

@@ -16,8 +16,8 @@ enum Naming {
 impl<'a> Parser<'a, '_> {
     /// Notes whether `name` is a type from here on, which decides how `name * x;` is read.
     pub(super) fn declare(&mut self, name: Name<'a>, is_type: bool) {
-        if let Some(scope) = self.scopes.last_mut().filter(|_| self.language.has_c_syntax()) {
-            scope.insert(name.text, is_type);
+        if self.language.has_c_syntax() {
+            self.scopes.bind(name.text, is_type);
         }
     }
 

@@ -9,11 +9,11 @@ mod stmt;
 
 use super::ast::{Expr, Item, Name};
 use super::lex::{self, Kind, Token};
+use super::scope::Scopes;
 use super::{Language, MAX_CHAIN, MAX_NESTING, Result, USE_C, with_stack};
 use crate::diagnostic::{self, Diagnostic, Report, Span};
 use crate::text::excerpt;
 use bumpalo::Bump;
-use rustc_hash::FxHashMap;
 
 const MISSING_BRACE: &str = "is a `}` missing above?";
 const EXTRA_BRACE: &str = "is there a `}` too many, or a `{` too few, above?";
@@ -24,8 +24,8 @@ struct Parser<'a, 't> {
     at: usize,
     language: Language,
     report: &'t mut Report,
-    /// For each open scope, whether a name declared there is a type.
-    scopes: Vec<FxHashMap<&'a str, bool>>,
+    /// For each name that is declared, whether it is a type.
+    scopes: Scopes<'a, bool>,
     /// `printc` is an operator unless the program declares that name.
     has_printc: bool,
     /// In C, so are `print` and `println`.
@@ -73,14 +73,13 @@ fn declares_printc(tokens: &[Token<'_>]) -> bool {
 
 impl<'a, 't> Parser<'a, 't> {
     fn new(arena: &'a Bump, tokens: &'t [Token<'a>], language: Language, report: &'t mut Report) -> Self {
-        let scopes = vec![FxHashMap::default()];
         Self {
             arena,
             tokens,
             at: 0,
             language,
             report,
-            scopes,
+            scopes: Scopes::default(),
             has_printc: false,
             has_print: false,
             has_println: false,
@@ -115,7 +114,7 @@ impl<'a, 't> Parser<'a, 't> {
             "printc" => self.has_printc,
             _ => false,
         };
-        is_operator && !self.scopes.iter().any(|scope| scope.contains_key(word))
+        is_operator && self.scopes.get(word).is_none()
     }
 
     fn peek(&self) -> Token<'a> {
@@ -267,9 +266,9 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
-        self.scopes.push(FxHashMap::default());
+        self.scopes.enter();
         let result = parse(self);
-        self.scopes.pop();
+        self.scopes.leave();
         result
     }
 
@@ -288,12 +287,15 @@ impl<'a, 't> Parser<'a, 't> {
 
     /// Reports `error` and skips the rest of the statement or declaration that began at `start`.
     fn recover(&mut self, error: Box<Diagnostic>, start: usize) {
-        let error = self.ml_comment(start).unwrap_or(error);
-        // At the end of the text, every construct that is still open would complain.
-        let is_final = error.kind == diagnostic::Kind::Misreading || self.tokens[start].text == "typedef";
-        if self.peek().kind != Kind::End || !self.report.has_errors() {
-            self.report.add(error);
+        // At the end of the text, or of the errors that are shown, every construct that is still open would
+        // complain. Each would also look through all that it holds.
+        if self.report.is_full() || (self.peek().kind == Kind::End && self.report.has_errors()) {
+            self.at = self.tokens.len() - 1;
+            return;
         }
+        let error = self.ml_comment(start).unwrap_or(error);
+        let is_final = error.kind == diagnostic::Kind::Misreading || self.tokens[start].text == "typedef";
+        self.report.add(error);
         // In the wrong language, with braces out of step or a type unknown, all that follows is misread.
         if is_final {
             self.report.close();

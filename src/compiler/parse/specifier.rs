@@ -52,7 +52,7 @@ fn basic_type<'a>(words: &[&str]) -> Option<Base<'a>> {
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn is_typedef_name(&self, name: &str) -> bool {
-        self.language.has_c_syntax() && self.scopes.iter().rev().find_map(|scope| scope.get(name)) == Some(&true)
+        self.language.has_c_syntax() && self.scopes.get(name) == Some(true)
     }
 
     /// Tells whether the token `count` places ahead can start a type.
@@ -82,7 +82,7 @@ impl<'a> Parser<'a, '_> {
         }
         let keywords = ["int", "char", "void", "return", "print", "else", "struct", "unsigned"].into_iter();
         let known = keywords.filter(|word| self.language.is_keyword(word));
-        let types = self.scopes.iter().flatten().filter(|&(_, &is_type)| is_type).map(|(&name, _)| name);
+        let types = self.scopes.names().filter(|name| self.scopes.get(name) == Some(true));
         let near = nearest(first.text, known.chain(types)).map(|word| format!("did you mean `{word}`?"));
         let header = header_of_type(first.text).filter(|_| self.language.has_c_syntax());
         let help = header.map(|header| format!("add `#include <{header}>`")).or(near);

@@ -7,11 +7,14 @@ use super::{Preprocessor, spell};
 use crate::compiler::lex::{self, Kind, Token};
 use crate::compiler::{Language, MAX_NESTING, Result, with_stack};
 use crate::diagnostic::Diagnostic;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 pub(super) struct Macro<'a> {
     /// A function-like macro has parameters, the last of which may be `__VA_ARGS__`.
     params: Option<Vec<&'a str>>,
+    /// The position of each parameter, by its name.
+    positions: FxHashMap<&'a str, usize>,
     body: Vec<Token<'a>>,
 }
 
@@ -45,11 +48,13 @@ impl<'a> Macro<'a> {
         }
         let body =
             rest.iter().map(|&token| if token.text == rest_name { Token { text: REST, ..token } } else { token });
-        Ok(Self { params, body: body.collect() })
+        let positions =
+            params.iter().flat_map(|params: &Vec<_>| params.iter().copied().zip(0..params.len()).rev()).collect();
+        Ok(Self { params, positions, body: body.collect() })
     }
 
     fn param(&self, token: &Token<'_>) -> Option<usize> {
-        self.params.as_ref()?.iter().position(|&param| param == token.text)
+        self.positions.get(token.text).copied()
     }
 }
 

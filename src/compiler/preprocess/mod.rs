@@ -8,7 +8,7 @@ mod expand;
 mod pragma;
 
 use super::lex::{self, Kind, Token};
-use super::{Language, Result};
+use super::{CompileOptions, Language, Result};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::text::{self, Source, excerpt};
 use bumpalo::Bump;
@@ -33,7 +33,7 @@ const PRELUDE: &str = "#define __STDC__ 1\n#define __STDC_VERSION__ 201112\n#def
 struct Preprocessor<'a, 's> {
     arena: &'a Bump,
     sources: &'s mut Vec<Source>,
-    include_folders: &'s [PathBuf],
+    options: &'s CompileOptions,
     macros: FxHashMap<&'a str, Rc<Macro<'a>>>,
     /// What `#pragma push_macro` has saved of each name: its definitions, or that it had none.
     pushed: FxHashMap<String, Vec<Option<Rc<Macro<'a>>>>>,
@@ -57,19 +57,17 @@ struct Conditional {
     has_else: bool,
 }
 
-/// Preprocesses file number `file`, which starts with the macros in `definitions`, each `NAME` or
-/// `NAME=VALUE`. Included files are added to `sources`.
+/// Preprocesses file number `file`. Included files are added to `sources`.
 pub fn run<'a>(
     arena: &'a Bump,
     sources: &mut Vec<Source>,
     file: u32,
-    definitions: &[String],
-    include_folders: &[PathBuf],
+    options: &CompileOptions,
 ) -> Result<Vec<Token<'a>>> {
     let mut preprocessor = Preprocessor {
         arena,
         sources,
-        include_folders,
+        options,
         macros: FxHashMap::default(),
         pushed: FxHashMap::default(),
         active: FxHashSet::default(),
@@ -80,7 +78,7 @@ pub fn run<'a>(
         output: Vec::new(),
     };
     let mut prelude = PRELUDE.to_owned();
-    for definition in definitions {
+    for definition in &options.definitions {
         let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
         // The comment keeps a backslash at the end of a value from joining the next line to it.
         prelude += &format!("#define {name} {value} /**/").replace('\n', " ");
@@ -216,9 +214,9 @@ impl<'a> Preprocessor<'a, '_> {
             .or(between('<', '>'))
             .ok_or_else(|| error("`#include` needs \"FILE\" or <FILE>".to_owned()))?;
         let beside = Path::new(&self.sources[span.file as usize].name).with_file_name(name);
-        let in_folders = self.include_folders.iter().map(|folder| folder.join(name));
-        let found =
-            spelling.starts_with('"').then_some(beside).into_iter().chain(in_folders).find(|path| path.is_file());
+        let in_folders = self.options.include_folders.iter().map(|folder| folder.join(name));
+        let mut places = spelling.starts_with('"').then_some(beside).into_iter().chain(in_folders);
+        let found = places.find(|path| path.is_file() && self.may_include(path));
         // The library's own headers mean each other, whatever the user's folders hold.
         let is_library = self.sources[span.file as usize].name.starts_with('<') && span.file > 0;
         let source = if let Some(path) = found.filter(|_| !is_library) {
@@ -228,7 +226,11 @@ impl<'a> Preprocessor<'a, '_> {
         } else if let Some(text) = library::header(name) {
             Source::new(format!("<{name}>"), text.to_owned())
         } else {
-            return Err(error(format!("cannot find the header {}", excerpt(&spelling))));
+            // The message is the same for a file that is out of bounds, so that it does not tell what exists.
+            let bounds = self.options.confine_includes_to.as_ref();
+            let help = bounds
+                .map(|folder| format!("only files in {} and in the folders of `-I` are included", folder.display()));
+            return Err(error(format!("cannot find the header {}", excerpt(&spelling))).help(help));
         };
         // A token takes a byte or more, and opening a file is worth many.
         self.spend(100 + source.text.len() / 2, span)?;
@@ -237,6 +239,13 @@ impl<'a> Preprocessor<'a, '_> {
             super::with_stack(|| self.file(file, depth + 1))?;
         }
         Ok(())
+    }
+
+    /// Compares real paths, so that neither `..` nor a symbolic link leads out of the allowed folders.
+    fn may_include(&self, path: &Path) -> bool {
+        let Some(root) = &self.options.confine_includes_to else { return true };
+        let mut folders = [root].into_iter().chain(&self.options.include_folders).flat_map(fs::canonicalize);
+        fs::canonicalize(path).is_ok_and(|path| folders.any(|folder| path.starts_with(folder)))
     }
 }
 

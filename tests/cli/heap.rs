@@ -1,0 +1,67 @@
+//! The allocator of the C library. Its work is counted in steps, so no test here depends on a clock.
+
+use crate::Folder;
+
+fn program(text: &str) -> Folder {
+    Folder::with("a.c", format!("#include <stdio.h>\n#include <stdlib.h>\n{text}"))
+}
+
+/// Allocates, resizes and frees at random in a heap that is often full. Each block holds its own number.
+const CHURN: &str = r#"
+int *blocks[64], sizes[64];
+unsigned seed;
+int below(int n) { seed = seed * 1103515245 + 12345; return (int)(seed / 65536) % n; }
+int main(int first) {
+  int refused = 0;
+  seed = first;
+  for (int round = 0; round < 3000; round++) {
+    int k = below(64), size = below(4) ? below(12) + 1 : below(300) + 1, *block;
+    for (int i = 0; i < sizes[k]; i++) if (blocks[k][i] != k) return printf("block %d is damaged", k);
+    if (!below(3)) { free(blocks[k]); blocks[k] = NULL, sizes[k] = 0; continue; }
+    if (!(block = realloc(blocks[k], size))) { refused++; continue; }
+    for (int i = sizes[k]; i < size; i++) block[i] = k;
+    blocks[k] = block, sizes[k] = size;
+  }
+  for (int k = 0; k < 64; k++) free(blocks[k]);
+  printf("%d %d", refused > 0, malloc(1999) != NULL);
+}"#;
+
+#[test]
+fn blocks_never_overlap_and_join_into_the_whole_heap_again() {
+    let folder = program(CHURN);
+    for flags in ["1 --jit", "2 --jit", "3 --jit", "4 --interp"] {
+        folder.run(&format!("run a.c --heap 2000 {flags}")).prints("1 1");
+    }
+}
+
+#[test]
+fn the_work_grows_with_the_number_of_calls() {
+    let bodies = [
+        // Freed blocks that are all too small, whether or not they can be joined.
+        "for (i = 0; i < n; i++) p[i] = malloc(40); for (i = 0; i < n; i++) free(p[i]); for (i = 0; i < n; i++) malloc(50);",
+        "for (i = 0; i < n; i++) p[i] = malloc(48), malloc(1); for (i = 0; i < n; i++) free(p[i]); for (i = 0; i < n; i++) malloc(49);",
+        // Two arrays that grow by turns.
+        "for (i = 1; i < n; i++) p[0] = realloc(p[0], i), p[1] = realloc(p[1], i), malloc(3);",
+        // Requests that fail.
+        "for (i = 0; i < n; i++) p[i] = malloc(2); for (i = 0; i < n; i += 2) free(p[i]), malloc(8388600);",
+    ];
+    for body in bodies {
+        let folder = program(&format!("int *p[4000], i; int main(int n) {{ {body} }}"));
+        let steps = |n: u32| -> u64 {
+            let done = folder.run(&format!("run a.c {n} --interp --max-steps 100000000 --stats"));
+            assert_eq!(done.status, 0, "{done:?}");
+            done.stderr.lines().find_map(|line| line.strip_prefix("steps: ")).unwrap().parse().unwrap()
+        };
+        assert!(steps(3000) < 13 * steps(300), "{body}");
+    }
+}
+
+#[test]
+fn a_block_grows_where_it_lies_if_the_next_is_free() {
+    let text = r#"int main(void) {
+      int *a = malloc(100), *b = malloc(100), *c = malloc(100);
+      free(b);
+      printf("%d %d", realloc(a, 200) == a, realloc(c, 5000) == c);
+    }"#;
+    program(text).run("run a.c --check").prints("1 1");
+}
