@@ -16,7 +16,7 @@ use std::time::Instant;
 pub struct World<'a> {
     /// What the program prints.
     pub output: Output<'a>,
-    /// From this time on, a call to the host faults. A few calls can take longer than many steps.
+    /// From this time on, a call to the host faults in this attempt. A few calls can take longer than many steps.
     pub deadline: Option<Instant>,
     journal: Journal,
     descriptors: Descriptors<'a>,
@@ -42,6 +42,7 @@ impl<'a> World<'a> {
     /// Prepares for the program to run again from its start. Until it gets further than any attempt
     /// before it, nothing that it prints or calls has an effect.
     pub fn restart(&mut self) -> io::Result<()> {
+        self.deadline = None;
         self.journal.restart()?;
         self.output.restart()
     }

@@ -42,8 +42,7 @@ fn natively(run: &Run<'_>, first: &Outcome, machine: &mut Machine<'_, '_>, chain
     if run.options.engine == super::Engine::Interpreter || stats.replay.is_some() || is_brief {
         return None;
     }
-    let job = super::job(&run.program.code, run.args, run.options);
-    baseline::run(&job, machine, Some(&mut |state| _ = chain.follow(state)), &mut Tally::default()).ok()
+    baseline::run(&run.job(), machine, Some(&mut |state| _ = chain.follow(state)), &mut Tally::default()).ok()
 }
 
 #[cfg(not(jit))]

@@ -66,6 +66,12 @@ impl<'a> Run<'a> {
         Self { ends_process: true, ..self }
     }
 
+    /// Returns what the JIT is to compile.
+    #[cfg(jit)]
+    fn job(&self) -> crate::jit::Job<'a> {
+        crate::jit::Job { limits: self.limits, ..job(&self.program.code, self.args, self.options) }
+    }
+
     /// Starts an attempt.
     pub fn machine<'m, 'world>(&'m self, world: &'m mut World<'world>) -> Result<Machine<'m, 'world>, Error> {
         Machine::new(&self.program.code, self.args, self.limits, world)
@@ -134,14 +140,14 @@ impl Stats {
     }
 }
 
-/// Returns what the JIT is to compile for a run.
+/// Returns what the JIT is to compile for a run without limits on its steps and time.
 #[cfg(jit)]
 pub(crate) fn job<'a>(code: &'a crate::code::Code, args: &'a [i32], options: &'a RunOptions) -> crate::jit::Job<'a> {
     crate::jit::Job {
         code,
         args,
         knows_args: true,
-        words: options.stack_words,
+        limits: Limits::new(options.stack_words, None, None),
         disabled_passes: &options.disabled_passes,
         routines: crate::compiler::routines::all,
         cancel: None,

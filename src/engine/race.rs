@@ -24,9 +24,10 @@ pub fn run(run: &Run<'_>, machine: &mut Machine<'_, '_>, tally: &mut Tally) -> W
     let cancel = Arc::new(AtomicBool::new(false));
     let (code, args, options, is_cancelled) =
         (Arc::clone(&run.program.code), run.args.to_vec(), run.options.clone(), Arc::clone(&cancel));
+    let limits = run.limits;
     let compile = move || {
         let mut tally = Tally::default();
-        (jit::compile(&Job { cancel: Some(&is_cancelled), ..job(&code, &args, &options) }, &mut tally), tally)
+        (jit::compile(&Job { cancel: Some(&is_cancelled), limits, ..job(&code, &args, &options) }, &mut tally), tally)
     };
     let compiler = jit::has_room_for_thread().then(|| thread::Builder::new().spawn(compile).ok()).flatten();
     while compiler.as_ref().is_some_and(|compiler| !compiler.is_finished()) {
@@ -40,7 +41,7 @@ pub fn run(run: &Run<'_>, machine: &mut Machine<'_, '_>, tally: &mut Tally) -> W
     }
     // Without a thread of its own, the compiler takes this one.
     let Some((native, counts)) = compiler.and_then(|compiler| compiler.join().ok()) else {
-        return Winner::Compiler(jit::compile(&job(&run.program.code, run.args, run.options), tally));
+        return Winner::Compiler(jit::compile(&run.job(), tally));
     };
     *tally = counts;
     Winner::Compiler(native)

@@ -5,19 +5,15 @@
 //! program, so the interpreter finishes a long run only if the system allows no native code.
 
 use super::race::{self, Winner};
-use super::{Engine, Run, Stats, Tier, job};
+use super::{Engine, Run, Stats, Tier};
 use crate::error::Error;
-use crate::jit::{self, Job, Native, Refusal, Tally};
+use crate::jit::{self, Finished, Job, Native, Refusal, Tally};
 use crate::machine::{Halt, Machine};
 use mcjit_runtime::{Memory, World};
 
-/// The baseline tier compiles on the run's own thread, so the interpreter first gets about as long as
-/// that takes.
-const HEAD_START_ON_BASELINE: u64 = 1_000_000;
-
 /// Runs the program with one of the engines that make native code.
 pub fn run(run: &Run<'_>, world: &mut World<'_>, stats: &mut Stats) -> Result<Halt, Error> {
-    let mut tiers = Tiers { run, job: job(&run.program.code, run.args, run.options), stats, tally: Tally::default() };
+    let mut tiers = Tiers { run, job: run.job(), stats, tally: Tally::default() };
     let halt = tiers.start(world);
     (tiers.stats.compile_time, tiers.stats.passes) = (tiers.tally.time, tiers.tally.passes);
     halt
@@ -33,10 +29,8 @@ struct Tiers<'a> {
 impl Tiers<'_> {
     fn start(&mut self, world: &mut World<'_>) -> Result<Halt, Error> {
         let Run { options, limits, .. } = *self.run;
-        // Optimised code has no counter of steps, and so no place to look at the clock either. A memory
-        // of an impossible size is left for the machine to report.
-        let may_optimise = !limits.can_end_a_run() && (1..=Memory::MAX_WORDS).contains(&limits.words);
-        if options.engine == Engine::Jit && may_optimise {
+        // A memory of an impossible size is left for the machine to report.
+        if options.engine == Engine::Jit && (1..=Memory::MAX_WORDS).contains(&limits.words) {
             let native = jit::compile(&self.job, &mut self.tally);
             return self.optimised(native, world);
         }
@@ -44,13 +38,11 @@ impl Tiers<'_> {
         if options.engine != Engine::Auto {
             return Ok(self.baseline(&mut machine));
         }
-        if !may_optimise {
-            let halt = machine.run_for(HEAD_START_ON_BASELINE, &mut ());
-            self.stats.steps = Some(machine.steps);
-            return Ok(halt.unwrap_or_else(|| self.baseline(&mut machine)));
-        }
         match race::run(self.run, &mut machine, &mut self.tally) {
-            Winner::Interpreter(halt) => Ok(halt),
+            Winner::Interpreter(halt) => {
+                self.stats.take_from(&mut machine);
+                Ok(halt)
+            }
             Winner::Compiler(Err(refusal)) => Ok(self.fall_back(refusal, &mut machine)),
             Winner::Compiler(_) if !machine.world.can_restart() => Ok(self.baseline(&mut machine)),
             Winner::Compiler(native) => {
@@ -62,8 +54,8 @@ impl Tiers<'_> {
 
     fn optimised(&mut self, native: Result<Native, Refusal>, world: &mut World<'_>) -> Result<Halt, Error> {
         match native.and_then(|native| jit::run(&self.job, native, world, &mut self.tally)) {
-            Ok(halt) => {
-                (self.stats.native, self.stats.tier) = (true, Some(Tier::Optimised));
+            Ok(Finished { halt, steps }) => {
+                (self.stats.native, self.stats.tier, self.stats.steps) = (true, Some(Tier::Optimised), steps);
                 Ok(halt)
             }
             Err(refusal) if !world.can_restart() => {

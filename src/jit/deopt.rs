@@ -5,14 +5,22 @@
 //! calls to the host are answered from a journal. A check is then one comparison and a cold branch.
 
 use super::containment::contain;
+use super::cranelift::Ended;
 use super::ir::Exit;
 use super::pass_manager::POINTS_TO;
 use super::{Job, Native, Refusal, Tally, compile};
 use crate::machine::Halt;
 use mcjit_runtime::{Fault, FaultKind, World};
 
+/// A run that optimised code has taken to its end.
+pub struct Finished {
+    pub halt: Halt,
+    /// They are counted only under a step limit.
+    pub steps: Option<u64>,
+}
+
 /// Runs a compiled program, or says why it must start again in the baseline tier.
-pub fn run(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
+pub fn run(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tally) -> Result<Finished, Refusal> {
     let predicts = !job.disabled_passes.iter().any(|pass| pass == POINTS_TO);
     match attempt(job, native, world, tally) {
         // The address may be right, and only the prediction for its pointer wrong.
@@ -26,18 +34,33 @@ pub fn run(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tal
     }
 }
 
-fn attempt(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tally) -> Result<Halt, Refusal> {
+fn attempt(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tally) -> Result<Finished, Refusal> {
     let linked = tally.timed(|| contain(|| native.link()))?;
-    let departure = match world.restart().and_then(|()| linked.run(world)) {
-        Ok(departure) => departure,
-        Err(error) => return Ok(Halt::Write(error)),
+    let ended = match world.restart() {
+        Ok(()) => linked.run(world)?,
+        Err(error) => Err(error),
+    };
+    let Ended { departure, steps } = match ended {
+        Ok(ended) => ended,
+        Err(error) => return Ok(Finished { halt: Halt::Write(error), steps: None }),
     };
     let ((exit, pc), word) = (Exit::decode(departure.exit), departure.word);
-    match exit {
-        Exit::Stop => Ok(Halt::Stop(Some(word))),
-        Exit::StopEmpty => Ok(Halt::Stop(None)),
-        Exit::DivisionByZero => Ok(Halt::Fault(Fault { kind: FaultKind::DivisionByZero, pc })),
-        Exit::Address if word as usize >= job.words => Ok(Halt::Fault(Fault { kind: FaultKind::BadAddress(word), pc })),
-        _ => Err(Refusal::Deoptimised(exit, pc)),
+    let fault = |kind| Halt::Fault(Fault { kind, pc });
+    let halt = match exit {
+        Exit::Stop => Some(Halt::Stop(Some(word))),
+        Exit::StopEmpty => Some(Halt::Stop(None)),
+        Exit::DivisionByZero => Some(fault(FaultKind::DivisionByZero)),
+        Exit::Address if word as usize >= job.limits.words => Some(fault(FaultKind::BadAddress(word))),
+        _ => None,
+    };
+    let is_counted = !job.counts_steps() || (matches!(halt, Some(Halt::Stop(_))) && steps <= job.limits.max_steps);
+    match halt {
+        Some(halt) if is_counted => Ok(Finished { halt, steps }),
+        // There is no time left for a restart.
+        _ if job.limits.is_past_deadline() => {
+            Ok(Finished { halt: fault(FaultKind::TimeLimit), steps: steps.min(job.limits.max_steps) })
+        }
+        Some(_) => Err(Refusal::Deoptimised(Exit::Limit, pc)),
+        None => Err(Refusal::Deoptimised(exit, pc)),
     }
 }

@@ -153,10 +153,10 @@ fn located_lines(id: FuncId, function: &Function, legend: &OnlyNames<'_>) -> Vec
 }
 
 fn generate(mut program: Program, job: &Job<'_>) -> Result<Vec<NativeFunction>, Refusal> {
-    let isa = cranelift::isa(cranelift::Optimiser::Off)?;
+    let isa = cranelift::isa(cranelift::Optimiser::Off, job.counts_steps())?;
     let entries: Vec<_> = program.functions.values().map(|function| function.entry).collect();
     let describe = |(id, function): (FuncId, &mut Function)| {
-        cranelift::describe(function.entry, cranelift::lower(id, function, &*isa, job.words), &*isa, &entries)
+        cranelift::describe(function.entry, cranelift::lower(id, function, &*isa, job.limits), &*isa, &entries)
     };
     program.functions.iter_mut().map(describe).collect()
 }

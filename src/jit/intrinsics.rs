@@ -23,7 +23,11 @@ impl Intrinsic {
         // Compiling the routines takes time, so look at them only if there is a candidate: each
         // ends by clearing its frame.
         let mut runs = function.nodes.as_values_slice().chunk_by(|a, b| a.instr == b.instr);
-        if function.params != 2 || !runs.any(|run| run.len() > 4 && run[0].instr == Instr::Csti(0)) {
+        // To count its steps, a routine must really be run.
+        if job.counts_steps()
+            || function.params != 2
+            || !runs.any(|run| run.len() > 4 && run[0].instr == Instr::Csti(0))
+        {
             return None;
         }
         let routine = (job.routines)().iter().find(|routine| routine.is_at(job.code, function.entry))?;

@@ -2,6 +2,7 @@
 
 use super::Refusal;
 use crate::code::{Code, routine::Routine};
+use crate::machine::Limits;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 #[derive(Clone, Copy)]
@@ -10,8 +11,8 @@ pub struct Job<'a> {
     pub args: &'a [i32],
     /// Whether `main` is compiled for just these arguments.
     pub knows_args: bool,
-    /// The size of the memory.
-    pub words: usize,
+    /// The size of the memory, and the limits that the code must keep. Compiling ends at the deadline too.
+    pub limits: Limits,
     /// Returns the routines that single instructions may replace.
     pub routines: fn() -> &'static [Routine],
     /// The names of the passes to leave out.
@@ -21,8 +22,13 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Fails if the job has been cancelled.
+    /// Fails if the job has been cancelled, or its time is up.
     pub(super) fn go_on(&self) -> Result<(), Refusal> {
-        if self.cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed)) { Err(Refusal::Cancelled) } else { Ok(()) }
+        let is_cancelled = self.cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed));
+        if is_cancelled || self.limits.is_past_deadline() { Err(Refusal::Cancelled) } else { Ok(()) }
+    }
+
+    pub(super) fn counts_steps(&self) -> bool {
+        self.limits.max_steps.is_some()
     }
 }

@@ -31,7 +31,7 @@ pub use containment::silence_contained_panics;
 pub use cranelift::Native;
 #[cfg(feature = "cli")]
 pub use cranelift::NativeFunction;
-pub use deopt::run;
+pub use deopt::{Finished, run};
 #[cfg(feature = "cli")]
 pub use dump::{Detail, Symbols, TOP_LEVEL_NAME, describe, describe_with_passes, dump};
 pub use job::Job;
@@ -62,13 +62,13 @@ pub fn pass_names() -> Vec<&'static str> {
 pub fn compile(job: &Job<'_>, tally: &mut Tally) -> Result<Native, Refusal> {
     cranelift::check_system(BYTES_PER_WORD * job.code.words().len())?;
     PassManager::tallied(job, tally, |passes| {
-        let isa = cranelift::isa(cranelift::Optimiser::Off)?;
+        let isa = cranelift::isa(cranelift::Optimiser::Off, job.counts_steps())?;
         // After the passes come Cranelift's IR and machine code.
         let (program, calls, objects) =
             run_passes(job, passes, |id, function, generator: &mut cranelift::Generator| {
-                generator.compile(cranelift::lower(id, function, &*isa, job.words), &*isa)
+                generator.compile(cranelift::lower(id, function, &*isa, job.limits), &*isa)
             })?;
-        Ok(Native::new(isa, objects, program, &calls, job.words))
+        Ok(Native::new(isa, objects, program, &calls, job.limits))
     })
 }
 

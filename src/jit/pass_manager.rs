@@ -8,7 +8,6 @@ use super::analysis::verifier::{verify, verify_calls};
 use super::containment::contain;
 use super::ir::{FuncId, Function, Program};
 use super::{Job, Refusal};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -51,15 +50,14 @@ pub type Watcher<'a> = &'a (dyn Fn(&'static str, FuncId, &Function) + Sync);
 
 #[derive(Default)]
 pub struct PassManager<'a> {
-    disabled: &'a [String],
-    cancel: Option<&'a AtomicBool>,
+    job: Option<Job<'a>>,
     watcher: Option<Watcher<'a>>,
     counts: Mutex<Tally>,
 }
 
 impl<'a> PassManager<'a> {
     pub fn new(job: &Job<'a>, watcher: Option<Watcher<'a>>) -> Self {
-        Self { disabled: job.disabled_passes, cancel: job.cancel, watcher, counts: Mutex::default() }
+        Self { job: Some(*job), watcher, counts: Mutex::default() }
     }
 
     /// Calls `work`, and adds its time and the counts of its passes to `tally`.
@@ -75,8 +73,12 @@ impl<'a> PassManager<'a> {
         result
     }
 
+    pub fn counts_steps(&self) -> bool {
+        self.job.is_some_and(|job| job.counts_steps())
+    }
+
     pub fn is_enabled(&self, pass: &str) -> bool {
-        !self.disabled.iter().any(|name| name == pass)
+        !self.job.iter().flat_map(|job| job.disabled_passes).any(|name| name == pass)
     }
 
     pub fn count(&self, pass: &'static str, count: usize) {
@@ -85,7 +87,7 @@ impl<'a> PassManager<'a> {
 
     /// Runs a pass unless it is disabled or the job is cancelled, and returns how often it fired.
     pub fn run(&self, pass: Pass, id: FuncId, function: &mut Function) -> usize {
-        if !self.is_enabled(pass.name) || self.cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
+        if !self.is_enabled(pass.name) || self.job.is_some_and(|job| job.go_on().is_err()) {
             return 0;
         }
         let count = (pass.run)(function);

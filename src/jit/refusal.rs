@@ -34,12 +34,14 @@ impl Refusal {
         matches!(self, Self::Generator(_) | Self::Panic(_) | Self::NoExecutableMemory(_))
     }
 
-    /// Tells whether the user should hear of it. A full stack or an invalid instruction is about to
+    /// Tells whether the user should hear of it. A full stack, a limit or an invalid instruction is about to
     /// be reported as a fault, or else is nothing that the program did wrong.
     #[cfg(feature = "cli")]
     pub fn is_worth_a_note(&self) -> bool {
-        let is_silent = |exit| matches!(exit, Exit::StackFull | Exit::InvalidInstruction | Exit::WrongArguments);
-        !matches!(*self, Self::Deoptimised(exit, _) if is_silent(exit)) && *self != Self::StackTooSmall
+        let is_silent =
+            |exit| matches!(exit, Exit::StackFull | Exit::InvalidInstruction | Exit::WrongArguments | Exit::Limit);
+        !matches!(*self, Self::Deoptimised(exit, _) if is_silent(exit))
+            && !matches!(self, Self::StackTooSmall | Self::Cancelled)
     }
 
     /// Returns the instruction at which running code gave up.
@@ -65,7 +67,7 @@ impl fmt::Display for Refusal {
             Self::TooIntricate => f.write_str("a function has too many arrays, variables or nested loops"),
             Self::Panic(message) => write!(f, "the JIT has failed, which is a bug in mcjit: {message}"),
             Self::NoExecutableMemory(message) => write!(f, "the system allows no executable memory: {message}"),
-            Self::Cancelled => f.write_str("it is no longer wanted"),
+            Self::Cancelled => f.write_str("the run ended while it was being compiled"),
             Self::Generator(message) => write!(f, "Cranelift refuses it: {message}"),
             Self::Load(message) => write!(f, "native code cannot be loaded: {message}"),
             Self::Deoptimised(exit, pc) => write!(f, "{} at address {pc}", exit.reason()),

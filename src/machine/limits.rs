@@ -22,6 +22,10 @@ impl Limits {
         Self { words, max_steps, deadline: timeout.and_then(|timeout| now()?.checked_add(timeout)) }
     }
 
+    pub fn is_past_deadline(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
     /// Tells whether the steps or the time can run out.
     pub fn can_end_a_run(&self) -> bool {
         self.max_steps.is_some() || self.deadline.is_some()

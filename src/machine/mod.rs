@@ -13,7 +13,6 @@ pub use state::{Halt, Interrupt, NO_FRAME, Observer, Registers, State};
 use crate::code::Code;
 use crate::error::Error;
 use mcjit_runtime::{Fault, FaultKind, Memory, Output, World};
-use std::time::Instant;
 
 /// The interpreter looks at the clock after this many steps, or sooner if a step can take long.
 const CLOCK_INTERVAL: u64 = 1 << 14;
@@ -86,7 +85,7 @@ impl<'a, 'world> Machine<'a, 'world> {
         let (left, pc) = (self.limits.max_steps.unwrap_or(u64::MAX) - self.steps, self.registers.pc);
         if left == 0 {
             Err(Fault { kind: FaultKind::StepLimit, pc })
-        } else if self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self.limits.is_past_deadline() {
             Err(Fault { kind: FaultKind::TimeLimit, pc })
         } else {
             Ok(wanted.min(left))

@@ -106,3 +106,46 @@ fn a_tested_source_includes_only_from_its_folder_and_those_that_are_named() {
     assert!(refused.status == 3 && refused.stdout.contains("cannot find the header \"../../other"), "{refused:?}");
     assert_eq!(folder.run("test class -I other").status, 0);
 }
+
+#[test]
+fn optimised_code_counts_its_steps_exactly() {
+    let source = "int a[100];
+        int fib(int n) { if (n < 2) return n; return fib(n - 1) + fib(n - 2); }
+        void main(int n) {
+          int i, sum = 0;
+          for (i = 0; i < n; i++) a[i] = i * 7 % 10;
+          for (i = 0; i < n; i++) if (a[i] > 4) sum = sum + a[i];
+          print sum & fib(12);
+        }";
+    let folder = Folder::with("a.c", source);
+    let expected = folder.run("run a.c 99 --interp --max-steps 1000000 --stats");
+    let steps = expected.stderr.lines().find_map(|line| line.strip_prefix("steps: ")).unwrap();
+    let found = folder.run(&format!("run a.c 99 --jit --max-steps {steps} --timeout 1000 --stats"));
+    found.prints(&expected.stdout);
+    for part in ["tier: optimised", &format!("steps: {steps}\n"), "loop-vectorisation"] {
+        found.fails(0, part);
+    }
+    let fewer = steps.parse::<u64>().unwrap() - 1;
+    folder.run(&format!("run a.c 99 --jit --max-steps {fewer}")).fails(3, "step limit");
+}
+
+#[test]
+fn optimised_code_notices_each_limit_however_it_runs_on() {
+    let doubling: String = (0..60).map(|n| format!("int f{n}() {{ return f{0}() + f{0}(); }}\n", n + 1)).collect();
+    let programs = [
+        ("a.c", "int a[1000]; void main() { int i; while (1) for (i = 0; i < 1000; i++) a[i]++; }".to_owned()),
+        (
+            "a.c",
+            "int f(int n) { if (n < 2) return n; return f(n - 1) + f(n - 2); } void main() { print f(90); }".to_owned(),
+        ),
+        ("a.c", format!("{doubling} int f60() {{ return 1; }} void main() {{ print f0(); }}")),
+        ("a.lst", "CALL 0 f; STOP; f: TCALL 0 0 g; g: TCALL 0 0 f".to_owned()),
+        // A cycle with two entries is no natural loop.
+        ("a.lst", "INCSP 1; DUP; IFZERO b; a: CSTI 1; ADD; b: CSTI 3; MUL; GOTO a".to_owned()),
+    ];
+    for (name, text) in programs {
+        let folder = Folder::with(name, text);
+        folder.run(&format!("run {name} --jit --timeout 0.5")).fails(3, "error: time limit at address");
+        folder.run(&format!("run {name} --jit --max-steps 100000")).fails(3, "error: step limit at address");
+    }
+}

@@ -65,6 +65,9 @@ impl Setup {
     pub fn run_with_passes_off(&self, program: &Program) -> Checked<Run> {
         let run = self.run_with(program, |options| {
             (options.engine, options.disabled_passes) = (Engine::Jit, self.disabled_passes.clone());
+            // This limit is never reached, but the code polls for it.
+            options.timeout =
+                self.disabled_passes.len().is_multiple_of(2).then_some(std::time::Duration::from_secs(100_000));
         })?;
         let is_disabled = |pass: &str| self.disabled_passes.iter().any(|name| name == pass);
         match run.outcome.stats.passes.iter().find(|(pass, changes)| *changes > 0 && is_disabled(pass)) {
@@ -119,7 +122,7 @@ impl Setup {
         let limited =
             |engine| self.run_with(program, |options| (options.engine, options.max_steps) = (engine, Some(steps)));
         let reference = self.interpret(program, steps, false)?;
-        for engine in [Engine::Jit, Engine::Auto] {
+        for engine in [Engine::Jit, Engine::Baseline, Engine::Auto] {
             let who = format!("{engine:?} with `--max-steps {steps}`");
             let (expected, found) = match (&reference, limited(engine)) {
                 (None, Err(error)) if self.is_refusal_of_arguments(&error) => continue,
@@ -131,6 +134,9 @@ impl Setup {
             if wanted != counted {
                 return Err(format!("{who} counts {counted:?} steps, not {wanted:?}"));
             }
+            if engine == Engine::Jit && found.outcome.stats.tier == Some(Tier::Optimised) {
+                tally.count("optimised under a step limit");
+            }
         }
         tally.count(if reference.is_some() { "compared under a step limit" } else { "arguments refused" });
         Ok(())
@@ -141,7 +147,6 @@ impl Setup {
     pub fn compare(&self, program: &Program, tally: &mut Tally) -> Checked<Option<Run>> {
         tally.count("runs");
         let Some(expected) = self.reference(program, false)? else {
-            // The default engine hands the run to the baseline tier after a million steps.
             self.compare_under_limit(program, STEP_BUDGET + STEP_BUDGET / 10, tally)?;
             tally.count("inconclusive");
             return Ok(None);
@@ -149,10 +154,16 @@ impl Setup {
         expected.same_as(&self.run(program, Engine::Interpreter)?, "the interpreter without a step limit")?;
         expected.same_as(&self.run(program, Engine::Baseline)?, "the baseline tier")?;
         expected.same_as(&self.run(program, Engine::Auto)?, "the default engine")?;
-        // Just enough steps, one too few, and somewhere on the way.
+        // Just enough steps, and then one too few or somewhere on the way.
         let steps = expected.outcome.stats.steps.ok_or("the steps are not counted")?;
-        let limits = [steps, steps.saturating_sub(1), steps * 5 / 8];
-        self.compare_under_limit(program, limits[(steps % 3) as usize], tally)?;
+        self.compare_under_limit(program, steps, tally)?;
+        if steps % 2 == 0 {
+            self.compare_under_limit(
+                program,
+                if steps % 4 == 0 { steps.saturating_sub(1) } else { steps * 5 / 8 },
+                tally,
+            )?;
+        }
         let jit = self.run(program, Engine::Jit)?;
         expected.same_as(&jit, "the JIT without `--disable-pass`")?;
         let partial = self.run_with_passes_off(program)?;

@@ -9,7 +9,6 @@
 use crate::code::{Code, Effect, Instr, LINK_WORDS, Pc};
 use crate::jit::Job;
 use crate::jit::intrinsics::{self, Intrinsic};
-use crate::machine::Limits;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -54,9 +53,8 @@ enum Start {
 }
 
 impl Layout {
-    pub fn of(job: &Job<'_>, limits: &Limits) -> Self {
-        // To count its steps, a routine must really be run.
-        let intrinsics = if limits.max_steps.is_some() { FxHashMap::default() } else { intrinsics::all(job) };
+    pub fn of(job: &Job<'_>) -> Self {
+        let intrinsics = intrinsics::all(job);
         let (code, starts) = (job.code, starts(job.code));
         let mut layout =
             Self { blocks: Vec::new(), numbers: vec![NO_BLOCK; starts.len()], chunks: PrimaryMap::new(), intrinsics };

@@ -37,8 +37,8 @@ pub fn run(
     let limits = machine.limits;
     let settings =
         Settings { words: limits.words, counts_steps: limits.can_end_a_run(), reports_calls: watcher.is_some() };
-    let layout = tally.timed(|| contain(|| Ok(Layout::of(job, &limits))))?;
-    let (isa, mut generator) = (cranelift::isa(Optimiser::On)?, Generator::default());
+    let layout = tally.timed(|| contain(|| Ok(Layout::of(job))))?;
+    let (isa, mut generator) = (cranelift::isa(Optimiser::On, false)?, Generator::default());
     cranelift::check_system(0)?;
     let mut chunks = SecondaryMap::<ChunkId, Option<Rc<Chunk>>>::new();
     loop {

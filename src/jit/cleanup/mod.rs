@@ -6,6 +6,7 @@
 mod fold;
 mod gvn;
 mod simplify_cfg;
+mod spend_placement;
 
 use super::analysis::Liveness;
 use super::ir::{FuncId, Function};
@@ -28,11 +29,21 @@ pub fn run(id: FuncId, function: &mut Function, passes: &PassManager<'_>) {
         blocks.map(|block| block.params.len() + block.end.edges().len().saturating_sub(1)).sum::<usize>()
     };
     for _ in 0..ROUNDS {
+        place_spends(id, function, passes);
         let before = outline(function);
         PASSES.into_iter().for_each(|pass| _ = passes.run(pass, id, function));
         // One walk of `gvn` sees all there is to see, unless a branch or a parameter has gone since.
         if outline(function) == before {
             break;
         }
+    }
+    place_spends(id, function, passes);
+}
+
+/// Before the other passes, this empties blocks for them. After them, it adds up what they have joined.
+fn place_spends(id: FuncId, function: &mut Function, passes: &PassManager<'_>) {
+    if passes.counts_steps() {
+        spend_placement::run(function);
+        passes.finish("spend-placement", id, function);
     }
 }

@@ -85,7 +85,7 @@ mod tests {
         let bytes = vec![0; 2 * MARGIN + LINE];
         let object = Object { bytes, relocations: Vec::new(), frame_bytes: 0 };
         for count in [4, 12, 50] {
-            let (isa, objects) = (isa(Optimiser::Off).unwrap(), std::iter::repeat_n(&object, count));
+            let (isa, objects) = (isa(Optimiser::Off, false).unwrap(), std::iter::repeat_n(&object, count));
             let loaded = Executable::new(&isa, objects, [].into_iter(), |module| {
                 (0..count).try_fold(FuncId::from_u32(0), |_, _| {
                     let id = declare(module)?;

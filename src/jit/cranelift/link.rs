@@ -11,18 +11,23 @@ use super::{Generator, Object, lower};
 use crate::jit::Refusal;
 use crate::jit::analysis::CallGraph;
 use crate::jit::ir::{self, Program};
+use crate::machine::Limits;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_entity::PrimaryMap;
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Linkage, Module, ModuleRelocTarget};
 use mcjit_runtime::World;
 use mcjit_runtime::native::{Departure, Runner, Service};
-use std::{io, sync::Arc};
+use std::sync::atomic::{AtomicI64, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, mpsc};
+use std::{io, thread, time::Instant};
 
 /// The native stack may be this many times as large as the machine's memory, and always the smaller
 /// size. A recursion that would need more goes to the baseline tier, which needs no native stack.
 const STACK_PER_MEMORY: usize = 3;
 const SMALL_STACK_BYTES: usize = 8 << 20;
+/// The stack of the thread that waits for the deadline. A small one fits under a limit on memory.
+const ALARM_STACK_BYTES: usize = 64 << 10;
 
 /// A compiled program.
 pub struct Native {
@@ -32,8 +37,8 @@ pub struct Native {
     data: Vec<(i32, i32)>,
     /// The code has the addresses of these tables in it.
     tables: Vec<Arc<[i32]>>,
-    /// The size of the memory, and how much of it holds no frames.
-    words: usize,
+    limits: Limits,
+    /// How much of the memory holds no frames.
     globals: usize,
 }
 
@@ -41,8 +46,27 @@ pub struct Native {
 pub struct Linked {
     runner: Runner,
     code: Executable,
-    _limit: Box<u32>,
+    limits: Limits,
+    shared: Box<Shared>,
     _tables: Vec<Arc<[i32]>>,
+}
+
+/// The words behind [`Data::Limit`] and [`Data::Steps`].
+struct Shared {
+    limit: AtomicU32,
+    steps: AtomicI64,
+}
+
+/// How native code has ended.
+pub struct Ended {
+    pub departure: Departure,
+    /// The steps that it has counted under a step limit. They are exact only at a `STOP`.
+    pub steps: Option<u64>,
+}
+
+/// No run lives to take more steps than an `i64` counts.
+fn allowed_steps(limits: &Limits) -> i64 {
+    limits.max_steps.map_or(0, |steps| steps.min(i64::MAX as u64 / 2) as i64)
 }
 
 impl Native {
@@ -51,7 +75,7 @@ impl Native {
         objects: PrimaryMap<ir::FuncId, Object>,
         program: Program,
         calls: &CallGraph,
-        words: usize,
+        limits: Limits,
     ) -> Self {
         let advance = |id| {
             let nested = program.functions[id].calls().filter(|call| calls.is_cyclic[id] && !call.is_tail);
@@ -62,7 +86,7 @@ impl Native {
         let tables = ops
             .filter_map(|op| if let ir::Op::Lookup(_, table) = op { Some(Arc::clone(table)) } else { None })
             .collect();
-        Self { isa, functions, tables, data: program.data, words, globals: program.globals.words as usize }
+        Self { isa, functions, tables, data: program.data, limits, globals: program.globals.words as usize }
     }
 
     pub fn link(&self) -> Result<Linked, Refusal> {
@@ -74,11 +98,12 @@ impl Native {
             .filter_map(|(object, advance)| Some(object.frame_bytes.div_ceil((*advance)?)))
             .max()
             .unwrap_or(0);
-        let deepest =
-            (per_word * (self.words - self.globals)).min((STACK_PER_MEMORY * 4 * self.words).max(SMALL_STACK_BYTES));
-        let (mut runner, stack_bytes) = Runner::new(self.words, once + deepest, once).map_err(Refusal::load)?;
-        let frames = (stack_bytes - once).checked_div(per_word).unwrap_or(self.words);
-        let limit = Box::new(self.words.min(self.globals + frames) as u32);
+        let deepest = (per_word * (self.limits.words - self.globals))
+            .min((STACK_PER_MEMORY * 4 * self.limits.words).max(SMALL_STACK_BYTES));
+        let (mut runner, stack_bytes) = Runner::new(self.limits.words, once + deepest, once).map_err(Refusal::load)?;
+        let frames = (stack_bytes - once).checked_div(per_word).unwrap_or(self.limits.words);
+        let limit = self.limits.words.min(self.globals + frames).max(1) as u32;
+        let shared = Box::new(Shared { limit: limit.into(), steps: allowed_steps(&self.limits).into() });
         self.data.iter().for_each(|&(address, word)| runner.memory()[address as usize] = word);
 
         let services = Service::ALL.map(|service| (format!("{service:?}"), service.address()));
@@ -86,7 +111,8 @@ impl Native {
             let address = match data {
                 Data::Memory => runner.memory().as_mut_ptr().cast(),
                 Data::Tags => runner.tags(),
-                Data::Limit => (&raw const *limit).cast_mut().cast(),
+                Data::Limit => shared.limit.as_ptr().cast(),
+                Data::Steps => shared.steps.as_ptr().cast(),
             };
             (format!("{data:?}"), address.cast_const())
         });
@@ -95,7 +121,7 @@ impl Native {
         let code = Executable::new(&self.isa, self.objects().chain(&stub), symbols, |module| {
             self.define(module, stub.as_ref())
         })?;
-        Ok(Linked { runner, code, _limit: limit, _tables: self.tables.clone() })
+        Ok(Linked { runner, code, limits: self.limits, shared, _tables: self.tables.clone() })
     }
 
     fn objects(&self) -> impl Iterator<Item = &Object> {
@@ -131,10 +157,34 @@ impl Native {
 }
 
 impl Linked {
-    pub fn run(self, world: &mut World<'_>) -> io::Result<Departure> {
-        // SAFETY: the top level is a C function without parameters that ends by leaving. Each of
-        // its accesses is checked or proven to lie in the memory, and `link` has sized the stack
-        // for the deepest recursion that the checks of the limit allow.
-        unsafe { self.runner.run(self.code.entry(), world) }
+    /// The inner error is one of the output or the host.
+    pub fn run(self, world: &mut World<'_>) -> Result<io::Result<Ended>, Refusal> {
+        let Self { runner, code, limits, shared, _tables } = self;
+        let departure = thread::scope(|scope| {
+            // Dropping the sender wakes the alarm early.
+            let (_sender, wait) = mpsc::channel::<()>();
+            if let Some(deadline) = limits.deadline {
+                let limit = &shared.limit;
+                let alarm = move || {
+                    while wait.recv_timeout(deadline.saturating_duration_since(Instant::now()))
+                        == Err(mpsc::RecvTimeoutError::Timeout)
+                    {
+                        if limits.is_past_deadline() {
+                            return limit.store(0, Relaxed);
+                        }
+                    }
+                };
+                thread::Builder::new()
+                    .stack_size(ALARM_STACK_BYTES)
+                    .spawn_scoped(scope, alarm)
+                    .map_err(Refusal::load)?;
+            }
+            // SAFETY: the top level is a C function without parameters that ends by leaving. Each of
+            // its accesses is checked or proven to lie in the memory, and `link` has sized the stack
+            // for the deepest recursion that the checks of the limit allow.
+            Ok(unsafe { runner.run(code.entry(), world) })
+        })?;
+        let steps = limits.max_steps.map(|_| (allowed_steps(&limits) - shared.steps.load(Relaxed)) as u64);
+        Ok(departure.map(|departure| Ended { departure, steps }))
     }
 }

@@ -4,12 +4,14 @@
 //! lowering knows of, such as base addresses, are shared within a block or a loop without calls.
 
 use super::layout::{Likely, predictions};
+use super::limits::polled_blocks;
 use super::symbol::{Data, Symbol};
 use crate::code::Pc;
 use crate::jit::analysis::Definitions;
 use crate::jit::ir::Exit;
 use crate::jit::ir::{BinOp, BlockId, FuncId, Function, Inst, Op, Reg, Type, Value};
 use crate::jit::rewrite::canonical_loops;
+use crate::machine::Limits;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I32X4, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
@@ -39,6 +41,7 @@ pub struct Lowering<'a> {
     exits: Vec<(clif::Block, Exit, Pc, [Value; 2])>,
     /// The size of the machine's memory.
     pub words: i32,
+    pub limits: Limits,
     pub pc: Pc,
 }
 
@@ -62,7 +65,7 @@ fn start<'a>(
     target: &'a mut clif::Function,
     context: &'a mut FunctionBuilderContext,
     isa: &'a dyn TargetIsa,
-    words: i32,
+    limits: Limits,
 ) -> Lowering<'a> {
     let builder = FunctionBuilder::new(target, context);
     Lowering {
@@ -79,7 +82,8 @@ fn start<'a>(
         block: BlockId::ENTRY,
         quotients: FxHashSet::default(),
         exits: Vec::new(),
-        words,
+        words: limits.words as i32,
+        limits,
         pc: 0,
     }
 }
@@ -88,14 +92,14 @@ fn empty(symbol: Symbol, params: usize, isa: &dyn TargetIsa) -> clif::Function {
     clif::Function::with_name_signature(clif::UserFuncName::User(symbol.name()), symbol.signature(params, isa))
 }
 
-/// `words` is the size of the memory.
-pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usize) -> clif::Function {
+pub fn lower(function: FuncId, source: &mut Function, isa: &dyn TargetIsa, limits: Limits) -> clif::Function {
     let (cfg, loops) = canonical_loops(source);
     let (mut target, mut context) =
-        (empty(Symbol::Function(id), source.params().len(), isa), FunctionBuilderContext::new());
-    let mut this = start(&mut target, &mut context, isa, words as i32);
+        (empty(Symbol::Function(function), source.params().len(), isa), FunctionBuilderContext::new());
+    let mut this = start(&mut target, &mut context, isa, limits);
     (this.definitions, this.values) = (Definitions::of(source), source.regs.table(None));
     this.likely = predictions(source, &loops);
+    let polled = limits.can_end_a_run().then(|| polled_blocks(source, (&cfg, &loops), &this.definitions, limits.words));
     let indexes: FxHashSet<Value> = source
         .insts()
         .filter_map(|inst| inst.op.access())
@@ -146,6 +150,13 @@ pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usiz
                 this.values[param] = Some(this.builder.ins().ireduce(I32, wide));
             }
         }
+        if (id, function) == (BlockId::ENTRY, FuncId::TOP_LEVEL) {
+            this.load_steps();
+        }
+        if polled.as_ref().is_some_and(|polled| polled.contains(id)) {
+            this.locate(block.insts.first().map_or(block.pc, |inst| inst.pc));
+            this.poll(block.insts.iter().any(|inst| matches!(inst.op, Op::CheckStack(..))));
+        }
         if block.insts.iter().all(|inst| this.instruction(inst)) {
             this.at_hand.retain(|derived, _| matches!(derived, Derived::Address(_) | Derived::Frame(_)));
             provides[id].iter().for_each(|access| this.prepare(access));
@@ -162,7 +173,7 @@ pub fn lower(id: FuncId, source: &mut Function, isa: &dyn TargetIsa, words: usiz
 /// Makes the function behind [`Symbol::CheckTagStub`].
 pub fn check_tag_stub(isa: &dyn TargetIsa) -> clif::Function {
     let (mut target, mut context) = (empty(Symbol::CheckTagStub, 2, isa), FunctionBuilderContext::new());
-    let mut this = start(&mut target, &mut context, isa, 0);
+    let mut this = start(&mut target, &mut context, isa, Limits::new(0, None, None));
     let entry = this.builder.create_block();
     this.builder.append_block_params_for_function_params(entry);
     this.builder.switch_to_block(entry);
@@ -227,11 +238,17 @@ impl Lowering<'_> {
             }
             Op::Lookup(index, ref table) => Some(self.lookup(index, table)),
             Op::Vector(ref op) => self.vector(op),
+            Op::Spend(steps) => {
+                self.spend(steps);
+                None
+            }
             Op::Print(service, value) => {
+                self.check_steps();
                 let value = self.value(value);
                 self.call(Symbol::Service(service), &[value])
             }
             Op::Host(call, [a, b, c]) => {
+                self.check_steps();
                 let exit = Value::Const(Exit::Speculation.encode(inst.pc) as i32);
                 let args = [exit, Value::Const(call as i32), a, b, c].map(|arg| self.value(arg));
                 self.call(Symbol::Service(Service::Host), &args)
@@ -326,6 +343,8 @@ impl Lowering<'_> {
             let args = [I32; 2].map(|ty| self.builder.append_block_param(leave, ty));
             self.builder.switch_to_block(leave);
             self.builder.set_srcloc(SourceLoc::default());
+            self.at_hand.clear();
+            self.store_steps();
             self.call(Symbol::Service(Service::Leave), &args);
             self.builder.ins().trap(TrapCode::unwrap_user(1));
         }

@@ -9,6 +9,7 @@ mod control;
 mod describe;
 mod executable;
 mod layout;
+mod limits;
 mod link;
 mod lower;
 mod memory;
@@ -18,7 +19,7 @@ mod vector;
 #[cfg(feature = "cli")]
 pub use describe::{NativeFunction, describe};
 pub use executable::Executable;
-pub use link::Native;
+pub use link::{Ended, Native};
 pub use lower::lower;
 
 use super::Refusal;
@@ -65,12 +66,13 @@ pub fn check_system(bytes: usize) -> Result<(), Refusal> {
     }
 }
 
-/// Returns the code generator for this machine.
-pub fn isa(optimiser: Optimiser) -> Result<OwnedTargetIsa, Refusal> {
+/// Returns the code generator for this machine. It can keep one register apart, for the count of steps.
+pub fn isa(optimiser: Optimiser, pins_register: bool) -> Result<OwnedTargetIsa, Refusal> {
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if optimiser == Optimiser::On { "speed" } else { "none" }),
         ("regalloc_algorithm", if optimiser == Optimiser::Hasty { "single_pass" } else { "backtracking" }),
+        ("enable_pinned_reg", if pins_register { "true" } else { "false" }),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Tail calls need frame pointers.
         ("preserve_frame_pointers", "true"),
@@ -98,7 +100,9 @@ impl Default for Generator {
 
 impl Generator {
     fn generate(&mut self, function: clif::Function, isa: &dyn TargetIsa) -> Result<CompiledCode, Refusal> {
-        let hasty = (function.dfg.num_insts() > LONGEST_FUNCTION).then(|| self::isa(Optimiser::Hasty)).transpose()?;
+        let hasty = (function.dfg.num_insts() > LONGEST_FUNCTION)
+            .then(|| self::isa(Optimiser::Hasty, isa.flags().enable_pinned_reg()))
+            .transpose()?;
         let (context, isa) = (&mut self.0, hasty.as_deref().unwrap_or(isa));
         context.clear();
         context.func = function;

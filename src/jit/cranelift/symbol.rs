@@ -19,12 +19,14 @@ pub enum Symbol {
 pub enum Data {
     Memory,
     Tags,
-    /// The word that says how far recursion may fill the memory.
+    /// The word that says how far recursion may fill the memory. It becomes 0 when the time is up.
     Limit,
+    /// The steps that are left, before and after the run.
+    Steps,
 }
 
 impl Data {
-    pub const ALL: [Self; 3] = [Self::Memory, Self::Tags, Self::Limit];
+    pub const ALL: [Self; 4] = [Self::Memory, Self::Tags, Self::Limit, Self::Steps];
 }
 
 impl Symbol {

@@ -32,7 +32,15 @@ pub fn all() -> Vec<Subject> {
 }
 
 fn job<'a>(code: &'a Code, disabled_passes: &'a [String]) -> Job<'a> {
-    Job { code, args: &[], knows_args: true, words: WORDS, routines: || &[], disabled_passes, cancel: None }
+    Job {
+        code,
+        args: &[],
+        knows_args: true,
+        limits: crate::machine::Limits::new(WORDS, None, None),
+        routines: || &[],
+        disabled_passes,
+        cancel: None,
+    }
 }
 
 fn over_functions(pass: Pass, program: &mut Program) -> usize {

@@ -58,6 +58,7 @@ pub struct Facts {
 pub struct Plan<'a> {
     pub flow: &'a Flow,
     pub facts: PrimaryMap<FunctionId, Facts>,
+    pub counts_steps: bool,
     share: usize,
 }
 
@@ -77,9 +78,11 @@ impl<'a> Plan<'a> {
                 facts[callee].call_sites += 1;
                 facts[callee].is_hot |= facts[id].is_hot || facts[id].in_loop[index];
             }
+            // A path that leaves an inlined base case starts the call again, and would count its steps twice.
+            facts[id].base_case = facts[id].base_case.filter(|_| !job.counts_steps());
             facts[id].intrinsic = Intrinsic::recognise(job, function);
         }
-        let mut plan = Self { flow, facts, share: 0 };
+        let mut plan = Self { flow, facts, counts_steps: job.counts_steps(), share: 0 };
         for share in SHARES {
             plan.share = share;
             if plan.growth(&calls) <= BUDGET {

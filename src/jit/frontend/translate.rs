@@ -128,7 +128,7 @@ fn register_slots(body: &Body, params: i32) -> BTreeSet<Slot> {
                     to..to + 1
                 }
                 Step::Call { base, params, .. } => base - 2..base + params,
-                Step::Pop(_) | Step::Release(_) => 0..0,
+                Step::Spend(_) | Step::Pop(_) | Step::Release(_) => 0..0,
             };
             slots.extend(named);
         }
@@ -220,6 +220,7 @@ impl<'a> Translator<'a> {
                 self.write(to, word);
             }
             Step::Binary(op, slot) => self.combine(op, slot),
+            Step::Spend(steps) => self.effect(Op::Spend(Value::Const(steps))),
             Step::Pop(depth) => self.pop(depth),
             Step::Release(slot) => {
                 let change = self.frame.release(slot);

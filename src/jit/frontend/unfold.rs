@@ -35,6 +35,8 @@ pub enum Step {
     },
     /// Replaces the slot by the result of an operation on it and the one above it.
     Binary(BinOp, Slot),
+    /// Counts this many instructions against the step limit.
+    Spend(i32),
     /// Lowers the depth to this.
     Pop(Slot),
     /// No pointer may reach the words from this slot on any more.
@@ -120,6 +122,8 @@ struct Unfolder<'a> {
     starts: FxHashMap<(ContextId, NodeId), BlockId>,
     pending: Vec<(BlockId, ContextId, Edge, Pc)>,
     steps: Vec<(Step, Pc)>,
+    /// The instructions that have been unfolded since the last `Spend`.
+    unspent: i32,
     pc: Pc,
 }
 
@@ -151,12 +155,14 @@ pub fn unfold(plan: &Plan<'_>, function: FunctionId, args: &[i32], budget: &mut 
         starts: FxHashMap::default(),
         pending: Vec::new(),
         steps: Vec::new(),
+        unspent: 0,
         pc: source.entry,
     };
     unfolder.body.blocks[BlockId::ENTRY].finish.0 = Finish::Jump(unfolder.block(ROOT, source.start));
     while let Some((block, context, edge, pc)) = unfolder.pending.pop() {
         unfolder.pc = pc;
         let finish = unfolder.follow(context, edge);
+        unfolder.spend();
         unfolder.body.blocks[block].steps = std::mem::take(&mut unfolder.steps);
         unfolder.body.blocks[block].finish = (finish, unfolder.pc);
     }
@@ -188,10 +194,23 @@ impl<'a> Unfolder<'a> {
         let top = match step {
             Step::Instr(instr, depth) => depth_after(instr, depth),
             Step::Const(slot, _) | Step::Array(slot, _) | Step::Copy { to: slot, .. } => slot + 1,
-            Step::Binary(..) | Step::Pop(_) | Step::Release(_) | Step::Call { .. } => 0,
+            Step::Binary(..) | Step::Spend(_) | Step::Pop(_) | Step::Release(_) | Step::Call { .. } => 0,
         };
+        // Nothing must be seen of an instruction that the limit does not allow.
+        if matches!(step, Step::Call { .. })
+            || matches!(step, Step::Instr(instr, _) if matches!(instr.effect(), Effect::Print | Effect::Host(_)))
+        {
+            self.spend();
+        }
         self.body.depth = self.body.depth.max(top);
         self.steps.push((step, self.pc));
+    }
+
+    fn spend(&mut self) {
+        let steps = std::mem::take(&mut self.unspent);
+        if self.plan.counts_steps && steps > 0 {
+            self.steps.push((Step::Spend(steps), self.pc));
+        }
     }
 
     /// Unfolds instructions up to the end of a block.
@@ -225,6 +244,7 @@ impl<'a> Unfolder<'a> {
         // The first free slot, and the one on top.
         let (free, top) = (base + node.depth, base + node.depth - 1);
         self.pc = node.pc;
+        self.unspent += 1;
         use Effect::*;
         let finish = match node.instr.effect() {
             // No run gets far with such a depth, and it may not even fit in a slot's number.
@@ -309,6 +329,7 @@ impl<'a> Unfolder<'a> {
             && (-1..slot).contains(&offset)
         {
             self.array(slot, offset);
+            self.unspent += 2;
             return third;
         }
         self.emit(Step::Array(slot, 1));

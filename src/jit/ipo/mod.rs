@@ -51,11 +51,11 @@ pub const PASSES: &[Pass] = &[
 ];
 
 pub fn optimise(program: &mut Program, job: &Job<'_>, passes: &PassManager<'_>) -> Result<CallGraph, Refusal> {
-    if program.functions[FuncId::TOP_LEVEL].depth as usize > job.words {
+    if program.functions[FuncId::TOP_LEVEL].depth as usize > job.limits.words {
         return Err(Refusal::StackTooSmall);
     }
     let calls = CallGraph::of_program(program);
-    let context = Context { calls: &calls, words: job.words, knows_args: job.knows_args, passes };
+    let context = Context { calls: &calls, words: job.limits.words, knows_args: job.knows_args, passes };
     for pass in PASSES.iter().filter(|pass| passes.is_enabled(pass.name)) {
         job.go_on()?;
         passes.count(pass.name, (pass.run)(program, &context));

@@ -28,7 +28,7 @@ pub fn run(Program { functions, data, .. }: &mut Program, context: &Context<'_>)
                 (inst.op, known[dest]) = (Op::Copy(Value::Const(value)), Some(value));
                 count += 1;
             }
-            ref op => is_following = op.is_pure() || matches!(op, Op::Tag { .. }),
+            ref op => is_following = op.is_pure() || matches!(op, Op::Tag { .. } | Op::Spend(_)),
         }
         true
     });

@@ -16,7 +16,7 @@ pub enum Touch<'a> {
     Callee(&'a Call),
     /// The tags, which say what words live in memory.
     Tags,
-    /// The program's output, and the host.
+    /// The program's output, the host, and the count of steps.
     Output,
     /// Any word.
     Memory,
@@ -59,7 +59,7 @@ impl Op {
             Self::Store(access, _) | Self::Vector(VectorOp::Store(access, _)) => {
                 (Nothing, Words(access), checked(access))
             }
-            Self::Print(..) => (Nothing, Output, Pinned),
+            Self::Print(..) | Self::Spend(_) => (Nothing, Output, Pinned),
             Self::Host(call, _) if call.access() == Some(host::Access::Writes) => (Memory, Memory, MayLeave),
             Self::Host(..) => (Memory, Output, MayLeave),
             Self::Call(call) => (Memory, Callee(call), MayLeave),

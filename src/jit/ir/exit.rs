@@ -25,10 +25,12 @@ pub enum Exit {
     FrameUnderflow,
     WrongFrame,
     InvalidInstruction,
+    /// A poll has found that the steps or the time have run out.
+    Limit,
 }
 
 impl Exit {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Stop,
         Self::StopEmpty,
         Self::DivisionByZero,
@@ -42,6 +44,7 @@ impl Exit {
         Self::FrameUnderflow,
         Self::WrongFrame,
         Self::InvalidInstruction,
+        Self::Limit,
     ];
     const BITS: u32 = 4;
     /// The longest code whose addresses fit beside an exit in one word.
@@ -68,6 +71,7 @@ impl Exit {
             Self::FrameUnderflow => "an instruction takes more words than its frame holds",
             Self::WrongFrame => "a return does not match its frame",
             Self::InvalidInstruction => "the next instruction is not valid",
+            Self::Limit => "the steps up to a limit or a fault must be counted one by one",
         }
     }
 }

@@ -49,6 +49,8 @@ pub enum Op {
     },
     /// Gives up unless this many words from `bp` on fit in the memory.
     CheckStack(Value, i32),
+    /// Takes this many steps off those that a step limit leaves. It never ends the run itself.
+    Spend(Value),
     /// An operation on the frame. The pass `guards` replaces them all.
     Frame(FrameOp),
 }
@@ -102,7 +104,7 @@ macro_rules! for_operands {
             }
             Op::Vector(VectorOp::Binary(_, a, b) | VectorOp::ByWord(_, a, b)) => [a, b].into_iter().for_each($visit),
             Op::Vector(VectorOp::Select(a, b, c)) => [a, b, c].into_iter().for_each($visit),
-            Op::Lookup(a, _) => $visit(a),
+            Op::Lookup(a, _) | Op::Spend(a) => $visit(a),
             Op::Copy(a) | Op::Print(_, a) | Op::Tag { start: a, .. } | Op::CheckStack(a, _) => $visit(a),
             Op::Binary(_, a, b) | Op::Divide { dividend: a, divisor: b, .. } | Op::Frame(FrameOp::Store(a, b, _)) => {
                 [a, b].into_iter().for_each($visit)
@@ -156,6 +158,11 @@ impl Op {
         } else {
             None
         }
+    }
+
+    /// Tells whether it can be seen from outside that the operation, or one that it calls, has run.
+    pub fn is_observable(&self) -> bool {
+        matches!(self, Self::Print(..) | Self::Host(..) | Self::Call(_))
     }
 
     pub fn is_call(&self) -> bool {

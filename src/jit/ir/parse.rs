@@ -266,6 +266,7 @@ impl<'a> Parser<'a> {
                 if name == "store" { Op::Store(access, value) } else { Op::Vector(VectorOp::Store(access, value)) }
             }
             "lookup" => Op::Lookup(self.value()?, self.expect(",")?.list(Self::number)?.into()),
+            "spend" => Op::Spend(self.value()?),
             "print_int" => Op::Print(Service::PrintInt, self.value()?),
             "print_char" => Op::Print(Service::PrintChar, self.value()?),
             "host" => {

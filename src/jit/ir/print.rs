@@ -101,6 +101,7 @@ fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
         Op::Print(service, value) => {
             format!("{} {value}", if *service == Service::PrintInt { "print_int" } else { "print_char" })
         }
+        Op::Spend(steps) => format!("spend {steps}"),
         Op::Host(call, args) => format!("host {call:?}({})", list(args)),
         Op::Call(call) => {
             let Call { callee, args, base, is_tail, exposed, writes } = &**call;

@@ -85,6 +85,7 @@ fn op() -> impl Strategy<Value = Op> {
         (access(), value()).prop_map(|(access, value)| Op::Store(access, value)),
         (value(), vec(number(), 1..4)).prop_map(|(index, table)| Op::Lookup(index, table.into())),
         vector_op().prop_map(Op::Vector),
+        value().prop_map(Op::Spend),
         (select(&[Service::PrintInt, Service::PrintChar]), value()).prop_map(|(how, value)| Op::Print(how, value)),
         (select(&HostCall::ALL), [value(), value(), value()]).prop_map(|(call, args)| Op::Host(call, args)),
         call.prop_map(|(callee, args, base, is_tail, exposed, writes)| {

@@ -41,6 +41,7 @@ impl Op {
             Self::Store(..)
             | Self::Vector(V::Store(..))
             | Self::Print(..)
+            | Self::Spend(_)
             | Self::Tag { .. }
             | Self::CheckStack(..) => None,
             Self::Frame(F::Write(..) | F::Spill(..) | F::Expose(_) | F::Hide(_) | F::Store(..)) => None,
@@ -59,7 +60,9 @@ impl Op {
             Self::Vector(V::Store(..)) => smallvec![I32, I32x4],
             Self::Vector(V::Series(..) | V::Load(_)) | Self::Binary(..) | Self::Divide { .. } => SmallVec::new(),
             Self::Load(_) | Self::Store(..) | Self::Lookup(..) | Self::Print(..) | Self::Host(..) => SmallVec::new(),
-            Self::Call(_) | Self::Tag { .. } | Self::CheckStack(..) | Self::Frame(_) => SmallVec::new(),
+            Self::Call(_) | Self::Tag { .. } | Self::CheckStack(..) | Self::Spend(_) | Self::Frame(_) => {
+                SmallVec::new()
+            }
         };
         // The other operands are words.
         types.resize(self.operands().len(), I32);

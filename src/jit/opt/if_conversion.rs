@@ -1,5 +1,5 @@
 //! If-conversion: replaces a branch around a little computing by conditional moves, which cannot be
-//! mispredicted. Both arms then always run, so they must be pure.
+//! mispredicted. Both arms then always run, so they must be pure. The steps that an arm counts are chosen too.
 //!
 //! ```text
 //! if x < y goto J(x) else J(y)      becomes      goto J(select x < y, x, y)
@@ -23,9 +23,14 @@ pub fn run(function: &mut Function) -> usize {
         if yes.to != no.to || work + 2 * moves > MAX_COST {
             continue;
         }
-        for arm in arms() {
-            let insts = std::mem::take(&mut function.blocks[arm].insts);
-            function.blocks[id].insts.extend(insts);
+        for (arm, is_taken) in [(first, true), (second, false)] {
+            for mut inst in arm.map(|arm| std::mem::take(&mut function.blocks[arm].insts)).unwrap_or_default() {
+                if let Op::Spend(steps) = &mut inst.op {
+                    let (yes, no) = if is_taken { (*steps, Value::Const(0)) } else { (Value::Const(0), *steps) };
+                    *steps = function.append(id, Op::Select(test, yes, no));
+                }
+                function.blocks[id].insts.push(inst);
+            }
         }
         let args = yes.args.iter().zip(&no.args).map(|(&a, &b)| function.append(id, Op::Select(test, a, b))).collect();
         function.blocks[id].end = End::Jump(Edge { to: yes.to, args });
@@ -39,7 +44,7 @@ fn through_arm(function: &Function, cfg: &Cfg, edge: Edge) -> (Option<BlockId>, 
     let block = &function.blocks[edge.to];
     let is_arm = cfg.predecessors[edge.to].len() == 1
         && block.params.is_empty()
-        && block.insts.iter().all(|inst| inst.op.is_pure());
+        && block.insts.iter().all(|inst| inst.op.is_pure() || matches!(inst.op, Op::Spend(_)));
     match &block.end {
         End::Jump(onward) if is_arm => (Some(edge.to), onward.clone()),
         _ => (None, edge),
@@ -50,6 +55,7 @@ fn cost(op: &Op) -> usize {
     match *op {
         Op::Binary(BinOp::Div, _, Value::Const(2)) | Op::Select(..) => 3,
         Op::Binary(op, ..) if op.divides() => MAX_COST,
+        Op::Spend(_) => 0,
         _ => 1,
     }
 }

@@ -27,8 +27,10 @@ fn unroll(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -
     let inductions = Inductions::of(function, the_loop, definitions).filter(|_| the_loop.blocks.len() == 1)?;
     // An address that is linear and still checked marks the slow copy of a versioned loop.
     let is_light = |access: &Access| access.check == Check::Proven || !inductions.is_linear(access.address);
-    let is_plain = |inst: &Inst| {
-        !matches!(inst.op, Op::Vector(_)) && (inst.op.is_pure() || inst.op.access().is_some_and(is_light))
+    let is_plain = |inst: &Inst| match inst.op {
+        Op::Vector(_) => false,
+        Op::Spend(_) => true,
+        ref op => op.is_pure() || op.access().is_some_and(is_light),
     };
     let body = &function.blocks[the_loop.header];
     let walks_array = body.insts.iter().any(|inst| inst.op.access().is_some_and(|access| !access.is_direct()));

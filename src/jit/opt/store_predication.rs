@@ -40,20 +40,26 @@ fn predicate(function: &mut Function, cfg: &Cfg, inductions: &Inductions<'_>, de
         let is_apart = access.address == anchor.address || !inductions.is_linear(access.address);
         is_apart && (access.bp, &access.region) == (anchor.bp, &anchor.region)
     };
-    let is_movable = |op: &Op| op.is_pure() || matches!(op, Op::Load(access) | Op::Store(access, _) if fits(access));
+    let is_movable = |op: &Op| {
+        op.is_pure()
+            || matches!(op, Op::Spend(_))
+            || matches!(op, Op::Load(access) | Op::Store(access, _) if fits(access))
+    };
     // An arm that advances a position is taken often; one that records a new best seldom is.
     let advances = onward.args.iter().zip(&skip.args).any(|(&new, &old)| new != old && definitions.split(new).0 == old);
     let stores = arm.insts.iter().any(|inst| matches!(inst.op, Op::Store(..)));
-    (advances && stores && arm.insts.len() <= LARGEST_ARM && arm.insts.iter().all(|inst| is_movable(&inst.op)))
-        .then_some(())?;
+    let size = arm.insts.iter().filter(|inst| !matches!(inst.op, Op::Spend(_))).count();
+    (advances && stores && size <= LARGEST_ARM && arm.insts.iter().all(|inst| is_movable(&inst.op))).then_some(())?;
 
     let choose = |function: &mut Function, in_arm: Value, otherwise: Value| {
         let (yes, no) = if taken == 0 { (in_arm, otherwise) } else { (otherwise, in_arm) };
         function.append(header, Op::Select(test, yes, no))
     };
     for mut inst in arm.insts {
-        if let Op::Store(_, value) = &mut inst.op {
-            *value = choose(function, *value, word);
+        match &mut inst.op {
+            Op::Store(_, value) => *value = choose(function, *value, word),
+            Op::Spend(steps) => *steps = choose(function, *steps, Value::Const(0)),
+            _ => {}
         }
         inst.op
             .access_mut()

@@ -62,8 +62,9 @@ impl<'a> Plan<'a> {
         definitions: &Definitions,
     ) -> Option<Self> {
         let the_loop = inductions.the_loop;
-        let is_simple =
-            |op: &Op| matches!(op, Op::Copy(_) | Op::Binary(..) | Op::Select(..) | Op::Load(_) | Op::Store(..));
+        let is_simple = |op: &Op| {
+            matches!(op, Op::Copy(_) | Op::Binary(..) | Op::Select(..) | Op::Load(_) | Op::Store(..) | Op::Spend(_))
+        };
         if !the_loop.insts(function).enumerate().all(|(size, inst)| size < LARGEST && is_simple(&inst.op)) {
             return None;
         }
@@ -282,6 +283,10 @@ impl<'a> Plan<'a> {
         {
             if let Op::Binary(BinOp::Shl | BinOp::Shr | BinOp::UShr, _, count) = *op {
                 (self.shape(count) == UNIFORM).then_some(())?;
+            }
+            // The steps of a group are counted at its end, which does not know how often the inner loop ran.
+            if matches!(op, Op::Spend(_)) && Some(id) == self.inner {
+                return None;
             }
             let Some(access) = op.access() else { continue };
             let (Shape::Linear(stride @ -1..=1), is_store) = (self.shape(access.address), matches!(op, Op::Store(..)))

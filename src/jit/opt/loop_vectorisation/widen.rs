@@ -31,6 +31,8 @@ struct Widener<'a> {
     edge_masks: FxHashMap<(BlockId, BlockId), Mask>,
     /// The stores so far, with their values and masks.
     stores: Vec<(Access, Vectors, Mask)>,
+    /// The steps that the group has taken so far. Like its stores, they count only if it does not bail out.
+    spent: Vec<Value>,
 }
 
 /// Appends to `entry` a loop with `count` vectors to a group. `values` are those of the header's parameters,
@@ -60,6 +62,7 @@ pub fn stage(
         truths,
         edge_masks,
         stores,
+        spent: Vec::new(),
     };
     let width = this.width();
 
@@ -83,6 +86,8 @@ pub fn stage(
     params.iter().for_each(|&param| this.bind(param, &mut current));
     plan.blocks.iter().for_each(|&block| this.widen_block(block));
     this.commit_stores();
+    let spends = this.spent.iter().map(|&steps| Inst { dest: None, op: Op::Spend(steps), pc });
+    this.function.blocks[this.block].insts.extend(spends);
     let spare_next = spare_now.map(|spare| this.binary(BinOp::Sub, spare, Const(width)));
     let mut next: Vec<Value> = spare_next.into_iter().collect();
     for ((&carried, &param), arg) in
@@ -278,7 +283,10 @@ impl Widener<'_> {
         let top = self.block;
         for inst in &block.insts {
             self.pc = inst.pc;
-            self.widen_inst(inst, &mask);
+            match inst.op {
+                Op::Spend(steps) => self.widen_spend(steps, &mask),
+                _ => self.widen_inst(inst, &mask),
+            }
         }
         self.pc = block.pc;
         match &block.end {
@@ -287,6 +295,19 @@ impl Widener<'_> {
             End::Branch(test, edges) => self.widen_branch(id, *test, edges, mask),
             end => self.edge_masks.extend(end.edges().iter().map(|edge| ((id, edge.to), mask.clone()))),
         }
+    }
+
+    fn widen_spend(&mut self, steps: Value, mask: &Mask) {
+        let total = if mask.is_none() && self.plan.shape(steps) == UNIFORM {
+            let each = self.word(steps);
+            self.binary(BinOp::Mul, each, Const(self.width()))
+        } else {
+            let lanes = self.vectors(steps);
+            let lanes = mask.as_ref().map_or(lanes.clone(), |mask| self.lanewise(BinOp::And, mask, &lanes));
+            let sums = self.combine(BinOp::Add, lanes);
+            self.vector(VectorOp::Reduce(BinOp::Add, sums))
+        };
+        self.spent.push(total);
     }
 
     fn close_inner_loop(&mut self, id: BlockId, top: BlockId, test: Value, edges: &[Edge; 2]) {
