@@ -22,6 +22,9 @@ export class Keeper {
   #isStored = true;
   #isInAddress = true;
   #timer = 0;
+  /** Packing takes a while. The links are numbered, so that none replaces a later one or reaches another entry. */
+  #linksBegun = 0;
+  #lastOutdated = 0;
 
   constructor() {
     addEventListener("beforeunload", (event) => this.#isStored || this.#isInAddress || event.preventDefault());
@@ -33,6 +36,7 @@ export class Keeper {
    */
   async read() {
     this.#cancel();
+    this.#lastOutdated = this.#linksBegun;
     // What is still in the editors belongs to another entry, whose link it must not replace.
     this.#work = EMPTY_WORK;
     this.#draftId = "";
@@ -66,6 +70,7 @@ export class Keeper {
    */
   push(work, isOwn) {
     history.pushState(null, "", "#");
+    this.#lastOutdated = this.#linksBegun;
     this.#work = work;
     this.#draftId = "";
     this.#isStored = true;
@@ -81,13 +86,13 @@ export class Keeper {
   /** Returns the link to the work, or null if it is too large for one. The address then keeps the last that fitted. */
   async saveLink() {
     this.#cancel();
-    const work = this.#work;
+    const [work, number] = [this.#work, ++this.#linksBegun];
     const hash = await hashOf(work);
     if (hash === null) return null;
-    // Packing takes a while, in which the work or the entry may have changed.
-    if (work === this.#work) {
+    if (number > this.#lastOutdated) {
+      this.#lastOutdated = number;
       history.replaceState(history.state, "", hash);
-      this.#isInAddress = true;
+      this.#isInAddress = work === this.#work;
     }
     return new URL(hash, location.href).href;
   }
