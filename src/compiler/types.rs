@@ -316,6 +316,8 @@ impl fmt::Display for Type<'_> {
         let base = loop {
             let tight = if declarator.starts_with('*') { format!("({declarator})") } else { declarator.clone() };
             (ty, declarator) = match ty.shape {
+                // No more would be shown, and spelling all of a deep type takes quadratic time.
+                _ if declarator.len() > 40 => break "…".to_owned(),
                 Shape::Pointer(inner) => (*inner, format!("*{declarator}")),
                 Shape::Array(inner, Some(len)) => (*inner, format!("{tight}[{len}]")),
                 Shape::Array(inner, None) => (*inner, format!("{tight}[]")),

@@ -149,3 +149,10 @@ fn optimised_code_notices_each_limit_however_it_runs_on() {
         folder.run(&format!("run {name} --jit --max-steps 100000")).fails(3, "error: step limit at address");
     }
 }
+
+#[test]
+fn a_deep_type_is_compared_and_spelt_without_walking_it() {
+    let (stars, copies) = ("*".repeat(9000), "p = q;".repeat(5000));
+    let source = format!("#include <stdlib.h>\nint main(void) {{ int {stars}p, {stars}q = 0; {copies} p.x; }}");
+    Folder::with("a.c", source).run("check a.c").fails(1, "`… ****");
+}
