@@ -15,6 +15,8 @@ use std::{
 const ROUNDS: usize = 7;
 const MCJIT: &str = env!("CARGO_BIN_EXE_mcjit");
 const FAULT: i32 = 3;
+/// As a number of steps, or of seconds.
+const NEVER_REACHED: &str = "1000000000000";
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -49,8 +51,12 @@ enum Suite {
     Cliffs,
     /// The default engine on wrong and irregular programs, against the interpreter
     Rough,
-    /// The workloads under a step limit, against the interpreter
+    /// The workloads under a step limit in the baseline tier, against the interpreter
     Steps,
+    /// The JIT under a time limit, against the JIT without
+    Timeout,
+    /// The JIT under a step limit, against the JIT without
+    Fuel,
 }
 
 impl Suite {
@@ -58,6 +64,7 @@ impl Suite {
         match self {
             Self::Interp => "switchvm.c".into(),
             Self::Rough | Self::Steps => "--interp".into(),
+            Self::Timeout | Self::Fuel => "no limit".into(),
             Self::Best | Self::ExtraBest => "the best C compiler".into(),
             Self::Jit | Self::C | Self::Extra | Self::Cliffs => format!("{} -O2", c_compiler()),
         }
@@ -161,9 +168,13 @@ fn race_micro_c(suite: Suite, folder: &str) -> Result<Vec<Row>> {
             Suite::Interp => race_compiled(suite, name, &interpreted, &["../switchvm.c"], &[&code, small]),
             Suite::Steps => race(
                 name,
-                &[&code, small, "--max-steps", "1000000000000"],
+                &[&code, small, "--baseline", "--max-steps", NEVER_REACHED],
                 &[[&[MCJIT, "run"], &interpreted[..]].concat()],
             ),
+            Suite::Timeout | Suite::Fuel => {
+                let flag = if suite == Suite::Timeout { "--timeout" } else { "--max-steps" };
+                race(name, &[&code, full, "--jit", flag, NEVER_REACHED], &[vec![MCJIT, "run", &code, full, "--jit"]])
+            }
             Suite::Extra | Suite::ExtraBest => race_compiled(suite, name, &[&source, full, "--jit"], &as_c, &[full]),
             _ => race_compiled(suite, name, &[&code, full, "--jit"], &as_c, &[full]),
         }
@@ -212,7 +223,9 @@ fn report(Options { suite, chart: file, .. }: Options) -> Result<()> {
         Suite::Cliffs => race_folder(suite, "cliffs"),
         Suite::Rough => race_folder(suite, "rough"),
         Suite::Extra | Suite::ExtraBest => race_micro_c(suite, "extra"),
-        Suite::Jit | Suite::Best | Suite::Interp | Suite::Steps => race_micro_c(suite, "."),
+        Suite::Jit | Suite::Best | Suite::Interp | Suite::Steps | Suite::Timeout | Suite::Fuel => {
+            race_micro_c(suite, ".")
+        }
     }?;
     let mean = (rows.iter().map(|row| row.ratio().ln()).sum::<f64>() / rows.len() as f64).exp();
     println!("| **geometric mean** | | | **{mean:.2}** |");
