@@ -73,10 +73,15 @@ impl<'a> Line<'a> {
             _ => None,
         }
     }
+
+    /// In a source that expects nothing, `// stack: empty` is a comment and not a mistake.
+    fn may_be_prose(&self) -> bool {
+        let (Self::Steps(value) | Self::Stack(value) | Self::Points(value)) = self else { return false };
+        !value.starts_with(|c: char| c.is_ascii_digit() || c == '-') || value.contains(char::is_whitespace)
+    }
 }
 
 /// Tells whether the text has an `expect` or `fails` line, and so can be judged without a reference.
-#[cfg(feature = "cli")]
 pub fn has_expectation(text: &str) -> bool {
     text.lines().filter_map(Line::of).any(|line| matches!(line, Line::Expect(_) | Line::Fails))
 }
@@ -84,8 +89,9 @@ pub fn has_expectation(text: &str) -> bool {
 impl Statements {
     pub fn of(source: &Source) -> Result<Self, Error> {
         let mut statements = Self { cases: Vec::new(), points: 1 };
+        let is_test = has_expectation(&source.text);
         for (text, number) in source.text.lines().zip(1..) {
-            if let Some(line) = Line::of(text) {
+            if let Some(line) = Line::of(text).filter(|line| is_test || !line.may_be_prose()) {
                 statements.add(line).map_err(|why| Error::usage(format!("{}:{number}: {why}", source.name)))?;
             }
         }

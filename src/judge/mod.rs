@@ -230,14 +230,17 @@ impl<'a> Submission<'a> {
                 let stated = case.max_steps.map_or(0, |steps| steps.saturating_add(1));
                 let steps = conditions.max_steps.unwrap_or(behaviour::allowance(expected.as_ref()).max(stated));
                 let words = run::memory_words(self.reference.map(|reference| &reference.program));
-                let measures_stack = conditions.measures_stack || case.max_stack.is_some();
-                Run::of(
-                    self.code,
-                    &case.args,
-                    words,
-                    steps,
-                    &Conditions { measures_stack, timeout: time, ..*conditions },
-                )
+                let run = |measures_stack, timeout| {
+                    Run::of(self.code, &case.args, words, steps, &Conditions { measures_stack, timeout, ..*conditions })
+                };
+                let mut found = run(case.max_stack.is_some(), time);
+                // Measuring is slower, so it gets a run of its own, which cannot change the verdict.
+                if conditions.measures_stack && found.stack.is_none() {
+                    let measured = run(true, deadline.remaining());
+                    found.stack =
+                        measured.stack.filter(|_| !measured.end.is_fault(mcjit_runtime::FaultKind::TimeLimit));
+                }
+                found
             }
         };
         let (deadline, is_reference_right) = (deadline.with_grace(), expected.is_some());

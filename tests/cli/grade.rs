@@ -183,3 +183,40 @@ fn the_manual_s_other_commands_work() {
         assert!(page.contains(&format!("\n{}```", folder.read(shown))), "{shown} is {}", folder.read(shown));
     }
 }
+
+#[test]
+fn a_broken_listing_in_the_suite_is_an_error() {
+    let folder = course();
+    folder.write("suite/a.lst", "// expect: 1\nCSTI 1; PRINTI; STOPP");
+    folder.run("grade suite class --machine ./machine").fails(1, "STOPP");
+}
+
+#[test]
+fn only_a_submission_or_the_suite_declares_instructions() {
+    let folder = Folder::with("suite/a.c", "// expect: 9\nvoid main() { print square 3; }");
+    folder.write("suite/instructions.txt", ".instruction SQUARE 26 (a -> b) = DUP; MUL");
+    folder.write("class/instructions.txt", ".instruction SQUARE 26 (a -> b) = DUP; ADD");
+    folder.write("class/one/a.out", "0 3 26 22 25");
+    assert_eq!(verdicts(folder.run("grade suite class --json").stdout.as_bytes()), ["one 1/1: pass"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_compiler_may_print_declared_instructions_and_a_machine_leaves_limits_unjudged() {
+    let folder = Folder::with("suite/a.c", "// expect: 9\n// steps: 1\nvoid main() { print square 3; }");
+    folder.write("suite/instructions.txt", ".instruction SQUARE 26 (a -> b) = DUP; MUL");
+    folder.write("class/one/compile.sh", "echo 'CSTI 3; SQUARE; PRINTI; STOP'");
+    folder.write("class/one/machine.sh", "echo 9");
+    let mut command = folder.command("grade suite class --json");
+    let done = command.args(["--compiler", "sh compile.sh", "--machine", "sh machine.sh"]).output().unwrap();
+    assert_eq!(verdicts(&done.stdout), ["one 1/1: pass"]);
+    assert!(String::from_utf8_lossy(&done.stderr).contains("were ignored in 1 test"), "{done:?}");
+}
+
+#[test]
+fn a_comment_about_the_stack_is_no_limit() {
+    let folder =
+        Folder::with("a.c", "// stack: empty\n// steps: 1. read 2. print\n// points: x,y\nvoid main() { print 1; }");
+    folder.write("a.out", "0 1 22 25");
+    assert_eq!(folder.run("diff a.c a.out").status, 0);
+}

@@ -9,8 +9,8 @@ use super::judging::{
     Batch, Compiler, Entry, Exercise, Outcome, Scratch, StudentMachine, code_of, conclude, in_parallel,
 };
 use super::{Status, files, say};
-use crate::Error;
 use crate::text::count;
+use crate::{Error, loader};
 use clap::{Args, ValueHint};
 use marks::{Mark, Marks, Row};
 use std::ffi::OsString;
@@ -70,6 +70,11 @@ pub fn grade(flags: &Grade) -> Status {
     for note in notes_on_skipped(&tests) {
         say(&note);
     }
+    let limited = tests.iter().filter(|(_, exercise)| exercise.as_ref().is_some_and(Exercise::states_limits)).count();
+    if limited > 0 && flags.batch.running.machine.is_some() {
+        let tests = count(limited, "test");
+        say(&format!("note: `steps` and `stack` are judged only on mcjit's machine, and were ignored in {tests}\n"));
+    }
     if let Some(folder) = &flags.reports {
         let written = marks.rows().iter().map(|row| {
             let name = OsString::from_iter([row.name.as_os_str(), ".txt".as_ref()]);
@@ -89,8 +94,11 @@ impl Grade {
                 // Nothing of the student's would take part.
                 entry.skipped.get_or_insert(Entry::NEEDS_MACHINE);
             }
-            self.batch.instructions(&[(&self.suite, &entry.relative)])?;
+            let instructions = self.batch.instructions(&[(&self.suite, &entry.relative)])?;
             let exercise = entry.skipped.is_none().then(|| self.batch.open(&entry)).transpose()?;
+            if exercise.is_some() && entry.is_listing() {
+                loader::read_code_with(files::read(&entry.path)?, None, &instructions)?;
+            }
             tests.push((entry, exercise));
         }
         if tests.iter().all(|(_, exercise)| exercise.is_none()) {
@@ -168,8 +176,7 @@ impl Grade {
             Ok(machine) => machine.as_ref(),
             Err(error) => return lacks(error),
         };
-        let in_class = Path::new(&student.name).join(&entry.relative);
-        let places = [(self.class.as_path(), in_class.as_path()), (&self.suite, &entry.relative)];
+        let places = [(student.folder.as_path(), entry.relative.as_path()), (&self.suite, &entry.relative)];
         let instructions = self.batch.instructions(if entry.is_listing() { &places[1..] } else { &places })?;
         let explains = self.batch.json || self.reports.is_some();
         let judge = |code: &Path| self.batch.judge(exercise, code, &instructions, machine, explains);
@@ -187,7 +194,7 @@ impl Grade {
                 let cannot_copy = |error| Error::system(format!("cannot copy {}: {error}", entry.path.display()));
                 let scratch = Scratch::new().map_err(cannot_copy)?;
                 let source = copy_source(&entry.path, scratch.path()).map_err(cannot_copy)?;
-                Ok(compiler.compile(&source)?.unwrap_or_else(|| judge(&code_of(&source))))
+                Ok(compiler.compile(&source, &instructions)?.unwrap_or_else(|| judge(&code_of(&source))))
             }
             (None, Err(error)) => lacks(error),
             (None, Ok(None)) => unreachable!("only a compiler leaves the place of the code open"),

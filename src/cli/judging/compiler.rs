@@ -8,9 +8,9 @@ use super::folder::code_of;
 use super::outcome::Outcome;
 use super::process::{Exit, MAX_WRITTEN_BYTES, Stream};
 use crate::cli::files;
-use crate::code::Instr;
+use crate::code::{Instr, Instructions};
 use crate::text::decode;
-use crate::{Error, Program};
+use crate::{Error, loader};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
@@ -26,7 +26,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Returns the outcome for a source that gets no code. An error means that no source can get any.
-    pub fn compile(&self, source: &Path) -> Result<Option<Outcome>, Error> {
+    pub fn compile(&self, source: &Path, instructions: &Instructions) -> Result<Option<Outcome>, Error> {
         let (command, code) = (self.0.lock().unwrap_or_else(PoisonError::into_inner), code_of(source));
         // Writing through a link would change a file that may lie anywhere.
         if let Some(kind) = code.symlink_metadata().ok().map(|file| file.file_type()).filter(|kind| !kind.is_file()) {
@@ -47,7 +47,7 @@ impl<'a> Compiler<'a> {
             Exit::Status(_) => {
                 let printed = text_of(&finished.stdout, MAX_WRITTEN_BYTES)?;
                 // A mere message must not replace the code that is there.
-                if is_code(&printed) {
+                if is_code(&printed, instructions) {
                     return Ok(files::write(&code, &printed, &[source.to_owned()], &[]).err().map(Outcome::from));
                 }
                 format!("neither wrote {} nor printed code", code.display())
@@ -59,8 +59,9 @@ impl<'a> Compiler<'a> {
 }
 
 /// Tells code from a message, even one like `42` that reads as code: a translation calls `main` or stops.
-fn is_code(text: &str) -> bool {
-    Program::load("", text, None).is_ok_and(|program| {
+fn is_code(text: &str, instructions: &Instructions) -> bool {
+    let source = loader::decode("", text.as_bytes());
+    source.and_then(|source| loader::read_code_with(source, None, instructions)).is_ok_and(|program| {
         let mut instrs = program.code.sequence(program.code.start());
         program.words().len() > 1 && instrs.any(|(_, instr)| matches!(instr, Instr::Call(..) | Instr::Stop))
     })

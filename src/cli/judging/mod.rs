@@ -101,6 +101,11 @@ impl Exercise {
     pub fn points(&self) -> u32 {
         self.task.points()
     }
+
+    /// Tells whether a run has a `steps` or `stack` line.
+    pub fn states_limits(&self) -> bool {
+        self.cases.iter().any(|case| case.max_steps.is_some() || case.max_stack.is_some())
+    }
 }
 
 impl Batch {

@@ -35,8 +35,12 @@ pub fn test(Test { folder, init, batch }: &Test) -> Status {
         if let Some(reason) = entry.skipped {
             return Ok(Outcome::skipped(reason));
         }
+        let instructions = match batch.instructions(&[(folder, &entry.relative)]) {
+            Ok(instructions) => instructions,
+            Err(error) => return Ok(error.into()),
+        };
         if let Some(compiler) = compiler.as_ref().filter(|_| !entry.is_listing())
-            && let Some(failure) = compiler.compile(&entry.path)?
+            && let Some(failure) = compiler.compile(&entry.path, &instructions)?
         {
             return Ok(failure);
         }
@@ -44,10 +48,8 @@ pub fn test(Test { folder, init, batch }: &Test) -> Status {
         if code.symlink_metadata().is_err() {
             return Ok(Outcome::skipped(NO_CODE));
         }
-        let judged = batch.open(entry).and_then(|exercise| {
-            let instructions = batch.instructions(&[(folder, &entry.relative)])?;
-            Ok(batch.judge(&exercise, &code, &instructions, machine.as_ref(), true))
-        });
+        let judged =
+            batch.open(entry).map(|exercise| batch.judge(&exercise, &code, &instructions, machine.as_ref(), true));
         Ok(judged.unwrap_or_else(Outcome::from))
     };
     let outcomes = in_parallel("tested", entries.len(), |index| judge(&entries[index]));
