@@ -36,7 +36,7 @@ pub fn decode(bytes: &[u8]) -> String {
 /// Guesses the encoding of text that is not Unicode, such as GBK, Big5 or Windows-1252.
 fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
     /// A few words are too little for statistics, and these letters can also be read as Chinese or Russian.
-    const WESTERN: &str = "æøåÆØÅäöüÄÖÜßéÉèàçñáíóúðþ°§´–‘’“”";
+    const WESTERN: &str = "æøåÆØÅäöüÄÖÜßéÉèàçñáíóúðþ¡¿°§´–‘’“”";
     const SAMPLE_BYTES: usize = 64 << 10;
     let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
     let sample: Vec<u8> = lines.flatten().copied().take(SAMPLE_BYTES).collect();
@@ -47,11 +47,17 @@ fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
     detector.feed(&sample, sample.len() < SAMPLE_BYTES);
     // Korean and Russian have spaces between their words. Text without any is more likely Chinese.
     let has_spaces = sample.windows(3).any(|three| !three[0].is_ascii() && three[1] == b' ' && !three[2].is_ascii());
+    // The second byte of a character in Big5 is often ASCII, and in everyday GBK never.
+    let has_odd_run = sample.split(u8::is_ascii).any(|run| run.len() % 2 == 1);
+    // Read as a backslash, such a byte would join the next line to a comment.
+    let would_join =
+        sample.windows(3).any(|three| !three[0].is_ascii() && matches!(three[1..], [b'\\', b'\r' | b'\n']));
     match detector.guess(None, Utf8Detection::Deny) {
+        guess if would_join && guess.is_single_byte() => BIG5,
         // The Latin alphabets differ in too few letters for a source to tell them apart.
         guess if guess.is_single_byte() && guess.decode(b"\xe4").0 == "ä" => WINDOWS_1252,
         guess if has_spaces || [BIG5, SHIFT_JIS].contains(&guess) => guess,
-        _ => detector.guess(Some(b"cn"), Utf8Detection::Deny),
+        _ => detector.guess(Some(if has_odd_run { b"tw" } else { b"cn" }), Utf8Detection::Deny),
     }
 }
 
@@ -186,8 +192,10 @@ mod tests {
     #[test]
     fn an_older_encoding_is_recognised_by_a_short_comment() {
         use encoding_rs::{EUC_KR, GBK, WINDOWS_1251};
-        let western = ["tæller på én gang", "æøå\\n", "ÆØÅæøå", "Größe", "São João, façade", "5 µs ± 2", "år € ½", "×"];
+        let western =
+            ["tæller på én gang", "æøå\\n", "ÆØÅæøå", "Größe", "São João, façade", "5 µs ± 2", "år € ½", "×", "¡Hola!"];
         let chinese = [(GBK, "计算平方"), (GBK, "返回结果"), (GBK, "主函数"), (BIG5, "執行成功"), (BIG5, "輸出結果")];
+        let chinese = chinese.into_iter().chain([(BIG5, "功"), (BIG5, "也許")]);
         let others = [(SHIFT_JIS, "結果を表示する"), (EUC_KR, "결과를 출력한다"), (WINDOWS_1251, "вывод результата")];
         for (encoding, words) in western.map(|words| (WINDOWS_1252, words)).into_iter().chain(chinese).chain(others) {
             let text = format!("int n; // {words}\nint m;\n");

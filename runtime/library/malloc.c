@@ -27,7 +27,8 @@ static int size_of(int block) { return heap[block - 1] < 0 ? (1 - heap[block - 1
 static int follows_listed(int block) { return heap[block - 1] % 2 != 0; }
 
 static int is_listed(int block) {
-  return block < used && block + size_of(block) < used && follows_listed(block + size_of(block) + 1);
+  if (block > used || heap[block - 1] >= 0) return 0;
+  return block + size_of(block) < used && follows_listed(block + size_of(block) + 1);
 }
 
 // There are eight classes for each doubling of the size.
@@ -134,7 +135,9 @@ void *malloc(unsigned words) {
 void free(void *pointer) {
   if (!pointer) return;
   int block = (int *)pointer - heap, size = heap[block - 1] / 2;
-  if (size < LEAST) __stop(134); // Freed twice.
+  if (size < 0) __stop(134); // Freed twice.
+  // A string that is one too long for the block before has cleared the header. The block is only lost.
+  if (size < LEAST) return;
   heap[block - 1] -= 4 * size;
   if (size < SMALL) {
     heap[block] = quick[size];
@@ -163,10 +166,11 @@ void *realloc(void *pointer, unsigned words) {
   if (!pointer) return malloc(words);
   if (words >= __HEAP_WORDS) return refuse();
   int *old = pointer, size = heap[old - heap - 1] / 2;
-  if (size < LEAST) __stop(134); // Freed already.
+  if (size < LEAST) __stop(134); // Freed already, or damaged by a write past the block before.
   if (resize(old - heap, words < LEAST ? LEAST : words)) return old;
   // A block that must move gets room to spare, so that growing it word by word takes linear time.
-  int ample = size + size / 2, *block = malloc(words < ample && ample < __HEAP_WORDS - used ? ample : words);
+  int unused = __HEAP_WORDS - used - (int)words, spare = size / 2 < unused / 32 ? size / 2 : unused / 32;
+  int *block = malloc((int)words < size + spare ? size + spare : words);
   if (!block) return 0;
   for (int i = 0; i < size; i++) block[i] = old[i];
   free(old);

@@ -60,6 +60,11 @@ fn attempt(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tal
         _ if job.limits.is_past_deadline() => {
             Ok(Finished { halt: fault(FaultKind::TimeLimit), steps: steps.min(job.limits.max_steps) })
         }
+        // Without a journal, an ending that may be a few steps off is better than none.
+        _ if !world.can_restart() && (exit == Exit::Limit || steps > job.limits.max_steps) => {
+            Ok(Finished { halt: fault(FaultKind::StepLimit), steps: job.limits.max_steps })
+        }
+        Some(halt) if !world.can_restart() => Ok(Finished { halt, steps }),
         Some(_) => Err(Refusal::Deoptimised(Exit::Limit, pc)),
         None => Err(Refusal::Deoptimised(exit, pc)),
     }

@@ -65,3 +65,24 @@ fn a_block_grows_where_it_lies_if_the_next_is_free() {
     }"#;
     program(text).run("run a.c --check").prints("1 1");
 }
+
+#[test]
+fn room_to_spare_takes_little_of_a_crowded_heap() {
+    let text = r#"int main(void) {
+      int *a = malloc(3000);
+      malloc(1);
+      printf("%d", realloc(a, 3001) && malloc(2000) && malloc(2000));
+    }"#;
+    program(text).run("run a.c --heap 8388").prints("1");
+}
+
+#[test]
+fn a_zero_just_past_a_block_does_not_end_the_run() {
+    let text = r#"int main(void) {
+      char *s = malloc(40), *t = malloc(40), *u = malloc(40);
+      s[40] = 0, t[0] = 1;
+      free(s), free(t), free(u);
+      printf("%d", malloc(40) == s);
+    }"#;
+    program(text).run("run a.c").prints("1");
+}

@@ -129,6 +129,8 @@ fn a_run_goes_on_when_its_journal_is_lost() {
     assert_eq!(count(65, 100, "0 --jit"), (Some(0), String::new()));
     let (status, errors) = count(65, 100, "2 --jit");
     assert!(status == Some(1) && errors.contains("`--baseline` runs it without restarts"), "{status:?} {errors}");
+    let (status, errors) = count(65, 100, "1 --jit --max-steps 100000000000");
+    assert!(status == Some(3) && errors.starts_with("error: division by zero"), "{status:?} {errors}");
     let (status, errors) = count(65, 100, "1 --baseline");
     assert!(status == Some(3) && errors.contains("in share(n=0), called at a.c:8\n  in main("), "{status:?} {errors}");
 }
