@@ -4,7 +4,7 @@
 //! lowering knows of, such as base addresses, are shared within a block or a loop without calls.
 
 use super::layout::{Likely, predictions};
-use super::limits::polled_blocks;
+use super::polls::polled_blocks;
 use super::symbol::{Data, Symbol};
 use crate::code::Pc;
 use crate::jit::analysis::Definitions;
