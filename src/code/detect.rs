@@ -59,8 +59,7 @@ impl Reading {
                 self.leaves_code |= matches!(instr, Instr::Truncated(_));
                 self.reaches_stop |= instr == Instr::Stop;
                 self.instructions += usize::from(instr.is_valid());
-                pending.extend(instr.target().map(|&target| target as usize));
-                pending.extend(instr.falls_through().then_some(pc + instr.size()));
+                pending.extend(instr.successors(pc as u32).into_iter().flatten().map(|next| next as usize));
             }
         }
     }

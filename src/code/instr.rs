@@ -148,6 +148,17 @@ instructions! {
 const _: () = assert!(size_of::<Instr>() == 16);
 
 impl Instr {
+    /// Returns where control can go from `pc`. For a branch, that on zero comes first.
+    pub fn successors(self, pc: super::Pc) -> [Option<super::Pc>; 2] {
+        let next = self.falls_through().then(|| pc + self.size() as super::Pc);
+        let target = self.target().map(|&to| to as super::Pc);
+        if matches!(self.effect(), Effect::Jump | Effect::Branch { jumps_if: false }) {
+            [target, next]
+        } else {
+            [next, target]
+        }
+    }
+
     pub fn declared(instance: &'static Instance) -> Self {
         let target = instance.declaration.target();
         target.map_or(Self::Declared(instance), |index| Self::DeclaredJump(instance, instance.values[index]))

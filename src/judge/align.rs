@@ -8,7 +8,7 @@
 use super::hunk::{Half, Hunk, Turn};
 use super::model::Model;
 use super::run::Deadline;
-use super::side::{Located, Reduction, Side, end_of, successors};
+use super::side::{Located, Reduction, Side, end_of};
 use crate::Program;
 use crate::code::Instr::{self, *};
 use crate::code::{Effect, Pc, debug::DebugInfo};
@@ -219,7 +219,7 @@ impl Aligner<'_> {
     }
 
     fn turn(&self, pairing: &Pairing, pair: [Located; 2], edges: [usize; 2]) -> Option<Hunk> {
-        let start = |side: usize| successors(pair[side].0, pair[side].1)[edges[side]];
+        let start = |side: usize| pair[side].1.successors(pair[side].0)[edges[side]];
         let starts = [start(0)?, start(1)?];
         let way = |side: usize| self.sides[side].way(starts[side]);
         let arrival = |side: usize| way(side).map(|(pc, _)| pc).find(|pc| pairing.pairs[side].contains_key(pc));

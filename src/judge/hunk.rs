@@ -13,7 +13,7 @@ pub struct Half {
 
 /// Control leaves two paired instructions for places that do not correspond.
 pub struct Turn {
-    /// On each side, the instruction and which of its [successors](super::side::successors) is meant.
+    /// On each side, the instruction and which of its [successors](crate::code::Instr::successors) is meant.
     pub edges: [(Pc, usize); 2],
     /// For a branch, the outcome of the model's test.
     pub outcome: Option<bool>,

@@ -41,7 +41,7 @@ impl Side {
         let mut pending: Vec<Pc> = [code.start()].into_iter().chain(code.entry()).collect();
         while let Some(pc) = pending.pop() {
             if let Some(instr) = code.at(pc).filter(|_| reached.insert(pc)) {
-                pending.extend(successors(pc, instr).into_iter().flatten());
+                pending.extend(instr.successors(pc).into_iter().flatten());
             }
         }
         let mut kept = reached.clone();
@@ -80,7 +80,7 @@ impl Side {
     /// Returns the instructions that run from `pc` on, up to and including the first that branches or ends.
     pub fn way(&self, pc: Pc) -> impl Iterator<Item = Located> {
         let located = |pc| Some((pc, self.code.at(pc)?));
-        let next = move |&(pc, instr): &Located| match successors(pc, instr) {
+        let next = move |&(pc, instr): &Located| match instr.successors(pc) {
             [Some(next), None] => located(next),
             _ => None,
         };
@@ -97,17 +97,6 @@ impl Side {
 /// Returns the address after an instruction.
 pub fn end_of((pc, instr): Located) -> Pc {
     pc + instr.size() as Pc
-}
-
-/// Returns where control can go. For a branch, that on zero comes first.
-pub fn successors(pc: Pc, instr: Instr) -> [Option<Pc>; 2] {
-    let next = instr.falls_through().then(|| end_of((pc, instr)));
-    let target = instr.target().map(|&to| to as Pc);
-    if matches!(instr.effect(), Effect::Jump | Effect::Branch { jumps_if: false }) {
-        [target, next]
-    } else {
-        [next, target]
-    }
 }
 
 /// Reorders each `GOTO test; body; test` so that the test comes before the body.

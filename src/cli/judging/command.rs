@@ -8,7 +8,7 @@ use std::path::{self, Path, PathBuf};
 use std::time::Duration;
 use std::{env, fs};
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+const COMMAND_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// A command as the user wrote it.
 #[derive(Clone)]
@@ -72,7 +72,7 @@ impl Template {
             Err(_) => (&self.words[0], &self.words[1..], find(&self.words[0])),
         };
         let program = program.map_err(|error| cannot_run(name, &error))?;
-        let (folder, timeout) = (folder.map(Path::to_owned), timeout.unwrap_or(DEFAULT_TIMEOUT));
+        let (folder, timeout) = (folder.map(Path::to_owned), timeout.unwrap_or(COMMAND_TIMEOUT));
         Ok(Command { name, program, args, folder, timeout })
     }
 }

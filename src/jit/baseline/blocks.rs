@@ -119,17 +119,12 @@ fn is_translated(code: &Code, pc: Pc, instr: Instr) -> bool {
             .body()
             .is_some_and(|body| body.skip(1).all(|part| !matches!(part.effect(), Divide(_) | Load | Store | Print))),
     };
-    is_ordinary && successors(pc, instr).all(|next| code.at(next).is_some())
+    is_ordinary && instr.successors(pc).into_iter().flatten().all(|next| code.at(next).is_some())
 }
 
 /// Returns the body of a declared instruction, or else the instruction itself.
 pub fn parts(instr: Instr) -> impl Iterator<Item = Instr> {
     instr.body().into_iter().flatten().chain(instr.instance().is_none().then_some(instr))
-}
-
-fn successors(pc: Pc, instr: Instr) -> impl Iterator<Item = Pc> {
-    let target = instr.target().map(|&target| target as Pc);
-    target.into_iter().chain(instr.falls_through().then(|| pc + instr.size() as Pc))
 }
 
 pub fn ends_block(instr: Instr) -> bool {
