@@ -22,7 +22,7 @@ export function storeDraft(id, work) {
   try {
     const isNew = localStorage.getItem(PREFIX + id) === null;
     localStorage.setItem(PREFIX + id, JSON.stringify({ time: Date.now(), work }));
-    for (const old of isNew ? allDrafts().slice(MAX_DRAFTS) : []) localStorage.removeItem(PREFIX + old.id);
+    if (isNew) dropSurplus(id);
     return true;
   } catch {
     return false;
@@ -49,6 +49,16 @@ export function recentDrafts() {
     const json = JSON.stringify(work);
     return (work.text + work.code).trim() !== "" && !seen.has(json) && seen.add(json);
   });
+}
+
+/**
+ * Drops the oldest drafts, but empty ones and copies before any that holds work of its own.
+ * @param {string} currentId
+ */
+function dropSurplus(currentId) {
+  const worthKeeping = new Set([currentId, ...recentDrafts().map(({ id }) => id)]);
+  const ids = new Set([...worthKeeping, ...allDrafts().map(({ id }) => id)]);
+  for (const id of [...ids].slice(MAX_DRAFTS)) localStorage.removeItem(PREFIX + id);
 }
 
 function allDrafts() {

@@ -13,6 +13,7 @@ import { EMPTY_WORK } from "./work.js";
 const LINK_DELAY_MS = 350;
 /** A shorter text is not worth a draft of its own when it is typed over. */
 const MIN_KEPT_LENGTH = 20;
+const LINE_LENGTH = 30;
 
 export class Keeper {
   #work = EMPTY_WORK;
@@ -60,7 +61,8 @@ export class Keeper {
     // A draft stays as it is if it has been pasted over, or if another tab has gone on with it.
     const isOwn = JSON.stringify(loadDraft(this.#draftId)?.work) === JSON.stringify(before);
     const isTaken = this.#isStored && !isOwn;
-    this.#store(this.#draftId && !isTaken && !isReplaced(before.text, work.text) ? this.#draftId : newDraftId());
+    const isPastedOver = isReplaced(before.text, work.text) || isReplaced(before.code, work.code);
+    this.#store(this.#draftId && !isTaken && !isPastedOver ? this.#draftId : newDraftId());
   }
 
   /**
@@ -128,15 +130,15 @@ export class Keeper {
 }
 
 /**
- * Tells whether one edit has taken away most of a text.
+ * Tells whether one edit has taken away half of a text, or about a line. Exercises often share all the rest.
  * @param {string} before
  * @param {string} after
  */
 function isReplaced(before, after) {
-  const half = Math.ceil(before.length / 2);
+  const kept = Math.max(Math.ceil(before.length / 2), before.length - LINE_LENGTH);
   if (before.length < MIN_KEPT_LENGTH) return false;
   let [start, end] = [0, 0];
-  while (start < half && before[start] === after[start]) start++;
-  while (start + end < half && before.at(-1 - end) === after.at(-1 - end)) end++;
-  return start + end < half;
+  while (start < kept && before[start] === after[start]) start++;
+  while (start + end < kept && before.at(-1 - end) === after.at(-1 - end)) end++;
+  return start + end < kept;
 }

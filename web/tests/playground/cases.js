@@ -12,7 +12,21 @@ const ENCODINGS = {
   "utf-16": (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
   "utf-16-be": (text) => Buffer.from(text, "utf16le").swap16(),
   "latin-1": (text) => Buffer.from(text, "latin1"),
+  cp1252: (text) => Buffer.from(text, "latin1"),
+  gbk: (text) => inPairs(text, "gbk"),
+  big5: (text) => inPairs(text, "big5"),
 };
+
+/** Encodes ASCII and characters of two bytes. Node.js can only decode those, so each pair is tried. */
+function inPairs(text, encoding) {
+  const decoder = new TextDecoder(encoding);
+  const pairs = new Map();
+  for (let pair = 0x8140; pair < 0xffff; pair++) {
+    const bytes = Buffer.from([pair >> 8, pair & 0xff]);
+    pairs.set(decoder.decode(bytes), bytes);
+  }
+  return Buffer.concat([...text].map((character) => pairs.get(character) ?? Buffer.from(character)));
+}
 
 /** Returns the files in a folder of the project, at any depth, whose names match. */
 function filesIn(folder, pattern) {

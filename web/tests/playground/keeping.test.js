@@ -124,3 +124,16 @@ test("a link to a file on disk says that it is of no use to others", async () =>
   await page.share();
   assert.match(await page.text("#notice"), /nobody else can open it/);
 });
+
+test("a program outlasts one with the same frame, and many copies of others", async () => {
+  const page = await playground();
+  const framed = (body) => `// Exercise 7.2, from the template of the course\nvoid main(int n) {\n  ${body}\n}\n`;
+  await page.paste(framed("while (n > 0) { print n * 1234; n = n - 1; }"));
+  for (let round = 0; round < 32; round++) {
+    await page.paste(
+      framed(round % 2 ? "print 1 + 1 + 1 + 1 + 1 + 1 + 1 + 1 + 1;" : "if (n) println; else if (n < 0) { println; }"),
+    );
+  }
+  await page.page.click("#recent");
+  assert.equal((await page.texts("#drafts code")).length, 3);
+});
