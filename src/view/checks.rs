@@ -100,25 +100,14 @@ impl<'a> Checks<'a> {
 mod tests {
     use crate::compiler::{self, CompileOptions};
     use crate::text::Source;
-    use crate::view::{Focus, Request, data};
+    use crate::view::{Request, data};
     use mcjit_runtime::host::MemoryHost;
     use serde_json::Value;
 
     fn run(source: &str, from: u64) -> Value {
         let compiled = compiler::compile(Source::new("a.c", source.to_owned()), &CompileOptions::default()).unwrap();
         let (code, debug) = (&compiled.code, &compiled.debug);
-        let request = Request {
-            name: "",
-            code,
-            debug,
-            args: &[],
-            stack_words: 1 << 24,
-            from,
-            max_steps: 1000,
-            verdict: None,
-            focus: Focus::First,
-            native: None,
-        };
+        let request = Request::for_test(code, debug, from, 1000);
         data(&request, &mut MemoryHost::default()).unwrap()["run"].take()
     }
 

@@ -113,3 +113,17 @@ fn describe(request: &Request<'_>, recording: &record::Recording<'_>) -> Value {
 fn differences(numbers: impl Iterator<Item = i64>) -> Value {
     numbers.scan(0, |previous, number| Some(number - std::mem::replace(previous, number))).collect()
 }
+
+#[cfg(test)]
+impl<'a> Request<'a> {
+    /// Asks for a window of a run without arguments.
+    fn for_test(
+        code: &'a crate::code::Code,
+        debug: &'a crate::code::debug::DebugInfo,
+        from: u64,
+        max_steps: u64,
+    ) -> Self {
+        let (stack_words, focus) = (1 << 24, Focus::First);
+        Self { name: "", code, debug, args: &[], stack_words, from, max_steps, verdict: None, focus, native: None }
+    }
+}

@@ -161,19 +161,7 @@ mod tests {
     fn request(from: u64) -> Request<'static> {
         let compiled = compiler::compile(Source::new("a.c", PROGRAM.to_owned()), &CompileOptions::default()).unwrap();
         let compiled = Box::leak(Box::new(compiled));
-        let (code, debug, focus) = (&compiled.code, &compiled.debug, Focus::First);
-        Request {
-            name: "",
-            code,
-            debug,
-            args: &[],
-            stack_words: 1 << 24,
-            from,
-            max_steps: WINDOW,
-            verdict: None,
-            focus,
-            native: None,
-        }
+        Request::for_test(&compiled.code, &compiled.debug, from, WINDOW)
     }
 
     fn host() -> &'static mut MemoryHost {

@@ -90,7 +90,7 @@ pub fn with_slashes(path: &Path) -> String {
 
 /// Keeps a name that a student chose from forging a line.
 pub fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    crate::text::clip(text, usize::MAX)
 }
 
 /// Keeps a text that a student's program wrote from steering the terminal.

@@ -166,12 +166,9 @@ impl Linked {
             if let Some(deadline) = limits.deadline {
                 let limit = &shared.limit;
                 let alarm = move || {
-                    while wait.recv_timeout(deadline.saturating_duration_since(Instant::now()))
-                        == Err(mpsc::RecvTimeoutError::Timeout)
-                    {
-                        if limits.is_past_deadline() {
-                            return limit.store(0, Relaxed);
-                        }
+                    let time_left = deadline.saturating_duration_since(Instant::now());
+                    if wait.recv_timeout(time_left) == Err(mpsc::RecvTimeoutError::Timeout) {
+                        limit.store(0, Relaxed);
                     }
                 };
                 thread::Builder::new()
