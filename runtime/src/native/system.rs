@@ -13,6 +13,9 @@ pub fn has_room_for(bytes: usize) -> bool {
 #[cfg(windows)]
 pub(super) fn committable_bytes() -> usize {
     use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORYSTATUSEX};
+    // Wine keeps the answer for a second, without a lock. A second thread would read it before it is filled in, as 0.
+    static ONE_AT_A_TIME: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock();
     let mut status = MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
     // SAFETY: the call only fills in `status`.
     let is_known = unsafe { GlobalMemoryStatusEx(&mut status) } != 0;
