@@ -1,6 +1,6 @@
 //! Checks the words that a user gives a program against what its `main` takes.
 
-use crate::code::{Arity, Code, Instr};
+use crate::code::{Arity, Code, Effect};
 use crate::diagnostic::{Diagnostic, Diagnostics, Kind, Severity};
 use crate::text::count;
 use crate::{Error, Program, engine};
@@ -19,7 +19,8 @@ pub fn integers(Program { code, debug, .. }: &Program, words: &[OsString]) -> Re
     };
     let parsed: Result<Vec<i32>, Error> = words.iter().map(parse).collect();
     // A code file does not say what its `main` takes, but its calls of the host do.
-    let reads_strings = code.sequence(0).any(|(_, instr)| instr == Instr::Host(HostCall::Argument as i32));
+    let reads_strings =
+        code.sequence(0).any(|(_, instr)| matches!(instr.effect(), Effect::Host(op) if op.call == HostCall::Argument));
     match code.arity() {
         _ if debug.takes_strings => Ok(Vec::new()),
         Some(Arity::Main(0) | Arity::Exactly(0)) if reads_strings => Ok(Vec::new()),

@@ -6,10 +6,12 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FaultKind {
-    /// `DIV` or `MOD` by 0.
+    /// An integer is divided by 0.
     DivisionByZero,
-    /// `LDI` or `STI` at this address, which lies outside the memory.
+    /// A load or store at this address, which lies outside the memory.
     BadAddress(i32),
+    /// `CALLP` with this pointer, at which there is no function that fits the call.
+    NoFunction(i32),
     /// Any other read or write past the end of the memory.
     StackOverflow,
     /// Any other read or write below word 0.
@@ -18,7 +20,7 @@ pub enum FaultKind {
     BadJump,
     /// This word was reached and is no opcode.
     UnknownInstruction(i32),
-    /// `CALL` or `TCALL` has a negative argument count.
+    /// An operand makes no sense, such as a negative number of arguments.
     BadOperand,
     /// The run used up its steps.
     StepLimit,
@@ -31,7 +33,7 @@ impl FaultKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::DivisionByZero => "division by zero",
-            Self::BadAddress(_) => "bad address",
+            Self::BadAddress(_) | Self::NoFunction(_) => "bad address",
             Self::StackOverflow => "stack overflow",
             Self::StackUnderflow => "stack underflow",
             Self::BadJump => "bad jump",
@@ -58,6 +60,8 @@ impl fmt::Display for Fault {
         match self.kind {
             FaultKind::BadAddress(-1) => write!(f, ": null (-1) is outside the memory"),
             FaultKind::BadAddress(address) => write!(f, ": {address} is outside the memory"),
+            FaultKind::NoFunction(0) => write!(f, ": the pointer to the function is null"),
+            FaultKind::NoFunction(pointer) => write!(f, ": {pointer} points to no function that fits this call"),
             FaultKind::UnknownInstruction(word) => write!(f, ": {word} is no opcode"),
             _ => Ok(()),
         }

@@ -7,7 +7,7 @@ use crate::FaultKind;
 use crate::host::descriptors::{self, Descriptors};
 use crate::host::errno::Errno;
 use crate::host::journal::{self, Journal};
-use crate::host::{Access, Host, HostCall, HostError};
+use crate::host::{Access, Host, HostCall, HostError, HostOp};
 use crate::output::{Destination, Output};
 use std::io::{self, Write};
 use std::time::Instant;
@@ -54,20 +54,27 @@ impl<'a> World<'a> {
         Ok(())
     }
 
+    /// Tells whether the time of this attempt is up.
+    pub fn is_past_deadline(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
     /// Does what `HOST` does with these arguments, and returns the word to push. Of `memory`, it
-    /// touches only the words that [`HostCall::buffer`] names. It may block, and may run the sink.
+    /// touches only the words that [`HostOp::buffer`] names. It may block, and may run the sink.
     #[cold]
-    pub fn host_call(&mut self, call: HostCall, args: [i32; 3], memory: &mut [i32]) -> Result<i32, HostError> {
-        let buffer = call.buffer(args, memory.len()).map_err(HostError::Fault)?;
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+    pub fn host_call(&mut self, op: HostOp, args: [i32; 3], memory: &mut [i32]) -> Result<i32, HostError> {
+        let (call, buffer) = (op.call, op.buffer(args, memory.len()).map_err(HostError::Fault)?);
+        if self.is_past_deadline() {
             return Err(HostError::Fault(FaultKind::TimeLimit));
         }
-        let words = &mut memory[buffer.map_or(0..0, |buffer| buffer.words)];
         let mut bytes = Vec::new();
-        bytes.try_reserve_exact(words.len()).map_err(io::Error::from)?;
-        match call.access() {
-            Some(Access::Reads) => bytes.extend(words.iter().map(|&word| word as u8)),
-            Some(Access::Writes) | None => bytes.resize(words.len(), 0),
+        if let Some(buffer) = &buffer {
+            let contents = buffer.contents(memory);
+            bytes.try_reserve_exact(contents.len()).map_err(io::Error::from)?;
+            match buffer.access {
+                Access::Reads | Access::Updates => bytes.extend(contents),
+                Access::Writes => bytes.resize(contents.len(), 0),
+            }
         }
         if call == HostCall::Write && args[0] == descriptors::OUTPUT && !self.output.is_diverted() {
             // Writing nothing is how `fflush` asks for what has been printed to go out.
@@ -93,8 +100,8 @@ impl<'a> World<'a> {
                 result
             }
         };
-        for (word, &byte) in words.iter_mut().zip(&bytes[..journal::stored(call, result, bytes.len())]) {
-            *word = byte.into();
+        if let Some(buffer) = buffer {
+            buffer.store(&bytes[..journal::stored(call, result, bytes.len())], memory);
         }
         // While a call is replayed, this may be a later file. Then the bytes are old ones, and are dropped.
         if descriptors::diverts_output(call, args[0]) {

@@ -1,7 +1,7 @@
 //! Finds the functions of numeric code, and the stack depth at each instruction.
 //!
-//! Each target of `CALL` or `TCALL` is a function, once for each number of arguments that it is
-//! called with. So is the top level, whose frame holds the globals. Depths count from `bp`, and at
+//! Each target of a call or of `FUNPTR` is a function, once for each number of arguments and results
+//! that it is called with. So is the top level, whose frame holds the globals. Depths count from `bp`, and at
 //! the top level from word 0. Where code breaks the rules of a fixed depth, the edge that does so
 //! is marked, and the rest of the function is still analysed.
 
@@ -38,6 +38,8 @@ pub struct Flow {
 pub struct Function {
     pub entry: Pc,
     pub params: i32,
+    /// The number of words that it returns.
+    pub results: i32,
     /// The way in; it leads to the first node unless the first instruction is irregular.
     pub start: Edge,
     pub nodes: PrimaryMap<NodeId, Node>,
@@ -52,6 +54,7 @@ pub struct Node {
     /// Where control goes without a jump. The first `STOP` of a 2002 program has this edge too.
     pub next: Option<Edge>,
     pub jump: Option<Edge>,
+    /// The function that the instruction calls, or makes a pointer to.
     pub callee: Option<FunctionId>,
     /// The node from which this one was first reached.
     pub parent: Option<NodeId>,
@@ -74,7 +77,7 @@ pub enum Irregularity {
     Disagrees(NodeId),
     /// The instruction takes more words than the frame holds.
     Underflow,
-    /// `RET` or `TCALL` does not match the frame, or stands at the top level.
+    /// A return or `TCALL` does not match the frame or the call, or stands at the top level.
     WrongFrame,
     /// The address lies outside the code, or the word there cannot run.
     Invalid,
@@ -107,7 +110,7 @@ impl Flow {
     /// Analyses `code` for a run with `args` arguments. Functions that share their instructions can
     /// make the result far larger than the code; then there is none.
     pub fn of(code: &Code, args: usize) -> Option<Self> {
-        let mut finder = Finder { code, args, entries: vec![(code.start(), 0)].into(), ids: FxHashMap::default() };
+        let mut finder = Finder { code, args, entries: vec![(code.start(), 0, 1)].into(), ids: FxHashMap::default() };
         let mut budget = 4 * code.words().len() + 10_000;
         let mut functions = PrimaryMap::new();
         while functions.len() < finder.entries.len() {
@@ -122,8 +125,8 @@ impl Flow {
 struct Finder<'a> {
     code: &'a Code,
     args: usize,
-    entries: PrimaryMap<FunctionId, (Pc, i32)>,
-    ids: FxHashMap<(Pc, i32), FunctionId>,
+    entries: PrimaryMap<FunctionId, (Pc, i32, i32)>,
+    ids: FxHashMap<(Pc, i32, i32), FunctionId>,
 }
 
 /// A place to go on from. `booting` holds until a 2002 program has passed its first `STOP`.
@@ -136,6 +139,7 @@ struct Place {
 struct Walk<'a> {
     code: &'a Code,
     top_level: bool,
+    results: i32,
     nodes: PrimaryMap<NodeId, Node>,
     ids: FxHashMap<Place, NodeId>,
     pending: Vec<(NodeId, Place)>,
@@ -143,11 +147,12 @@ struct Walk<'a> {
 
 impl Finder<'_> {
     fn walk(&mut self, id: FunctionId) -> Function {
-        let (entry, params) = self.entries[id];
+        let (entry, params, results) = self.entries[id];
         let top_level = id == FunctionId::TOP_LEVEL;
         let mut walk = Walk {
             code: self.code,
             top_level,
+            results,
             nodes: PrimaryMap::new(),
             ids: FxHashMap::default(),
             pending: Vec::new(),
@@ -159,10 +164,18 @@ impl Finder<'_> {
             let (pops, pushes) = instr.stack_effect(self.args);
             let depth = i64::from(depth) - pops + pushes;
             if let Some((arity, &entry)) = instr.callee() {
-                walk.nodes[id].callee = Some(self.function(entry as Pc, arity));
+                let results = if instr.falls_through() { pushes as i32 } else { results };
+                walk.nodes[id].callee = Some(self.function(entry as Pc, arity, results));
+            } else if let (Effect::FunctionPointer, Some(&entry)) = (instr.effect(), instr.target()) {
+                // A pointer to anything else cannot be called.
+                if let Some(Effect::Signature { arity: arity @ 0.., results: results @ 1..=2 }) =
+                    self.code.at(entry as Pc).map(|first| first.effect())
+                {
+                    walk.nodes[id].callee = Some(self.function(entry as Pc, arity, results));
+                }
             } else if let Some(&to) = instr.target() {
                 match instr.declaration().map_or(Control::Onward, |row| row.control) {
-                    Control::Function(params) => walk.nodes[id].callee = Some(self.function(to as Pc, params)),
+                    Control::Function(params) => walk.nodes[id].callee = Some(self.function(to as Pc, params, 1)),
                     control => {
                         let depth = if control == Control::Handler { depth - pushes } else { depth };
                         walk.nodes[id].jump = Some(walk.reach(Place { pc: to as Pc, ..place }, depth, Some(id)));
@@ -177,11 +190,11 @@ impl Finder<'_> {
                     Some(walk.reach(Place { pc, booting: false }, depth + self.args as i64, Some(id)));
             }
         }
-        Function { entry, params, start, nodes: walk.nodes }
+        Function { entry, params, results, start, nodes: walk.nodes }
     }
 
-    fn function(&mut self, entry: Pc, params: i32) -> FunctionId {
-        *self.ids.entry((entry, params)).or_insert_with(|| self.entries.push((entry, params)))
+    fn function(&mut self, entry: Pc, params: i32, results: i32) -> FunctionId {
+        *self.ids.entry((entry, params, results)).or_insert_with(|| self.entries.push((entry, params, results)))
     }
 }
 
@@ -198,9 +211,11 @@ impl Walk<'_> {
         let (pops, _) = instr.stack_effect(0);
         let leaves_frame = matches!(instr.effect(), Effect::Return { .. } | Effect::TailCall { .. });
         let raises_frame = matches!(instr.effect(), Effect::TailCall { replaced: ..0, .. });
+        let returns_otherwise =
+            matches!(instr.effect(), Effect::Return { locals } if pops - i64::from(locals) != i64::from(self.results));
         if depth > MAX_DEPTH {
             return irregular(Irregularity::TooDeep);
-        } else if raises_frame || leaves_frame && (self.top_level || pops != depth) {
+        } else if raises_frame || returns_otherwise || leaves_frame && (self.top_level || pops != depth) {
             return irregular(Irregularity::WrongFrame);
         } else if pops > depth {
             return irregular(Irregularity::Underflow);

@@ -8,7 +8,9 @@
 
 use super::declared::{Control, Declaration, Instance, Operand, Part, Term};
 use super::row::{Effect, Row, instructions};
-use mcjit_runtime::host::HostCall;
+use mcjit_runtime::bytes::{Bulk, Width};
+use mcjit_runtime::host::HostOp;
+use mcjit_runtime::operator::{Kind, Operator, Scalar};
 
 // A row has the variant with its operands, of which a jump's or call's target follows `->`. Then come
 // the mnemonic, and the opcodes in the classic, 2026 and 2002 dialects. The second line has the words
@@ -130,9 +132,62 @@ instructions! {
         ""
         "Ends the run.";
     Host(k) "HOST" [1000, 1000, _]
-        (3, 1) HostCall::from_number(k).map_or(Effect::Invalid, Effect::Host),
+        (3, 1) HostOp::from_number(k).map_or(Effect::Invalid, Effect::Host),
         "s, a, b, c → s, v"
         "The host has no call k.";
+    // The rest of the extended machine, which C runs on.
+    BytePtr(n) "BYTEPTR" [1001, 1001, _]
+        (1, 1) Effect::BytePointer { size: n },
+        "s, a → s, 4*a"
+        "Turns the address a of a word into a pointer to its first byte. The object that starts there has n bytes.";
+    Ldp(k) "LDP" [1002, 1002, _]
+        (1, words_moved(k)) Width::from_number(k).map_or(Effect::Invalid, Effect::LoadBytes),
+        "s, p → s, v"
+        "Loads a value of width k from the bytes at pointer p.";
+    Stp(k) "STP" [1003, 1003, _]
+        (1 + words_moved(k), words_moved(k)) Width::from_number(k).map_or(Effect::Invalid, Effect::StoreBytes),
+        "s, p, v → s, v"
+        "Stores v with width k in the bytes at pointer p, and leaves v on the stack.";
+    OpI(k) "OPI" [1004, 1004, _]
+        (words_of(Scalar::I32, k).0, words_of(Scalar::I32, k).1) effect_of(Scalar::I32, k),
+        "s, a, b → s, v"
+        "Applies operator k to a 32-bit integer a, and to b if it takes two operands.";
+    OpL(k) "OPL" [1005, 1005, _]
+        (words_of(Scalar::I64, k).0, words_of(Scalar::I64, k).1) effect_of(Scalar::I64, k),
+        "s, a, b → s, v"
+        "Applies operator k to a 64-bit integer a, which is two words, and to b if it takes two operands.";
+    OpF(k) "OPF" [1006, 1006, _]
+        (words_of(Scalar::F32, k).0, words_of(Scalar::F32, k).1) effect_of(Scalar::F32, k),
+        "s, a, b → s, v"
+        "Applies operator k to a float a, and to b if it takes two operands.";
+    OpD(k) "OPD" [1007, 1007, _]
+        (words_of(Scalar::F64, k).0, words_of(Scalar::F64, k).1) effect_of(Scalar::F64, k),
+        "s, a, b → s, v"
+        "Applies operator k to a double a, which is two words, and to b if it takes two operands.";
+    OpMem(k) "OPMEM" [1008, 1008, _]
+        (3, 1) Bulk::from_number(k).map_or(Effect::Invalid, Effect::Bulk),
+        "s, p, q, n → s, v"
+        "Copies, fills, compares or scans up to n bytes at pointer p, as k says.";
+    Call2(m) -> a "CALL2" [1009, 1009, _]
+        (m, 2) Effect::Call { arity: m },
+        "s, v1..vm → s, r, b, v1..vm"
+        "Does what CALL does, for a function that returns two words.";
+    Ret2(m) "RET2" [1010, 1010, _]
+        (i64::from(m) + 2, 0) Effect::Return { locals: m },
+        "s, r, b, v1..vm, v, w → s, v, w"
+        "Returns the two words v and w. It drops the m words below them, sets bp to b and jumps to r.";
+    FunPtr -> a "FUNPTR" [1011, 1011, _]
+        (0, 1) Effect::FunctionPointer,
+        "s → s, a"
+        "Pushes a pointer to the function at a, which starts with FUNSIG.";
+    FunSig(m, n) "FUNSIG" [1012, 1012, _]
+        (0, 0) Effect::Signature { arity: m, results: n },
+        "s → s"
+        "Does nothing. It marks a function that takes m words and returns n, so that CALLP may call it.";
+    CallP(m, n) "CALLP" [1013, 1013, _]
+        (i64::from(m) + 1, n) Effect::CallPointer { arity: m, results: n },
+        "s, v1..vm, f → s, r, b, v1..vm"
+        "Pops f, and calls the function at that address with m arguments. That must start with FUNSIG m n.";
     // The last two are what the decoder makes of a word that cannot run. That word is their operand.
     Unknown(word) ".word" [_, _, _]
         (0, 0) Effect::Invalid,
@@ -142,6 +197,18 @@ instructions! {
         (0, 0) Effect::Invalid,
         ""
         "The code ends before this opcode's operands, so running it is a fault.";
+}
+
+fn words_moved(k: i32) -> i32 {
+    Width::from_number(k).map_or(0, Width::words)
+}
+
+fn words_of(ty: Scalar, k: i32) -> (i32, i32) {
+    Operator::from_number(ty, k).map_or((0, 0), Operator::words)
+}
+
+fn effect_of(ty: Scalar, k: i32) -> Effect {
+    Operator::from_number(ty, k).map_or(Effect::Invalid, Effect::Operate)
 }
 
 // The interpreter's speed depends on this.
@@ -202,8 +269,33 @@ impl<T> Instr<T> {
     pub fn effect(&self) -> Effect {
         match self.listed_effect() {
             Effect::Call { arity: ..0 } | Effect::TailCall { arity: ..0, .. } => Effect::Invalid,
+            Effect::CallPointer { arity, results } if arity < 0 || !(1..=2).contains(&results) => Effect::Invalid,
             effect => effect,
         }
+    }
+
+    /// Returns the instruction that applies `operator`.
+    pub fn operate(operator: Operator) -> Self {
+        [Self::OpI, Self::OpL, Self::OpF, Self::OpD][operator.ty as usize](operator.kind as i32)
+    }
+
+    /// Tells whether the instruction is one of those that the stock machines lack and C has.
+    pub fn is_extended(&self) -> bool {
+        self.instance().is_none() && self.row().opcodes[0].is_some_and(|opcode| opcode >= 1000)
+    }
+
+    /// Returns the names that listings use for the values of the operand, from 0 up. Most instructions have none.
+    pub fn operand_names(&self) -> &'static [&'static str] {
+        match self.with_operands_zero().listed_effect() {
+            Effect::LoadBytes(_) | Effect::StoreBytes(_) => Width::NAMES,
+            Effect::Operate(_) => Kind::NAMES,
+            Effect::Bulk(_) => Bulk::NAMES,
+            _ => &[],
+        }
+    }
+
+    fn with_operands_zero(&self) -> Instr {
+        self.instance().map_or_else(|| self.with_operands(&[]), Instr::Declared)
     }
 
     /// Tells whether the instruction can run at all.
@@ -226,10 +318,10 @@ impl<T> Instr<T> {
     #[cfg(any(tools, jit))]
     pub fn step_effect(&self, args: usize) -> (i64, i64) {
         let (taken, left) = self.stack_effect(args);
-        if let Effect::Call { .. } = self.effect() {
-            (taken, taken + i64::from(LINK_WORDS))
-        } else if let Effect::Return { .. } = self.effect() {
-            (taken + i64::from(LINK_WORDS), 1)
+        if let Effect::Call { arity } | Effect::CallPointer { arity, .. } = self.effect() {
+            (taken, i64::from(arity) + i64::from(LINK_WORDS))
+        } else if let Effect::Return { locals } = self.effect() {
+            (taken + i64::from(LINK_WORDS), taken - i64::from(locals))
         } else {
             (taken, left)
         }
@@ -262,7 +354,7 @@ impl<T> Instr<T> {
             form.extend(row.operands.iter().flat_map(|operand| [" ", operand]));
         }
         let separator = if row.picture.is_empty() { "" } else { ":  " };
-        let meaning = if let Effect::Host(call) = self.effect() { call.meaning() } else { row.meaning };
+        let meaning = if let Effect::Host(op) = self.effect() { op.call.meaning() } else { row.meaning };
         format!("{form}{separator}{}\n{meaning}", row.picture)
     }
 }
@@ -300,7 +392,10 @@ impl<T: std::fmt::Display> std::fmt::Display for Instr<T> {
             });
         }
         for number in self.numbers() {
-            write!(f, " {number}")?;
+            match self.operand_names().get(number as usize) {
+                Some(name) => write!(f, " {name}")?,
+                None => write!(f, " {number}")?,
+            }
         }
         self.target().map_or(Ok(()), |target| write!(f, " {target}"))
     }

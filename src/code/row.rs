@@ -1,6 +1,8 @@
 //! The form of a row in the table of instructions, and the macro that makes `Instr` from the rows.
 
-use mcjit_runtime::host::HostCall;
+use mcjit_runtime::bytes::{Bulk, Width};
+use mcjit_runtime::host::HostOp;
+use mcjit_runtime::operator::Operator;
 
 /// What all instructions of one kind have in common.
 pub struct Row {
@@ -67,7 +69,31 @@ pub enum Effect {
     /// Pushes the program's arguments, whose number it may state.
     Arguments(Option<i32>),
     Stop,
-    Host(HostCall),
+    Host(HostOp),
+    /// Replaces the address of a word by a pointer to the object of `size` bytes that starts there. The size changes no
+    /// result. It is what the JIT predicts, and what `--check` demands, of the accesses through that pointer.
+    BytePointer {
+        size: i32,
+    },
+    /// Replaces the pointer on top by the value that it points to.
+    LoadBytes(Width),
+    /// Stores the value on top through the pointer below it, and leaves it in place of both.
+    StoreBytes(Width),
+    /// Replaces the operands by the result. It faults if it divides by the integer 0.
+    Operate(Operator),
+    Bulk(Bulk),
+    /// Pushes its target, where a function starts.
+    FunctionPointer,
+    /// Does nothing, but lets a `CallPointer` with the same numbers come here.
+    Signature {
+        arity: i32,
+        results: i32,
+    },
+    /// Calls the function whose address lies above the arguments.
+    CallPointer {
+        arity: i32,
+        results: i32,
+    },
     /// Does what the parts of its body do. Without a body it faults here, but has its declared effect
     /// on the machine that it is meant for.
     Declared,
@@ -81,6 +107,14 @@ impl Effect {
         if let Self::Compute(operator) | Self::Divide(operator) = self { operator } else { None }
     }
 
+    /// Returns the number of words that a call of any kind passes.
+    pub fn arity(self) -> Option<i32> {
+        let (Self::Call { arity } | Self::TailCall { arity, .. } | Self::CallPointer { arity, .. }) = self else {
+            return None;
+        };
+        Some(arity)
+    }
+
     /// Of a declared instruction, only the instruction itself can tell.
     pub fn falls_through(self) -> bool {
         use Effect::*;
@@ -88,6 +122,8 @@ impl Effect {
             Jump | TailCall { .. } | Return { .. } | Stop | Invalid => false,
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | StackPointer => true,
             Allocate(_) | Branch { .. } | Call { .. } | Print | Arguments(_) | Host(_) | Declared => true,
+            BytePointer { .. } | LoadBytes(_) | StoreBytes(_) | Operate(_) | Bulk(_) => true,
+            FunctionPointer | Signature { .. } | CallPointer { .. } => true,
         }
     }
 }

@@ -76,6 +76,14 @@ impl Observer for Recorder<'_> {
                 None
             }
             Jump | Branch { .. } | TailCall { .. } | Arguments(_) | Stop | Host(_) | Declared | Invalid => None,
+            BytePointer { .. }
+            | LoadBytes(_)
+            | StoreBytes(_)
+            | Operate(_)
+            | Bulk(_)
+            | FunctionPointer
+            | Signature { .. }
+            | CallPointer { .. } => None,
         };
         let (step, latest) = (self.trace.len(), self.event_steps.last().copied().unwrap_or(0));
         let successor = usize::from(state.operand(0) != Some(0));

@@ -82,12 +82,20 @@ impl Tracker<'_> {
             }
             Host(_) => {
                 let buffer = state.host_buffer().filter(|buffer| buffer.access == Access::Reads)?;
-                buffer.words.map(|word| self.content(word as i64, state)).max()
+                buffer.words().map(|word| self.content(word as i64, state)).max()
             }
             // In C, the top word at `STOP` is the exit status.
             Stop => self.debug.null_is_zero.then(|| self.content(sp, state)),
             Constant(_) | Compute(_) | Rearrange(_) | BasePointer | StackPointer | Allocate(_) | Jump => None,
             Call { .. } | TailCall { .. } | Return { .. } | Print | Arguments(_) | Declared | Invalid => None,
+            BytePointer { .. }
+            | LoadBytes(_)
+            | StoreBytes(_)
+            | Operate(_)
+            | Bulk(_)
+            | FunctionPointer
+            | Signature { .. }
+            | CallPointer { .. } => None,
         }
     }
 

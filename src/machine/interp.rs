@@ -3,9 +3,11 @@
 //! Tools such as the tracer and the checker are [`Observer`]s of this one loop. A plain run has the
 //! observer `()`, which compiles to nothing.
 
+use super::extended;
 use super::state::{Halt, Interrupt, Observer, Registers, State};
 use crate::code::{Code, Instr, Pc};
-use mcjit_runtime::host::{HostCall, HostError};
+use mcjit_runtime::host::HostError;
+use mcjit_runtime::operator::Scalar;
 use mcjit_runtime::{Fault, FaultKind, World};
 
 /// Runs `code` on the memory `s` from any state. Returns nothing if the observer has paused the run,
@@ -150,6 +152,30 @@ fn run_built_in(
             continue;
         }};
     }
+    // s, v1..vm -> s, r, b, v1..vm
+    macro_rules! call {
+        ($m:expr, $target:expr) => {{
+            let first = sp + 1 - $m as isize;
+            for index in (first..sp + 1).rev() {
+                s![index + 2] = s![index];
+            }
+            s![first] = pc as i32 + 3;
+            s![first + 1] = bp;
+            bp = first as i32 + 2;
+            sp += 2;
+            jump!($target);
+        }};
+    }
+    // Runs an instruction with one operand that `extended.rs` defines.
+    macro_rules! extended {
+        ($new_sp:expr) => {{
+            match $new_sp {
+                Ok(new_sp) => sp = new_sp,
+                Err(kind) => fault!(kind),
+            }
+            jump!(pc + 2);
+        }};
+    }
 
     loop {
         let pending = if entry.is_some() || entry_word.is_none() { args.len() } else { 0 };
@@ -202,19 +228,8 @@ fn run_built_in(
                 sp -= 1;
                 if value != 0 { jump!(target) } else { jump!(pc + 2) }
             }
-            Instr::Call(..0, _) | Instr::TCall(..0, ..) => fault!(FaultKind::BadOperand),
-            // s, v1..vm -> s, r, b, v1..vm
-            Instr::Call(m, target) => {
-                let first = sp + 1 - m as isize;
-                for index in (first..sp + 1).rev() {
-                    s![index + 2] = s![index];
-                }
-                s![first] = pc as i32 + 3;
-                s![first + 1] = bp;
-                bp = first as i32 + 2;
-                sp += 2;
-                jump!(target);
-            }
+            Instr::Call(..0, _) | Instr::Call2(..0, _) | Instr::TCall(..0, ..) => fault!(FaultKind::BadOperand),
+            Instr::Call(m, target) | Instr::Call2(m, target) => call!(m, target),
             // s, u1..un, v1..vm -> s, v1..vm
             Instr::TCall(m, n, target) => {
                 for index in sp + 1 - m as isize..sp + 1 {
@@ -249,12 +264,46 @@ fn run_built_in(
             }
             // s, a, b, c -> s, v
             Instr::Host(k) => {
-                if let Err(halt) = call_host(k, pc, sp, s, world) {
-                    return Exit::Halt(halt);
+                match extended::call_host(k, sp, s, world) {
+                    Ok(()) => {}
+                    Err(HostError::Fault(kind)) => fault!(kind),
+                    Err(HostError::Io(error)) => return Exit::Halt(Halt::Write(error)),
                 }
                 sp -= 2;
                 jump!(pc + 2);
             }
+            Instr::BytePtr(_) => {
+                s![sp] = s![sp].wrapping_mul(4);
+                jump!(pc + 2);
+            }
+            Instr::Ldp(k) => extended!(extended::load(k, sp, s)),
+            Instr::Stp(k) => extended!(extended::store(k, sp, s)),
+            Instr::OpI(k) => extended!(extended::operate::<{ Scalar::I32 as usize }>(k, sp, s)),
+            Instr::OpL(k) => extended!(extended::operate::<{ Scalar::I64 as usize }>(k, sp, s)),
+            Instr::OpF(k) => extended!(extended::operate::<{ Scalar::F32 as usize }>(k, sp, s)),
+            Instr::OpD(k) => extended!(extended::operate::<{ Scalar::F64 as usize }>(k, sp, s)),
+            Instr::OpMem(k) => extended!(extended::bulk(k, sp, s, world)),
+            // s, r, b, v1..vm, v, w -> s, v, w
+            Instr::Ret2(m) => {
+                let (w, v) = (s![sp], s![sp - 1]);
+                sp -= m as isize + 2;
+                bp = std::mem::replace(&mut s![sp], w);
+                jump!(std::mem::replace(&mut s![sp - 1], v));
+            }
+            Instr::FunPtr(entry) => {
+                push!(entry);
+                jump!(pc + 2);
+            }
+            Instr::FunSig(..) => jump!(pc + 3),
+            Instr::CallP(m, n @ 1..=2) if m >= 0 => {
+                let entry = s![sp];
+                if instrs.get(entry as usize) != Some(&Instr::FunSig(m, n)) {
+                    fault!(FaultKind::NoFunction(entry));
+                }
+                sp -= 1;
+                call!(m, entry);
+            }
+            Instr::CallP(..) => fault!(FaultKind::BadOperand),
             Instr::Declared(_) | Instr::DeclaredJump(..) => {
                 *registers = Registers { pc: pc as Pc, sp: sp as i32, bp, is_booting: entry.is_some() };
                 return Exit::Declared;
@@ -264,23 +313,6 @@ fn run_built_in(
         }
         jump!(pc + 1);
     }
-}
-
-/// Replaces the three top words by the host's answer. It stands apart to leave the loop its registers.
-#[cold]
-#[inline(never)]
-fn call_host(k: i32, pc: usize, sp: isize, s: &mut [i32], world: &mut World<'_>) -> Result<(), Halt> {
-    let call = HostCall::from_number(k).ok_or(halt_with(FaultKind::BadOperand, pc))?;
-    let word = |index: isize| {
-        let outside = if index < 0 { FaultKind::StackUnderflow } else { FaultKind::StackOverflow };
-        s.get(index as usize).copied().ok_or(halt_with(outside, pc))
-    };
-    let (c, b, a) = (word(sp)?, word(sp - 1)?, word(sp - 2)?);
-    s[sp as usize - 2] = world.host_call(call, [a, b, c], s).map_err(|error| match error {
-        HostError::Fault(kind) => halt_with(kind, pc),
-        HostError::Io(error) => Halt::Write(error),
-    })?;
-    Ok(())
 }
 
 #[cold]

@@ -3,6 +3,7 @@
 //! Every command and tool runs code through a [`Machine`], and so keeps its limits. The interpreter
 //! and the baseline tier work on the same registers and memory, and can take turns at any step.
 
+mod extended;
 mod interp;
 mod limits;
 mod state;
@@ -99,7 +100,7 @@ impl<'a, 'world> Machine<'a, 'world> {
 
 /// A call moves its arguments, and code may give it millions.
 fn clock_interval(code: &Code) -> u64 {
-    let most_moved = code.instrs().iter().filter_map(|instr| instr.callee()).map(|(arity, _)| arity as u64).max();
+    let most_moved = code.instrs().iter().filter_map(|instr| instr.effect().arity()).map(|arity| arity as u64).max();
     (CLOCK_INTERVAL / (1 + most_moved.unwrap_or(0) / 256)).max(1)
 }
 

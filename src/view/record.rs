@@ -253,7 +253,7 @@ impl Observer for Recorder<'_, '_> {
             self.skip(state);
         }
         if let Effect::Host(call) = state.instr.effect() {
-            self.transcript.borrow_mut().note_host_call(call, &state);
+            self.transcript.borrow_mut().note_host_call(call.call, &state);
         }
         self.checks.check(self.seen - 1, state, output)
     }
@@ -280,7 +280,7 @@ pub fn stores(state: State<'_>) -> Range<i32> {
         return state.operand(1).map_or(0..0, |address| address..address.saturating_add(1));
     }
     let filled = state.host_buffer().filter(|buffer| buffer.access == Access::Writes);
-    filled.map_or(0..0, |buffer| buffer.words.start as i32..buffer.words.end as i32)
+    filled.map_or(0..0, |buffer| buffer.words().start as i32..buffer.words().end as i32)
 }
 
 /// Returns the words of the memory in which the instruction leaves its results.

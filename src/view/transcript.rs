@@ -57,7 +57,7 @@ impl Transcript {
         }
         let Some(buffer) = state.host_buffer() else { return };
         let start = self.bytes.len();
-        self.bytes.extend(state.memory[buffer.words].iter().map(|&word| word as u8));
+        self.bytes.extend(buffer.contents(state.memory));
         match self.errors.last_mut() {
             Some(last) if last.end == start => last.end = self.bytes.len(),
             _ => self.errors.push(start..self.bytes.len()),

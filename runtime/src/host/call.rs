@@ -1,10 +1,9 @@
-//! The calls that `HOST k` makes, and the words of the memory that each touches.
+//! The calls that `HOST k` makes, and the part of the memory that each touches.
 //!
 //! Every call has three arguments. If it has a buffer, the second is its address and the third its
-//! length in words, each of which holds one byte. So an engine knows before the call which words
-//! must be in memory, and which may change.
+//! length. So an engine knows before the call which words must be in memory, and which may change.
 
-use crate::FaultKind;
+use crate::{FaultKind, bytes};
 use std::ops::Range;
 
 /// What `HOST k` asks for. A result below 0 is the negative of an `errno`.
@@ -35,19 +34,53 @@ pub enum HostCall {
 /// What a call does with its buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
-    /// It reads all the words.
+    /// It reads all of it.
     Reads,
-    /// It writes the first words, as many as its result says and the buffer holds, and leaves the others.
+    /// It writes the first bytes, as many as its result says and the buffer holds, and leaves the others.
     Writes,
+    /// It may read any of it, and then writes all of it.
+    Updates,
 }
 
-/// The words that one call touches.
+/// The operand of `HOST`: a call, and how its buffer is laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HostOp {
+    /// What is asked for.
+    pub call: HostCall,
+    /// The buffer is bytes at a pointer. Otherwise it is words at an address, each of which holds one byte.
+    pub is_packed: bool,
+}
+
+/// The part of the memory that one call touches. It is not empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Buffer {
-    /// What the call does with them.
+    /// What the call does with it.
     pub access: Access,
-    /// Their addresses. The range is not empty, and lies in the memory.
-    pub words: Range<usize>,
+    /// Its places among the bytes of the memory.
+    pub bytes: Range<usize>,
+    /// How far apart the bytes lie that the call deals with: 1, or 4 if each has a word of its own.
+    pub stride: usize,
+}
+
+impl Buffer {
+    /// Returns the addresses of the words that hold it.
+    pub fn words(&self) -> Range<usize> {
+        bytes::words_holding(&self.bytes)
+    }
+
+    /// Returns what it holds, as the call sees that.
+    pub fn contents(&self, memory: &[i32]) -> impl ExactSizeIterator<Item = u8> {
+        bytes::of(memory)[self.bytes.clone()].iter().step_by(self.stride).copied()
+    }
+
+    /// Stores `contents` at its start.
+    pub fn store(&self, contents: &[u8], memory: &mut [i32]) {
+        if self.stride == 1 {
+            bytes::of_mut(memory)[self.bytes.start..][..contents.len()].copy_from_slice(contents);
+        } else {
+            memory[self.words()].iter_mut().zip(contents).for_each(|(word, &byte)| *word = byte.into());
+        }
+    }
 }
 
 impl HostCall {
@@ -57,22 +90,17 @@ impl HostCall {
         [Open, Close, Read, Write, Seek, Remove, Rename, Argument, Clock, HeapFull]
     };
 
-    /// Returns the call that `HOST k` makes. Without one, `k` is a bad operand.
-    pub fn from_number(k: i32) -> Option<Self> {
-        Self::ALL.get(k as usize).copied()
-    }
-
     /// Says in a sentence what the call does with its arguments a, b and c.
     pub fn meaning(self) -> &'static str {
         match self {
-            Self::Open => "Asks the host to open the file whose path is the c words at b.",
+            Self::Open => "Asks the host to open the file whose path is the c bytes at b.",
             Self::Close => "Asks the host to close file a.",
-            Self::Read => "Asks the host to read up to c bytes of file a into the words at b.",
-            Self::Write => "Asks the host to write the c words at b to file a.",
+            Self::Read => "Asks the host to read up to c bytes of file a into the buffer at b.",
+            Self::Write => "Asks the host to write the c bytes at b to file a.",
             Self::Seek => "Asks the host to move in file a by offset b, from the place that c names.",
-            Self::Remove => "Asks the host to remove the file whose path is the c words at b.",
-            Self::Rename => "Asks the host to rename a file. The c words at b hold both paths.",
-            Self::Argument => "Asks the host to copy the program's argument a into the c words at b.",
+            Self::Remove => "Asks the host to remove the file whose path is the c bytes at b.",
+            Self::Rename => "Asks the host to rename a file. The c bytes at b hold both paths.",
+            Self::Argument => "Asks the host to copy the program's argument a into the c bytes at b.",
             Self::Clock => "Asks the host for the time on clock a.",
             Self::HeapFull => "Tells the host that malloc has failed.",
         }
@@ -86,16 +114,35 @@ impl HostCall {
             Self::Close | Self::Seek | Self::Clock | Self::HeapFull => None,
         }
     }
+}
 
-    /// Returns the words that the call touches in a memory of `memory_words`, or the fault that it ends in.
+impl HostOp {
+    /// This much is added to the number of a call whose buffer is packed.
+    pub const PACKED: i32 = 100;
+
+    /// Returns what `HOST k` does. Without that, `k` is a bad operand.
+    pub fn from_number(k: i32) -> Option<Self> {
+        let is_packed = k >= Self::PACKED;
+        Some(Self { call: *HostCall::ALL.get((k - if is_packed { Self::PACKED } else { 0 }) as usize)?, is_packed })
+    }
+
+    /// Returns the `k` of `HOST k`.
+    pub fn number(self) -> i32 {
+        self.call as i32 + if self.is_packed { Self::PACKED } else { 0 }
+    }
+
+    /// Returns what the call touches in a memory of `memory_words`, or the fault that it ends in.
     pub fn buffer(self, [_, start, length]: [i32; 3], memory_words: usize) -> Result<Option<Buffer>, FaultKind> {
-        let Some(access) = self.access().filter(|_| length != 0) else { return Ok(None) };
+        let Some(access) = self.call.access().filter(|_| length != 0) else { return Ok(None) };
+        if self.is_packed {
+            return Ok(Some(Buffer { access, bytes: bytes::span(start, length as u32, 4 * memory_words)?, stride: 1 }));
+        }
         // As in C, a length is unsigned.
         let (first, length) = (start as u32 as usize, length as u32 as usize);
         match memory_words.checked_sub(first) {
             None | Some(0) => Err(FaultKind::BadAddress(start)),
             Some(room) if room < length => Err(FaultKind::BadAddress(memory_words as i32)),
-            Some(_) => Ok(Some(Buffer { access, words: first..first + length })),
+            Some(_) => Ok(Some(Buffer { access, bytes: 4 * first..4 * (first + length), stride: 4 })),
         }
     }
 }

@@ -20,7 +20,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 
-pub use call::{Access, Buffer, HostCall};
+pub use call::{Access, Buffer, HostCall, HostOp};
 #[cfg(not(target_family = "wasm"))]
 pub use console::Standard;
 pub use in_memory::MemoryHost;

@@ -10,19 +10,24 @@ const DENIED: i32 = -13;
 /// Makes a call whose buffer holds `text`, and returns the result and the buffer.
 fn call(world: &mut World<'_>, call: HostCall, first: i32, text: &str) -> (i32, String) {
     let mut memory: Vec<i32> = text.bytes().map(i32::from).collect();
-    let result = world.host_call(call, [first, 0, text.len() as i32], &mut memory).unwrap();
+    let result =
+        world.host_call(HostOp { call, is_packed: false }, [first, 0, text.len() as i32], &mut memory).unwrap();
     (result, memory.iter().map(|&word| char::from(word as u8)).collect())
 }
 
 #[test]
 fn a_buffer_must_lie_in_the_memory() {
-    let words = |start, length| Read.buffer([0, start, length], 10).map(|buffer| buffer.map(|buffer| buffer.words));
+    let words = |start, length| {
+        HostOp { call: Read, is_packed: false }
+            .buffer([0, start, length], 10)
+            .map(|buffer| buffer.map(|buffer| buffer.words()))
+    };
     assert_eq!(words(4, 6), Ok(Some(4..10)));
     assert_eq!(words(-5, 0), Ok(None));
     for (start, length, stray) in [(4, 7, 10), (4, -1, 10), (-1, 2, -1), (10, 1, 10), (i32::MAX, i32::MAX, i32::MAX)] {
         assert_eq!(words(start, length), Err(FaultKind::BadAddress(stray)));
     }
-    assert_eq!(Seek.buffer([3, -100, 2], 10), Ok(None));
+    assert_eq!(HostOp { call: Seek, is_packed: false }.buffer([3, -100, 2], 10), Ok(None));
 }
 
 #[test]

@@ -11,7 +11,7 @@ mod system;
 
 pub use system::{has_room_for, probe_executable_memory};
 
-use crate::host::{HostCall, HostError};
+use crate::host::{HostError, HostOp};
 use crate::{Memory, Output, World, pages::Pages};
 use corosensei::{Coroutine, CoroutineResult, Yielder, stack::DefaultStack};
 use residents::Residents;
@@ -156,7 +156,7 @@ impl Runner {
 
 enum Request {
     Flush,
-    Host(HostCall, [i32; 3]),
+    Host(HostOp, [i32; 3]),
     Leave(Departure),
 }
 
@@ -221,13 +221,13 @@ extern "C" fn check_tag(exit: u32, address: i32) {
 }
 
 extern "C" fn host(exit: u32, k: i32, a: i32, b: i32, c: i32) -> i32 {
-    let is_allowed = |call: &HostCall| {
+    let is_allowed = |call: &HostOp| {
         with_residents(|residents| {
             let buffer = call.buffer([a, b, c], residents.words());
-            buffer.is_ok_and(|buffer| buffer.is_none_or(|buffer| residents.has_all(buffer.words)))
+            buffer.is_ok_and(|buffer| buffer.is_none_or(|buffer| residents.has_all(buffer.words())))
         })
     };
-    let Some(call) = HostCall::from_number(k).filter(is_allowed) else { leave(exit, b) };
+    let Some(call) = HostOp::from_number(k).filter(is_allowed) else { leave(exit, b) };
     request(Request::Host(call, [a, b, c]))
 }
 

@@ -211,7 +211,22 @@ impl<'a> Reader<'a, '_> {
             Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | StackPointer | Print => {
                 return Ok(part(kind, Term::Constant(0)));
             }
-            Call { .. } | TailCall { .. } | Return { .. } | Arguments(_) | Stop | Host(_) | Declared | Invalid => {
+            Call { .. }
+            | TailCall { .. }
+            | Return { .. }
+            | Arguments(_)
+            | Stop
+            | Host(_)
+            | Declared
+            | Invalid
+            | BytePointer { .. }
+            | LoadBytes(_)
+            | StoreBytes(_)
+            | Operate(_)
+            | Bulk(_)
+            | FunctionPointer
+            | Signature { .. }
+            | CallPointer { .. } => {
                 let error = Diagnostic::error(word.span, format!("a body cannot hold `{}`", kind.mnemonic()));
                 return Err(error.hint(crate::text::flag_or(
                     "leave the body out, and run the code on your own machine with `--machine`",

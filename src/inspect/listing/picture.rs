@@ -131,7 +131,7 @@ impl Painter<'_> {
             }
             Effect::Host(call) => {
                 frame.resize(depth - taken as i32);
-                vec![Value::Atom(format!("host{}(…)", call as i32))]
+                vec![Value::Atom(format!("host{}(…)", call.number()))]
             }
             Effect::Declared if taken.max(left) <= SHOWN_VALUES as i64 => {
                 let operands = self.pop_many(frame, taken);
@@ -139,7 +139,15 @@ impl Painter<'_> {
                     if left == 1 { self.computed(instr, None, &operands) } else { Value::Atom("?".to_owned()) };
                 vec![result; left as usize]
             }
-            Effect::Declared => {
+            Effect::Declared
+            | Effect::BytePointer { .. }
+            | Effect::LoadBytes(_)
+            | Effect::StoreBytes(_)
+            | Effect::Operate(_)
+            | Effect::Bulk(_)
+            | Effect::FunctionPointer
+            | Effect::Signature { .. }
+            | Effect::CallPointer { .. } => {
                 *frame = Frame {
                     settled: (i64::from(depth) - taken + left).min(i32::MAX.into()) as i32,
                     values: Vec::new(),

@@ -161,6 +161,14 @@ impl<'a> Shadow<'a> {
             }
             // The parts of a body are shown one by one.
             Effect::Jump | Effect::Declared | Effect::Invalid => {}
+            Effect::BytePointer { .. }
+            | Effect::LoadBytes(_)
+            | Effect::StoreBytes(_)
+            | Effect::Operate(_)
+            | Effect::Bulk(_)
+            | Effect::FunctionPointer
+            | Effect::Signature { .. }
+            | Effect::CallPointer { .. } => {}
         }
         self.previous = state.instr;
         &self.mistakes
@@ -311,16 +319,16 @@ impl<'a> Shadow<'a> {
             self.used(argument, state);
         }
         if let Some(buffer) = state.host_buffer() {
-            let ends = [buffer.words.start, buffer.words.end - 1];
+            let ends = [buffer.words().start, buffer.words().end - 1];
             let is_sound = ends.into_iter().all(|word| self.access(sp - 1, word as i32, state).1);
             match buffer.access {
                 Access::Reads if is_sound => {
-                    for word in buffer.words {
+                    for word in buffer.words() {
                         self.used(word as i64, state);
                     }
                 }
                 Access::Reads => {}
-                Access::Writes => self.lent = Some(buffer.words),
+                Access::Writes | Access::Updates => self.lent = Some(buffer.words()),
             }
         }
         self.pages.set(sp - 2, Shade::NUMBER);

@@ -111,6 +111,15 @@ fn is_translated(code: &Code, pc: Pc, instr: Instr) -> bool {
         Call { arity } => arity < MOST_MOVED,
         TailCall { arity, replaced } => arity < MOST_MOVED && (0..LONGEST_STRIDE).contains(&replaced),
         Return { locals } => (-1..LONGEST_STRIDE).contains(&locals),
+        _ if instr.is_extended() => false,
+        BytePointer { .. }
+        | LoadBytes(_)
+        | StoreBytes(_)
+        | Operate(_)
+        | Bulk(_)
+        | FunctionPointer
+        | Signature { .. }
+        | CallPointer { .. } => false,
         Arguments(_) | Stop | Host(_) | Invalid => false,
         Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | StackPointer => true,
         Jump | Branch { .. } | Print => true,

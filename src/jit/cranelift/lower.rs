@@ -250,7 +250,7 @@ impl Lowering<'_> {
             Op::Host(call, [a, b, c]) => {
                 self.check_steps();
                 let exit = Value::Const(Exit::Speculation.encode(inst.pc) as i32);
-                let args = [exit, Value::Const(call as i32), a, b, c].map(|arg| self.value(arg));
+                let args = [exit, Value::Const(call.number()), a, b, c].map(|arg| self.value(arg));
                 self.call(Symbol::Service(Service::Host), &args)
             }
             Op::Call(ref call) => {

@@ -183,6 +183,14 @@ fn base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> Optio
         use Effect::*;
         match node.instr.effect() {
             Store | Print | StackPointer | Host(_) | Declared => true,
+            BytePointer { .. }
+            | LoadBytes(_)
+            | StoreBytes(_)
+            | Operate(_)
+            | Bulk(_)
+            | FunctionPointer
+            | Signature { .. }
+            | CallPointer { .. } => true,
             Allocate(1..) => !is_declaration,
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | BasePointer | Allocate(_) => changes_variable,
             Jump | Branch { .. } | Call { .. } | TailCall { .. } | Return { .. } => changes_variable,

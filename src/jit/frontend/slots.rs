@@ -24,7 +24,7 @@ use super::unfold::{Slot, depth_after};
 use crate::code::Instr;
 use crate::jit::ir::{BinOp, Exit, FrameOp, Inst, Op, Value};
 use crate::machine::NO_FRAME;
-use mcjit_runtime::{host::HostCall, native::Service};
+use mcjit_runtime::{host::HostOp, native::Service};
 
 impl Translator<'_> {
     /// Translates an instruction that finds `depth` slots in use.
@@ -75,7 +75,7 @@ impl Translator<'_> {
             }
             Instr::PrintNl => self.effect(Op::Print(Service::PrintChar, Value::Const(b'\n'.into()))),
             Instr::Host(k) => {
-                let call = HostCall::from_number(k).ok_or(Exit::InvalidInstruction)?;
+                let call = HostOp::from_number(k).ok_or(Exit::InvalidInstruction)?;
                 let args = [top - 2, second, top].map(|slot| self.read(slot)).map(|word| self.escape(word));
                 let result = self.compute(Op::Host(call, args));
                 self.write(top - 2, Word::Value(result));
@@ -91,6 +91,19 @@ impl Translator<'_> {
             | Instr::Declared(_)
             | Instr::DeclaredJump(..)
             | Instr::Unknown(_)
+            | Instr::BytePtr(_)
+            | Instr::Ldp(_)
+            | Instr::Stp(_)
+            | Instr::OpI(_)
+            | Instr::OpL(_)
+            | Instr::OpF(_)
+            | Instr::OpD(_)
+            | Instr::OpMem(_)
+            | Instr::Call2(..)
+            | Instr::Ret2(_)
+            | Instr::FunPtr(_)
+            | Instr::FunSig(..)
+            | Instr::CallP(..)
             | Instr::Truncated(_) => {
                 unreachable!("`unfold.rs` makes other steps of `{instr}`")
             }

@@ -250,6 +250,15 @@ impl<'a> Unfolder<'a> {
             // No run gets far with such a depth, and it may not even fit in a slot's number.
             Allocate(_) if matches!(node.next, Some(Edge::Irregular { .. })) => None,
             Allocate(0) => None,
+            Call { .. } | Return { .. } if node.instr.is_extended() => Some(Finish::Leave(Exit::InvalidInstruction)),
+            BytePointer { .. }
+            | LoadBytes(_)
+            | StoreBytes(_)
+            | Operate(_)
+            | Bulk(_)
+            | FunctionPointer
+            | Signature { .. }
+            | CallPointer { .. } => Some(Finish::Leave(Exit::InvalidInstruction)),
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | Allocate(_) | Print
             | Host(_) => {
                 self.emit(Step::Instr(node.instr, free));

@@ -93,7 +93,7 @@ impl Guards<'_> {
                     Op::Frame(FrameOp::Store(address, value, exposed)) => {
                         Op::Store(computed(address, &exposed, Direction::Store), value)
                     }
-                    Op::Host(call, [_, buffer, _]) if call.access().is_some() => {
+                    Op::Host(call, [_, buffer, _]) if call.call.access().is_some() => {
                         self.tag_targets(id, buffer);
                         inst.op
                     }

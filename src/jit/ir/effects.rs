@@ -60,7 +60,7 @@ impl Op {
                 (Nothing, Words(access), checked(access))
             }
             Self::Print(..) | Self::Spend(_) => (Nothing, Output, Pinned),
-            Self::Host(call, _) if call.access() == Some(host::Access::Writes) => (Memory, Memory, MayLeave),
+            Self::Host(call, _) if call.call.access() == Some(host::Access::Writes) => (Memory, Memory, MayLeave),
             Self::Host(..) => (Memory, Output, MayLeave),
             Self::Call(call) => (Memory, Callee(call), MayLeave),
             Self::Tag { .. } => (Nothing, Tags, Pinned),

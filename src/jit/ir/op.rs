@@ -2,7 +2,7 @@
 
 use super::{Access, BinOp, Extent, FuncId, Reg, Region, Value, VectorOp};
 use crate::code::Pc;
-use mcjit_runtime::{host::HostCall, native::Service};
+use mcjit_runtime::{host::HostOp, native::Service};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -39,7 +39,7 @@ pub enum Op {
     Vector(VectorOp),
     Print(Service, Value),
     /// Calls the host. It gives up unless every word of the buffer has its tag set.
-    Host(HostCall, [Value; 3]),
+    Host(HostOp, [Value; 3]),
     Call(Box<Call>),
     /// Sets or clears the tags of `len` words. A tag says that its word lives in memory.
     Tag {

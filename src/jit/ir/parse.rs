@@ -5,7 +5,10 @@
 
 use super::print::Legend;
 use super::*;
-use mcjit_runtime::{host::HostCall, native::Service};
+use mcjit_runtime::{
+    host::{HostCall, HostOp},
+    native::Service,
+};
 use std::str::FromStr;
 
 type Parsed<T> = Result<T, String>;
@@ -270,9 +273,13 @@ impl<'a> Parser<'a> {
             "print_int" => Op::Print(Service::PrintInt, self.value()?),
             "print_char" => Op::Print(Service::PrintChar, self.value()?),
             "host" => {
+                let is_packed = self.eat("packed");
                 let call = self
                     .token("a host call", |name| HostCall::ALL.into_iter().find(|call| format!("{call:?}") == name))?;
-                Op::Host(call, self.in_brackets(Self::value)?.try_into().map_err(|_| "expected three arguments")?)
+                Op::Host(
+                    HostOp { call, is_packed },
+                    self.in_brackets(Self::value)?.try_into().map_err(|_| "expected three arguments")?,
+                )
             }
             "call" | "tail_call" => {
                 let names = &self.names.0;

@@ -102,7 +102,9 @@ fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
             format!("{} {value}", if *service == Service::PrintInt { "print_int" } else { "print_char" })
         }
         Op::Spend(steps) => format!("spend {steps}"),
-        Op::Host(call, args) => format!("host {call:?}({})", list(args)),
+        Op::Host(op, args) => {
+            format!("host {}{:?}({})", if op.is_packed { "packed " } else { "" }, op.call, list(args))
+        }
         Op::Call(call) => {
             let Call { callee, args, base, is_tail, exposed, writes } = &**call;
             let (keyword, name) = (if *is_tail { "tail_call" } else { "call" }, legend.name(*callee));

@@ -2,7 +2,10 @@
 
 use super::print::Anonymous;
 use super::*;
-use mcjit_runtime::{host::HostCall, native::Service};
+use mcjit_runtime::{
+    host::{HostCall, HostOp},
+    native::Service,
+};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -87,7 +90,8 @@ fn op() -> impl Strategy<Value = Op> {
         vector_op().prop_map(Op::Vector),
         value().prop_map(Op::Spend),
         (select(&[Service::PrintInt, Service::PrintChar]), value()).prop_map(|(how, value)| Op::Print(how, value)),
-        (select(&HostCall::ALL), [value(), value(), value()]).prop_map(|(call, args)| Op::Host(call, args)),
+        (select(&HostCall::ALL), select(&[false, true]), [value(), value(), value()])
+            .prop_map(|(call, is_packed, args)| Op::Host(HostOp { call, is_packed }, args)),
         call.prop_map(|(callee, args, base, is_tail, exposed, writes)| {
             Op::Call(Box::new(Call { callee: FuncId::from_u32(callee), args, base, is_tail, exposed, writes }))
         }),
