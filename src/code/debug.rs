@@ -4,9 +4,6 @@
 use super::Pc;
 use crate::{diagnostic::Span, text::Source};
 
-/// The name of the functions that make the calls through function pointers.
-pub const DISPATCHER: &str = "__dispatch";
-
 /// An index into [`DebugInfo::variables`].
 pub type VariableId = u32;
 
@@ -20,7 +17,8 @@ pub type TypeId = u32;
 pub struct TypeInfo {
     /// The type as a cast spells it.
     pub name: String,
-    pub words: i32,
+    /// The size. Each word of micro-C counts as four bytes. It is 0 if the size is not known before the run.
+    pub bytes: u32,
     pub kind: TypeKind,
 }
 
@@ -31,14 +29,17 @@ pub enum TypeKind {
     /// A type without values, such as `void`.
     Opaque,
     Integer {
+        /// Up to 64. For a bit-field, it is that of the declared type.
         bits: u32,
         is_signed: bool,
         is_character: bool,
         /// The constants of an enumeration.
         names: Vec<(i32, String)>,
     },
-    /// A pointer to a function holds a number. These are the numbers of the program's functions.
-    Function(Vec<(i32, String)>),
+    /// `float` or `double`, as the size says.
+    Floating,
+    /// A pointer to a function holds the function's entry.
+    Function,
     Pointer(TypeId),
     Array(TypeId),
     Record(Vec<Member>),
@@ -50,8 +51,19 @@ pub enum TypeKind {
 pub struct Member {
     /// It is empty for an anonymous structure or union.
     pub name: String,
-    pub offset: i32,
+    /// In bytes, from the start of the structure.
+    pub offset: u32,
+    pub bit_field: Option<BitField>,
     pub ty: TypeId,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
+pub struct BitField {
+    /// The number of bits below the field, counted from the lowest bit of the byte at the member's offset.
+    pub shift: u32,
+    pub width: u32,
 }
 
 impl TypeInfo {
@@ -65,10 +77,10 @@ impl TypeInfo {
     pub fn basic() -> [Self; 4] {
         let integer = |bits| TypeKind::Integer { bits, is_signed: true, is_character: bits == 8, names: Vec::new() };
         [
-            Self { name: "int".to_owned(), words: 1, kind: integer(32) },
-            Self { name: "int *".to_owned(), words: 1, kind: TypeKind::Pointer(Self::NUMBER) },
-            Self { name: "char".to_owned(), words: 1, kind: integer(8) },
-            Self { name: "char []".to_owned(), words: 0, kind: TypeKind::Array(Self::CHARACTER) },
+            Self { name: "int".to_owned(), bytes: 4, kind: integer(32) },
+            Self { name: "int *".to_owned(), bytes: 4, kind: TypeKind::Pointer(Self::NUMBER) },
+            Self { name: "char".to_owned(), bytes: 1, kind: integer(8) },
+            Self { name: "char []".to_owned(), bytes: 0, kind: TypeKind::Array(Self::CHARACTER) },
         ]
     }
 }
@@ -95,8 +107,12 @@ pub struct Variable {
     pub name: String,
     /// The first word, counted from `bp`; for a global, its address.
     pub offset: i32,
-    /// The number of elements, if the variable is an array. Its pointer word follows them.
-    pub elements: Option<i32>,
+    /// The number of words that it takes.
+    pub words: i32,
+    /// It is an array of micro-C, whose last word points to the elements below it.
+    pub has_pointer_word: bool,
+    /// It is a string literal of C, which the program must not change. Its name does not matter.
+    pub is_literal: bool,
     /// For an array or structure, the type of all its elements together.
     #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
     pub ty: TypeId,
@@ -108,9 +124,14 @@ pub struct Variable {
 }
 
 impl Variable {
-    /// Returns the word that the variable's name stands for.
-    pub fn word(&self) -> i32 {
-        self.offset + self.elements.unwrap_or(0)
+    /// Returns the offset of the last word. In micro-C, that is the one which the name stands for.
+    pub fn last_word(&self) -> i32 {
+        self.offset + self.words - 1
+    }
+
+    /// Returns the number of words below the pointer word, if there is one.
+    pub fn elements(&self) -> Option<i32> {
+        self.has_pointer_word.then_some(self.words - 1)
     }
 }
 
@@ -141,7 +162,7 @@ pub struct DebugInfo {
     pub globals: Option<VariableId>,
     /// Ordered by entry.
     pub functions: Vec<FunctionInfo>,
-    /// The source is C, where no object lives at address 0.
+    /// The source is C, whose pointers count bytes, and where no object lives at address 0.
     pub null_is_zero: bool,
     /// `main` has `argc` and `argv`, so its arguments come from the host and not from `LDARGS`.
     pub takes_strings: bool,
@@ -187,7 +208,7 @@ impl DebugInfo {
     /// Returns the number of words that the globals take.
     #[cfg(tools)]
     pub fn global_words(&self) -> usize {
-        self.variables(self.globals).next().map_or(0, |last| last.word() as usize + 1)
+        self.variables(self.globals).next().map_or(0, |last| last.last_word() as usize + 1)
     }
 
     /// Tells whether the globals include the heap of `malloc`.

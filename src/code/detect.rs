@@ -10,6 +10,7 @@ pub(super) struct Reading {
     /// Every reachable word is an instruction, and the first instructions find their operands.
     pub fits: bool,
     reaches_stop: bool,
+    has_unreserved: bool,
     /// Some path leads outside the words.
     pub leaves_code: bool,
     instructions: usize,
@@ -18,14 +19,17 @@ pub(super) struct Reading {
 pub(super) fn dialect_of(words: &[i32], declared: &Instructions) -> Dialect {
     let score = |dialect: &Dialect| {
         let reading = read(words, *dialect, declared);
-        if reading.fits { (true, reading.reaches_stop, 0) } else { (false, false, reading.instructions) }
+        // The entry word of a 2002 file may look like an opcode from 1001.
+        let is_plain = usize::from(!reading.has_unreserved);
+        if reading.fits { (true, reading.reaches_stop, is_plain) } else { (false, false, reading.instructions) }
     };
     // `max_by_key` takes the last of equals, and the first must win.
     Dialect::ALL.into_iter().rev().max_by_key(score).unwrap_or_default()
 }
 
 pub(super) fn read(words: &[i32], dialect: Dialect, declared: &Instructions) -> Reading {
-    let mut reading = Reading { fits: true, reaches_stop: false, leaves_code: false, instructions: 0 };
+    let mut reading =
+        Reading { fits: true, reaches_stop: false, has_unreserved: false, leaves_code: false, instructions: 0 };
     if dialect.has_entry_word() {
         let entry = words.first().copied().unwrap_or(0);
         reading.follow(words, dialect, declared, 1);
@@ -58,6 +62,7 @@ impl Reading {
                 self.fits &= instr.is_valid();
                 self.leaves_code |= matches!(instr, Instr::Truncated(_));
                 self.reaches_stop |= instr == Instr::Stop;
+                self.has_unreserved |= instr.is_unreserved();
                 self.instructions += usize::from(instr.is_valid());
                 pending.extend(instr.successors(pc as u32).into_iter().flatten().map(|next| next as usize));
             }

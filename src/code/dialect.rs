@@ -43,7 +43,8 @@ impl Dialect {
 
     /// Decodes the instruction at the start of `words`, which must not be empty.
     pub(crate) fn decode(self, words: &[i32], declared: &Instructions) -> Instr {
-        let Some(kind) = self.built_in(words[0]) else {
+        let is_hidden = |kind: &Instr| declared.numbered(words[0]).is_some() && kind.is_unreserved();
+        let Some(kind) = self.built_in(words[0]).filter(|kind| !is_hidden(kind)) else {
             return match declared.numbered(words[0]).map(|declaration| declaration.instance(&words[1..])) {
                 Some(Ok(instance)) => Instr::declared(instance),
                 Some(Err(Misfit::Truncated)) => Truncated(words[0]),
@@ -63,7 +64,7 @@ impl Dialect {
     /// Says so if a built-in instruction has the opcode of `declaration`.
     pub(crate) fn clash(self, declaration: &Declaration) -> Option<String> {
         let (name, opcode) = (crate::text::excerpt(declaration.name()), declaration.opcode);
-        let owner = self.built_in(opcode)?.mnemonic();
+        let owner = self.built_in(opcode).filter(|owner| !owner.is_unreserved())?.mnemonic();
         Some(format!("`{name}` has the opcode {opcode}, which is `{owner}` in the {self} dialect"))
     }
 

@@ -284,6 +284,11 @@ impl<T> Instr<T> {
         self.instance().is_none() && self.row().opcodes[0].is_some_and(|opcode| opcode >= 1000)
     }
 
+    /// Tells whether a course may declare an instruction of its own with this one's name or opcode, which then hides it.
+    pub fn is_unreserved(&self) -> bool {
+        self.is_extended() && !matches!(self, Self::Host(_))
+    }
+
     /// Returns the names that listings use for the values of the operand, from 0 up. Most instructions have none.
     pub fn operand_names(&self) -> &'static [&'static str] {
         match self.with_operands_zero().listed_effect() {

@@ -3,7 +3,7 @@
 use super::chain::{Call, CallChain};
 use super::names::{function_at, source_line};
 use super::verify::verify;
-use crate::code::debug::{DISPATCHER, DebugInfo};
+use crate::code::debug::DebugInfo;
 use crate::code::{Code, Dialect, Instr, Pc, foreign};
 use crate::diagnostic::Diagnostic;
 use crate::text::count;
@@ -75,13 +75,6 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
             lines.push(
                 flag_or("help: if the program needs more memory, raise `--stack` or lower `--heap`", USE_COMMAND)
                     .to_owned(),
-            );
-        }
-        FaultKind::BadAddress(_)
-            if function_at(debug, fault.pc).is_some_and(|function| function.name == DISPATCHER) =>
-        {
-            lines.push(
-                "help: a call went through a null pointer, or one to no function with these parameters".to_owned(),
             );
         }
         FaultKind::StackOverflow => {

@@ -29,12 +29,12 @@ pub fn in_library(debug: &DebugInfo, pc: Pc) -> bool {
 /// Returns the variable of `scope` that the word at `offset` belongs to.
 pub fn variable_at(debug: &DebugInfo, scope: Option<VariableId>, offset: i32) -> Option<&Variable> {
     let below = debug.variables(scope).take(SEARCHED_VARIABLES).find(|variable| variable.offset <= offset);
-    below.filter(|variable| offset <= variable.word())
+    below.filter(|variable| offset <= variable.last_word())
 }
 
 /// Returns `x` or `a[3]` for the word at `offset`.
 pub fn word_name(debug: &DebugInfo, scope: Option<VariableId>, offset: i32) -> Option<String> {
     let variable = variable_at(debug, scope, offset)?;
     let name = short(&variable.name);
-    Some(if offset == variable.word() { name } else { format!("{name}[{}]", offset - variable.offset) })
+    Some(if offset == variable.last_word() { name } else { format!("{name}[{}]", offset - variable.offset) })
 }

@@ -71,11 +71,11 @@ impl<'a> Tracer<'a> {
         let variables: Vec<&Variable> = self.debug.variables(self.debug.origin(pc).scope).collect();
         let mut written = 0;
         for variable in variables.into_iter().rev() {
-            let (first, last) = (variable.offset as usize, variable.word() as usize);
+            let (first, last) = (variable.offset as usize, variable.last_word() as usize);
             let (Some(unnamed), Some(word)) = (words.get(written..first), words.get(last)) else { break };
             text.words(unnamed)?;
             let name = short(&variable.name);
-            if let Some(count) = variable.elements {
+            if let Some(count) = variable.elements() {
                 write!(text, "{name}[{count}]=( ")?;
                 text.words(&words[first..last.min(first + SHOWN_ELEMENTS)])?;
                 text.write_all(if last - first > SHOWN_ELEMENTS { "… ) " } else { ") " }.as_bytes())?;

@@ -82,26 +82,28 @@ pub fn is_library_function(debug: &DebugInfo, entry: Pc) -> bool {
 }
 
 fn variable(variable: &Variable) -> Value {
-    let Variable { name, offset, elements, ty, file, previous } = variable;
+    let Variable { name, offset, ty, file, previous, .. } = variable;
+    let elements = variable.elements();
     json!({ "name": name, "offset": offset, "elements": elements, "type": ty, "file": file, "previous": previous })
 }
 
-fn type_info(TypeInfo { name, words, kind }: &TypeInfo) -> Value {
+fn type_info(TypeInfo { name, bytes, kind }: &TypeInfo) -> Value {
     let mut described = match kind {
-        TypeKind::Opaque => json!({}),
+        TypeKind::Opaque | TypeKind::Floating => json!({}),
         TypeKind::Integer { bits, is_signed, is_character, names } => {
             json!({ "bits": bits, "isSigned": is_signed, "isCharacter": is_character, "names": names })
         }
-        TypeKind::Function(numbers) => json!({ "functions": numbers }),
+        TypeKind::Function => json!({ "functions": [] }),
         TypeKind::Pointer(to) => json!({ "to": to }),
         TypeKind::Array(element) => json!({ "element": element }),
         TypeKind::Record(members) => {
-            let members: Value = members.iter().map(|member| json!([member.name, member.offset, member.ty])).collect();
+            let members: Value =
+                members.iter().map(|member| json!([member.name, member.offset / 4, member.ty])).collect();
             json!({ "members": members })
         }
     };
     described["name"] = json!(name);
-    described["words"] = json!(words);
+    described["words"] = json!(bytes.div_ceil(4));
     described
 }
 

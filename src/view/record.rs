@@ -221,7 +221,8 @@ impl<'a, 't> Recorder<'a, 't> {
         writes.truncate(steps.last().map_or(0, |last| last.writes));
         calls.prune(&mut frames);
 
-        let globals = request.debug.variables(request.debug.globals).flat_map(|global| [global.offset, global.word()]);
+        let globals =
+            request.debug.variables(request.debug.globals).flat_map(|global| [global.offset, global.last_word()]);
         let accessed = writes.iter().map(|write| write.address).chain(loads);
         let busy = steps.iter().map(|step| step.sp).chain(accessed).chain(calls.bases()).chain(globals);
         let used = memory.len().min((i64::from(highest) + 1) as usize);

@@ -8,6 +8,7 @@ mod c;
 mod cases;
 mod declared;
 mod expectations;
+mod extended_tools;
 mod files;
 mod grade;
 mod heap;

@@ -50,7 +50,8 @@ struct Reader<'a, 'tokens> {
 impl<'a> Reader<'a, '_> {
     fn declaration(mut self, provenance: Option<Provenance>) -> Result<(&'static Declaration, Span)> {
         let name = self.name("the instruction's name")?;
-        let is_built_in = Instr::KINDS.iter().any(|kind| kind.mnemonic().eq_ignore_ascii_case(name.text));
+        let is_built_in =
+            Instr::KINDS.iter().any(|kind| !kind.is_unreserved() && kind.mnemonic().eq_ignore_ascii_case(name.text));
         if is_built_in || name.text.starts_with('.') || ["label", "flabel"].contains(&&*name.text.to_lowercase()) {
             let message = format!("`{}` has a meaning already", excerpt(name.text));
             return Err(Diagnostic::error(name.span, message).hint("give the instruction another name"));

@@ -235,6 +235,14 @@ impl<'a> Reader<'a> {
         for row in self.given.all().iter().filter(|row| dialect.clash(row).is_none()) {
             _ = all.add(row);
         }
+        for line in self.lines.iter().filter(|line| line.kind.is_unreserved()) {
+            if let Some(row) = dialect.opcode(&line.kind).and_then(|opcode| all.numbered(opcode)) {
+                let (name, own) = (excerpt(row.name()), line.kind.mnemonic());
+                let message =
+                    format!("`{own}` cannot be used, since `{name}` is declared with its opcode, {}", row.opcode);
+                return Err(Diagnostic::error(line.span, message).hint("give the declared instruction another opcode"));
+            }
+        }
         Ok(all)
     }
 
@@ -280,7 +288,12 @@ impl<'a> Reader<'a> {
             let operands = if let (Instr::IncSp(m), true) = (kind, is_sequence) {
                 vec![Token { kind: Kind::Number(m), ..word }]
             } else {
-                self.operands(kind.row().operands.len())?
+                // The name of an operator or a width comes before a label of that name.
+                let resolve = |token: Token<'a>| match mnemonic::named_operand(kind, token.text) {
+                    Some(number) => Token { kind: Kind::Number(number), ..token },
+                    None => token,
+                };
+                self.operands(kind.row().operands.len())?.into_iter().map(resolve).collect()
             };
             self.lines.push(Line {
                 kind,
@@ -383,7 +396,7 @@ impl<'a> Reader<'a> {
             addresses.push(addresses[addresses.len() - 1] + line.size() as i32);
         }
         for (line, &address) in self.lines.iter().zip(&addresses) {
-            let operands = line.operands.iter().map(|&token| self.value(token, &addresses));
+            let operands = line.operands.iter().map(|&token| self.value(line, token, &addresses));
             let operands = operands.collect::<Result<Vec<_>>>()?;
             match line.declared {
                 Some(row) => words.extend([row.opcode].into_iter().chain(operands)),
@@ -430,7 +443,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn value(&self, token: Token<'a>, addresses: &[i32]) -> Result<i32> {
+    fn value(&self, line: &Line<'a>, token: Token<'a>, addresses: &[i32]) -> Result<i32> {
         if let Kind::Number(number) = token.kind {
             return Ok(number);
         }
@@ -438,6 +451,15 @@ impl<'a> Reader<'a> {
         match self.names.get(name) {
             Some(&(Definition::Label(line), _)) => Ok(addresses[line]),
             Some(&(Definition::Constant(value), _)) => Ok(value),
+            None if !line.kind.operand_names().is_empty() => {
+                let valid = || mnemonic::valid_operands(line.kind);
+                let help = match nearest(name, valid()) {
+                    Some(near) => format!("did you mean `{near}`?"),
+                    None => format!("it has {}", valid().collect::<Vec<_>>().join(", ")),
+                };
+                let message = format!("`{}` has no operand `{}`", line.kind.mnemonic(), excerpt(name));
+                Err(Diagnostic::error(token.span, message).help(help))
+            }
             None => {
                 let near = nearest(name, self.names.keys().copied()).map(|name| format!("did you mean `{name}`?"));
                 Err(Diagnostic::error(token.span, format!("the label `{}` is not defined", excerpt(name))).help(near))

@@ -34,6 +34,8 @@ impl Meaning {
             ("count dropped label".to_owned(), ", where count arguments replace the dropped words")
         } else if let Effect::Return { .. } = instr.effect() {
             ("count".to_owned(), ", where count is the number of words below the result")
+        } else if let Some(example) = valid_operands(instr).next() {
+            return format!("the form is `{word} name`, as in `{word} {example}`");
         } else if instr == Instr::LdArgs {
             return format!("the form is `{word}`, or `{word} count` in the 2026 dialect");
         } else {
@@ -74,11 +76,26 @@ pub fn meaning(word: &str) -> Option<Meaning> {
     all().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, meaning)| meaning)
 }
 
-/// Returns the mnemonic that `word` is most likely a misspelling of.
-pub fn nearest_to(word: &str) -> Option<&'static str> {
-    nearest(word, all().map(|(name, _)| name))
+fn reserved_names() -> impl Iterator<Item = &'static str> {
+    all().filter(|(_, meaning)| !meaning.first().is_unreserved()).map(|(name, _)| name)
 }
 
+/// Returns the reserved mnemonic that `word` is most likely a misspelling of.
+pub fn nearest_to(word: &str) -> Option<&'static str> {
+    nearest(word, reserved_names())
+}
+
+/// Tells whether `word` is a reserved mnemonic.
 pub fn is_known(word: &str) -> bool {
-    meaning(word).is_some()
+    reserved_names().any(|name| name.eq_ignore_ascii_case(word))
+}
+
+/// Returns the number that `word` names as the operand of this kind of instruction, as `add` does for `OPD`.
+pub fn named_operand(kind: Instr, word: &str) -> Option<i32> {
+    kind.operand_names().iter().position(|name| name.eq_ignore_ascii_case(word)).map(|index| index as i32)
+}
+
+/// Returns the names of the operands with which this kind of instruction can run.
+pub fn valid_operands(kind: Instr) -> impl Iterator<Item = &'static str> {
+    (0..).zip(kind.operand_names()).filter(move |&(k, _)| kind.with_operands(&[k]).is_valid()).map(|(_, &name)| name)
 }

@@ -99,7 +99,7 @@ fn numbers_or_listing(
             Ok((numbers, DebugInfo::default()))
         }
         Ok(listed) => Ok(listed),
-        Err(_) if numbers.words().len() > 2 && !mnemonic::is_known(stray.text) => Err(sniff::explain(
+        Err(_) if numbers.words().len() > 2 && mnemonic::meaning(stray.text).is_none() => Err(sniff::explain(
             source,
             unexpected(stray, "a number").hint("the code before this place is not a whole program"),
         )),

@@ -63,11 +63,11 @@ impl<'a> Descriptions<'a> {
     }
 
     /// Returns the types, and the allocations that have one.
-    pub fn finish(mut self, functions: &[Function<'a>]) -> (Vec<TypeInfo>, Vec<(Span, TypeId)>) {
+    pub fn finish(mut self, _functions: &[Function<'a>]) -> (Vec<TypeInfo>, Vec<(Span, TypeId)>) {
         let mut infos = Vec::from(TypeInfo::basic());
         while let Some(&ty) = self.waiting.get(infos.len() - FIRST_ID) {
-            let kind = self.kind(ty, functions);
-            infos.push(TypeInfo { name: self.name(ty), words: ty.size().unwrap_or(0), kind });
+            let kind = self.kind(ty);
+            infos.push(TypeInfo { name: self.name(ty), bytes: 4 * ty.size().unwrap_or(0) as u32, kind });
         }
         (infos, self.allocations)
     }
@@ -82,7 +82,7 @@ impl<'a> Descriptions<'a> {
         }
     }
 
-    fn kind(&mut self, ty: Type<'a>, functions: &[Function<'a>]) -> TypeKind {
+    fn kind(&mut self, ty: Type<'a>) -> TypeKind {
         match ty.shape {
             Shape::Void | Shape::Unsupported(_) => TypeKind::Opaque,
             Shape::Int(int) => {
@@ -94,10 +94,7 @@ impl<'a> Descriptions<'a> {
                     names: constants.map(|&(value, name)| (value, name.to_owned())).collect(),
                 }
             }
-            Shape::Function(_) => {
-                let numbered = (1..).zip(functions).filter(|(_, function)| function.is_address_taken);
-                TypeKind::Function(numbered.map(|(number, function)| (number, function.name.to_owned())).collect())
-            }
+            Shape::Function(_) => TypeKind::Function,
             Shape::Pointer(&to) => TypeKind::Pointer(self.id(to)),
             Shape::Array(&element, _) => TypeKind::Array(self.id(element)),
             Shape::Record(_) => TypeKind::Record(
@@ -107,7 +104,7 @@ impl<'a> Descriptions<'a> {
     }
 
     fn member(&mut self, &Field { name, ty, offset }: &Field<'a>) -> Member {
-        Member { name: name.unwrap_or("").to_owned(), offset, ty: self.id(ty) }
+        Member { name: name.unwrap_or("").to_owned(), offset: 4 * offset as u32, bit_field: None, ty: self.id(ty) }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Generator;
 use crate::code::Instr::*;
-use crate::code::debug::{DISPATCHER, Origin};
+use crate::code::debug::Origin;
 use crate::code::symbolic::Label;
 use crate::compiler::tree::{E, FuncId, Object, Variable};
 use crate::diagnostic::Span;
@@ -54,7 +54,7 @@ impl<'a> Generator<'a, '_> {
         let targets: Vec<FuncId> = (0..program.functions.len()).filter(fits).collect();
         let cases: Vec<_> = targets.iter().map(|&id| (id as i32 + 1, self.new_label())).collect();
         let (unknown, span, start) = (self.new_label(), Span::default(), self.out.items.len());
-        self.out.entries.push((DISPATCHER.to_owned(), label, Vec::new()));
+        self.out.entries.push(("__dispatch".to_owned(), label, Vec::new()));
         self.place(label);
         self.locals = vec![(Object::nameless(span), arity as i32)];
         self.depth = arity as i32 + 1;

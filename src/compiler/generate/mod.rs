@@ -141,7 +141,9 @@ impl<'a> Generator<'a, '_> {
             self.out.variables.push(debug::Variable {
                 name,
                 offset,
-                elements,
+                words: object.words(),
+                has_pointer_word: elements.is_some(),
+                is_literal: false,
                 ty,
                 file: span.file,
                 previous: self.origin.scope,

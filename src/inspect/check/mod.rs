@@ -138,7 +138,8 @@ fn describe(mistake: Mistake, user: Pc, state: &State<'_>, debug: &DebugInfo) ->
         }
         Mistake::Index(Array { start, len, .. }, index) => {
             let name = scopes(start).find_map(|(scope, offset)| {
-                variable_at(debug, scope, offset).filter(|found| (found.offset, found.elements) == (offset, Some(len)))
+                variable_at(debug, scope, offset)
+                    .filter(|found| (found.offset, found.elements()) == (offset, Some(len)))
             });
             let name = name.map_or("an array".to_owned(), |array| format!("the array `{}`", short(&array.name)));
             ("index out of bounds", format!("{index} is outside {name} of {}", count(len as usize, "word")))

@@ -64,7 +64,7 @@ pub fn pictures(function: &Function, top_level: bool, debug: &DebugInfo) -> Vec<
         } else if let (2.., Some(top)) = (ways_in[id], frame.values.last_mut()) {
             *top = Value::Atom("?".to_owned());
         }
-        frame.settle(debug.variables(painter.scope).next().map_or(0, |latest| latest.word() + 1));
+        frame.settle(debug.variables(painter.scope).next().map_or(0, |latest| latest.last_word() + 1));
         frame.settle(node.depth - SHOWN_VALUES as i32);
         let picture = painter.draw(&frame);
         painter.step(&mut frame, node.instr);
@@ -255,7 +255,7 @@ impl Painter<'_> {
         while undrawn > 0 && parts.len() < SHOWN_VARIABLES {
             undrawn -= 1;
             match variable_at(self.debug, self.scope, undrawn) {
-                Some(array) if undrawn < array.word() => {
+                Some(array) if undrawn < array.last_word() => {
                     parts.push(format!("{}[0..{}]", short(&array.name), undrawn - array.offset));
                     undrawn = array.offset;
                 }
