@@ -165,6 +165,12 @@ impl Operator {
     }
 }
 
+/// Is [`Operator::apply`] for native code, which names the operator by the numbers of its type and kind.
+pub extern "C" fn apply_numbered(ty: u32, k: i32, a: u64, b: u64) -> u64 {
+    let operator = Scalar::ALL.get(ty as usize).and_then(|&ty| Operator::from_number(ty, k));
+    operator.and_then(|operator| operator.apply(a, b)).unwrap_or(0)
+}
+
 /// A result as its bits.
 trait Bits {
     fn bits(self) -> u64;

@@ -2,6 +2,7 @@
 //! the JIT recognises that routine by its code.
 
 use super::Instr;
+use mcjit_runtime::operator::{Kind, Operator, Scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Operation {
@@ -20,18 +21,24 @@ impl Operation {
     pub const ALL: [Self; 8] =
         [Self::And, Self::Or, Self::Xor, Self::Shl, Self::Shr, Self::UnsignedShr, Self::UnsignedDiv, Self::UnsignedRem];
 
-    /// Returns the result, unless it is a division by zero. Shift counts are taken modulo 32.
+    /// Returns the operator of the extended machine that does the same.
+    pub fn operator(self) -> Operator {
+        let kind = match self {
+            Self::And => Kind::And,
+            Self::Or => Kind::Or,
+            Self::Xor => Kind::Xor,
+            Self::Shl => Kind::Shl,
+            Self::Shr => Kind::Shr,
+            Self::UnsignedShr => Kind::UShr,
+            Self::UnsignedDiv => Kind::UDiv,
+            Self::UnsignedRem => Kind::URem,
+        };
+        Operator { ty: Scalar::I32, kind }
+    }
+
+    /// Returns the result, unless it is a division by zero.
     pub fn apply(self, a: i32, b: i32) -> Option<i32> {
-        Some(match self {
-            Self::And => a & b,
-            Self::Or => a | b,
-            Self::Xor => a ^ b,
-            Self::Shl => a.wrapping_shl(b as u32),
-            Self::Shr => a.wrapping_shr(b as u32),
-            Self::UnsignedShr => (a as u32).wrapping_shr(b as u32) as i32,
-            Self::UnsignedDiv => (a as u32).checked_div(b as u32)? as i32,
-            Self::UnsignedRem => (a as u32).checked_rem(b as u32)? as i32,
-        })
+        self.operator().apply((a as u32).into(), (b as u32).into()).map(|bits| bits as i32)
     }
 }
 

@@ -108,21 +108,13 @@ fn is_translated(code: &Code, pc: Pc, instr: Instr) -> bool {
     use Effect::*;
     let is_ordinary = match instr.effect() {
         Allocate(words) => (-LONGEST_STRIDE..LONGEST_STRIDE).contains(&words),
-        Call { arity } => arity < MOST_MOVED,
+        Call { arity } | CallPointer { arity, .. } => arity < MOST_MOVED,
         TailCall { arity, replaced } => arity < MOST_MOVED && (0..LONGEST_STRIDE).contains(&replaced),
         Return { locals } => (-1..LONGEST_STRIDE).contains(&locals),
-        _ if instr.is_extended() => false,
-        BytePointer { .. }
-        | LoadBytes(_)
-        | StoreBytes(_)
-        | Operate(_)
-        | Bulk(_)
-        | FunctionPointer
-        | Signature { .. }
-        | CallPointer { .. } => false,
         Arguments(_) | Stop | Host(_) | Invalid => false,
         Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | StackPointer => true,
-        Jump | Branch { .. } | Print => true,
+        Jump | Branch { .. } | Print | FunctionPointer | Signature { .. } => true,
+        BytePointer { .. } | LoadBytes(_) | StoreBytes(_) | Operate(_) | Bulk(_) => true,
         // The interpreter can take over only at the start of the whole, so no later part may need a guard.
         Declared => instr
             .body()
@@ -137,7 +129,8 @@ pub fn parts(instr: Instr) -> impl Iterator<Item = Instr> {
 }
 
 pub fn ends_block(instr: Instr) -> bool {
-    instr.target().is_some() || !instr.falls_through()
+    let jumps = instr.target().is_some() && instr.effect() != Effect::FunctionPointer;
+    jumps || instr.effect().arity().is_some() || !instr.falls_through()
 }
 
 /// Finds where blocks start. An overwritten return address can lead anywhere, so code counts even if
@@ -160,7 +153,7 @@ fn starts(code: &Code) -> Vec<Start> {
                 len = 0;
             }
             pending.extend(instr.target().map(|&target| target as Pc));
-            if let Instr::Call(_, entry) = instr {
+            if let Instr::Call(_, entry) | Instr::Call2(_, entry) | Instr::FunPtr(entry) = instr {
                 mark(entry as Pc, Start::Function);
             }
         }

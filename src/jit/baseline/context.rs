@@ -6,12 +6,13 @@
 #![allow(unsafe_code)]
 
 use super::blocks::Layout;
-use crate::code::Code;
+use crate::code::{Code, Instr};
 use crate::jit::Refusal;
 use crate::jit::cranelift::{Executable, Object};
 use crate::machine::{Machine, Registers, State};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use mcjit_runtime::Output;
+use mcjit_runtime::bytes::{self, Bulk};
 
 /// Why native code has returned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,7 +24,7 @@ pub enum Pause {
     HandOver,
 }
 
-/// Is shown the machine before each `CALL`, `TCALL` and `RET`, and before the run's last instruction.
+/// Is shown the machine before each call and return, and before the run's last instruction.
 /// It may be shown other steps too.
 pub type CallWatcher<'a> = &'a mut dyn FnMut(State<'_>);
 
@@ -91,6 +92,11 @@ pub enum Service {
     PrintInt,
     PrintChar,
     ReportCall,
+    /// Returns whether `CALLP m n` may call the function at an address.
+    IsFunction,
+    /// Does an `OPMEM` whose operands lie at the top of the stack, and leaves its result there. It returns 0, and has
+    /// done nothing, if that faults or takes so long that the clock should be looked at.
+    Bulk,
 }
 
 impl Service {
@@ -99,6 +105,8 @@ impl Service {
             Self::PrintInt => print_int as _,
             Self::PrintChar => print_char as _,
             Self::ReportCall => report_call as _,
+            Self::IsFunction => is_function as _,
+            Self::Bulk => bulk as _,
         };
         function as i64
     }
@@ -123,4 +131,21 @@ extern "C" fn report_call(context: &mut Context<'_, '_, '_>, pc: u32, sp: i32, b
         watcher(State { pc, instr, sp, bp, memory, args: 0 });
     }
     0
+}
+
+extern "C" fn is_function(context: &mut Context<'_, '_, '_>, entry: u32, arity: i32, results: i32) -> i32 {
+    (context.code.at(entry) == Some(Instr::FunSig(arity, results))).into()
+}
+
+extern "C" fn bulk(context: &mut Context<'_, '_, '_>, k: i32, sp: u32) -> i32 {
+    // SAFETY: native code has stored all its words, waits for this function, and then loads them anew.
+    let memory = unsafe { std::slice::from_raw_parts_mut(context.base, context.words) };
+    let mut perform = || {
+        let (bulk, lowest) = (Bulk::from_number(k)?, sp as usize - 2);
+        let args = *memory[lowest..].first_chunk()?;
+        let footprint = bulk.footprint(args, bytes::of(memory)).ok().filter(|footprint| !footprint.is_long())?;
+        memory[lowest] = bulk.perform(args, footprint, bytes::of_mut(memory));
+        Some(())
+    };
+    perform().is_some().into()
 }

@@ -13,6 +13,7 @@ mod limits;
 mod link;
 mod lower;
 mod memory;
+pub mod operator;
 mod polls;
 mod symbol;
 mod vector;

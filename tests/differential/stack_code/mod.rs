@@ -1,5 +1,7 @@
 //! Generates stack code that no compiler would write, in all three dialects.
 
+mod extended;
+
 use crate::{
     campaign,
     dice::Dice,
@@ -44,6 +46,8 @@ enum Op {
 const OPCODES_2026: [i32; 26] =
     [0, 10, 11, 12, 13, 14, 20, 21, 22, 30, 31, 40, 41, 60, 61, 62, 70, 71, 72, 80, 81, 86, 90, 94, 100, 101];
 
+const DIALECTS: [Dialect; 3] = [Dialect::Classic, Dialect::Y2026, Dialect::Y2002];
+
 const ARGS: i32 = 2;
 
 /// The opcode of `HOST`. The dialect of 2002 lacks it.
@@ -74,8 +78,7 @@ struct Assembler {
 
 impl Assembler {
     /// Starts a program, with code that leaves the arguments on the stack.
-    fn new(dice: &mut Dice) -> Self {
-        let dialect = dice.pick(&[Dialect::Classic, Dialect::Y2026, Dialect::Y2002]);
+    fn new(dialect: Dialect) -> Self {
         let mut code = Self { dialect, words: Vec::new(), addresses: Vec::new(), uses: Vec::new() };
         if dialect == Dialect::Y2002 {
             code.words.push(2);
@@ -135,7 +138,7 @@ impl Assembler {
 pub fn arbitrary() -> impl Strategy<Value = Case> {
     Dice::scripts(1..=1, 40).prop_map(|mut dice| {
         let setup = Setup::roll(&mut dice, ARGS as usize, 16);
-        let mut code = Assembler::new(&mut dice);
+        let mut code = Assembler::new(dice.pick(&DIALECTS));
         for _ in 0..dice.roll(8) {
             code.push(dice.word());
         }
@@ -159,7 +162,8 @@ pub fn arbitrary() -> impl Strategy<Value = Case> {
 
 fn arbitrary_instruction(dice: &mut Dice, code: &mut Assembler) {
     let (target, count) = (code.label(), dice.pick(&[0, 1, 1, 2, 2, 3, -1]));
-    match dice.roll(34) {
+    match dice.roll(44) {
+        34.. => extended::arbitrary_instruction(dice, code, target, count),
         0..6 => _ = code.push(dice.word()),
         6..12 => _ = code.op(dice.pick(&[PrintI, Dup, GetSp, Swap, Not, GetBp, PrintI, PrintC])),
         12..17 => _ = code.op(dice.pick(&[Add, Sub, Mul, Div, Mod, Eq, Lt])),
@@ -182,15 +186,20 @@ fn arbitrary_instruction(dice: &mut Dice, code: &mut Assembler) {
 
 /// Functions in which each instruction has one depth, with jumps that need not nest.
 pub fn fixed_depth() -> impl Strategy<Value = Case> {
-    functions(40)
+    functions(40, false)
 }
 
 /// About one line in `lines_per_host_call` calls the host.
-fn functions(lines_per_host_call: usize) -> impl Strategy<Value = Case> {
+fn functions(lines_per_host_call: usize, is_extended: bool) -> impl Strategy<Value = Case> {
     Dice::scripts(1..=4, 24).prop_map(move |mut dice| {
-        let setup = Setup::roll(&mut dice, ARGS as usize, 60);
-        let mut code = Assembler::new(&mut dice);
-        let functions = (1..dice.sections_left()).map(|_| (code.label(), dice.between(0, 4))).collect();
+        let (setup, sections) = (Setup::roll(&mut dice, ARGS as usize, 60), dice.sections_left());
+        let mut code = Assembler::new(dice.pick(&DIALECTS[..if is_extended { 2 } else { 3 }]));
+        let function = |_| Function {
+            entry: code.label(),
+            arguments: dice.between(0, 4),
+            results: if is_extended { dice.between(1, 2) } else { 1 },
+        };
+        let functions = (1..sections).map(function).collect();
         code.push(dice.between(3, 30)).push(dice.word());
         let buffers_stray = dice.one_in(3);
         let mut writer = Writer {
@@ -198,7 +207,9 @@ fn functions(lines_per_host_call: usize) -> impl Strategy<Value = Case> {
             code,
             functions,
             lines_per_host_call,
+            is_extended,
             buffers_stray,
+            results: 1,
             depth: 0,
             floor: 0,
             behind: Vec::new(),
@@ -215,11 +226,21 @@ const FUEL: i32 = ARGS;
 /// The arguments, the fuel and one more word.
 const GLOBALS: i32 = ARGS + 2;
 
+#[derive(Clone, Copy)]
+struct Function {
+    entry: Label,
+    /// These two count words.
+    arguments: i32,
+    results: i32,
+}
+
 struct Writer {
     dice: Dice,
     code: Assembler,
-    /// Each function's entry and number of arguments.
-    functions: Vec<(Label, i32)>,
+    functions: Vec<Function>,
+    is_extended: bool,
+    /// The number of words that the current function returns.
+    results: i32,
     lines_per_host_call: usize,
     /// Buffers may reach beyond their variable, which mostly ends the run in the baseline tier.
     buffers_stray: bool,
@@ -241,13 +262,20 @@ impl Writer {
         }
         self.show_frame();
         self.code.op(Stop);
-        for (entry, arguments) in self.functions.clone() {
+        for Function { entry, arguments, results } in self.functions.clone() {
             self.code.place(entry);
+            self.results = results;
+            if self.is_extended {
+                self.code.extended(extended::FUNSIG, &[arguments, results]);
+            }
             self.body(arguments, 0);
             if self.dice.one_in(2) {
                 self.show_frame();
             }
-            self.code.with(Ret, &[self.depth - 1]);
+            match results {
+                1 => self.code.with(Ret, &[self.depth - 1]),
+                _ => self.code.extended(extended::RET2, &[self.depth.max(1) - 2]),
+            };
         }
     }
 
@@ -259,6 +287,8 @@ impl Writer {
                 self.host();
             } else if self.dice.one_in(3) {
                 self.control();
+            } else if self.is_extended && !self.dice.one_in(4) {
+                self.compute_extended();
             } else {
                 self.compute();
             }
@@ -307,10 +337,11 @@ impl Writer {
                 this.code.op(Goto).to(label);
             }),
             (4 | 5, Some(function), _) => self.while_fuel_lasts(|this| this.call(function)),
-            (6, Some((entry, arguments)), _) if self.floor == 0 => self.while_fuel_lasts(|this| {
-                this.need(arguments);
-                this.code.with(TCall, &[arguments, this.depth - arguments]).to(entry);
-            }),
+            (6, Some(Function { entry, arguments, results }), _) if self.floor == 0 && results == self.results => self
+                .while_fuel_lasts(|this| {
+                    this.need(arguments);
+                    this.code.with(TCall, &[arguments, this.depth - arguments]).to(entry);
+                }),
             _ => self.land(),
         }
     }
@@ -335,10 +366,16 @@ impl Writer {
         self.code.place(skip);
     }
 
-    fn call(&mut self, (entry, arguments): (Label, i32)) {
+    fn call(&mut self, function @ Function { entry, arguments, results }: Function) {
         self.need(arguments);
-        self.code.with(Call, &[arguments]).to(entry);
-        self.depth += 1 - arguments;
+        if self.is_extended && self.dice.one_in(2) {
+            self.call_through_pointer(function);
+        } else if results == 2 {
+            self.code.extended(extended::CALL2, &[arguments]).to(entry);
+        } else {
+            self.code.with(Call, &[arguments]).to(entry);
+        }
+        self.depth += results - arguments;
     }
 
     /// Pushes the address of a global or of a word in the frame, or rarely just outside the frame.
@@ -460,7 +497,7 @@ pub fn mutated() -> impl Strategy<Value = Case> {
 #[test]
 fn code_that_calls_the_host() {
     let compare = |case: &Case, tally: &mut _| case.setup.compare(&case.program(), tally).map(drop);
-    let tally = campaign::run("code that calls the host", 200, functions(5), compare);
+    let tally = campaign::run("code that calls the host", 200, functions(5, false), compare);
     tally.require("compared", 90, "runs");
     tally.require("optimised with input", 10, "compared");
     tally.require("baseline with input", 5, "compared");

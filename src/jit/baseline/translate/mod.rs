@@ -4,17 +4,19 @@
 //! running it. Before anything that could fault, a guard hands the instruction over to the
 //! interpreter, so the code that is emitted here never traps and never leaves the machine's memory.
 
+mod extended;
+
 use super::blocks::{Block, ChunkId, Layout, ends_block, parts};
 use super::context::{Pause, Service, offsets};
 use super::stack::Stack;
-use crate::code::routine::Operation;
-use crate::code::{Instr, Pc};
+use crate::code::{Instr, LINK_WORDS, Pc};
 use crate::jit::intrinsics::Intrinsic;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, InstBuilder, JumpTableData, MemFlagsData, Type, Value};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use mcjit_runtime::operator::Scalar;
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
@@ -39,6 +41,7 @@ struct SideExit {
 
 struct Translator<'a> {
     builder: FunctionBuilder<'a>,
+    isa: &'a dyn TargetIsa,
     layout: &'a Layout,
     settings: Settings,
     /// The address of the [`super::context::Context`], and that of word 0.
@@ -81,6 +84,7 @@ pub fn chunk(layout: &Layout, id: ChunkId, settings: Settings, isa: &dyn TargetI
         dispatch: builder.create_block(),
         pause: builder.create_block(),
         builder,
+        isa,
         layout,
         settings,
         context,
@@ -131,7 +135,7 @@ impl Translator<'_> {
     /// Translates a built-in instruction, after which the run goes on at `next` unless it jumps.
     fn instruction(&mut self, instr: Instr, next: Pc) {
         match instr {
-            Instr::Csti(value) => self.push_constant(value),
+            Instr::Csti(value) | Instr::FunPtr(value) => self.push_constant(value),
             Instr::Add => self.binary(|builder, a, b| builder.ins().iadd(a, b)),
             Instr::Sub => self.binary(|builder, a, b| builder.ins().isub(a, b)),
             Instr::Mul => self.binary(|builder, a, b| builder.ins().imul(a, b)),
@@ -169,16 +173,19 @@ impl Translator<'_> {
             Instr::IfZero(target) => self.branch(next, target as Pc),
             Instr::IfNzro(target) => self.branch(target as Pc, next),
             Instr::Call(..) if let Some(routine) = self.layout.intrinsic(instr) => self.intrinsic(routine, next),
-            // s, v1..vm -> s, r, b, v1..vm
-            Instr::Call(count, target) => {
+            Instr::Call(count, target) | Instr::Call2(count, target) => {
                 self.report_call();
-                let args = self.pop_many(count);
-                self.push_link(next);
-                let link = self.current_sp();
-                let bp = self.builder.ins().iadd_imm_s(link, 1);
-                self.builder.def_var(self.bp, bp);
-                args.into_iter().for_each(|arg| self.stack.push(arg));
+                self.enter_frame(count, next);
                 self.jump(target as Pc);
+            }
+            Instr::CallP(count, results) => {
+                let args = [self.peek(0), self.constant(count), self.constant(results)];
+                let is_function = self.serve(Service::IsFunction, &args);
+                self.guard(is_function);
+                self.report_call();
+                let [entry] = self.pop();
+                self.enter_frame(count, next);
+                self.jump_to_computed(entry);
             }
             // s, u1..un, v1..vm -> s, v1..vm
             Instr::TCall(count, replaced, target) => {
@@ -188,17 +195,20 @@ impl Translator<'_> {
                 args.into_iter().for_each(|arg| self.stack.push(arg));
                 self.jump(target as Pc);
             }
-            // s, r, b, v1..vm, v -> s, v
-            Instr::Ret(locals) => {
-                let (target, bp, result) = (self.peek(locals + 2), self.peek(locals + 1), self.peek(0));
-                self.guard_below(target, self.layout.numbers.len());
-                self.report_call();
-                self.builder.def_var(self.bp, bp);
-                self.stack.top -= locals + 3;
-                self.stack.push(result);
-                self.leave_block();
-                self.builder.ins().jump(self.dispatch, &[target.into()]);
+            Instr::Ret(locals) => self.leave_frame(locals, 1),
+            Instr::Ret2(locals) => self.leave_frame(locals, 2),
+            Instr::FunSig(..) => {}
+            Instr::BytePtr(_) => {
+                let [address] = self.pop();
+                self.stack.push(self.builder.ins().ishl_imm_u(address, 2));
             }
+            Instr::Ldp(k) => self.load_bytes(k),
+            Instr::Stp(k) => self.store_bytes(k),
+            Instr::OpI(k) => self.operate(Scalar::I32, k),
+            Instr::OpL(k) => self.operate(Scalar::I64, k),
+            Instr::OpF(k) => self.operate(Scalar::F32, k),
+            Instr::OpD(k) => self.operate(Scalar::F64, k),
+            Instr::OpMem(k) => self.bulk(k),
             Instr::PrintI | Instr::PrintC | Instr::PrintNl => {
                 let value = if instr == Instr::PrintNl { self.constant(b'\n'.into()) } else { self.peek(0) };
                 let service = if instr == Instr::PrintI { Service::PrintInt } else { Service::PrintChar };
@@ -212,19 +222,6 @@ impl Translator<'_> {
             | Instr::Declared(_)
             | Instr::DeclaredJump(..)
             | Instr::Unknown(_)
-            | Instr::BytePtr(_)
-            | Instr::Ldp(_)
-            | Instr::Stp(_)
-            | Instr::OpI(_)
-            | Instr::OpL(_)
-            | Instr::OpF(_)
-            | Instr::OpD(_)
-            | Instr::OpMem(_)
-            | Instr::Call2(..)
-            | Instr::Ret2(_)
-            | Instr::FunPtr(_)
-            | Instr::FunSig(..)
-            | Instr::CallP(..)
             | Instr::Truncated(_) => {
                 unreachable!("`{instr}` is in no block")
             }
@@ -243,6 +240,28 @@ impl Translator<'_> {
     fn push_link(&mut self, return_address: Pc) {
         self.push_constant(return_address as i32);
         self.stack.push(self.builder.use_var(self.bp));
+    }
+
+    // s, v1..vm -> s, r, b, v1..vm
+    fn enter_frame(&mut self, count: i32, return_address: Pc) {
+        let args = self.pop_many(count);
+        self.push_link(return_address);
+        let link = self.current_sp();
+        let bp = self.builder.ins().iadd_imm_s(link, 1);
+        self.builder.def_var(self.bp, bp);
+        args.into_iter().for_each(|arg| self.stack.push(arg));
+    }
+
+    // s, r, b, v1..vm, results -> s, results
+    fn leave_frame(&mut self, locals: i32, results: i32) {
+        let (target, bp) = (self.peek(locals + results + 1), self.peek(locals + results));
+        self.guard_below(target, self.layout.numbers.len());
+        self.report_call();
+        self.builder.def_var(self.bp, bp);
+        let results = self.pop_many(results);
+        self.stack.top -= locals + LINK_WORDS;
+        results.into_iter().for_each(|word| self.stack.push(word));
+        self.jump_to_computed(target);
     }
 
     fn peek(&mut self, below: i32) -> Value {
@@ -270,13 +289,17 @@ impl Translator<'_> {
         self.stack.push(emit(&mut self.builder, a, b));
     }
 
-    /// Cranelift's division traps on 0, and on the least number divided by -1.
     fn divide(&mut self, emit: impl FnOnce(&mut FunctionBuilder<'_>, Value, Value) -> Value) {
         let divisor = self.peek(0);
+        self.guard_divisor(divisor);
+        self.binary(emit);
+    }
+
+    /// Cranelift's division traps on 0, and on the least number divided by -1.
+    fn guard_divisor(&mut self, divisor: Value) {
         let raised = self.builder.ins().iadd_imm_s(divisor, 1);
         let is_safe = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, raised, 1);
         self.guard(is_safe);
-        self.binary(emit);
     }
 
     /// Returns the native address of the word that an operand points to.
@@ -290,22 +313,13 @@ impl Translator<'_> {
 
     /// Does in one step what a routine of the library does, and leaves the same words behind.
     fn intrinsic(&mut self, routine: Intrinsic, next: Pc) {
-        if matches!(routine.operation, Operation::UnsignedDiv | Operation::UnsignedRem) {
+        let operator = routine.operation.operator();
+        if operator.divides() {
             let divisor = self.peek(0);
             self.guard(divisor);
         }
-        let [a, b] = self.pop();
-        let ins = self.builder.ins();
-        let result = match routine.operation {
-            Operation::And => ins.band(a, b),
-            Operation::Or => ins.bor(a, b),
-            Operation::Xor => ins.bxor(a, b),
-            Operation::Shl => ins.ishl(a, b),
-            Operation::Shr => ins.sshr(a, b),
-            Operation::UnsignedShr => ins.ushr(a, b),
-            Operation::UnsignedDiv => ins.udiv(a, b),
-            Operation::UnsignedRem => ins.urem(a, b),
-        };
+        let operands = self.pop();
+        let result = self.apply(operator, operands);
         self.push_link(next);
         let zero = self.constant(0);
         (0..routine.depth).for_each(|slot| self.stack.push(if Intrinsic::holds_result(slot) { result } else { zero }));
@@ -372,6 +386,12 @@ impl Translator<'_> {
         self.leave_block();
         let (block, args) = self.edge(pc);
         self.builder.ins().jump(block, &args);
+    }
+
+    /// The address must lie in the code.
+    fn jump_to_computed(&mut self, pc: Value) {
+        self.leave_block();
+        self.builder.ins().jump(self.dispatch, &[pc.into()]);
     }
 
     fn branch(&mut self, unless_zero: Pc, if_zero: Pc) {
