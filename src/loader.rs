@@ -14,7 +14,7 @@ impl Program {
     /// Compiles source in any common encoding. Messages call it `name`, and `#include "…"`
     /// looks beside that path.
     pub fn compile(name: &str, source: impl AsRef<[u8]>, options: &CompileOptions) -> Result<Self, Error> {
-        compile(vec![decode(name, source.as_ref())?], options)
+        Self::compile_files(&[(name, source)], options)
     }
 
     /// Compiles several files, each a name and its source, and links them into one program.
@@ -23,7 +23,13 @@ impl Program {
             return Err(Error::usage("there is no file to compile".to_owned()));
         }
         let sources = files.iter().map(|(name, bytes)| decode(name, bytes.as_ref()));
-        compile(sources.collect::<Result<Vec<_>, _>>()?, options)
+        let sources = sources.collect::<Result<Vec<_>, _>>()?;
+        let mut program = compile(sources.clone(), options)?;
+        if program.language == Some(compiler::Language::C) && !options.always_hosted {
+            let options = CompileOptions { is_for_stock_machine: true, ..options.clone() };
+            program.for_stock_machine = Some(compiler::compile(sources, &options).map_err(Error::text)?.code);
+        }
+        Ok(program)
     }
 
     /// Reads a code file in any notation and encoding. Without a `dialect`, the content decides.

@@ -10,6 +10,8 @@ use std::sync::{Arc, OnceLock};
 #[derive(Debug)]
 pub struct Program {
     pub(crate) code: Arc<Code>,
+    /// The same program for a stock machine, if `code` is not that and a user of the library may ask for it.
+    pub(crate) for_stock_machine: Option<Code>,
     pub(crate) debug: DebugInfo,
     /// Code that was not compiled here has none.
     #[cfg_attr(not(tools), expect(dead_code, reason = "only the tools ask"))]
@@ -20,7 +22,14 @@ pub struct Program {
 
 impl Program {
     pub(crate) fn new(code: Code, debug: DebugInfo, language: Option<Language>, warnings: Diagnostics) -> Self {
-        Self { code: Arc::new(code), debug, language, warnings, text_of_warnings: OnceLock::new() }
+        Self {
+            code: Arc::new(code),
+            for_stock_machine: None,
+            debug,
+            language,
+            warnings,
+            text_of_warnings: OnceLock::new(),
+        }
     }
 
     /// Returns what the verifier finds in code that was not compiled here.
@@ -33,8 +42,16 @@ impl Program {
     }
 
     /// Returns the numeric code.
+    ///
+    /// For C, this is what `mcjit compile` writes, and so is for a stock machine if it can be. Since such code is slow,
+    /// [`run`](Self::run) uses the extended machine's in its place, and a fault has its address in that. With
+    /// [`always_hosted`](crate::CompileOptions::always_hosted), the two are the same.
     pub fn words(&self) -> &[i32] {
-        self.code.words()
+        self.written().words()
+    }
+
+    fn written(&self) -> &Code {
+        self.for_stock_machine.as_ref().unwrap_or(&self.code)
     }
 
     /// Returns the numbering of the code.
@@ -56,6 +73,6 @@ impl Program {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.code.fmt(f)
+        self.written().fmt(f)
     }
 }

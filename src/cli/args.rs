@@ -244,6 +244,9 @@ pub struct Compile {
     /// Where to write; - for standard output [default: FILE with the ending .out]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Write C as the code that `run` uses, with the instructions that a stock machine lacks
+    #[arg(long)]
+    pub extended: bool,
     /// Write this stage in place of the code, by default to standard output
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Emit>,

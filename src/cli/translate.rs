@@ -3,7 +3,7 @@
 use super::args::{Asm, Compile, Emit, Sources};
 use super::{Status, files, show, stdout};
 use crate::Error;
-use crate::compiler::{self, Stage};
+use crate::compiler::{self, CompileOptions, Stage};
 use crate::inspect::listing;
 use crate::loader::{self, Naming};
 use std::path::Path;
@@ -37,7 +37,12 @@ pub fn compile(flags: &Compile) -> Status {
         files::announce(&path, input.quiet);
         return Ok(0);
     }
-    let program = files::build(input, source, more, &input.options())?;
+    let options = if flags.extended || is_of_jit {
+        input.hosted_options()
+    } else {
+        CompileOptions { is_for_stock_machine: true, ..input.options() }
+    };
+    let program = files::build(input, source, more, &options)?;
     let text = match flags.emit {
         Some(Emit::Listing) => listing(&program.code, &program.debug, program.code.arguments_used(), true),
         #[cfg(jit)]

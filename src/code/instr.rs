@@ -428,6 +428,15 @@ mod tests {
     }
 
     #[test]
+    fn the_manual_names_the_operands_in_the_order_of_their_numbers() {
+        let (_, manual) = include_str!("../../docs/machine.md").split_once("\n## The extended machine").unwrap();
+        for names in Instr::KINDS.iter().map(Instr::operand_names).filter(|names| !names.is_empty()) {
+            let listed = manual.split('`').skip_while(|&word| word != names[0]).step_by(2);
+            assert_eq!(listed.filter(|word| names.contains(word)).take(names.len()).collect::<Vec<_>>(), names);
+        }
+    }
+
+    #[test]
     fn no_two_rows_share_an_opcode() {
         for column in 0..3 {
             let mut opcodes: Vec<i32> = Instr::KINDS.iter().filter_map(|instr| instr.row().opcodes[column]).collect();

@@ -16,6 +16,12 @@ pub enum Item<N = ()> {
     Address(Label),
 }
 
+impl<N> Item<N> {
+    pub fn instr(&self) -> Option<Instr<Label>> {
+        if let Self::Instr(instr, _) = *self { Some(instr) } else { None }
+    }
+}
+
 /// Returns the address of each label that `items` defines.
 pub fn addresses<N>(items: &[Item<N>]) -> Vec<i32> {
     let mut addresses = Vec::new();

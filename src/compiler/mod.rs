@@ -23,6 +23,7 @@ pub mod routines;
 mod scope;
 #[cfg(feature = "cli")]
 mod show;
+mod stock;
 mod tree;
 mod types;
 
@@ -78,6 +79,10 @@ pub fn compile(
             generated.items = optimise::code(generated.items, generated.labels);
         }
         routines::link(&mut generated);
+        // The dialect of 2002 has no opcodes for the extended machine.
+        if options.is_for_stock_machine || options.dialect == Dialect::Y2002 {
+            stock::expand(&mut generated);
+        }
         let args = program.resolve(program.main).1.map_or(0, |main| main.params - program.main_args.len());
         let (code, debug) =
             assemble(generated, options.dialect, args).map_err(|error| session.report.add(error)).ok()?;

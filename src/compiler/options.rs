@@ -25,9 +25,11 @@ pub struct CompileOptions {
     /// The macros that each file starts with, as with `-D`: each is `NAME` or `NAME=VALUE`.
     pub definitions: Vec<String>,
     /// Whether every C program may use the `HOST` instruction, and so has `stderr` and `argv`.
-    /// Otherwise only one that reads input, opens a file or asks for the time does, and any other
-    /// compiles to code that a stock machine runs.
+    /// Otherwise only one that reads input, opens a file, asks for the time or has floating point does, and for any
+    /// other [`Program::words`](crate::Program::words) gives code that a stock machine runs.
     pub always_hosted: bool,
+    /// Whether to expand the extended machine's instructions into stock ones, where that is possible.
+    pub(crate) is_for_stock_machine: bool,
 }
 
 impl Default for CompileOptions {
@@ -41,6 +43,7 @@ impl Default for CompileOptions {
             confine_includes_to: None,
             definitions: Vec::new(),
             always_hosted: false,
+            is_for_stock_machine: false,
         }
     }
 }

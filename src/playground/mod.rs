@@ -104,7 +104,7 @@ fn run(mut job: Job) -> Result<u8, Error> {
 
 /// Sends what `mcjit compile` writes.
 fn translate(job: &Job, is_listing: bool) -> Result<u8, Error> {
-    let options = CompileOptions { always_hosted: false, ..job.options()? };
+    let options = CompileOptions { always_hosted: false, is_for_stock_machine: true, ..job.options()? };
     let program = loader::load(vec![job.program.source()?], &options, None, Naming::Inherited)?;
     let text = if is_listing { listing_of(&program) } else { program.to_string() };
     browser::send_event(&json!({ "event": "answered", "answer": text }));
