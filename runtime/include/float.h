@@ -1,6 +1,7 @@
 #pragma once
-// The machine has no floating point. The limits are those of IEEE 754, so that a use of one that is not
-// an integer is refused for that reason.
+#define FLT_EVAL_METHOD 0
+#define FLT_ROUNDS 1
+#define DECIMAL_DIG 17
 #define FLT_RADIX 2
 #define FLT_MANT_DIG 24
 #define FLT_DIG 6
@@ -11,6 +12,8 @@
 #define FLT_MIN 1.17549435e-38F
 #define FLT_MAX 3.40282347e+38F
 #define FLT_EPSILON 1.19209290e-7F
+#define FLT_TRUE_MIN 1.40129846e-45F
+#define FLT_DECIMAL_DIG 9
 #define DBL_MANT_DIG 53
 #define DBL_DIG 15
 #define DBL_MIN_EXP (-1021)
@@ -20,3 +23,16 @@
 #define DBL_MIN 2.2250738585072014e-308
 #define DBL_MAX 1.7976931348623157e+308
 #define DBL_EPSILON 2.2204460492503131e-16
+#define DBL_TRUE_MIN 4.9406564584124654e-324
+#define DBL_DECIMAL_DIG 17
+#define LDBL_MANT_DIG DBL_MANT_DIG
+#define LDBL_DIG DBL_DIG
+#define LDBL_MIN_EXP DBL_MIN_EXP
+#define LDBL_MAX_EXP DBL_MAX_EXP
+#define LDBL_MIN_10_EXP DBL_MIN_10_EXP
+#define LDBL_MAX_10_EXP DBL_MAX_10_EXP
+#define LDBL_MIN DBL_MIN
+#define LDBL_MAX DBL_MAX
+#define LDBL_EPSILON DBL_EPSILON
+#define LDBL_TRUE_MIN DBL_TRUE_MIN
+#define LDBL_DECIMAL_DIG DBL_DECIMAL_DIG

@@ -9,7 +9,7 @@ void free(void *);
 void exit(int);
 void abort(void);
 int abs(int);
-#define RAND_MAX 32767
+#define RAND_MAX 2147483647
 int rand(void);
 void srand(unsigned);
 int atoi(const char *);
@@ -26,6 +26,14 @@ unsigned long strtoul(const char *, char **, int);
 int atexit(void (*)(void));
 void _Exit(int);
 char *getenv(const char *);
-// These are declared so that a call is refused for the type that the machine lacks.
-double atof(const char *), strtod(const char *, char **);
-long long atoll(const char *), llabs(long long), strtoll(const char *, char **, int);
+int system(const char *);
+double atof(const char *);
+double strtod(const char *, char **);
+float strtof(const char *, char **);
+double strtold(const char *, char **);
+typedef struct { long long quot, rem; } lldiv_t;
+lldiv_t lldiv(long long, long long);
+long long llabs(long long);
+long long atoll(const char *);
+long long strtoll(const char *, char **, int);
+unsigned long long strtoull(const char *, char **, int);

@@ -23,10 +23,7 @@ char **__argv(void) {
       __stop(2);
     }
     list[index] = text + used;
-    // The host's bytes are unsigned.
-    for (; length; length--, used++)
-      if (((int *)text)[used] > 127) ((int *)text)[used] -= 256;
-    used++;
+    used += length + 1;
   }
   return list;
 }

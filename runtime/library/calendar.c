@@ -1,17 +1,23 @@
 // Dates. The local time is always UTC.
 
+#include <errno.h>
+
 #define DAY 86400
 
-struct tm { int tm_sec, tm_min, tm_hour, tm_mday, tm_mon, tm_year, tm_wday, tm_yday, tm_isdst; };
+struct tm {
+  int tm_sec, tm_min, tm_hour, tm_mday, tm_mon, tm_year, tm_wday, tm_yday, tm_isdst, tm_gmtoff;
+  const char *tm_zone;
+};
 
 static int floor_div(int a, int b) { return a / b - (a % b < 0); }
+static int floor_mod(int a, int b) { return a % b + (a % b < 0 ? b : 0); }
 
 // Counts the days from 1970 to the start of a month. Years count from 1900, and months from 0, without limit.
 static int days_before(int year, int month) {
   // With years that start in March, the leap day comes last.
   int carry = floor_div(month - 2, 12);
   year += 1900 + carry, month -= 2 + 12 * carry;
-  return 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 - 719468;
+  return 365 * year + floor_div(year, 4) - floor_div(year, 100) + floor_div(year, 400) + (153 * month + 2) / 5 - 719468;
 }
 
 static struct tm *split(int time, struct tm *date) {
@@ -21,6 +27,7 @@ static struct tm *split(int time, struct tm *date) {
   date->tm_sec = seconds % 60, date->tm_min = seconds / 60 % 60, date->tm_hour = seconds / 3600;
   date->tm_mday = days - days_before(year, month) + 1, date->tm_mon = month, date->tm_year = year;
   date->tm_wday = (days % 7 + 11) % 7, date->tm_yday = days - days_before(year, 0), date->tm_isdst = 0;
+  date->tm_gmtoff = 0, date->tm_zone = "UTC";
   return date;
 }
 
@@ -30,12 +37,20 @@ struct tm *gmtime(const int *time) {
 }
 
 struct tm *localtime(const int *time) { return gmtime(time); }
+struct tm *gmtime_r(const int *time, struct tm *date) { return split(*time, date); }
+struct tm *localtime_r(const int *time, struct tm *date) { return split(*time, date); }
+double difftime(int later, int earlier) { return (double)later - earlier; }
 
+static int is_within(int value, int bound) { return value > -bound && value < bound; }
+
+// Each field gives its whole days first, so that no sum overflows.
 int mktime(struct tm *date) {
-  int seconds = date->tm_hour * 3600 + date->tm_min * 60 + date->tm_sec, carry = floor_div(seconds, DAY);
-  int days = days_before(date->tm_year, date->tm_mon) + date->tm_mday - 1 + carry;
-  int time = days * DAY + seconds - carry * DAY;
-  if (floor_div(time, DAY) != days) return -1; // It does not fit in a word.
+  int seconds = floor_mod(date->tm_hour, 24) * 3600 + floor_mod(date->tm_min, 1440) * 60 + floor_mod(date->tm_sec, DAY);
+  int days = floor_div(date->tm_hour, 24) + floor_div(date->tm_min, 1440) + floor_div(date->tm_sec, DAY) + seconds / DAY;
+  days += days_before(date->tm_year, date->tm_mon) + date->tm_mday - 1;
+  int time = days * DAY + seconds % DAY;
+  int is_exact = is_within(date->tm_year, 1 << 20) && is_within(date->tm_mon, 1 << 23) && is_within(date->tm_mday, 1 << 30);
+  if (!is_exact || floor_div(time, DAY) != days) return errno = EOVERFLOW, -1;
   split(time, date);
   return time;
 }

@@ -9,3 +9,5 @@ int time(int *result) {
   if (result) *result = now;
   return now;
 }
+
+unsigned sleep(unsigned seconds) { return __host(SLEEP, seconds, 0, 0); }

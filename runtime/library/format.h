@@ -1,4 +1,4 @@
-// The conversions of `printf`. `l` and `z` are accepted and mean nothing, since every integer is one word.
+// The conversions of `printf`.
 //
 // A file that includes this has defined `put`, which writes one character and adds it to `count`. So
 // there is no call through a pointer, and a program that only prints links nothing of the streams.
@@ -7,15 +7,30 @@ static void repeat(int c, int times) {
   for (; times > 0; times--) put(c);
 }
 
+#if defined __USES_LONG_LONG__ || defined __USES_FLOAT__
+int __words_before(int, const char *);
+#define NUMBERED(number) (all + __words_before(number, whole))
+#else
+#define NUMBERED(number) (all + (number) - 1)
+#endif
+#ifdef __USES_FLOAT__
+#include <__format_real.h>
+#endif
+#ifdef __USES_LONG_LONG__
+#define WIDEST long long
+#else
+#define WIDEST int
+#endif
+
 // The text of a number or a character. It ends where this array does.
-#define FIELD 11
+#define FIELD 22
 static char field[FIELD];
 
 // Returns how many digits it wrote, which for 0 is none.
-static int convert(unsigned value, unsigned base, int letters) {
+static int convert(unsigned WIDEST value, unsigned base, int letters) {
   int start = FIELD;
   while (value) {
-    unsigned rest = base == 10 ? value / 10 : value / base;
+    unsigned WIDEST rest = base == 10 ? value / 10 : value / base;
     int digit = value - rest * base;
     field[--start] = digit + (digit < 10 ? '0' : letters - 10);
     value = rest;
@@ -35,15 +50,16 @@ static int numbered(const char *text) {
   return 0;
 }
 
-static int write(const char *format, int *args) {
-  int *all = args;
+static int print(const char *whole, int *all) {
+  const char *format = whole;
+  int *args = all;
   count = 0;
   for (int c; (c = *format++);) {
     if (c != '%') {
       put(c);
       continue;
     }
-    int left = 0, zeros = 0, sign = 0, marked = 0, width = 0, precision = -1, halves = 0;
+    int left = 0, zeros = 0, sign = 0, marked = 0, width = 0, precision = -1, size = 4, longs = 0;
     int own = numbered(format), named;
     for (format = after;; format++) {
       c = *format;
@@ -54,24 +70,38 @@ static int write(const char *format, int *args) {
       // `'` asks for the locale's groups of digits, and it has none.
       else if (c != '\'') break;
     }
-    if (c == '*') width = (named = numbered(format + 1)) ? all[named - 1] : *args++, c = *(format = after);
+    if (c == '*') width = (named = numbered(format + 1)) ? *NUMBERED(named) : *args++, c = *(format = after);
     for (; c >= '0' && c <= '9'; c = *++format) width = width * 10 + c - '0';
     if (width < 0) left = 1, width = -width;
     if (c == '.') {
       precision = 0, c = *++format;
-      if (c == '*') precision = (named = numbered(format + 1)) ? all[named - 1] : *args++, c = *(format = after);
+      if (c == '*') precision = (named = numbered(format + 1)) ? *NUMBERED(named) : *args++, c = *(format = after);
       for (; c >= '0' && c <= '9'; c = *++format) precision = precision * 10 + c - '0';
     }
-    for (; c == 'h' || c == 'l' || c == 'z' || c == 't'; c = *++format) halves += c == 'h';
-    if (!c) break;
+    for (;; c = *++format) {
+      if (c == 'h') size = size == 4 ? 2 : 1;
+      else if (c == 'l') longs++;
+      else if (c == 'j' || c == 'L' || c == 'q') longs = 2;
+      else if (c != 'z' && c != 't') break;
+    }
+    if (!c) return -1;
     format++;
-    if (own) args = all + own - 1;
+    if (own) args = NUMBERED(own);
+#ifdef __USES_FLOAT__
+    if (print_real(c, args, left ? -width : width, precision, sign, zeros, marked)) {
+      args += 2;
+      continue;
+    }
+#endif
 
     // Every conversion is spaces, a prefix of up to two characters, zeros, a text and spaces.
     const char *text = field + FIELD - 1;
-    int length = 1, first = 0, second = 0, padding = 0;
+    int length = 1, step = 1, first = 0, second = 0, padding = 0;
     if (c == 'n') {
-      *(int *)*args++ = count;
+      if (size == 1) *(char *)*args++ = count;
+      else if (size == 2) *(short *)*args++ = count;
+      else if (longs > 1) *(WIDEST *)*args++ = count;
+      else *(int *)*args++ = count;
       continue;
     } else if (c == 'p' && !*args) {
       text = "(nil)", length = 5, args++;
@@ -79,18 +109,25 @@ static int write(const char *format, int *args) {
       text = (const char *)*args++;
       // As in glibc, if there is room for all of it. Reading through null lets `--check` report it.
       if (!text && (precision < 0 || precision > 5) && !*text) text = "(null)";
-      for (length = 0; length != precision && text[length];) length++;
+      // Of a wide character, only the low byte is printed.
+      else if (longs) step = 4;
+      for (length = 0; length != precision && text[length * step];) length++;
     } else if (c == 'c') {
       field[FIELD - 1] = *args++;
     } else if (c == 'd' || c == 'i' || c == 'u' || c == 'o' || c == 'x' || c == 'X' || c == 'p') {
-      int value = *args++, base = c == 'o' ? 8 : c == 'd' || c == 'i' || c == 'u' ? 10 : 16;
+      int is_signed = c == 'd' || c == 'i', base = is_signed || c == 'u' ? 10 : c == 'o' ? 8 : 16;
+      WIDEST value = *args++;
+#ifdef __USES_LONG_LONG__
+      if (longs > 1) value = *(long long *)(args++ - 1);
+      else if (!is_signed) value = (unsigned)value;
+#endif
       if (c == 'p') marked = 1, c = 'x';
-      if (c == 'd' || c == 'i') {
-        if (halves) value = halves == 1 ? (short)value : (char)value;
+      if (is_signed) {
+        if (size < 4) value = size == 2 ? (short)value : (char)value;
         first = sign;
         if (value < 0) first = '-', value = -value;
       } else {
-        if (halves) value = halves == 1 ? (unsigned short)value : (unsigned char)value;
+        if (size < 4) value = size == 2 ? (unsigned short)value : (unsigned char)value;
         if (marked && base == 16 && value) first = '0', second = c;
       }
       length = convert(value, base, c == 'X' ? 'A' : 'a');
@@ -107,7 +144,7 @@ static int write(const char *format, int *args) {
     if (first) put(first);
     if (second) put(second);
     repeat('0', padding);
-    for (int i = 0; i < length; i++) put(text[i]);
+    for (int i = 0; i < length; i++) put(text[i * step]);
     if (left) repeat(' ', spaces);
   }
   return count;

@@ -14,15 +14,15 @@ static void put(int c) {
 
 #include <__format.h>
 
-int vfprintf(int stream, const char *format, int *args) {
+int vfprintf(int stream, const char *format, void *args) {
   target = stream, has_failed = 0;
-  write(format, args);
+  print(format, args);
   return __end_output(stream) || has_failed ? EOF : count;
 }
 #else
-int vprintf(const char *, int *), vsnprintf(char *, unsigned, const char *, int *);
+int vprintf(const char *, void *), vsnprintf(char *, unsigned, const char *, void *);
 
-int vfprintf(int stream, const char *format, int *args) {
+int vfprintf(int stream, const char *format, void *args) {
   return stream == STDOUT ? vprintf(format, args) : vsnprintf(0, 0, format, args);
 }
 #endif

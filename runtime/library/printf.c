@@ -1,8 +1,8 @@
 // Formatted output to the standard output or to a string.
 
-#include <__host.h>
+#include <__printed.h>
 
-// Where the current call writes: to `buffer`, which has `room` words, or else to the output.
+// Where the current call writes: to `buffer`, which has `room` bytes, or else to the output.
 static char *buffer;
 static int room, count;
 
@@ -14,13 +14,13 @@ static void put(int c) {
 
 #include <__format.h>
 
-int vprintf(const char *format, int *args) { return buffer = 0, PRINTED(write(format, args)); }
-int printf(const char *format, ...) { return buffer = 0, PRINTED(write(format, __varargs)); }
+int vprintf(const char *format, void *args) { return buffer = 0, PRINTED(print(format, args)); }
+int printf(const char *format, ...) { return buffer = 0, PRINTED(print(format, __varargs)); }
 
 // With no room, the target may be null, and still nothing is printed.
-int vsnprintf(char *target, unsigned size, const char *format, int *args) {
+int vsnprintf(char *target, unsigned size, const char *format, void *args) {
   buffer = size ? target : (char *)-1, room = size > 0x7fffffff ? 0x7fffffff : size;
-  write(format, args);
+  print(format, args);
   if (room) buffer[count < room ? count : room - 1] = 0;
   return count;
 }

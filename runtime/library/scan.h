@@ -19,11 +19,21 @@ static int digit_value(int c) {
   return c >= 'a' && c <= 'f' ? c - 'a' + 10 : c >= 'A' && c <= 'F' ? c - 'A' + 10 : 16;
 }
 
-static int number;
+#ifdef __USES_FLOAT__
+#include <__scan_real.h>
+#endif
+#ifdef __USES_LONG_LONG__
+#define WIDEST unsigned long long
+#else
+#define WIDEST unsigned
+#endif
 
-// Reads into `number`, and tells whether there was one. Base 0 lets the prefix decide.
-static int read_number(int base) {
-  int sign = look(), has_digit = 0, value = 0;
+static WIDEST number;
+
+// Reads into `number`, and tells whether there was one. Base 0 lets the prefix decide. As with `strtol` and its kin,
+// a magnitude above `most` gives the nearest value that the type has.
+static int read_number(int base, int is_signed, WIDEST most) {
+  int sign = look(), has_digit = 0, has_overflowed = 0;
   if (sign == '-' || sign == '+') take();
   if (base != 10 && look() == '0') {
     take(), has_digit = 1;
@@ -31,13 +41,28 @@ static int read_number(int base) {
     else if (!base) base = 8;
   }
   if (!base) base = 10;
-  for (int digit; (digit = digit_value(look())) < base; take()) value = value * base + digit, has_digit = 1;
-  number = sign == '-' ? -value : value;
+  if (is_signed) most = most / 2 + (sign == '-');
+  WIDEST value = 0;
+  for (int digit; (digit = digit_value(look())) < base; take(), has_digit = 1) {
+    // The first test spares small numbers the division.
+    if (value > 0x7ffffff && value > (most - digit) / base) has_overflowed = 1;
+    value = value * base + digit;
+  }
+  if (has_overflowed) value = most;
+  number = sign == '-' && (is_signed || !has_overflowed) ? -value : value;
   return has_digit;
 }
 
-// Tells whether `c` is in the set of a `%[`, which lies between `set` and `end`.
-static int is_in_set(int c, const unsigned char *set, const unsigned char *end) {
+static void store(void *target, int halves, int longs, WIDEST value) {
+  if (halves > 1) *(char *)target = value;
+  else if (halves) *(short *)target = value;
+  else if (longs > 1) *(WIDEST *)target = value;
+  else *(int *)target = value;
+}
+
+// Tells whether `c` is in the set of a `%[`, which is the `length` characters at `set`.
+static int is_in_set(int c, const void *text, int length) {
+  const unsigned char *set = text, *end = set + length;
   int is_negated = *set == '^';
   for (set += is_negated; set < end; set++) {
     int low = *set, high = low;
@@ -53,8 +78,9 @@ static const unsigned char *read_width(const unsigned char *format) {
   return format;
 }
 
-static int scan(const unsigned char *format, int *args) {
-  int assigned = 0, *all = args;
+static int scan(const unsigned char *format, char **all) {
+  char **args = all;
+  int assigned = 0;
   taken = 0;
   for (int c; (c = *format++);) {
     if (is_space(c)) {
@@ -70,14 +96,19 @@ static int scan(const unsigned char *format, int *args) {
     // `%2$d` names the second argument.
     const unsigned char *after = read_width(format);
     if (*after == '$' && width) args = all + width - 1, format = after + 1;
-    int is_stored = *format != '*', halves = 0;
+    int is_stored = *format != '*', halves = 0, longs = 0;
     format = read_width(format + !is_stored);
-    for (; (c = *format++) == 'h' || c == 'l' || c == 'z' || c == 't';) halves += c == 'h';
+    for (;;) {
+      if ((c = *format++) == 'h') halves++;
+      else if (c == 'l') longs++;
+      else if (c == 'j' || c == 'L' || c == 'q') longs = 2;
+      else if (c != 'z' && c != 't') break;
+    }
     if (!c) break;
     if (!width) width = c == 'c' ? 1 : -1;
-    int *target = is_stored ? (int *)*args++ : 0;
+    char *target = is_stored ? *args++ : 0;
     if (c == 'n') {
-      if (is_stored) *target = taken;
+      if (is_stored) store(target, halves, longs, taken);
       continue;
     }
 
@@ -94,17 +125,28 @@ static int scan(const unsigned char *format, int *args) {
       }
       int length = 0;
       for (int next; (next = look()) != EOF; take(), length++) {
-        if (c == 's' ? is_space(next) : c == '[' && !is_in_set(next, set, format - 1)) break;
-        if (is_stored) target[length] = (char)next;
+        if (c == 's' ? is_space(next) : c == '[' && !is_in_set(next, set, format - 1 - set)) break;
+        if (is_stored && longs) ((int *)target)[length] = next;
+        else if (is_stored) target[length] = next;
       }
       if (!length) break;
-      if (is_stored && c != 'c') target[length] = 0;
+      if (is_stored && c != 'c') store(longs ? target + 4 * length : target + length, longs ? 0 : 2, 0, 0);
+    } else if ((c | 32) == 'f' || (c | 32) == 'e' || (c | 32) == 'g' || (c | 32) == 'a') {
+#ifdef __USES_FLOAT__
+      double value = read_real(!longs);
+      if (!accepted) break;
+      if (is_stored && longs) *(double *)target = value;
+      else if (is_stored) *(float *)target = value;
+#else
+      // A program without floating point can only pass over such a number.
+      int start = taken;
+      while (is_in_set(look(), "0-9.eE+-", 8)) take();
+      if (is_stored || taken == start) break;
+#endif
     } else {
       int base = c == 'd' || c == 'u' ? 10 : c == 'x' || c == 'X' || c == 'p' ? 16 : c == 'o' ? 8 : c == 'i' ? 0 : -1;
-      if (base < 0 || !read_number(base)) break;
-      if (halves && (c == 'd' || c == 'i')) number = halves == 1 ? (short)number : (char)number;
-      else if (halves) number = halves == 1 ? (unsigned short)number : (unsigned char)number;
-      if (is_stored) *target = number;
+      if (base < 0 || !read_number(base, c == 'd' || c == 'i', longs > 1 ? (WIDEST)-1 : 0xffffffffu)) break;
+      if (is_stored) store(target, halves, longs, number);
     }
     assigned += is_stored;
   }

@@ -9,5 +9,5 @@ static void skip(void) { source++; }
 
 #include <__scan.h>
 
-int vsscanf(const unsigned char *text, const unsigned char *format, int *args) { return source = text, scan(format, args); }
+int vsscanf(const unsigned char *text, const unsigned char *format, void *args) { return source = text, scan(format, args); }
 int sscanf(const unsigned char *text, const unsigned char *format, ...) { return vsscanf(text, format, __varargs); }

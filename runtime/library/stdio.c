@@ -1,6 +1,6 @@
 // Unformatted output to the standard output. If the program has reopened that, the host diverts it.
 
-#include <__host.h>
+#include <__printed.h>
 
 int putchar(int c) { return PRINTED((unsigned char)__printc(c)); }
 

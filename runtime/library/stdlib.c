@@ -1,17 +1,23 @@
 // Numbers and `abort`.
 
-void abort(void) { __stop(134); }
 int abs(int value) { return value < 0 ? -value : value; }
 
+// A number that does not fit gives the nearest that does. The sum is kept negative, since that range is the larger.
 int atoi(const char *text) {
   while (*text == ' ' || (*text >= '\t' && *text <= '\r')) text++;
-  int negative = *text == '-', value = 0;
+  int negative = *text == '-', value = 0, least = -2147483647 - negative;
   if (negative || *text == '+') text++;
-  while (*text >= '0' && *text <= '9') value = value * 10 + *text++ - '0';
-  return negative ? -value : value;
+  for (int digit; (digit = *text - '0') >= 0 && digit <= 9; text++)
+    value = value < -214748364 || value * 10 < least + digit ? least : value * 10 - digit;
+  return negative ? value : -value;
 }
 
-// A linear congruential generator, of which the upper bits are the good ones.
-static unsigned seed = 1;
-void srand(unsigned first) { seed = first; }
-int rand(void) { return (seed = seed * 1664525 + 1013904223) >> 17; }
+// `signal` puts its `raise` here, so that `abort` alone does not link the signals.
+static int (*raise)(int);
+
+void __raise_at_abort(int (*function)(int)) { raise = function; }
+
+void abort(void) {
+  if (raise) raise(6);
+  __stop(134);
+}

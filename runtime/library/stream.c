@@ -1,4 +1,4 @@
-// The streams: opening, closing, positions, and the buffers between a program and the host.
+// The streams: their modes and positions, and the buffers between a program and the host.
 //
 // Each stream has a part of one array as its buffer, which at any time is used for reading, for
 // writing or for neither. The range of the other use is then empty, so one comparison is all that
@@ -8,28 +8,19 @@
 #include <__host.h>
 #include <errno.h>
 
-// The bits of a mode, as the host takes them.
-#define READABLE 1
-#define WRITABLE 2
-#define TRUNCATES 4
-#define APPENDS 8
-#define EXCLUSIVE 16
-
 // The standard input comes last, and has a larger buffer. A read leaves room for `ungetc` before it.
-#define SIZE 1024
-#define INPUT_SIZE 4096
+#define SIZE 4096
+#define INPUT_SIZE 16384
 #define PUSHBACK 8
 #define START(stream) (((stream) - 1) * SIZE)
-#define DESCRIPTOR(stream) ((stream) % STDIN)
 
-static int buffers[START(STDIN) + PUSHBACK + INPUT_SIZE];
+static unsigned char buffers[START(STDIN) + PUSHBACK + INPUT_SIZE];
 // The characters that wait to be read, and the room that is left for writing, as indices.
 static int next[STDIN + 1], end[STDIN + 1], vacant[STDIN + 1], limit[STDIN + 1];
 // The mode of a closed stream is 0.
 static int modes[STDIN + 1] = {[STDOUT] = WRITABLE, [STDERR] = WRITABLE, [STDIN] = READABLE};
 static int is_prompt[STDIN + 1] = {[STDERR] = 1}, is_at_end[STDIN + 1], has_error[STDIN + 1];
 
-unsigned strlen(const char *);
 void __flush_at_exit(void (*)(void));
 
 // Stops a program that uses what is no stream, most likely the null of a failed `fopen`.
@@ -95,6 +86,21 @@ int fgetc(int stream) { return next[stream] < end[stream] ? buffers[next[stream]
 int getc(int stream) { return fgetc(stream); }
 int __peek(int stream) { return next[stream] < end[stream] ? buffers[next[stream]] : refill(stream); }
 
+// Reads up to `size` bytes, but none after `delimiter` unless that is EOF, and returns their number.
+int __take(char *target, unsigned size, int delimiter, int stream) {
+  unsigned done = 0;
+  for (int is_found = 0; done < size && !is_found && __peek(stream) != EOF;) {
+    unsigned char *start = &buffers[next[stream]];
+    unsigned length = end[stream] - next[stream];
+    if (length > size - done) length = size - done;
+    unsigned before = delimiter == EOF ? length : __mem_scan(start, delimiter, length);
+    if ((is_found = before < length)) length = before + 1;
+    __mem_copy(target + done, start, length);
+    next[stream] += length, done += length;
+  }
+  return done;
+}
+
 int ungetc(int c, int stream) {
   if (finish_writing(stream) || c == EOF || !(modes[stream] & READABLE)) return EOF;
   if (next[stream] == end[stream]) next[stream] = end[stream] = START(stream) + PUSHBACK;
@@ -112,15 +118,36 @@ static int make_room(int stream) {
   return 0;
 }
 
-// A function that writes with `__put` ends with `__end_output`.
+// A function that writes with `__put` or `__put_all` ends with `__end_output`.
 int __put(int c, int stream) {
   if (stream == STDOUT) return (unsigned char)__printc(c);
   if (vacant[stream] == limit[stream] && make_room(stream)) return EOF;
   return buffers[vacant[stream]++] = (unsigned char)c;
 }
 
-int __end_output(int stream) { return is_prompt[stream] ? __flush(stream) : 0; }
-int __end_print(int result) { return __end_output(STDOUT), result; }
+// Returns how many of the bytes it wrote.
+unsigned __put_all(const char *bytes, unsigned size, int stream) {
+  unsigned done = 0;
+  if (stream == STDOUT) {
+    // A call of the host costs as much as printing this many bytes.
+    if (size > 32) return __host(WRITE, STDOUT, bytes, size) < 0 ? 0 : size;
+    for (; done < size; done++) __printc(bytes[done]);
+  }
+  while (done < size && (vacant[stream] < limit[stream] || !make_room(stream))) {
+    unsigned length = limit[stream] - vacant[stream];
+    if (length > size - done) length = size - done;
+    __mem_copy(&buffers[vacant[stream]], bytes + done, length);
+    vacant[stream] += length, done += length;
+  }
+  return done;
+}
+
+int __end_output(int stream) {
+  if (!(modes[checked(stream)] & WRITABLE)) return fail(stream, -EBADF);
+  return is_prompt[stream] ? __flush(stream) : 0;
+}
+
+int __end_print(int result) { return __end_output(STDOUT) ? EOF : result; }
 
 int __set_prompt(int stream, int value) {
   // Nothing flushes at the exit unless a file is opened, so the standard error stays prompt.
@@ -160,46 +187,12 @@ int fclose(int stream) {
   return written ? written : closed;
 }
 
-// An unknown mode is 0, which the host refuses.
-static int parse_mode(const char *text) {
-  int mode = *text == 'r' ? READABLE : *text == 'w' ? WRITABLE | TRUNCATES : *text == 'a' ? WRITABLE | APPENDS : 0;
-  while (mode && *++text) {
-    if (*text == '+') mode |= READABLE | WRITABLE;
-    if (*text == 'x' && mode & TRUNCATES) mode |= EXCLUSIVE;
-  }
-  return mode;
-}
+int __mode(int stream) { return modes[checked(stream)]; }
 
-int freopen(const char *path, const char *mode_text, int stream) {
-  // Without a path, only the mode would change, and text and binary modes are the same here.
-  if (!path) return checked(stream);
-  if (modes[checked(stream)]) fclose(stream);
-  int mode = parse_mode(mode_text);
-  if (outcome(__host(OPEN, 32 * DESCRIPTOR(stream) + mode, path, strlen(path))) == EOF) return 0;
-  if (mode == (WRITABLE | APPENDS)) __host(SEEK, DESCRIPTOR(stream), 0, 2);
+// Starts a stream whose descriptor the host has opened.
+int __opened(int stream, int mode) {
   __flush_at_exit(flush_every_stream);
   modes[stream] = mode;
   clearerr(stream);
   return stream;
-}
-
-// It takes the lowest free descriptor, so after `fclose(stdout)` the new stream is `stdout`.
-int fopen(const char *path, const char *mode_text) {
-  for (int descriptor = 0; path && descriptor < STDIN; descriptor++) {
-    int stream = descriptor ? descriptor : STDIN;
-    if (!modes[stream]) return freopen(path, mode_text, stream);
-  }
-  errno = path ? EMFILE : EINVAL;
-  return 0;
-}
-
-int remove(const char *path) { return outcome(__host(REMOVE, 0, path, strlen(path))); }
-
-// The host takes one buffer, so both paths are copied into one.
-int rename(const char *old, const char *new) {
-  char both[SIZE];
-  int split = strlen(old), length = split + strlen(new);
-  if (length > SIZE) return outcome(-ENAMETOOLONG);
-  for (int i = 0; i < length; i++) both[i] = i < split ? old[i] : new[i - split];
-  return outcome(__host(RENAME, split, both, length));
 }

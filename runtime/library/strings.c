@@ -4,11 +4,7 @@ int tolower(int), strcmp(const char *, const char *);
 unsigned strspn(const char *, const char *);
 char *strpbrk(const char *, const char *);
 
-unsigned strnlen(const char *text, unsigned size) {
-  int length = 0;
-  while (length != size && text[length]) length++;
-  return length;
-}
+unsigned strnlen(const char *text, unsigned size) { return __mem_scan(text, 0, size); }
 
 int strncasecmp(const unsigned char *a, const unsigned char *b, unsigned size) {
   for (int i = 0; i != size; i++)
@@ -21,7 +17,7 @@ int strcoll(const char *a, const char *b) { return strcmp(a, b); }
 
 unsigned strxfrm(char *target, const char *source, unsigned size) {
   unsigned length = strnlen(source, -1);
-  for (int i = 0; length < size && i <= length; i++) target[i] = source[i];
+  if (length < size) __mem_copy(target, source, length + 1);
   return length;
 }
 
@@ -42,7 +38,4 @@ char *strtok_r(char *text, const char *separators, char **rest) {
   return **rest ? strsep(rest, separators) : 0;
 }
 
-void bzero(void *target, unsigned size) {
-  int *to = target, words = size;
-  for (int i = 0; i < words; i++) to[i] = 0;
-}
+void bzero(void *target, unsigned size) { __mem_fill(target, 0, size); }

@@ -1,4 +1,6 @@
-// The less common functions of <stdlib.h>, and those of gcc that count bits.
+// The less common functions of <stdlib.h>.
+
+#include <errno.h>
 
 struct division { int quot, rem; };
 
@@ -13,7 +15,9 @@ struct division ldiv(int dividend, int divisor) { return div(dividend, divisor);
 
 void *bsearch(const void *key, const void *base, unsigned count, unsigned size, int (*compare)(const void *, const void *)) {
   for (int low = 0, high = count; low < high;) {
-    int middle = low + (high - low) / 2, *item = (int *)base + middle * size, order = compare(key, item);
+    int middle = low + (high - low) / 2;
+    char *item = (char *)base + middle * size;
+    int order = compare(key, item);
     if (!order) return item;
     if (order < 0) high = middle;
     else low = middle + 1;
@@ -24,20 +28,5 @@ void *bsearch(const void *key, const void *base, unsigned count, unsigned size, 
 // A program is given an empty environment.
 char *getenv(const char *name) { return 0; }
 
-int __builtin_popcount(unsigned word) {
-  int ones = 0;
-  for (; word; word /= 2) ones += word % 2;
-  return ones;
-}
-
-int __builtin_clz(unsigned word) {
-  int zeros = 32;
-  for (; word; word /= 2) zeros--;
-  return zeros;
-}
-
-int __builtin_ctz(unsigned word) {
-  int zeros = 32;
-  for (; word; word *= 2) zeros--;
-  return zeros;
-}
+// There is no shell. A null command asks whether there is one.
+int system(const char *command) { return command ? (errno = ENOSYS, -1) : 0; }

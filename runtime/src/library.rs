@@ -12,22 +12,29 @@ pub const BITS: &str = include_str!("../library/bits.c");
 /// A file is parsed as a whole, so they are small. Those that most programs need come first in the search.
 #[rustfmt::skip]
 const UNITS: &[(&str, &str)] = files!("library":
-    "printf.c", "stdio.c", "string.c", "malloc.c", "stdlib.c", "ctype.c", "exit.c", "sprintf.c", "fprintf.c",
-    "output.c", "stream.c", "errno.c", "scanf.c", "sscanf.c", "input.c", "arguments.c", "strtol.c", "utility.c",
-    "strings.c", "strerror.c", "clock.c", "calendar.c", "getline.c", "qsort.c", "locale.c"
+    "printf.c", "stdio.c", "string.c", "malloc.c", "stdlib.c", "errno.c", "ctype.c", "exit.c", "sprintf.c", "fprintf.c",
+    "output.c", "stream.c", "scanf.c", "sscanf.c", "input.c", "numbered.c", "math.c", "rand.c", "search.c", "file.c",
+    "arguments.c", "strtol.c", "utility.c", "strings.c", "strerror.c", "clock.c", "calendar.c", "getline.c", "qsort.c",
+    "locale.c", "builtin.c", "longlong.c", "strtod.c", "math_parts.c", "math_float.c", "math_long.c", "signal.c",
+    "posix.c", "getopt.c", "wchar.c"
 );
 
 /// The units whose every function reads input, works on a file or asks for the time.
-const HOST_UNITS: &[&str] = &["stream.c", "scanf.c", "input.c", "getline.c", "clock.c"];
+const HOST_UNITS: &[&str] = &["stream.c", "file.c", "posix.c", "scanf.c", "input.c", "getline.c", "clock.c"];
 
+#[rustfmt::skip]
 const HEADERS: &[(&str, &str)] = files!("include":
-    "assert.h", "ctype.h", "errno.h", "float.h", "inttypes.h", "iso646.h", "limits.h", "locale.h", "malloc.h",
-    "math.h", "memory.h", "stdalign.h", "stdarg.h", "stdbool.h", "stddef.h", "stdint.h", "stdio.h", "stdlib.h",
-    "stdnoreturn.h", "string.h", "strings.h", "sys/types.h", "time.h", "unistd.h"
+    "assert.h", "ctype.h", "errno.h", "fcntl.h", "float.h", "getopt.h", "inttypes.h", "iso646.h", "limits.h",
+    "locale.h", "malloc.h", "math.h", "memory.h", "signal.h", "stdalign.h", "stdarg.h", "stdbool.h", "stddef.h",
+    "stdint.h", "stdio.h", "stdlib.h", "stdnoreturn.h", "string.h", "strings.h", "sys/stat.h", "sys/types.h", "time.h",
+    "uchar.h", "unistd.h", "wchar.h"
 );
 
 /// What the library's own files include, under these names with `__` before them.
-const PRIVATE_HEADERS: &[(&str, &str)] = files!("library": "format.h", "host.h", "scan.h");
+#[rustfmt::skip]
+const PRIVATE_HEADERS: &[(&str, &str)] = files!("library":
+    "format.h", "format_real.h", "host.h", "parse_integer.h", "printed.h", "scan.h", "scan_real.h"
+);
 
 /// Returns the text of a standard header.
 pub fn header(name: &str) -> Option<&'static str> {
@@ -66,11 +73,12 @@ mod tests {
 
     #[test]
     fn every_declared_function_is_defined() {
-        let lines = HEADERS.iter().flat_map(|(_, text)| text.lines());
-        let integral =
-            lines.filter(|line| !["double", "float", "long double", "long long"].iter().any(|ty| line.starts_with(ty)));
-        let declared: Vec<_> = integral.filter_map(declared_name).collect();
-        assert!(declared.contains(&"printf"));
+        let lines = HEADERS.iter().flat_map(|(_, text)| text.lines()).filter(|line| !line.starts_with("typedef"));
+        // A line may declare several functions. A name is what stands just before a parenthesis.
+        let heads = lines.filter(|line| line.starts_with(char::is_lowercase)).flat_map(|line| line.rsplit('(').skip(1));
+        let names = heads.filter_map(|head| head.rsplit([' ', '*', ')']).next());
+        let declared: Vec<_> = names.filter(|name| !name.is_empty()).collect();
+        assert!(["printf", "signal", "sinl", "sinf"].iter().all(|name| declared.contains(name)));
         for name in declared {
             assert!(unit_defining(name).is_some(), "{name}");
         }

@@ -4,13 +4,14 @@
 //! start again unseen: the journal gives the same answers, and the output drops what it has delivered.
 
 use crate::FaultKind;
+use crate::bytes;
 use crate::host::descriptors::{self, Descriptors};
 use crate::host::errno::Errno;
 use crate::host::journal::{self, Journal};
-use crate::host::{Access, Host, HostCall, HostError, HostOp};
+use crate::host::{Access, Host, HostCall, HostError, HostOp, reals};
 use crate::output::{Destination, Output};
 use std::io::{self, Write};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// The output and the host of one run, over all its attempts.
 pub struct World<'a> {
@@ -72,9 +73,19 @@ impl<'a> World<'a> {
             let contents = buffer.contents(memory);
             bytes.try_reserve_exact(contents.len()).map_err(io::Error::from)?;
             match buffer.access {
+                Access::Reads | Access::Updates if op.is_packed => {
+                    bytes.extend(&bytes::of(memory)[buffer.bytes.clone()])
+                }
                 Access::Reads | Access::Updates => bytes.extend(contents),
                 Access::Writes => bytes.resize(contents.len(), 0),
             }
+        }
+        if call.is_pure() {
+            let result = reals::perform(call, args[0], &mut bytes);
+            if let Some(buffer) = buffer {
+                buffer.store(&bytes, memory);
+            }
+            return Ok(result);
         }
         if call == HostCall::Write && args[0] == descriptors::OUTPUT && !self.output.is_diverted() {
             // Writing nothing is how `fflush` asks for what has been printed to go out.
@@ -91,7 +102,12 @@ impl<'a> World<'a> {
         let result = match self.journal.replay(call, &mut bytes)? {
             Some(result) => result,
             None => {
-                let result = self.descriptors.perform(call, args, &mut bytes);
+                let time_left =
+                    self.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
+                let result = self.descriptors.perform(call, args, &mut bytes, time_left);
+                if call == HostCall::Sleep && self.is_past_deadline() {
+                    return Err(HostError::Fault(FaultKind::TimeLimit));
+                }
                 // Few programs look at the result of a write. In C, a signal ends them when the reader has left.
                 if result == -Errno::BROKEN_PIPE.0 && call == HostCall::Write {
                     return Err(HostError::Io(io::ErrorKind::BrokenPipe.into()));

@@ -19,7 +19,7 @@ pub enum HostCall {
     Write,
     /// `(descriptor, offset, whence)`: gives the new position.
     Seek,
-    /// `(_, path, length)`.
+    /// `(files only, path, length)`: removes a file, or with 0 also an empty folder.
     Remove,
     /// `(length of the old path, both paths, length of both)`.
     Rename,
@@ -29,6 +29,20 @@ pub enum HostCall {
     Clock,
     /// `(_, _, _)`: says that `malloc` has failed.
     HeapFull,
+    /// `(descriptor, _, _)`: opens an empty file that has no name, in place of a descriptor above 2.
+    OpenTemporary,
+    /// `(descriptor, _, _)`: gives 1 for a terminal, and otherwise 0.
+    IsTerminal,
+    /// `(seconds, _, _)`.
+    Sleep,
+    /// `(256 * precision + 128 * has # + letter, buffer, length)`: replaces the `double` at the start of the buffer
+    /// by the text of its magnitude under that conversion of `printf`, and gives the length. A negative precision is none.
+    PrintReal,
+    /// `(2 * is float + is hexadecimal, buffer, length)`: the buffer is an exponent in a word, and then digits. Puts the
+    /// nearest number at its start, as a `double`. The exponent is one of 10, or of 2 for hexadecimal digits.
+    ParseReal,
+    /// `(is float, buffer, length)`: of the three `double`s in the buffer, replaces x by x * y + z, rounded once.
+    MultiplyAdd,
 }
 
 /// What a call does with its buffer.
@@ -85,9 +99,26 @@ impl Buffer {
 
 impl HostCall {
     /// Every call, in the order of their numbers.
-    pub const ALL: [Self; 10] = {
+    pub const ALL: [Self; 16] = {
         use HostCall::*;
-        [Open, Close, Read, Write, Seek, Remove, Rename, Argument, Clock, HeapFull]
+        [
+            Open,
+            Close,
+            Read,
+            Write,
+            Seek,
+            Remove,
+            Rename,
+            Argument,
+            Clock,
+            HeapFull,
+            OpenTemporary,
+            IsTerminal,
+            Sleep,
+            PrintReal,
+            ParseReal,
+            MultiplyAdd,
+        ]
     };
 
     /// Says in a sentence what the call does with its arguments a, b and c.
@@ -103,6 +134,12 @@ impl HostCall {
             Self::Argument => "Asks the host to copy the program's argument a into the c bytes at b.",
             Self::Clock => "Asks the host for the time on clock a.",
             Self::HeapFull => "Tells the host that malloc has failed.",
+            Self::OpenTemporary => "Asks the host to open a temporary file as file a.",
+            Self::IsTerminal => "Asks the host whether file a is a terminal.",
+            Self::Sleep => "Asks the host to wait for a seconds.",
+            Self::PrintReal => "Turns the number in the c bytes at b into text, in the format that a names.",
+            Self::ParseReal => "Turns the digits in the c bytes at b into a number.",
+            Self::MultiplyAdd => "Multiplies and adds the three numbers in the c bytes at b, and rounds once.",
         }
     }
 
@@ -111,8 +148,15 @@ impl HostCall {
         match self {
             Self::Open | Self::Write | Self::Remove | Self::Rename => Some(Access::Reads),
             Self::Read | Self::Argument => Some(Access::Writes),
+            Self::PrintReal | Self::ParseReal | Self::MultiplyAdd => Some(Access::Updates),
             Self::Close | Self::Seek | Self::Clock | Self::HeapFull => None,
+            Self::OpenTemporary | Self::IsTerminal | Self::Sleep => None,
         }
+    }
+
+    /// Tells whether the call only computes. Then it needs no host and no journal, and nothing outside can notice it.
+    pub fn is_pure(self) -> bool {
+        self.access() == Some(Access::Updates)
     }
 }
 

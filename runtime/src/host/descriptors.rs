@@ -4,12 +4,13 @@
 //! state belongs to the run and not to an attempt, so a restart leaves it alone.
 
 use super::errno::Errno;
-use super::{Host, HostCall, MemoryHost, OpenMode, SharedFile};
+use super::{Host, HostCall, MemoryHost, OpenMode, SharedFile, in_memory};
 use std::io::{self, ErrorKind, SeekFrom};
-use std::rc::Rc;
+use std::{rc::Rc, time::Duration};
 
 /// The descriptor that `PRINTI` and `PRINTC` write to.
 pub const OUTPUT: i32 = 1;
+const ERROR: i32 = 2;
 /// `FOPEN_MAX` in `<stdio.h>`.
 const COUNT: usize = 16;
 /// The first argument of an open call has this many bits of mode below its descriptor.
@@ -49,9 +50,9 @@ impl Descriptors<'_> {
         Self { host: None, nothing: MemoryHost::sealed(), streams }
     }
 
-    /// Makes a call and returns its result. `bytes` is its buffer, to be read or written.
-    pub fn perform(&mut self, call: HostCall, args: [i32; 3], bytes: &mut [u8]) -> i32 {
-        self.try_perform(call, args, bytes).unwrap_or_else(|Errno(number)| -number)
+    /// Makes a call and returns its result. `bytes` is its buffer, to be read or written. No sleep outlasts `time_left`.
+    pub fn perform(&mut self, call: HostCall, args: [i32; 3], bytes: &mut [u8], time_left: Duration) -> i32 {
+        self.try_perform(call, args, bytes, time_left).unwrap_or_else(|Errno(number)| -number)
     }
 
     /// Returns the file that is open for writing in place of the standard output, if there is one.
@@ -62,7 +63,13 @@ impl Descriptors<'_> {
         }
     }
 
-    fn try_perform(&mut self, call: HostCall, [a, b, c]: [i32; 3], bytes: &mut [u8]) -> Result<i32, Errno> {
+    fn try_perform(
+        &mut self,
+        call: HostCall,
+        [a, b, c]: [i32; 3],
+        bytes: &mut [u8],
+        time_left: Duration,
+    ) -> Result<i32, Errno> {
         let host: &mut dyn Host = match &mut self.host {
             Some(host) => *host,
             None => &mut self.nothing,
@@ -100,7 +107,18 @@ impl Descriptors<'_> {
                 Stream::Closed => return Err(Errno::BAD_DESCRIPTOR),
                 _ => return Err(Errno::NOT_SEEKABLE),
             },
-            HostCall::Remove => host.remove(bytes).map(|()| 0)?,
+            HostCall::Remove => match host.remove(bytes) {
+                // Systems differ in how they refuse to remove a folder as a file.
+                Err(error)
+                    if a == 0 && matches!(error.kind(), ErrorKind::IsADirectory | ErrorKind::PermissionDenied) =>
+                {
+                    let is_no_folder = |other: &io::Error| other.kind() == ErrorKind::NotADirectory;
+                    host.remove_folder(bytes)
+                        .map(|()| 0)
+                        .map_err(|other| if is_no_folder(&other) { error } else { other })?
+                }
+                result => result.map(|()| 0)?,
+            },
             HostCall::Rename => {
                 let (old, new) = bytes.split_at_checked(a as usize).ok_or(Errno::INVALID)?;
                 host.rename(old, new).map(|()| 0)?
@@ -116,6 +134,24 @@ impl Descriptors<'_> {
             HostCall::HeapFull => {
                 host.heap_is_full();
                 0
+            }
+            HostCall::OpenTemporary if a <= ERROR => return Err(Errno::BAD_DESCRIPTOR),
+            HostCall::OpenTemporary => {
+                let mode = OpenMode { read: true, write: true, truncate: true, append: false, exclusive: false };
+                *stream? = Stream::File(Rc::new(in_memory::temporary_file().into()), mode);
+                0
+            }
+            HostCall::IsTerminal => match stream? {
+                Stream::Input | Stream::Output | Stream::Error => host.is_terminal(a as usize).into(),
+                Stream::File(..) => 0,
+                Stream::Closed => return Err(Errno::BAD_DESCRIPTOR),
+            },
+            HostCall::Sleep => {
+                host.sleep(Duration::from_secs((a as u32).into()).min(time_left));
+                0
+            }
+            HostCall::PrintReal | HostCall::ParseReal | HostCall::MultiplyAdd => {
+                unreachable!("a pure call needs no host")
             }
         };
         result.try_into().map_err(|_| Errno::OVERFLOW)

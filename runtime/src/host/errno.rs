@@ -10,6 +10,7 @@ impl Errno {
     pub const INVALID: Self = Self(22);
     pub const NOT_SEEKABLE: Self = Self(29);
     pub const BROKEN_PIPE: Self = Self(32);
+    pub const RANGE: Self = Self(34);
     pub const OVERFLOW: Self = Self(75);
 }
 
@@ -21,11 +22,14 @@ impl From<io::Error> for Errno {
             ErrorKind::AlreadyExists => 17,
             ErrorKind::NotADirectory => 20,
             ErrorKind::IsADirectory => 21,
-            ErrorKind::InvalidInput | ErrorKind::InvalidFilename => 22,
+            ErrorKind::InvalidInput => 22,
             ErrorKind::FileTooLarge => 27,
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded => 28,
             ErrorKind::NotSeekable => 29,
             ErrorKind::BrokenPipe => 32,
+            // On Unix, only its length can make a name invalid.
+            ErrorKind::InvalidFilename => 36,
+            ErrorKind::DirectoryNotEmpty => 39,
             _ => 5,
         })
     }

@@ -88,6 +88,11 @@ impl Host for MemoryHost {
     }
 }
 
+/// Returns an empty file that has no name.
+pub(super) fn temporary_file() -> Box<dyn File> {
+    Box::new(OpenFile { contents: Contents::default(), position: 0, appends: false })
+}
+
 struct OpenFile {
     contents: Contents,
     position: u64,

@@ -15,6 +15,7 @@ pub(crate) mod descriptors;
 pub(crate) mod errno;
 mod in_memory;
 pub(crate) mod journal;
+pub(crate) mod reals;
 #[cfg(not(target_family = "wasm"))]
 mod system;
 #[cfg(test)]
@@ -50,6 +51,11 @@ pub trait Host {
     /// Deletes a file.
     fn remove(&mut self, path: &[u8]) -> io::Result<()>;
 
+    /// Deletes an empty folder.
+    fn remove_folder(&mut self, _path: &[u8]) -> io::Result<()> {
+        Err(io::ErrorKind::NotADirectory.into())
+    }
+
     /// Gives a file another path, replacing what was there.
     fn rename(&mut self, old: &[u8], new: &[u8]) -> io::Result<()>;
 
@@ -59,8 +65,16 @@ pub trait Host {
     /// Returns the time since the start of 1970.
     fn calendar_time(&mut self) -> Duration;
 
-    /// Returns how long the program has been running.
+    /// Returns how long the program has been running, without the time that it has waited.
     fn running_time(&mut self) -> Duration;
+
+    /// Lets so much time pass.
+    fn sleep(&mut self, _: Duration) {}
+
+    /// Tells whether the standard input (0), output (1) or error (2) is a terminal.
+    fn is_terminal(&self, _stream: usize) -> bool {
+        false
+    }
 
     /// Learns that `malloc` has returned null.
     fn heap_is_full(&mut self) {}

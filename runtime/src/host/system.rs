@@ -9,7 +9,7 @@ use cap_std::fs::{Dir, OpenOptions};
 use std::cell::LazyCell;
 use std::ffi::OsStr;
 use std::fs;
-use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom, Stderr, Stdin, Write};
+use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Stderr, Stdin, Write};
 use std::path::{self, Path, PathBuf};
 use std::rc::Rc;
 use std::time::{Duration, Instant, SystemTime};
@@ -24,6 +24,8 @@ pub struct SystemHost {
     input_file: LazyCell<Option<BufReader<fs::File>>>,
     errors: Standard<Stderr>,
     start: Instant,
+    /// The time since then that the program has waited for input or slept.
+    waited: Duration,
     /// No notes of mcjit's own go to the standard error.
     pub is_quiet: bool,
     has_noted_denial: bool,
@@ -40,6 +42,7 @@ impl SystemHost {
             input_file: LazyCell::new(input_file),
             errors: Standard::new(io::stderr()),
             start: Instant::now(),
+            waited: Duration::ZERO,
             is_quiet: false,
             has_noted_denial: false,
             has_noted_heap: false,
@@ -83,6 +86,13 @@ impl SystemHost {
             let paths = paths.iter().map(show).collect::<Vec<_>>().join(" or ");
             self.note(&format!("the program may not use {paths}; `--dir FOLDER` grants it the files in a folder"));
         }
+        result
+    }
+
+    fn waiting<T>(&mut self, wait: impl FnOnce(&mut Self) -> T) -> T {
+        let start = Instant::now();
+        let result = wait(self);
+        self.waited += start.elapsed();
         result
     }
 
@@ -138,14 +148,14 @@ fn to_path(bytes: &[u8]) -> io::Result<&Path> {
 
 #[cfg(not(unix))]
 fn to_path(bytes: &[u8]) -> io::Result<&Path> {
-    str::from_utf8(bytes).map(Path::new).map_err(|_| ErrorKind::InvalidFilename.into())
+    str::from_utf8(bytes).map(Path::new).map_err(|_| ErrorKind::InvalidInput.into())
 }
 
 impl Host for SystemHost {
     fn read_input(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match &mut *self.input_file {
             Some(file) => file.read(buffer),
-            None => self.input.read(buffer),
+            None => self.waiting(|host| host.input.read(buffer)),
         }
     }
 
@@ -170,6 +180,11 @@ impl Host for SystemHost {
         self.note_denial(&[path], result)
     }
 
+    fn remove_folder(&mut self, path: &[u8]) -> io::Result<()> {
+        let result = self.within(path, |dir, path| dir.remove_dir(path));
+        self.note_denial(&[path], result)
+    }
+
     fn rename(&mut self, old: &[u8], new: &[u8]) -> io::Result<()> {
         let result = self.within(old, |from, old| self.within(new, |to, new| from.rename(old, to, new)));
         self.note_denial(&[old, new], result)
@@ -184,7 +199,19 @@ impl Host for SystemHost {
     }
 
     fn running_time(&mut self) -> Duration {
-        self.start.elapsed()
+        self.start.elapsed().saturating_sub(self.waited)
+    }
+
+    fn sleep(&mut self, duration: Duration) {
+        self.waiting(|_| std::thread::sleep(duration));
+    }
+
+    fn is_terminal(&self, stream: usize) -> bool {
+        match stream {
+            0 => io::stdin().is_terminal(),
+            1 => io::stdout().is_terminal(),
+            _ => io::stderr().is_terminal(),
+        }
     }
 
     fn heap_is_full(&mut self) {
