@@ -42,6 +42,28 @@ pub fn header(name: &str) -> Option<&'static str> {
     headers.iter().find(|&&(header, _)| header == name).map(|&(_, text)| text)
 }
 
+/// Says why there is no such header, if it is a well-known one.
+pub fn refusal(header: &str) -> Option<&'static str> {
+    const POSIX: &str = "aio cpio dirent dlfcn err fnmatch ftw glob grp iconv langinfo libgen mqueue netdb nl_types \
+        poll pwd regex sched search spawn syslog tar termios ucontext utime utmpx wait wordexp";
+    Some(match header.strip_suffix(".h")? {
+        "complex" | "tgmath" => "there are no complex numbers here",
+        "threads" | "pthread" | "semaphore" | "omp" => "there are no threads here",
+        "stdatomic" => "there are no atomics here, since there are no threads",
+        "fenv" => "floating point always rounds to the nearest number here, and keeps no flags",
+        "conio" | "dos" | "windows" | "Windows" | "graphics" | "process" | "io" => {
+            "it belongs to Windows or DOS, and not to standard C"
+        }
+        name if POSIX.split(' ').any(|posix| posix == name)
+            || ["sys/", "net/", "netinet/", "arpa/"].iter().any(|folder| name.starts_with(folder)) =>
+        {
+            "of POSIX there are only `open`, `read`, `write`, `lseek`, `close`, `unlink`, `fileno`, `fdopen`, `isatty`, \
+             `getopt` and `sleep`"
+        }
+        _ => return None,
+    })
+}
+
 /// Returns the name and text of the C file that defines `function`.
 pub fn unit_defining(function: &str) -> Option<(&'static str, &'static str)> {
     UNITS.iter().copied().find(|(_, text)| defines(text, function))
@@ -50,6 +72,12 @@ pub fn unit_defining(function: &str) -> Option<(&'static str, &'static str)> {
 /// Tells whether `function` is of no use without the instruction `HOST`.
 pub fn needs_host(function: &str) -> bool {
     UNITS.iter().any(|(name, text)| HOST_UNITS.contains(name) && defines(text, function))
+}
+
+/// Tells whether `function` can change how the standard output is buffered, or whether it is open. Then every print
+/// must look at that stream.
+pub fn watches_output(function: &str) -> bool {
+    matches!(function, "setbuf" | "setvbuf" | "freopen" | "fclose" | "close")
 }
 
 fn defines(text: &str, function: &str) -> bool {

@@ -120,6 +120,10 @@ impl Host for EnvironmentHost<'_> {
         self.system.remove(path)
     }
 
+    fn remove_folder(&mut self, path: &[u8]) -> io::Result<()> {
+        self.system.remove_folder(path)
+    }
+
     fn rename(&mut self, old: &[u8], new: &[u8]) -> io::Result<()> {
         self.system.rename(old, new)
     }
@@ -134,5 +138,11 @@ impl Host for EnvironmentHost<'_> {
 
     fn running_time(&mut self) -> Duration {
         if self.environment.has_clock { self.system.running_time() } else { Duration::ZERO }
+    }
+
+    fn sleep(&mut self, duration: Duration) {
+        if self.environment.has_clock {
+            self.system.sleep(duration);
+        }
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Macro<'a> {
 }
 
 const REST: &str = "__VA_ARGS__";
+/// What stands in its parentheses counts only if there are further arguments.
+const OPTIONAL: &str = "__VA_OPT__";
 
 impl<'a> Macro<'a> {
     /// Reads what follows `name` in its `#define`.
@@ -98,6 +100,7 @@ impl<'a> Preprocessor<'a, '_> {
                 self.annotation(name, &operand)?;
                 continue;
             }
+            self.wake(name.text);
             let Some(definition) =
                 self.macros.get(name.text).filter(|found| found.params.is_none() || is_called()).map(Rc::clone)
             else {
@@ -108,7 +111,7 @@ impl<'a> Preprocessor<'a, '_> {
                 Some(params) => self.arguments(name, params, &mut input)?,
                 None => Vec::new(),
             };
-            let expansion = self.substitute(name, &definition, &args)?;
+            let expansion = self.substitute(name, &definition, &definition.body, &args, &mut vec![None; args.len()])?;
             self.active.insert(name.text);
             input.push(Piece::EndOf(name.text));
             input.extend(expansion.into_iter().rev());
@@ -127,12 +130,16 @@ impl<'a> Preprocessor<'a, '_> {
         }
     }
 
-    fn built_in(&self, token: Token<'a>) -> Token<'a> {
+    fn built_in(&mut self, token: Token<'a>) -> Token<'a> {
         let source = &self.sources[token.span.file as usize];
         let (kind, text) = match token.text {
             "__LINE__" => {
                 let shift = self.line_shifts.get(&token.span.file).unwrap_or(&0);
                 (Kind::Number, (source.line_of(token.span.start as usize) as i64 + shift).to_string())
+            }
+            "__COUNTER__" => {
+                self.counter += 1;
+                (Kind::Number, (self.counter - 1).to_string())
             }
             "__FILE__" => (Kind::String, format!("\"{}\"", escape(&source.name))),
             // These are GNU's other spellings of keywords.
@@ -187,18 +194,20 @@ impl<'a> Preprocessor<'a, '_> {
         Ok(args)
     }
 
-    /// Returns the body of a macro with its arguments put in, and `#` and `##` applied.
+    /// Returns a part of a macro's body with the arguments put in, and `#` and `##` applied. Each argument is expanded
+    /// at most once, and then kept in `expanded`.
     fn substitute(
         &mut self,
         name: Token<'a>,
         definition: &Macro<'a>,
+        mut rest: &[Token<'a>],
         args: &[Vec<Piece<'a>>],
+        expanded: &mut [Option<Vec<Piece<'a>>>],
     ) -> Result<Vec<Piece<'a>>> {
-        let mut expanded = vec![None; args.len()];
+        let is_optional = |token: &Token<'_>| token.text == OPTIONAL && definition.positions.contains_key(REST);
         let mut output: Vec<Piece<'a>> = Vec::new();
         // Whether `##` precedes, and whether its left operand came out as nothing.
         let (mut pastes, mut left_is_empty) = (false, true);
-        let mut rest = &definition.body[..];
         while let Some(token) = rest.split_off_first() {
             let here = Token { span: name.span, starts_line: false, ..*token };
             let next = rest.first();
@@ -213,11 +222,16 @@ impl<'a> Preprocessor<'a, '_> {
                     rest = &rest[1..];
                     vec![Piece::Token(self.stringify(here, &args[index])?)]
                 }
+                _ if is_optional(token) || token.text == "#" && next.is_some_and(is_optional) => {
+                    let (inside, after) = optional_part(name, &rest[usize::from(token.text == "#")..])?;
+                    rest = after;
+                    let has_further = !self.expanded(name, args, expanded, args.len() - 1)?.is_empty();
+                    let pieces =
+                        self.substitute(name, definition, if has_further { inside } else { &[] }, args, expanded)?;
+                    if token.text == "#" { vec![Piece::Token(self.stringify(here, &pieces)?)] } else { pieces }
+                }
                 Some(index) if pastes || next.is_some_and(|next| next.text == "##") => args[index].clone(),
-                Some(index) => match &expanded[index] {
-                    Some(pieces) => Vec::clone(pieces),
-                    None => expanded[index].insert(self.expand_argument(name, args[index].clone())?).clone(),
-                },
+                Some(index) => self.expanded(name, args, expanded, index)?.to_vec(),
                 None => vec![Piece::Token(here)],
             };
             self.spend(operand.len() + 1, name.span)?;
@@ -242,6 +256,19 @@ impl<'a> Preprocessor<'a, '_> {
             pastes = false;
         }
         Ok(output)
+    }
+
+    fn expanded<'e>(
+        &mut self,
+        name: Token<'a>,
+        args: &[Vec<Piece<'a>>],
+        expanded: &'e mut [Option<Vec<Piece<'a>>>],
+        index: usize,
+    ) -> Result<&'e [Piece<'a>]> {
+        Ok(match &mut expanded[index] {
+            Some(pieces) => pieces,
+            none => none.insert(self.expand_argument(name, args[index].clone())?),
+        })
     }
 
     fn expand_argument(&mut self, name: Token<'a>, argument: Vec<Piece<'a>>) -> Result<Vec<Piece<'a>>> {
@@ -271,6 +298,19 @@ impl<'a> Preprocessor<'a, '_> {
                 format!("`##` makes `{}`, which is not one token", crate::text::excerpt(text)),
             )),
         }
+    }
+}
+
+/// Splits what follows `__VA_OPT__` into the tokens within its parentheses and those after them.
+fn optional_part<'t, 'a>(name: Token<'a>, tokens: &'t [Token<'a>]) -> Result<(&'t [Token<'a>], &'t [Token<'a>])> {
+    let mut depth = 0;
+    let end = tokens.iter().take_while(|token| token.text != OPTIONAL).position(|token| {
+        depth += i32::from(token.text == "(") - i32::from(token.text == ")");
+        depth <= 0
+    });
+    match end {
+        Some(end @ 1..) => Ok((&tokens[1..end], &tokens[end + 1..])),
+        _ => Err(Diagnostic::error(name.span, format!("`{OPTIONAL}` needs parentheses, without another within them"))),
     }
 }
 

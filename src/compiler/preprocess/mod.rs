@@ -6,6 +6,7 @@
 mod condition;
 mod expand;
 mod pragma;
+mod predefined;
 
 use super::lex::{self, Kind, Token};
 use super::{CompileOptions, Language, Result};
@@ -25,11 +26,6 @@ const MAX_INCLUDE_DEPTH: usize = 200;
 /// The most tokens that includes and macros may add to one program.
 const MAX_ADDED_TOKENS: usize = 4_000_000;
 
-/// What every file starts with. The date is fixed, so that one source always gives the same code.
-const PRELUDE: &str = "#define __STDC__ 1\n#define __STDC_VERSION__ 201112\n#define __STDC_HOSTED__ 1\n\
-    #define __MCJIT__ 1\n#define __ILP32__ 1\n#define __extension__\n#define __builtin_expect(e, likely) (e)\n\
-    #define __DATE__ \"Jan  1 1970\"\n#define __TIME__ \"00:00:00\"\n";
-
 struct Preprocessor<'a, 's> {
     arena: &'a Bump,
     sources: &'s mut Vec<Source>,
@@ -43,6 +39,10 @@ struct Preprocessor<'a, 's> {
     once: FxHashSet<PathBuf>,
     /// What `#line` has added to the line numbers of each file.
     line_shifts: FxHashMap<u32, i64>,
+    /// The predefined macros that have been named, and so are in `macros` unless the program has removed them.
+    woken: FxHashSet<&'a str>,
+    /// The next value of `__COUNTER__`.
+    counter: u32,
     budget: usize,
     nesting: usize,
     output: Vec<Token<'a>>,
@@ -73,11 +73,13 @@ pub fn run<'a>(
         active: FxHashSet::default(),
         once: FxHashSet::default(),
         line_shifts: FxHashMap::default(),
+        woken: FxHashSet::default(),
+        counter: 0,
         budget: MAX_ADDED_TOKENS,
         nesting: 0,
         output: Vec::new(),
     };
-    let mut prelude = PRELUDE.to_owned();
+    let mut prelude = String::new();
     for definition in &options.definitions {
         let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
         // The comment keeps a backslash at the end of a value from joining the next line to it.
@@ -172,8 +174,9 @@ impl<'a> Preprocessor<'a, '_> {
         Ok(true)
     }
 
-    fn is_defined(&self, name: &str) -> bool {
-        self.macros.contains_key(name) || matches!(name, "__LINE__" | "__FILE__")
+    fn is_defined(&mut self, name: &'a str) -> bool {
+        self.wake(name);
+        self.macros.contains_key(name) || matches!(name, "__LINE__" | "__FILE__" | "__COUNTER__")
     }
 
     fn directive(&mut self, name: Token<'a>, rest: &[Token<'a>], depth: usize) -> Result<()> {
@@ -182,7 +185,11 @@ impl<'a> Preprocessor<'a, '_> {
                 let defined = macro_name(name, rest)?;
                 self.macros.insert(defined.text, Rc::new(Macro::parse(defined, &rest[1..])?));
             }
-            "undef" => _ = self.macros.remove(macro_name(name, rest)?.text),
+            "undef" => {
+                let removed = macro_name(name, rest)?.text;
+                self.wake(removed);
+                self.macros.remove(removed);
+            }
             "include" => self.include(name, rest, depth)?,
             "error" => return Err(Diagnostic::error(name.span, format!("#error {}", spell(rest)))),
             "pragma" => self.pragma(rest, name.span),
@@ -225,6 +232,8 @@ impl<'a> Preprocessor<'a, '_> {
             Source::new(path.to_string_lossy(), text::decode(&bytes))
         } else if let Some(text) = library::header(name) {
             Source::new(format!("<{name}>"), text.to_owned())
+        } else if let Some(reason) = library::refusal(name).filter(|_| spelling.starts_with('<')) {
+            return Err(error(format!("the header {} is not supported", excerpt(&spelling))).hint(reason));
         } else {
             // The message is the same for a file that is out of bounds, so that it does not tell what exists.
             let bounds = self.options.confine_includes_to.as_ref();
