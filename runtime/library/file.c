@@ -58,18 +58,21 @@ int tmpfile(void) {
   return stream && __outcome(__host(OPEN_TEMPORARY, stream, 0, 0)) != EOF ? __opened(stream, READABLE | WRITABLE) : 0;
 }
 
+#define PATTERN "tmp_XXXXXXXX"
+
 // The name is one in the working directory, since that is the folder which a program is most likely granted.
 char *tmpnam(char *target) {
-  static char name[] = "tmp_00000000";
+  static char own[sizeof PATTERN];
+  char *name = __mem_copy(target ? target : own, PATTERN, sizeof own);
   static unsigned serial;
   int stream = __free_stream(STDERR + 1);
   if (!stream) return 0;
   if (!serial) serial = __host(CLOCK, 0, 0, 0) * 1000003u + __host(CLOCK, 1, 0, 0);
   do {
     unsigned number = ++serial;
-    for (int i = sizeof name - 2; name[i] != '_'; i--, number /= 26) name[i] = 'a' + number % 26;
+    for (int i = sizeof own - 2; name[i] != '_'; i--, number /= 26) name[i] = 'a' + number % 26;
   } while (!__open_as(stream, name, READABLE));
-  return target ? __mem_copy(target, name, sizeof name) : name;
+  return name;
 }
 
 int remove(const char *path) { return __outcome(__host(REMOVE, 0, path, strlen(path))); }

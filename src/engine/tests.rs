@@ -14,7 +14,7 @@ use std::{fs, process::Command};
 const WORDS: usize = 1 << 17;
 
 fn compile(source: &str) -> Program {
-    let options = CompileOptions { always_hosted: true, heap_words: 10_000, ..CompileOptions::default() };
+    let options = CompileOptions { always_hosted: true, heap_words: 60_000, ..CompileOptions::default() };
     Program::compile("t.c", source, &options).unwrap()
 }
 
@@ -56,7 +56,7 @@ fn the_baseline_tier_goes_on_where_the_interpreter_has_paused() {
 #[test]
 fn host_faults_like_any_instruction() {
     for (text, kind) in [
-        ("HOST 10", FaultKind::BadOperand),
+        ("HOST 16", FaultKind::BadOperand),
         ("0; 0; 0; HOST -1", FaultKind::BadOperand),
         ("0; 0; HOST 8", FaultKind::StackUnderflow),
         ("0; -4; 5; HOST 2", FaultKind::BadAddress(-4)),
@@ -121,8 +121,9 @@ fn the_expected_results_are_gccs() {
         let [program, input, log] = ["program", "input", "log"].map(|name| folder.path().join(name));
         assert!(
             Command::new("gcc")
-                .args(["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu", "-w", "-o"])
+                .args(["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu", "-w", "-msse2", "-mfpmath=sse", "-o"])
                 .args([&program, &sample])
+                .arg("-lm")
                 .status()
                 .unwrap()
                 .success()

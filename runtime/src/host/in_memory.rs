@@ -8,6 +8,8 @@ use std::{rc::Rc, time::Duration};
 
 /// No file grows beyond this, so a write after a far seek cannot exhaust the memory.
 const MAX_FILE_BYTES: u64 = 1 << 28;
+/// As on most file systems.
+const MAX_NAME_BYTES: usize = 255;
 
 type Contents = Rc<RefCell<Vec<u8>>>;
 
@@ -54,6 +56,7 @@ impl Host for MemoryHost {
     fn open(&mut self, path: &[u8], mode: OpenMode) -> io::Result<Box<dyn File>> {
         match self.files.contains_key(path) {
             _ if self.is_sealed => return Err(ErrorKind::PermissionDenied.into()),
+            _ if path.len() > MAX_NAME_BYTES => return Err(ErrorKind::InvalidFilename.into()),
             true if mode.exclusive => return Err(ErrorKind::AlreadyExists.into()),
             false if !(mode.truncate || mode.append || mode.exclusive) => return Err(ErrorKind::NotFound.into()),
             _ => {}
