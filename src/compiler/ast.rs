@@ -25,6 +25,7 @@ pub struct Function<'a> {
     pub body: &'a [Stmt<'a>],
     pub closing_brace: Span,
     pub has_labels: bool,
+    pub has_statement_expressions: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -46,8 +47,16 @@ pub struct Specifiers<'a> {
     pub storage: Option<Storage>,
     pub is_const: bool,
     pub is_inline: bool,
+    pub attributes: Attributes<'a>,
     pub base: Base<'a>,
     pub span: Span,
+}
+
+/// What `_Alignas` and GNU's attributes say about layout.
+#[derive(Clone, Copy, Default)]
+pub struct Attributes<'a> {
+    pub is_packed: bool,
+    pub alignment: Option<&'a Expr<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -55,17 +64,22 @@ pub enum Base<'a> {
     Void,
     Integer(IntType),
     ImplicitInt,
-    /// A type that the machine lacks, by its name. It may be declared, but not used.
-    Unsupported(&'static str),
+    Floating(FloatType),
+    /// `typeof` of a type is parsed as `typeof` of [`ExprKind::Type`].
+    Typeof(&'a Expr<'a>),
     Named(Name<'a>),
     Record {
         is_union: bool,
         tag: Option<Name<'a>>,
         members: Option<&'a [Member<'a>]>,
+        attributes: Attributes<'a>,
+        /// The greatest alignment that `#pragma pack` allows a member.
+        pack: Option<i32>,
     },
     Enum {
         tag: Option<Name<'a>>,
         constants: Option<&'a [(Name<'a>, Option<&'a Expr<'a>>)]>,
+        is_packed: bool,
     },
 }
 
@@ -81,13 +95,23 @@ pub enum IntType {
     Unsigned,
     Long,
     UnsignedLong,
+    LongLong,
+    UnsignedLongLong,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FloatType {
+    Float,
+    Double,
+    /// It is a type of its own, but has the values of a `double`.
+    LongDouble,
 }
 
 #[derive(Clone, Copy)]
-pub struct Member<'a> {
-    pub specifiers: Specifiers<'a>,
-    /// Each with its width, if it is a bit-field.
-    pub declarators: &'a [(Declarator<'a>, Option<&'a Expr<'a>>)],
+pub enum Member<'a> {
+    /// Each declarator has a width if it is a bit-field.
+    Fields(Specifiers<'a>, &'a [(Declarator<'a>, Option<&'a Expr<'a>>)]),
+    StaticAssert(&'a Expr<'a>),
 }
 
 #[derive(Clone, Copy)]
@@ -95,13 +119,18 @@ pub struct Declarator<'a> {
     pub name: Option<Name<'a>>,
     /// From the name outwards: `*a[3]` is an array of pointers.
     pub layers: &'a [Layer<'a>],
+    pub attributes: Attributes<'a>,
     pub span: Span,
 }
 
 #[derive(Clone, Copy)]
 pub enum Layer<'a> {
-    Pointer { is_const: bool },
+    Pointer {
+        is_const: bool,
+    },
     Array(Option<&'a Expr<'a>>),
+    /// `[*]`, in a prototype.
+    ArrayOfAnyLength,
     Function(Params<'a>),
 }
 
@@ -126,6 +155,15 @@ pub struct TypeName<'a> {
 pub enum Initializer<'a> {
     Expr(&'a Expr<'a>),
     List(&'a [(&'a [Designator<'a>], Initializer<'a>)], Span),
+}
+
+impl Initializer<'_> {
+    pub fn span(self) -> Span {
+        match self {
+            Self::Expr(expr) => expr.span,
+            Self::List(_, span) => span,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -158,8 +196,9 @@ pub enum StmtKind<'a> {
         body: &'a Stmt<'a>,
     },
     Switch(&'a Expr<'a>, &'a Stmt<'a>),
-    /// `case e:` or `default:`. Labels are items of their own, before the statement that they mark.
-    Case(Option<&'a Expr<'a>>),
+    /// `default:`, `case a:` or `case a ... b:`, with as many values. Labels are items of their own, before the statement
+    /// that they mark.
+    Case(&'a [&'a Expr<'a>]),
     Label(Name<'a>),
     Goto(Name<'a>),
     Break,
@@ -178,8 +217,11 @@ pub struct Expr<'a> {
 #[derive(Clone, Copy)]
 pub enum ExprKind<'a> {
     Integer(&'a Integer),
-    Floating,
+    Floating(FloatType, f64),
     String(&'a [u8]),
+    /// `L"…"` and its kin, with the type of an element.
+    WideString(IntType, &'a [u32]),
+    WideCharacter(IntType, u32),
     Null,
     Println,
     Name(&'a str),
@@ -198,7 +240,14 @@ pub enum ExprKind<'a> {
     /// `a->b` is parsed as `(*a).b`.
     Member(&'a Expr<'a>, &'a Name<'a>),
     Cast(&'a TypeName<'a>, &'a Expr<'a>),
-    SizeofType(&'a TypeName<'a>),
+    /// A type, as the operand of `sizeof`, `_Alignof`, `typeof` or a built-in function.
+    Type(&'a TypeName<'a>),
+    /// `_Generic`. The default has no type.
+    Generic(&'a Expr<'a>, &'a [(Option<TypeName<'a>>, &'a Expr<'a>)]),
+    /// A statement expression: `({ … })`.
+    Block(&'a [Stmt<'a>]),
+    /// GNU's `a ?: b`.
+    Otherwise(&'a Expr<'a>, &'a Expr<'a>),
     Compound(&'a TypeName<'a>, &'a Initializer<'a>),
 }
 
@@ -211,6 +260,7 @@ pub enum UnaryOp {
     Deref,
     AddressOf,
     Sizeof,
+    Alignof,
     Print,
     PrintChar,
 }

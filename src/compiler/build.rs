@@ -6,6 +6,8 @@ use super::tree::{E, Expr, Kind, Op, Stmt, StmtKind, Variable};
 use crate::code::routine::Operation;
 use crate::diagnostic::Span;
 use bumpalo::Bump;
+use mcjit_runtime::bytes::{Bulk, Width};
+use mcjit_runtime::operator::{Kind as Does, Operator, Scalar};
 
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {
@@ -17,7 +19,20 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn node(self, kind: Kind<'a>) -> E<'a> {
-        self.arena.alloc(Expr { kind, span: self.span, on_signed_long: false })
+        let is_wide = match kind {
+            Kind::Load(width, _) | Kind::Store(width, ..) | Kind::Update(width, ..) | Kind::Old(width) => {
+                width == Width::I64
+            }
+            Kind::Unary(operator, _) | Kind::Binary(Op::Extended(operator), ..) => operator.words().1 == 2,
+            Kind::Conditional(_, _, last) | Kind::Then(_, last) | Kind::Block(_, last) => last.is_wide,
+            _ => false,
+        };
+        self.sized(kind, is_wide)
+    }
+
+    /// Makes a node whose kind does not say how many words it has: a constant or a call.
+    pub fn sized(self, kind: Kind<'a>, is_wide: bool) -> E<'a> {
+        self.arena.alloc(Expr { kind, span: self.span, on_signed_long: false, is_wide })
     }
 
     /// Returns a node like `model`, but of another kind.
@@ -43,23 +58,43 @@ impl<'a> Builder<'a> {
     }
 
     pub fn constant(self, value: i32) -> E<'a> {
-        self.node(Kind::Const(value))
+        self.bits(Scalar::I32, value as u64)
+    }
+
+    /// Returns the constant of type `ty` that the low bits of `bits` make.
+    pub fn bits(self, ty: Scalar, bits: u64) -> E<'a> {
+        self.sized(Kind::Const(bits & low_mask(32 * ty.words() as u32)), ty.words() == 2)
     }
 
     pub fn address(self, variable: Variable) -> E<'a> {
         self.node(Kind::Address(variable))
     }
 
-    pub fn load(self, address: E<'a>) -> E<'a> {
-        self.node(Kind::Load(address))
+    pub fn load(self, width: Width, address: E<'a>) -> E<'a> {
+        self.node(Kind::Load(width, address))
     }
 
+    /// Reads a variable of one word.
     pub fn read(self, variable: Variable) -> E<'a> {
-        self.load(self.address(variable))
+        self.load(Width::I32, self.address(variable))
     }
 
-    pub fn store(self, address: E<'a>, value: E<'a>) -> E<'a> {
-        self.node(Kind::Store(address, value))
+    pub fn store(self, width: Width, address: E<'a>, value: E<'a>) -> E<'a> {
+        self.node(Kind::Store(width, address, value))
+    }
+
+    /// Sets a variable that is as large as the value.
+    pub fn write(self, variable: Variable, value: E<'a>) -> E<'a> {
+        self.store(value.width(), self.address(variable), value)
+    }
+
+    pub fn bulk(self, bulk: Bulk, first: E<'a>, second: E<'a>, bytes: i32) -> E<'a> {
+        self.node(Kind::Bulk(bulk, self.arena.alloc([first, second, self.constant(bytes)])))
+    }
+
+    /// Evaluates the steps, and has the value of `value`.
+    pub fn after(self, steps: Vec<E<'a>>, value: E<'a>) -> E<'a> {
+        steps.into_iter().rfold(value, |rest, step| self.then(step, rest))
     }
 
     pub fn then(self, first: E<'a>, second: E<'a>) -> E<'a> {
@@ -76,14 +111,24 @@ impl<'a> Builder<'a> {
 
     pub fn binary(self, op: Op, left: E<'a>, right: E<'a>) -> E<'a> {
         use Operation::*;
+        if let (Some(a), Some(b), true) = (left.bits(), right.bits(), self.folds)
+            && let Some(bits) = op.apply(a, b)
+        {
+            return self.sized(Kind::Const(bits), matches!(op, Op::Extended(operator) if operator.words().1 == 2));
+        }
         match (op, self.known(left), self.known(right)) {
-            (_, Some(a), Some(b)) if let Some(value) = op.apply(a, b) => self.constant(value),
             (Op::Add | Op::Sub | Op::Routine(Or | Xor | Shr | UnsignedShr), _, Some(0))
+            | (
+                Op::Extended(Operator { kind: Does::Or | Does::Xor | Does::Shl | Does::Shr | Does::UShr, .. }),
+                _,
+                Some(0),
+            )
+            | (Op::Extended(Operator { kind: Does::And, .. }), _, Some(-1))
             | (Op::Mul | Op::Div, _, Some(1)) => left,
             (Op::Add, Some(0), _) | (Op::Mul, Some(1), _) => right,
             (Op::Add | Op::Sub, _, Some(b))
-                if let Kind::Binary(Op::Add, inner, offset) = left.kind
-                    && let Some(a) = offset.constant() =>
+                if let (inner, a) = left.base_and_offset()
+                    && a != 0 =>
             {
                 self.with_constant(Op::Add, inner, if op == Op::Add { a.wrapping_add(b) } else { a.wrapping_sub(b) })
             }
@@ -92,6 +137,74 @@ impl<'a> Builder<'a> {
             }
             _ => self.node(Kind::Binary(op, left, right)),
         }
+    }
+
+    /// Applies an operator of C, with the instructions of the stock machine where it has them.
+    pub fn operate(self, ty: Scalar, kind: Does, left: E<'a>, right: E<'a>) -> E<'a> {
+        let op = match (ty, kind) {
+            (Scalar::I32, Does::Add) => Op::Add,
+            (Scalar::I32, Does::Sub) => Op::Sub,
+            (Scalar::I32, Does::Mul) => Op::Mul,
+            (Scalar::I32, Does::Div) => Op::Div,
+            (Scalar::I32, Does::Rem) => Op::Mod,
+            (Scalar::I32, Does::Eq) => Op::Eq,
+            (Scalar::I32, Does::Lt) => Op::Lt,
+            (Scalar::I32, Does::Le) => Op::Le,
+            (Scalar::I32, Does::Gt) => Op::Gt,
+            (Scalar::I32, Does::Ge) => Op::Ge,
+            _ => Op::Extended(Operator { ty, kind }),
+        };
+        self.binary(op, left, right)
+    }
+
+    pub fn unary(self, ty: Scalar, kind: Does, operand: E<'a>) -> E<'a> {
+        let operator = Operator { ty, kind };
+        match (kind, operand.kind) {
+            (Does::Neg, _) if ty == Scalar::I32 => self.binary(Op::Sub, self.constant(0), operand),
+            (_, Kind::Const(bits)) if let Some(bits) = operator.apply(bits, 0) => {
+                self.bits(operator.signature().result, bits)
+            }
+            (Does::ToInt, Kind::Unary(Operator { ty: Scalar::I32, kind: Does::ToLong | Does::UToLong }, word)) => word,
+            _ => self.node(Kind::Unary(operator, operand)),
+        }
+    }
+
+    pub fn differs(self, ty: Scalar, left: E<'a>, right: E<'a>) -> E<'a> {
+        match ty {
+            Scalar::I32 => self.binary(Op::Ne, left, right),
+            _ => self.not(self.operate(ty, Does::Eq, left, right)),
+        }
+    }
+
+    /// Shifts an integer of either size.
+    pub fn shift(self, kind: Does, value: E<'a>, count: u32) -> E<'a> {
+        self.operate(integer_type(value), kind, value, self.constant(count as i32))
+    }
+
+    pub fn mask(self, value: E<'a>, mask: u64) -> E<'a> {
+        self.operate(integer_type(value), Does::And, value, self.bits(integer_type(value), mask))
+    }
+
+    /// Gives an integer one word or two.
+    pub fn resize(self, value: E<'a>, is_wide: bool, is_signed: bool) -> E<'a> {
+        match (value.is_wide, is_wide) {
+            (false, true) => self.unary(Scalar::I32, if is_signed { Does::ToLong } else { Does::UToLong }, value),
+            (true, false) => self.unary(Scalar::I64, Does::ToInt, value),
+            _ => value,
+        }
+    }
+
+    /// Moves a pointer by `index` times `size` bytes, and keeps all that is constant in one last addend:
+    /// `(p + 8) + (i + 1) * 4` becomes `(p + i * 4) + 12`.
+    pub fn element(self, pointer: E<'a>, index: E<'a>, size: i32) -> E<'a> {
+        let (index, further) = match index.kind {
+            _ if index.on_signed_long => (index, 0),
+            Kind::Binary(Op::Sub, from, less) if let Some(less) = less.constant() => (from, less.wrapping_neg()),
+            _ => index.base_and_offset(),
+        };
+        let (base, offset) = pointer.base_and_offset();
+        let moved = self.binary(Op::Add, base, self.with_constant(Op::Mul, index, size));
+        self.with_constant(Op::Add, moved, offset.wrapping_add(further.wrapping_mul(size)))
     }
 
     pub fn not(self, operand: E<'a>) -> E<'a> {
@@ -115,27 +228,34 @@ impl<'a> Builder<'a> {
 
     /// Returns 1 if the operand is not 0, and 0 otherwise.
     pub fn truth(self, operand: E<'a>) -> E<'a> {
-        match operand.kind {
-            Kind::Not(_) | Kind::Binary(Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge, ..) => operand,
-            _ => self.with_constant(Op::Ne, operand, 0),
-        }
+        if range(operand) == (0, 1) { operand } else { self.with_constant(Op::Ne, operand, 0) }
     }
 
-    /// Keeps the low `bits` of a value: multiplying pushes the others out, and dividing is exact.
+    /// Keeps the low `bits` of an integer, and fills the others with zeros or with the sign.
     pub fn narrow(self, value: E<'a>, bits: u32, is_signed: bool) -> E<'a> {
-        if bits == 1 {
-            // The scale is the least integer, and dividing by it loses the sign.
-            let bit = self.with_constant(Op::Div, self.with_constant(Op::Mul, value, i32::MIN), i32::MIN);
-            return self.with_constant(Op::Mul, bit, if is_signed { -1 } else { 1 });
+        let (spare, (least, most)) = ((32 * value.words() as u32).saturating_sub(bits), range(value));
+        let limit = 1_i128 << (bits - u32::from(is_signed));
+        if spare == 0 || (i128::from(most) < limit && i128::from(least) >= if is_signed { -limit } else { 0 }) {
+            return value;
         }
-        let (scale, bias) = (1 << (32 - bits), if is_signed { 0 } else { 1 << (bits - 1) });
-        let scaled = self.with_constant(Op::Mul, self.with_constant(Op::Sub, value, bias), scale);
-        self.with_constant(Op::Add, self.with_constant(Op::Div, scaled, scale), bias)
+        let value = without_narrowing(value, bits);
+        match (bits, value.kind) {
+            _ if !is_signed => self.mask(value, low_mask(bits)),
+            (8 | 16, _) if !value.is_wide => {
+                self.unary(Scalar::I32, if bits == 8 { Does::Ext8 } else { Does::Ext16 }, value)
+            }
+            (_, Kind::Binary(Op::Extended(Operator { kind: Does::UShr, .. }), whole, count))
+                if let Some(up) = count.constant().and_then(|count| spare.checked_sub(count as u32)) =>
+            {
+                self.shift(Does::Shr, self.shift(Does::Shl, whole, up), spare)
+            }
+            _ => self.shift(Does::Shr, self.shift(Does::Shl, value, spare), spare),
+        }
     }
 
     /// Returns the statement that evaluates `expr` for its effects.
     pub fn effect(self, mut expr: E<'a>) -> Stmt<'a> {
-        // `x++;` need not work out what `x` was, nor `c = d;` narrow what it has stored.
+        // `x++;` need not work out what `x` was.
         let mut inner = expr;
         while let Kind::Binary(op, left, right) = inner.kind
             && right.constant().is_some_and(|value| value != 0 || !op.divides())
@@ -148,4 +268,62 @@ impl<'a> Builder<'a> {
         }
         self.stmt(StmtKind::Expr(expr))
     }
+}
+
+/// Returns the number whose low `bits` are set. There is at least one.
+pub fn low_mask(bits: u32) -> u64 {
+    u64::MAX >> (64 - bits)
+}
+
+pub fn integer_type(value: E<'_>) -> Scalar {
+    if value.is_wide { Scalar::I64 } else { Scalar::I32 }
+}
+
+/// Returns `value` without a last step that leaves its low `bits` as they are.
+pub fn without_narrowing(value: E<'_>, bits: u32) -> E<'_> {
+    match value.kind {
+        Kind::Unary(Operator { kind: Does::Ext8, .. }, inner) if bits <= 8 => inner,
+        Kind::Unary(Operator { kind: Does::Ext16, .. }, inner) if bits <= 16 => inner,
+        Kind::Binary(Op::Extended(Operator { kind: Does::And, .. }), inner, mask)
+            if mask.bits().is_some_and(|mask| !mask & low_mask(bits) == 0) =>
+        {
+            inner
+        }
+        _ => value,
+    }
+}
+
+/// Returns the least and the greatest value that an integer can have, judging by its last step.
+fn range(value: E<'_>) -> (i64, i64) {
+    use Does::*;
+    match value.kind {
+        _ if value.is_wide => (i64::MIN, i64::MAX),
+        Kind::Not(_) | Kind::Binary(Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge, ..) => (0, 1),
+        Kind::Binary(Op::Extended(Operator { kind, .. }), _, right) => match (kind, right.constant()) {
+            (Eq | Lt | Le | Gt | Ge | ULt | ULe | UGt | UGe, _) => (0, 1),
+            (And, Some(mask @ 0..)) => (0, mask.into()),
+            (UShr, Some(count @ 1..32)) => (0, (u32::MAX >> count).into()),
+            _ => (i64::MIN, i64::MAX),
+        },
+        Kind::Load(width, _) | Kind::Old(width) => match width {
+            Width::I8 => (i8::MIN.into(), i8::MAX.into()),
+            Width::U8 => (0, u8::MAX.into()),
+            Width::I16 => (i16::MIN.into(), i16::MAX.into()),
+            Width::U16 => (0, u16::MAX.into()),
+            Width::I32 | Width::I64 => (i64::MIN, i64::MAX),
+        },
+        _ => (i64::MIN, i64::MAX),
+    }
+}
+
+/// Cuts `size` bytes into the fewest pieces that one load can move, each with its offset. No piece has more than
+/// `most` bytes.
+pub fn pieces(size: i32, most: i32) -> impl Iterator<Item = (i32, Width)> {
+    let mut offset = 0;
+    std::iter::from_fn(move || {
+        let widths = [Width::I64, Width::I32, Width::U16, Width::U8].into_iter();
+        let width = { widths }.find(|width| width.bytes() as i32 <= most.min(size - offset))?;
+        offset += width.bytes() as i32;
+        Some((offset - width.bytes() as i32, width))
+    })
 }

@@ -8,7 +8,7 @@ use std::{fmt, str::FromStr};
 pub enum Language {
     /// The book's micro-C, with the extensions that its courses set as exercises.
     Micro,
-    /// C on 32-bit words.
+    /// C, as a compiler for a 32-bit processor takes it.
     C,
 }
 
@@ -26,6 +26,16 @@ const C_KEYWORDS: &[&str] = &[
     "_Noreturn",
     "_Static_assert",
     "_Thread_local",
+    "__alignof",
+    "__alignof__",
+    "__attribute__",
+    "__complex__",
+    "__int128",
+    "__int128_t",
+    "__thread",
+    "__typeof",
+    "__typeof__",
+    "__uint128_t",
     "auto",
     "const",
     "double",
@@ -43,6 +53,7 @@ const C_KEYWORDS: &[&str] = &[
     "static",
     "struct",
     "typedef",
+    "typeof",
     "union",
     "unsigned",
     "volatile",

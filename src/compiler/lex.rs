@@ -31,6 +31,9 @@ pub struct Token<'a> {
     pub indent: u8,
 }
 
+/// The word that stands for `#pragma pack` in what the preprocessor gives the parser.
+pub const PACK: &str = "__pragma_pack";
+
 /// The longest first.
 const OPERATORS: [&str; 23] = [
     "<<=", ">>=", "...", "==", "!=", "<=", ">=", "&&", "||", "++", "--", "+=", "-=", "*=", "/=", "%=", "&=", "|=",
@@ -131,7 +134,8 @@ fn classify(rest: &str, first: char) -> (Kind, usize) {
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
             let (digits, after) = rest.split_at(run(b'.'));
             // The sign of an exponent belongs to its number.
-            let is_cut = digits.ends_with(['e', 'E']) && !digits.contains(['x', 'X']) && after.starts_with(['+', '-']);
+            let letters = if digits.contains(['x', 'X']) { ['p', 'P'] } else { ['e', 'E'] };
+            let is_cut = digits.ends_with(letters) && after.starts_with(['+', '-']);
             let exponent = || 1 + after[1..].bytes().take_while(u8::is_ascii_alphanumeric).count();
             (Kind::Number, digits.len() + if is_cut { exponent() } else { 0 })
         }

@@ -1,5 +1,6 @@
 //! The values of number, character and string tokens.
 
+use super::ast::FloatType;
 use super::{Language, Result, lex::Token};
 use crate::{diagnostic::Diagnostic, text::excerpt};
 
@@ -20,8 +21,60 @@ impl Integer {
 
 /// Tells whether a number has a point or an exponent.
 pub fn is_floating(token: Token<'_>) -> bool {
+    if token.text.starts_with("0x") || token.text.starts_with("0X") {
+        return token.text.contains(['.', 'p', 'P']);
+    }
     let exponent = token.text.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix(['e', 'E']);
     token.text.contains('.') || exponent.is_some_and(|rest| rest.starts_with(|c: char| "+-0123456789".contains(c)))
+}
+
+/// Reads a floating constant. One of type `float` is rounded only once, to that type.
+pub fn floating(token: Token<'_>) -> Result<(FloatType, f64)> {
+    let text = token.text.to_ascii_lowercase();
+    let (ty, digits) = match text.split_at(text.len() - 1) {
+        (digits, "f") => (FloatType::Float, digits),
+        (digits, "l") => (FloatType::LongDouble, digits),
+        _ => (FloatType::Double, &text[..]),
+    };
+    let value = match digits.strip_prefix("0x") {
+        Some(digits) => hexadecimal(digits, ty),
+        None if ty == FloatType::Float => digits.parse::<f32>().ok().map(f64::from),
+        None => digits.parse().ok(),
+    };
+    let not_a_number = || {
+        let is_imaginary = text.trim_end_matches(['f', 'l']).ends_with(['i', 'j']);
+        let problem = if is_imaginary { "is `_Complex`, which is not supported" } else { "is not a number" };
+        Diagnostic::error(token.span, format!("`{}` {problem}", excerpt(token.text)))
+    };
+    Ok((ty, value.ok_or_else(not_a_number)?))
+}
+
+/// Reads the likes of `1.8p3`, and rounds to the nearest value of `ty`, or in a tie to the even one.
+fn hexadecimal(text: &str, ty: FloatType) -> Option<f64> {
+    let (digits, exponent) = text.split_once('p')?;
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mut exponent = i64::from(exponent.parse::<i32>().ok()?) - 4 * fraction.len() as i64;
+    let mut mantissa = (whole.len() + fraction.len() > 0).then_some(0_u128)?;
+    for digit in whole.chars().chain(fraction.chars()) {
+        let digit = u128::from(digit.to_digit(16)?);
+        if mantissa >> 100 == 0 {
+            mantissa = mantissa << 4 | digit;
+        } else {
+            // Digits this far down only break a tie.
+            mantissa |= u128::from(digit != 0);
+            exponent += 4;
+        }
+    }
+    let (precision, least_exponent) = if ty == FloatType::Float { (24, -149) } else { (53, -1074) };
+    let dropped = (i64::from(128 - mantissa.leading_zeros()) - precision).max(least_exponent - exponent).clamp(0, 120);
+    if dropped > 0 {
+        mantissa = (mantissa + (1 << (dropped - 1)) - 1 + (mantissa >> dropped & 1)) >> dropped;
+    }
+    // The scaling is exact. It takes two steps, since the factor alone may be out of range.
+    let exponent = (exponent + dropped).clamp(-2000, 2000);
+    let power = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
+    let value = mantissa as f64 * power(exponent / 2) * power(exponent - exponent / 2);
+    Some(if ty == FloatType::Float { (value as f32).into() } else { value })
 }
 
 /// Reads a number. In micro-C, a `-` before it is part of the literal.
@@ -36,14 +89,15 @@ pub fn integer(token: Token<'_>, negated: bool, language: Language) -> Result<In
     };
     let (digits, suffix) = body.split_at(body.find(|c: char| !c.is_digit(radix)).unwrap_or(body.len()));
     if is_floating(token) {
-        return Err(error("floating point is not supported".to_owned()).label("the machine has only 32-bit integers"));
+        return Err(error("floating point is not supported".to_owned()).label("micro-C has only 32-bit integers"));
     }
     let suffixes: &[&str] =
         if language.has_typed_literals() { &["", "u", "l", "ul", "lu", "ll", "ull", "llu"] } else { &[""] };
     if digits.is_empty() || !suffixes.contains(&suffix) {
         return Err(error(format!("`{}` is not a number", excerpt(token.text))));
     }
-    let too_large = || error(format!("{} does not fit in 32 bits", excerpt(token.text)));
+    let bits = if language.has_typed_literals() { 64 } else { 32 };
+    let too_large = || error(format!("{} does not fit in {bits} bits", excerpt(token.text)));
     let value = i128::from(u64::from_str_radix(digits, radix).map_err(|_| too_large())?);
     let may_be_unsigned = radix != 10 || suffix.contains('u');
     let largest = if may_be_unsigned { u32::MAX.into() } else { i128::from(i32::MAX) + i128::from(negated) };
@@ -71,55 +125,58 @@ pub fn character(token: Token<'_>, language: Language) -> Result<Integer> {
 
 /// Returns the bytes between the quotes, with escapes resolved.
 pub fn bytes(token: Token<'_>) -> Result<Vec<u8>> {
-    let mut rest = &token.text.as_bytes()[1..token.text.len() - 1];
-    let mut bytes = Vec::new();
-    while let Some(&first) = rest.split_off_first() {
-        if first != b'\\' {
-            bytes.push(first);
-            continue;
-        }
-        if let Some((character, after)) = universal_character(rest) {
-            bytes.extend(character.encode_utf8(&mut [0; 4]).bytes());
+    Ok(units(token, 8)?.into_iter().map(|unit| unit as u8).collect())
+}
+
+/// Returns the text between the quotes in UTF-8, UTF-16 or UTF-32, as `bits` says, with escapes resolved.
+pub fn units(token: Token<'_>, bits: u32) -> Result<Vec<u32>> {
+    let mut rest = &token.text[1..token.text.len() - 1];
+    let mut units = Vec::new();
+    while let Some(first) = rest.chars().next() {
+        rest = &rest[first.len_utf8()..];
+        if let Some((character, after)) = if first == '\\' { universal_character(rest) } else { Some((first, rest)) } {
+            match bits {
+                8 => units.extend(character.encode_utf8(&mut [0; 4]).bytes().map(u32::from)),
+                16 => units.extend(character.encode_utf16(&mut [0; 2]).iter().map(|&unit| u32::from(unit))),
+                _ => units.push(character.into()),
+            }
             rest = after;
             continue;
         }
-        let (radix, most) = if rest.first() == Some(&b'x') { (16, usize::MAX) } else { (8, 3) };
+        let (radix, most) = if rest.starts_with('x') { (16, usize::MAX) } else { (8, 3) };
         let body = &rest[usize::from(radix == 16)..];
-        let digits = body.iter().take(most).map_while(|&byte| char::from(byte).to_digit(radix));
-        let (count, value) =
-            digits.fold((0, 0_u32), |(count, value), digit| (count + 1, (value * radix + digit).min(256)));
+        let count = body.chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
         if count > 0 {
-            bytes.push(
-                u8::try_from(value)
-                    .map_err(|_| Diagnostic::error(token.span, "this escape is larger than a character"))?,
-            );
+            let value = u32::from_str_radix(&body[..count], radix).ok().filter(|&value| u64::from(value) >> bits == 0);
+            units.push(value.ok_or_else(|| Diagnostic::error(token.span, "this escape is larger than a character"))?);
             rest = &body[count..];
             continue;
         }
-        bytes.push(match rest.split_off_first() {
-            Some(b'\n') => continue,
-            Some(b'a') => 7,
-            Some(b'b') => 8,
-            Some(b'e') => 27,
-            Some(b'f') => 12,
-            Some(b'n') => b'\n',
-            Some(b'r') => b'\r',
-            Some(b't') => b'\t',
-            Some(b'v') => 11,
-            Some(&byte @ (b'\\' | b'\'' | b'"' | b'?')) => byte,
+        units.extend(match rest.bytes().next() {
+            Some(b'\n') => None,
+            Some(b'a') => Some(7),
+            Some(b'b') => Some(8),
+            Some(b'e') => Some(27),
+            Some(b'f') => Some(12),
+            Some(b'n') => Some(10),
+            Some(b'r') => Some(13),
+            Some(b't') => Some(9),
+            Some(b'v') => Some(11),
+            Some(byte @ (b'\\' | b'\'' | b'"' | b'?')) => Some(u32::from(byte)),
             _ => return Err(Diagnostic::error(token.span, "unknown escape sequence")),
         });
+        rest = &rest[1..];
     }
-    Ok(bytes)
+    Ok(units)
 }
 
 /// Reads `u20AC` or `U0001F600`, and returns what follows too.
-fn universal_character(text: &[u8]) -> Option<(char, &[u8])> {
-    let (digits, rest) = match text.split_first()? {
-        (b'u', rest) => rest.split_at_checked(4)?,
-        (b'U', rest) => rest.split_at_checked(8)?,
+fn universal_character(text: &str) -> Option<(char, &str)> {
+    let (digits, rest) = match text.split_at_checked(1)? {
+        ("u", rest) => rest.split_at_checked(4)?,
+        ("U", rest) => rest.split_at_checked(8)?,
         _ => return None,
     };
-    let value = digits.iter().try_fold(0, |value, &byte| Some(value * 16 + char::from(byte).to_digit(16)?))?;
+    let value = digits.chars().try_fold(0, |value, digit| Some(value * 16 + digit.to_digit(16)?))?;
     Some((char::from_u32(value)?, rest))
 }

@@ -47,6 +47,9 @@ const MAX_CHAIN: usize = 250_000;
 /// How many words the globals, or the locals of one function, may take.
 const MAX_OBJECT_WORDS: i32 = 1_000_000_000;
 
+/// How many bytes an object of C may take.
+const MAX_OBJECT_BYTES: i32 = i32::MAX;
+
 const USE_C: &str = crate::text::flag_or(
     "that is C, not micro-C: pass `--lang c`, or start the file with an `#include`",
     "that is C, not micro-C: choose C under Language, or start the file with an `#include`",

@@ -32,17 +32,6 @@ impl Report {
         }
     }
 
-    /// Adds the messages of another report.
-    pub fn merge(&mut self, other: Report) {
-        let unshown = |count: usize| count.saturating_sub(MAX_MESSAGES);
-        for message in other.messages {
-            self.add(Box::new(message));
-        }
-        self.errors += unshown(other.errors);
-        self.warnings += unshown(other.warnings);
-        self.is_closed |= other.is_closed;
-    }
-
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }

@@ -1,17 +1,24 @@
 //! Checks calls.
 
+use super::uses::Call;
 use super::{Checker, Meaning, Operand, Symbol, already_reported};
-use crate::code::Instr;
 use crate::compiler::ast::{self, ExprKind, Name};
-use crate::compiler::tree::{E, FuncId, Kind, Op};
+use crate::compiler::tree::{E, FuncId, Kind, Op, words_for};
 use crate::compiler::types::{Shape, Signature, Type};
 use crate::compiler::{Result, USE_C};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::text::count;
+use mcjit_runtime::bytes::Width;
 use mcjit_runtime::library;
 
 /// A record passed beyond the fixed arguments goes word by word, and may have this many.
 const MAX_VARIADIC_WORDS: i32 = 1024;
+
+/// The functions of the library that return a pointer, for a program that calls them as built-in ones without a header.
+const RETURNING_POINTERS: [&str; 14] = [
+    "calloc", "malloc", "memchr", "memcpy", "memmove", "memset", "realloc", "strcat", "strchr", "strcpy", "strdup",
+    "strncpy", "strrchr", "strstr",
+];
 
 enum Callee<'a> {
     Direct(FuncId, Span),
@@ -36,7 +43,6 @@ impl<'a> Checker<'a, '_> {
         let (target, signature) = self.callee(callee)?;
         let name =
             if let ExprKind::Name(name) = callee.kind { format!("`{name}`") } else { "this function".to_owned() };
-        self.require_callable(&name, signature.params.unwrap_or(&[]), signature.result, span)?;
         if let Some(params) = signature
             .params
             .filter(|params| args.len() < params.len() || (args.len() > params.len() && !signature.is_variadic))
@@ -57,105 +63,58 @@ impl<'a> Checker<'a, '_> {
             let size = result
                 .size()
                 .ok_or_else(|| Diagnostic::error(span, format!("the result is {result}, which has no size")))?;
-            words.push(build.read(self.frame.temporary(Some(size), span)));
+            words.push(self.scratch(size, span));
         }
         let params = signature.params.unwrap_or(&[]);
-        let fixed = words.len() + params.len();
-        let direct = if let Callee::Direct(id, _) = target { Some(id) } else { None };
-        let mut operands = Vec::new();
+        let fixed = words.len() as i32 + params.iter().map(|param| param.scalar().words()).sum::<i32>();
+        let mut types = Vec::new();
         for (index, &arg) in args.iter().enumerate() {
-            let operand = match params.get(index) {
-                Some(&param) => self.value_for(arg, param)?,
-                None => self.value(arg)?,
-            };
-            operands.push(operand);
-            let local = usize::from(signature.is_variadic) + words.len();
+            let operand = self.value(arg)?;
+            types.push(operand.ty);
             match (params.get(index), operand.ty.layout()) {
-                (Some(&param), _) => {
-                    let parameter = self.parameter_trace(direct, local, param);
-                    words.push(self.stored(operand, param, parameter)?);
-                }
+                (Some(&param), _) => words.push(self.convert(operand, param)?),
                 (None, Some(layout)) if signature.is_variadic => {
-                    if layout.size > MAX_VARIADIC_WORDS {
-                        return Err(Diagnostic::error(
-                            arg.span,
-                            format!("a variadic argument may take at most {MAX_VARIADIC_WORDS} words"),
-                        ));
-                    }
-                    let address = self.keep_address(operand.expr, &mut steps);
-                    words.extend(
-                        (0..layout.size).map(|offset| build.load(build.with_constant(Op::Add, address, offset))),
-                    );
+                    words.extend(self.spread(operand, layout.size, &mut steps)?)
                 }
-                (None, _) => {
-                    let parameter =
-                        self.parameter_trace(direct.filter(|_| !signature.is_variadic), local, operand.ty.promoted());
-                    words.push(self.stored(operand, operand.ty.promoted(), parameter)?);
-                }
+                (None, _) => words.push(self.convert(operand, operand.ty.promoted_as_argument())?),
             }
         }
-        let trace = self.note_call(direct, &operands, params, result, span);
         let kind = match target {
             Callee::Direct(id, _) => {
-                self.lints.note_format(
-                    id,
-                    self.program.functions[id].name,
-                    args,
-                    operands.iter().map(|operand| operand.ty),
-                );
-                let id = self.specialised(id, operands.first().map(|first| first.ty), span);
+                self.lints.note_format(id, self.program.functions[id].name, args, types.into_iter());
                 self.use_function(id, callee.span);
-                self.uses.calls.push((id, words.len(), span));
+                let passed = words.iter().map(|word| word.words()).sum();
+                self.uses.calls.push(Call {
+                    id,
+                    arguments: words.len(),
+                    words: passed,
+                    is_wide: result.is_wide(),
+                    span,
+                });
                 Kind::Call(id, self.arena.alloc_slice_copy(&words))
             }
-            Callee::Pointer(number) => {
-                words.insert(0, number);
-                Kind::Dispatch(self.arena.alloc_slice_copy(&words), signature.is_variadic.then_some(fixed as u32))
+            Callee::Pointer(pointer) => {
+                words.push(pointer);
+                Kind::CallPointer(self.arena.alloc_slice_copy(&words), signature.is_variadic.then_some(fixed))
             }
         };
         let is_final = matches!(callee.kind, ExprKind::Name("exit" | "abort")) && self.language.is_hosted();
         self.frame.is_reachable &= !is_final;
-        Ok(Operand::value(result, self.after(steps, build.node(kind)), span).traced(trace))
+        Ok(Operand::value(result, build.after(steps, build.sized(kind, result.is_wide())), span))
     }
 
-    /// Checks a call of one of the names by which the library reaches the machine's instructions.
-    fn built_in(&mut self, name: &str, args: &[&'a ast::Expr<'a>], span: Span) -> Result<Option<Operand<'a>>> {
-        let (ty, kind) = match (name, args) {
-            ("__printc", [arg]) => (Type::int(), Kind::PrintChar(self.converted(arg, Type::int())?)),
-            ("__stop", [arg]) => (Type::void(), Kind::Stop(self.converted(arg, Type::int())?)),
-            ("__host", [call, a, b, c]) => {
-                let number = self.integer_constant(call)?;
-                if !Instr::<i32>::Host(number).is_valid() {
-                    return Err(Diagnostic::error(call.span, format!("the host has no call number {number}")));
-                }
-                let operands = [self.scalar(a)?.expr, self.scalar(b)?.expr, self.scalar(c)?.expr];
-                (Type::int(), Kind::Host(number, self.arena.alloc(operands)))
-            }
-            _ => return Ok(None),
-        };
-        Ok(Some(Operand::value(ty, self.at(span).node(kind), span)))
-    }
-
-    /// `memset` and `memcmp` work on bytes, so what they must do to a word depends on its type.
-    fn specialised(&mut self, id: FuncId, first: Option<Type<'a>>, span: Span) -> FuncId {
-        let name = self.program.functions[id].name;
-        let is_library =
-            self.language.is_hosted() && self.unit.linked.get(name).is_some_and(|linked| linked.definition.is_none());
-        let bits = |ty: Type<'a>| match ty.innermost().shape {
-            Shape::Int(int) => int.bits(),
-            Shape::Pointer(_) => 32,
-            _ => 0,
-        };
-        let narrowest = first.and_then(Type::pointee).and_then(|pointee| match pointee.innermost().layout() {
-            Some(layout) => layout.fields.iter().map(|field| bits(field.ty)).min().filter(|&bits| bits == 32),
-            None => Some(bits(pointee)),
-        });
-        match (name, narrowest.filter(|_| is_library)) {
-            ("memset", Some(16 | 32)) => self.helper("__memset_wide", span),
-            ("memcmp", Some(8)) => self.helper("__memcmp_chars", span),
-            ("memcmp", Some(16)) => self.helper("__memcmp_shorts", span),
-            _ => id,
+    /// Returns the words of a record that is passed beyond the fixed arguments. It is copied first, so that its last word is whole.
+    fn spread(&mut self, record: Operand<'a>, size: i32, steps: &mut Vec<E<'a>>) -> Result<Vec<E<'a>>> {
+        let (build, words) = (self.at(record.span), words_for(size));
+        if words > MAX_VARIADIC_WORDS {
+            return Err(Diagnostic::error(
+                record.span,
+                format!("a variadic argument may take at most {MAX_VARIADIC_WORDS} words"),
+            ));
         }
+        let copy = self.scratch(4 * words, record.span);
+        steps.push(self.write(record.ty, copy, record.expr, record.span));
+        Ok((0..words).map(|index| build.load(Width::I32, build.with_constant(Op::Add, copy, 4 * index))).collect())
     }
 
     fn callee(&mut self, callee: &'a ast::Expr<'a>) -> Result<(Callee<'a>, &'a Signature<'a>)> {
@@ -184,6 +143,9 @@ impl<'a> Checker<'a, '_> {
         if let Some(symbol) = self.unit.names.get(name.text) {
             return Ok(Some(symbol));
         }
+        if let Some(text) = name.text.strip_prefix("__builtin_") {
+            return self.library_built_in(text, name.span).map(Some);
+        }
         // An old-style call declares its function.
         if !linked.is_some_and(|symbol| matches!(symbol.meaning, Meaning::Function(..))) {
             let implicit = self.arena.alloc(Signature { result: Type::int(), params: None, is_variadic: false });
@@ -191,6 +153,22 @@ impl<'a> Checker<'a, '_> {
             self.uses.implicit.insert(id);
         }
         Ok(self.unit.linked.get(name.text).map(|linked| linked.symbol))
+    }
+
+    /// Returns the function `name` of the library, which the program calls as `__builtin_name`.
+    fn library_built_in(&mut self, name: &'a str, span: Span) -> Result<Symbol<'a>> {
+        if library::unit_defining(name).is_none() {
+            return Err(Diagnostic::error(span, format!("`__builtin_{name}` is not supported")));
+        }
+        let ty = match self.unit.linked.get(name).map(|linked| linked.symbol.meaning) {
+            Some(Meaning::Function(_, declared)) => declared,
+            _ => {
+                let result =
+                    if RETURNING_POINTERS.contains(&name) { Type::void().pointer(self.arena) } else { Type::int() };
+                Type::of(Shape::Function(self.arena.alloc(Signature { result, params: None, is_variadic: false })))
+            }
+        };
+        Ok(Symbol { meaning: Meaning::Function(self.helper(name, span), ty), span })
     }
 
     fn unknown_function(&mut self, name: Name<'a>) -> Box<Diagnostic> {

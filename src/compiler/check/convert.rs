@@ -1,36 +1,32 @@
 //! Turns operands into values, and values into other types.
 
-use super::bytes::Trace;
 use super::{Checker, Form, Operand};
 use crate::compiler::Result;
-use crate::compiler::ast::{self, ExprKind, IntType, UnaryOp};
+use crate::compiler::ast::{self, ExprKind};
 use crate::compiler::tree::{E, Kind, Variable};
 use crate::compiler::types::{Shape, Type};
 use crate::diagnostic::{Diagnostic, Span};
 use mcjit_runtime::library;
-
-/// Returns the value of a `long long` literal, perhaps negated. Where it is converted at once, as in
-/// `unsigned n = 4000000000`, no 64-bit arithmetic is needed.
-pub(super) fn wide_literal(expr: &ast::Expr<'_>) -> Option<(i128, bool)> {
-    let (sign, literal) = if let ExprKind::Unary(UnaryOp::Minus, inner) = expr.kind { (-1, inner) } else { (1, expr) };
-    match literal.kind {
-        ExprKind::Integer(integer) if integer.is_wide => Some((sign * integer.value, integer.is_unsigned)),
-        _ => None,
-    }
-}
+use mcjit_runtime::operator::{Kind as Does, Scalar};
 
 impl<'a> Operand<'a> {
     pub(super) fn value(ty: Type<'a>, expr: E<'a>, span: Span) -> Self {
-        Self { ty, expr, form: Form::Value, span, trace: Trace::default() }
+        Self { ty, expr, form: Form::Value, span }
     }
 
-    pub(super) fn traced(self, trace: Trace<'a>) -> Self {
-        Self { trace, ..self }
+    /// Returns the value of an integer constant.
+    pub(super) fn integer(&self) -> Option<i128> {
+        let bits = self.expr.bits()?;
+        Some(match (self.ty.is_unsigned(), self.expr.is_wide) {
+            (true, _) => bits.into(),
+            (false, true) => (bits as i64).into(),
+            (false, false) => (bits as i32).into(),
+        })
     }
 
     pub(super) fn is_null(&self) -> bool {
         let is_untyped = self.ty.is_integer() || self.ty.pointee().is_some_and(Type::is_void);
-        self.form == Form::Null || (is_untyped && self.expr.constant() == Some(0))
+        self.form == Form::Null || (is_untyped && self.expr.bits() == Some(0))
     }
 
     /// Returns the local that this place is.
@@ -44,6 +40,16 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn value_or_void(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
         let operand = self.operand(expr)?;
         self.loaded(operand)
+    }
+
+    /// Checks an expression whose result is not used.
+    pub(super) fn effect(&mut self, expr: &'a ast::Expr<'a>) -> Result<E<'a>> {
+        Ok(match expr.kind {
+            ExprKind::Step { op, target, .. } if self.language.is_typed() => {
+                self.step(op, true, target, expr.span)?.expr
+            }
+            _ => self.value_or_void(expr)?.expr,
+        })
     }
 
     pub(super) fn value(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
@@ -61,13 +67,22 @@ impl<'a> Checker<'a, '_> {
         Ok(Operand { ty: Type::int(), form: Form::Null, ..operand })
     }
 
-    /// Checks an expression that is tested against zero.
     pub(super) fn scalar(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
         let operand = self.value(expr)?;
         if !operand.ty.is_scalar() {
             return Err(Diagnostic::error(expr.span, format!("expected a number or a pointer, found {}", operand.ty)));
         }
         Ok(operand)
+    }
+
+    /// Checks an expression that is tested against zero, and returns a word that is zero if it is.
+    pub(super) fn condition(&mut self, expr: &'a ast::Expr<'a>) -> Result<E<'a>> {
+        self.scalar(expr).map(|operand| self.tested(operand))
+    }
+
+    pub(super) fn tested(&self, operand: Operand<'a>) -> E<'a> {
+        let (build, ty) = (self.at(operand.span), operand.ty.scalar());
+        if ty == Scalar::I32 { operand.expr } else { build.differs(ty, operand.expr, build.bits(ty, 0)) }
     }
 
     pub(super) fn require_integer(&mut self, operand: Operand<'a>) -> Result<()> {
@@ -78,26 +93,17 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    pub(super) fn integer_if_constant(&mut self, expr: &'a ast::Expr<'a>) -> Result<Option<(i32, Type<'a>)>> {
-        if let Some((value, _)) = wide_literal(expr) {
-            let value =
-                i32::try_from(value).map_err(|_| Diagnostic::error(expr.span, "this does not fit in an `int`"))?;
-            return Ok(Some((value, Type::int())));
-        }
+    /// Checks an integer, and folds it in either language.
+    pub(super) fn folded_integer(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
         let folds = std::mem::replace(&mut self.folds, true);
         let operand = self.value(expr);
         self.folds = folds;
         let operand = operand?;
-        self.require_integer(operand)?;
-        Ok(operand.expr.constant().map(|value| (value, operand.ty)))
+        self.require_integer(operand).map(|()| operand)
     }
 
-    pub(super) fn integer_constant(&mut self, expr: &'a ast::Expr<'a>) -> Result<i32> {
-        self.typed_constant(expr).map(|(value, _)| value)
-    }
-
-    pub(super) fn typed_constant(&mut self, expr: &'a ast::Expr<'a>) -> Result<(i32, Type<'a>)> {
-        self.integer_if_constant(expr)?.ok_or_else(|| Diagnostic::error(expr.span, "expected a constant"))
+    pub(super) fn integer_constant(&mut self, expr: &'a ast::Expr<'a>) -> Result<i128> {
+        self.folded_integer(expr)?.integer().ok_or_else(|| Diagnostic::error(expr.span, "expected a constant"))
     }
 
     /// Reads a place. An array or function stands for its address, and a record stays where it is.
@@ -106,7 +112,6 @@ impl<'a> Checker<'a, '_> {
         if matches!(form, Form::Value | Form::Null) {
             return Ok(operand);
         }
-        self.require_supported(ty, span)?;
         if ty.is_record() && ty.size().is_none() {
             return Err(Diagnostic::error(span, format!("{ty} is incomplete, so it has no value")));
         }
@@ -115,57 +120,60 @@ impl<'a> Checker<'a, '_> {
             expr = match expr.kind {
                 Kind::Address(variable)
                     if ty.is_const
-                        && ty.is_integer()
-                        && let Some(&value) = self.constants.get(&variable) =>
+                        && let Some(&(declared, value)) = self.constants.get(&variable)
+                        && declared.matches(ty)
+                        && ty.bit_field.is_none() =>
                 {
-                    self.at(span).constant(value)
+                    self.at(span).sized(value.kind, value.is_wide)
                 }
-                _ => self.at(span).load(expr),
+                _ => self.read(ty, expr, span),
             };
         }
-        let trace = self.note_read(operand, expr);
-        // The word may have been written as another type, or copied whole.
-        if !matches!(ty.shape, Shape::Int(IntType::Bool)) {
-            expr = self.narrowed(expr, ty);
-        }
-        Ok(Operand::value(ty.decayed(self.arena), expr, span).traced(trace))
-    }
-
-    /// Brings a word into the range of `ty`.
-    pub(super) fn narrowed(&self, value: E<'a>, ty: Type<'a>) -> E<'a> {
-        let build = self.at(value.span);
-        match ty.shape {
-            Shape::Int(IntType::Bool) => build.truth(value),
-            Shape::Int(int) if let Some(width) = ty.width => build.narrow(value, width.into(), int.is_signed()),
-            Shape::Int(int) if int.bits() < 32 => build.narrow(value, int.bits(), int.is_signed()),
-            _ => value,
-        }
+        Ok(Operand::value(ty.decayed(self.arena), expr, span))
     }
 
     /// Converts a value as a cast does.
     pub(super) fn cast_to(&mut self, operand: Operand<'a>, ty: Type<'a>) -> E<'a> {
         self.descriptions.note_conversion(operand.expr, operand.ty, ty);
-        if operand.ty.matches(ty) && ty.width.is_none() { operand.expr } else { self.narrowed(operand.expr, ty) }
+        let (build, from) = (self.at(operand.span), operand.ty);
+        if ty.is_bool() {
+            return if from.is_bool() { operand.expr } else { build.truth(self.tested(operand)) };
+        }
+        let kind = match (from.is_unsigned(), ty.scalar()) {
+            _ if from.scalar() == ty.scalar() => None,
+            (_, Scalar::I32) if from.is_floating() && ty.is_unsigned() => Some(Does::ToUInt),
+            (_, Scalar::I64) if from.is_floating() && ty.is_unsigned() => Some(Does::ToULong),
+            (_, Scalar::I32) => Some(Does::ToInt),
+            (false, Scalar::I64) => Some(Does::ToLong),
+            (true, Scalar::I64) => Some(Does::UToLong),
+            (false, Scalar::F32) => Some(Does::ToFloat),
+            (true, Scalar::F32) => Some(Does::UToFloat),
+            (false, Scalar::F64) => Some(Does::ToDouble),
+            (true, Scalar::F64) => Some(Does::UToDouble),
+        };
+        let value = kind.map_or(operand.expr, |kind| build.unary(from.scalar(), kind, operand.expr));
+        let Shape::Int(int) = ty.shape else { return value };
+        let bits = ty.bit_field.map_or(int.bits(), |field| field.width);
+        let fits = matches!(from.shape, Shape::Int(source) if if source.is_signed() == int.is_signed() {
+            source.bits() <= bits
+        } else {
+            int.is_signed() && source.bits() < bits
+        });
+        let value = build.resize(value, bits > 32, int.is_signed());
+        if fits { value } else { build.narrow(value, bits, int.is_signed()) }
     }
 
     /// Checks an expression, and converts it as assignment does.
     pub(super) fn converted(&mut self, expr: &'a ast::Expr<'a>, ty: Type<'a>) -> Result<E<'a>> {
-        let operand = self.value_for(expr, ty)?;
+        let operand = self.value(expr)?;
         self.convert(operand, ty)
     }
 
-    /// Checks an expression that is about to be converted to `ty`.
-    pub(super) fn value_for(&mut self, expr: &'a ast::Expr<'a>, ty: Type<'a>) -> Result<Operand<'a>> {
-        let Some((value, _)) = wide_literal(expr) else { return self.value(expr) };
-        let word = if matches!(ty.shape, Shape::Int(IntType::Bool)) { (value != 0).into() } else { value as i32 };
-        Ok(Operand::value(Type::int(), self.at(expr.span).constant(word), expr.span))
-    }
-
     pub(super) fn convert(&mut self, operand: Operand<'a>, ty: Type<'a>) -> Result<E<'a>> {
-        self.require_supported(ty, operand.span)?;
-        let (from, to) = (operand.ty, if ty.width.is_some() { ty } else { ty.decayed(self.arena) });
+        let (from, to) = (operand.ty, if ty.bit_field.is_some() { ty } else { ty.decayed(self.arena) });
         let fits = match (from.shape, to.shape) {
-            (Shape::Int(_), Shape::Int(_)) | (Shape::Pointer(_), Shape::Int(IntType::Bool)) => true,
+            (Shape::Int(_) | Shape::Float(_), Shape::Int(_) | Shape::Float(_)) => true,
+            (Shape::Pointer(_), Shape::Int(_)) => to.is_bool(),
             (_, Shape::Pointer(_)) if operand.is_null() => true,
             (Shape::Pointer(a), Shape::Pointer(b)) => self.pointees_agree(*a, *b),
             _ => from.is_record() && from.matches(to),

@@ -1,9 +1,9 @@
 //! Checks declarations of variables, types and prototypes, and joins those that share a name.
 
-use super::typename::too_large;
+use super::typename::{too_large, too_many_bytes};
 use super::{Checker, Linked, Meaning, Symbol};
-use crate::compiler::ast::{Declaration, Declarator, Initializer, Layer, Name, Params, Storage};
-use crate::compiler::tree::{FuncId, Function, Global, Object, Stmt, StmtKind, Variable};
+use crate::compiler::ast::{self, Declaration, Declarator, Initializer, Layer, Name, Params, Specifiers, Storage};
+use crate::compiler::tree::{FuncId, Function, Global, Object, Op, Role, Stmt, StmtKind, Variable};
 use crate::compiler::types::{Shape, Type};
 use crate::compiler::{MAX_OBJECT_WORDS, Result};
 use crate::diagnostic::{Diagnostic, Span};
@@ -11,15 +11,10 @@ use crate::diagnostic::{Diagnostic, Span};
 impl<'a> Checker<'a, '_> {
     /// Checks a declaration, and appends to `code` what it does when it runs.
     pub(super) fn declaration(&mut self, declaration: &Declaration<'a>, code: &mut Vec<Stmt<'a>>) {
+        self.frame.start_statement();
         let (specifiers, declarators) = match *declaration {
             Declaration::Names(specifiers, declarators) => (specifiers, declarators),
-            Declaration::StaticAssert(condition) => {
-                let value = self.integer_constant(condition);
-                if self.noted(value) == Some(0) {
-                    self.report.add(Diagnostic::error(condition.span, "the static assertion fails"));
-                }
-                return;
-            }
+            Declaration::StaticAssert(condition) => return self.static_assert(condition),
         };
         let base = self.base_type(&specifiers, declarators.is_empty());
         if let Err(error) = &base {
@@ -27,9 +22,9 @@ impl<'a> Checker<'a, '_> {
         }
         for (declarator, initializer) in declarators {
             let Some(name) = declarator.name else { continue };
-            let result = base.clone().and_then(|base| {
-                self.declarator(name, specifiers.storage, base, declarator, initializer.as_ref(), code)
-            });
+            let result = base
+                .clone()
+                .and_then(|base| self.declarator(name, &specifiers, base, declarator, initializer.as_ref(), code));
             if let Err(error) = result {
                 if self.unit.names.get_here(name.text).is_none() {
                     self.unit.names.bind(
@@ -42,16 +37,29 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
+    pub(super) fn static_assert(&mut self, condition: &'a ast::Expr<'a>) {
+        let value = self.integer_constant(condition);
+        if self.noted(value) == Some(0) {
+            self.report.add(Diagnostic::error(condition.span, "the static assertion fails"));
+        }
+    }
+
     fn declarator(
         &mut self,
         name: Name<'a>,
-        storage: Option<Storage>,
+        specifiers: &Specifiers<'a>,
         base: Type<'a>,
         declarator: &Declarator<'a>,
         initializer: Option<&'a Initializer<'a>>,
         code: &mut Vec<Stmt<'a>>,
     ) -> Result<()> {
-        let ty = self.declared_type(base, declarator)?;
+        let (mut ty, storage) = (self.declared_type(base, declarator)?, specifiers.storage);
+        let build = self.at(name.span);
+        code.extend(self.frame.lengths.drain(..).map(|step| build.effect(step)));
+        // Only a `typedef` can lower an alignment.
+        if let Some(asked) = self.alignment(&[specifiers.attributes, declarator.attributes])? {
+            ty.aligned = Some(if storage == Some(Storage::Typedef) { asked } else { asked.max(ty.alignment()) });
+        }
         let error = |message: &str| Err(Diagnostic::error(name.span, message));
         let at_top = self.unit.names.is_outermost();
         match storage {
@@ -78,32 +86,39 @@ impl<'a> Checker<'a, '_> {
             {
                 Err(Diagnostic::error(declarator.span, "micro-C has no arrays of arrays").hint(crate::compiler::USE_C))
             }
+            Some(Storage::Static | Storage::Extern) if ty.is_variable_array() => {
+                error("a variable-length array cannot be `static` or `extern`")
+            }
+            _ if ty.is_variable_array() && initializer.is_some() => {
+                error("a variable-length array cannot be initialised")
+            }
+            _ if ty.is_variable_array() => self.declare_variable_array(name, ty, code),
             _ if at_top && self.language.sees_ahead() => self.declare_own_global(name, ty, initializer),
             _ if at_top || storage == Some(Storage::Extern) => {
                 self.declare_linked_global(name, ty, storage, initializer)
             }
             Some(Storage::Static) => self.declare_own_global(name, ty, initializer),
+            _ if ty.alignment() > 4 => self.declare_aligned(name, ty, initializer, code),
             _ => self.declare_local(name, ty, initializer, code),
         }
     }
 
     /// Describes the words of a variable whose type is complete.
     pub(super) fn object(&mut self, name: Name<'a>, ty: Type<'a>) -> Result<Object<'a>> {
-        self.require_supported(ty.innermost(), name.span)?;
-        let elements = match ty.shape {
-            Shape::Array(_, len) if !self.language.is_typed() => len,
+        let (role, size) = match ty.shape {
+            Shape::Array(_, len) if !self.language.is_typed() => (len.map_or(Role::Scalar, Role::BookArray), 4),
             _ => {
                 let no_size =
                     || Diagnostic::error(name.span, format!("`{}` cannot be {ty}, which has no size", name.text));
-                Some(ty.size().ok_or_else(no_size)?).filter(|_| ty.is_aggregate())
+                (if ty.is_aggregate() { Role::Aggregate } else { Role::Scalar }, ty.size().ok_or_else(no_size)?)
             }
         };
-        let ty = self.descriptions.id(if elements.is_none() { ty.decayed(self.arena) } else { ty });
-        Ok(Object { name: name.text, elements, ty, span: name.span })
+        let ty = self.descriptions.id(if role == Role::Scalar { ty.decayed(self.arena) } else { ty });
+        Ok(Object { role, size, ty, ..placeholder(name) })
     }
 
     pub fn new_global(&mut self, object: Object<'a>, is_defined: bool) -> usize {
-        self.program.globals.push(Global { object, image: Vec::new(), is_defined });
+        self.program.globals.push(Global { object, image: Vec::new(), alignment: 1, is_defined });
         self.program.globals.len() - 1
     }
 
@@ -115,6 +130,7 @@ impl<'a> Checker<'a, '_> {
         initializer: Option<&'a Initializer<'a>>,
     ) -> Result<()> {
         let id = self.new_global(placeholder(name), true);
+        self.program.globals[id].alignment = ty.alignment();
         self.bind(name, Meaning::Variable(Variable::Global(id), ty))?;
         let ty = match initializer {
             // It may use anything in the file, so it waits until all has been declared.
@@ -146,6 +162,7 @@ impl<'a> Checker<'a, '_> {
         if let Some(initializer) = initializer {
             ty = self.initialize_global(id, ty, initializer)?;
         }
+        self.program.globals[id].alignment = self.program.globals[id].alignment.max(ty.alignment());
         if initializer.is_some() || storage != Some(Storage::Extern) {
             self.unit.defined_globals.insert(id);
         }
@@ -247,7 +264,7 @@ impl<'a> Checker<'a, '_> {
         if ty.is_scalar() {
             self.frame.unset.declare(id);
         }
-        let contents = initializer.map(|initializer| self.contents(Some(variable), ty, initializer));
+        let contents = initializer.map(|initializer| self.contents(ty, initializer));
         if let Some(contents) = &contents {
             self.frame.unset.set(id);
             ty = contents.as_ref().map_err(Clone::clone)?.ty;
@@ -263,8 +280,33 @@ impl<'a> Checker<'a, '_> {
             .filter(|value| !self.frame.hoists && !value.mentions(variable));
         code.extend(self.allocate(id, name.span)?.then(|| build.stmt(StmtKind::Declare(id, pushed))));
         if let Some(contents) = contents.filter(|_| pushed.is_none()) {
-            code.extend(self.fill(variable, contents, name.span).into_iter().map(|step| build.effect(step)));
+            code.extend(
+                self.fill(build.address(variable), contents, name.span).into_iter().map(|step| build.effect(step)),
+            );
         }
+        Ok(())
+    }
+
+    /// Declares a local that needs more alignment than a frame has, within a larger one.
+    fn declare_aligned(
+        &mut self,
+        name: Name<'a>,
+        mut ty: Type<'a>,
+        initializer: Option<&'a Initializer<'a>>,
+        code: &mut Vec<Stmt<'a>>,
+    ) -> Result<()> {
+        let (build, alignment, pointer) = (self.at(name.span), ty.alignment(), self.declare_pointer(name, ty, code)?);
+        let contents = initializer.map(|initializer| self.contents(ty, initializer)).transpose()?;
+        ty = contents.as_ref().map_or(ty, |contents| contents.ty);
+        self.bind(name, Meaning::Indirect(pointer, ty))?;
+        let size = self.object(name, ty)?.size.checked_add(alignment - 4).ok_or_else(|| too_many_bytes(name.span))?;
+        let id = self.frame.add_local(Object { role: Role::Aggregate, size, ..Object::nameless(name.span) });
+        code.extend(self.allocate(id, name.span)?.then(|| build.stmt(StmtKind::Declare(id, None))));
+        let room = build.address(Variable::Local(id));
+        let gap = build.mask(build.binary(Op::Sub, build.constant(0), room), alignment as u64 - 1);
+        let mut steps = vec![build.write(pointer, build.binary(Op::Add, room, gap))];
+        steps.extend(contents.map(|contents| self.fill(build.read(pointer), contents, name.span)).unwrap_or_default());
+        code.extend(steps.into_iter().map(|step| build.effect(step)));
         Ok(())
     }
 

@@ -1,8 +1,8 @@
 //! Describes the types of variables and of allocated blocks for those who draw the memory.
 
-use crate::code::debug::{Member, TypeId, TypeInfo, TypeKind};
+use crate::code::debug::{BitField, Member, TypeId, TypeInfo, TypeKind};
 use crate::compiler::ast::IntType;
-use crate::compiler::tree::{E, Function, Kind};
+use crate::compiler::tree::{E, Kind};
 use crate::compiler::types::{Field, Shape, Type};
 use crate::diagnostic::Span;
 use rustc_hash::FxHashMap;
@@ -15,7 +15,7 @@ const FIRST_ID: usize = TypeInfo::CHARACTERS as usize + 1;
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
     Opaque,
-    Integer { name: &'static str, width: Option<u8> },
+    Number(&'static str),
     Enumeration(usize),
     Function,
     Pointer(usize),
@@ -35,9 +35,9 @@ pub struct Descriptions<'a> {
 
 impl<'a> Descriptions<'a> {
     pub fn id(&mut self, ty: Type<'a>) -> TypeId {
-        match (ty.shape, ty.width, ty.enumeration) {
-            (Shape::Int(IntType::Int), None, None) => TypeInfo::NUMBER,
-            (Shape::Int(IntType::Char), None, None) => TypeInfo::CHARACTER,
+        match (ty.shape, ty.enumeration) {
+            (Shape::Int(IntType::Int), None) => TypeInfo::NUMBER,
+            (Shape::Int(IntType::Char), None) => TypeInfo::CHARACTER,
             _ => *self.ids.entry(key(ty)).or_insert_with(|| {
                 self.waiting.push(ty);
                 (FIRST_ID + self.waiting.len() - 1) as TypeId
@@ -63,11 +63,11 @@ impl<'a> Descriptions<'a> {
     }
 
     /// Returns the types, and the allocations that have one.
-    pub fn finish(mut self, _functions: &[Function<'a>]) -> (Vec<TypeInfo>, Vec<(Span, TypeId)>) {
+    pub fn finish(mut self) -> (Vec<TypeInfo>, Vec<(Span, TypeId)>) {
         let mut infos = Vec::from(TypeInfo::basic());
         while let Some(&ty) = self.waiting.get(infos.len() - FIRST_ID) {
             let kind = self.kind(ty);
-            infos.push(TypeInfo { name: self.name(ty), bytes: 4 * ty.size().unwrap_or(0) as u32, kind });
+            infos.push(TypeInfo { name: self.name(ty), bytes: size_of_elements(ty), kind });
         }
         (infos, self.allocations)
     }
@@ -84,19 +84,20 @@ impl<'a> Descriptions<'a> {
 
     fn kind(&mut self, ty: Type<'a>) -> TypeKind {
         match ty.shape {
-            Shape::Void | Shape::Unsupported(_) => TypeKind::Opaque,
+            Shape::Void => TypeKind::Opaque,
+            Shape::Float(_) => TypeKind::Floating,
             Shape::Int(int) => {
                 let constants = ty.enumeration.iter().flat_map(|enumeration| enumeration.constants);
                 TypeKind::Integer {
-                    bits: ty.width.map_or(int.bits(), u32::from),
+                    bits: int.bits(),
                     is_signed: int.is_signed(),
-                    is_character: ty.is_char() && ty.width.is_none(),
+                    is_character: ty.is_char(),
                     names: constants.map(|&(value, name)| (value, name.to_owned())).collect(),
                 }
             }
             Shape::Function(_) => TypeKind::Function,
             Shape::Pointer(&to) => TypeKind::Pointer(self.id(to)),
-            Shape::Array(&element, _) => TypeKind::Array(self.id(element)),
+            Shape::Array(&element, _) | Shape::VariableArray(&element, _) => TypeKind::Array(self.id(element)),
             Shape::Record(_) => TypeKind::Record(
                 ty.layout().iter().flat_map(|layout| layout.fields).map(|field| self.member(field)).collect(),
             ),
@@ -104,18 +105,30 @@ impl<'a> Descriptions<'a> {
     }
 
     fn member(&mut self, &Field { name, ty, offset }: &Field<'a>) -> Member {
-        Member { name: name.unwrap_or("").to_owned(), offset: 4 * offset as u32, bit_field: None, ty: self.id(ty) }
+        let bit_field = ty.bit_field.map(|field| BitField { shift: field.shift % 8, width: field.width });
+        let offset = offset as u32 + ty.bit_field.map_or(0, |field| field.shift / 8);
+        Member { name: name.unwrap_or("").to_owned(), offset, bit_field, ty: self.id(ty) }
+    }
+}
+
+/// An array of micro-C may have more bytes than any object of C.
+fn size_of_elements(ty: Type<'_>) -> u32 {
+    match (ty.size(), ty.shape) {
+        (None, Shape::Array(_, Some(len))) => (len as u32).saturating_mul(4),
+        (size, _) => size.unwrap_or(0) as u32,
     }
 }
 
 fn key(ty: Type<'_>) -> Key {
     match (ty.shape, ty.enumeration) {
-        (Shape::Void | Shape::Unsupported(_), _) => Key::Opaque,
+        (Shape::Void, _) => Key::Opaque,
+        (Shape::Float(float), _) => Key::Number(float.name()),
         (Shape::Int(_), Some(enumeration)) => Key::Enumeration(ptr::from_ref(enumeration).addr()),
-        (Shape::Int(int), None) => Key::Integer { name: int.name(), width: ty.width },
+        (Shape::Int(int), None) => Key::Number(int.name()),
         (Shape::Function(_), _) => Key::Function,
         (Shape::Pointer(to), _) => Key::Pointer(ptr::from_ref(to).addr()),
         (Shape::Array(element, len), _) => Key::Array(ptr::from_ref(element).addr(), len),
+        (Shape::VariableArray(element, _), _) => Key::Array(ptr::from_ref(element).addr(), None),
         (Shape::Record(record), _) => Key::Record(ptr::from_ref(record).addr()),
     }
 }

@@ -1,30 +1,35 @@
 //! Checks expressions: names, places, casts and the conditional.
 
-use super::bytes::{Holder, Overlay};
 use super::{Checker, Form, Meaning, Operand, Symbol, already_reported};
-use crate::compiler::ast::{self, BinaryOp, ExprKind, Initializer, IntType, Name, TypeName, UnaryOp};
+use crate::compiler::ast::{self, BinaryOp, ExprKind, FloatType, Initializer, IntType, Name, TypeName, UnaryOp};
 use crate::compiler::lint;
-use crate::compiler::tree::{Kind, Op, Variable};
+use crate::compiler::tree::{E, Kind, Object, Op, Role, Variable};
 use crate::compiler::types::{Shape, Type};
 use crate::compiler::{Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
+use mcjit_runtime::operator::Kind as Does;
 
 impl<'a> Checker<'a, '_> {
     /// Checks an expression without reading it, if it is a place.
     pub(super) fn operand(&mut self, expr: &'a ast::Expr<'a>) -> Result<Operand<'a>> {
         let (span, build) = (expr.span, self.at(expr.span));
-        let constant = |ty, value| Operand::value(ty, build.constant(value), span);
-        with_stack(|| match expr.kind {
-            ExprKind::Integer(integer) if integer.is_wide => Err(self
-                .refuse(span, "`long long` is not supported".to_owned())
-                .label("this literal is a `long long`")
-                .hint("cast it to `int` or `unsigned`")),
+        let constant = |ty: Type<'a>, bits| Operand::value(ty, build.bits(ty.scalar(), bits), span);
+        let operand = with_stack(|| match expr.kind {
             ExprKind::Integer(integer) => {
-                Ok(constant(Type::word(integer.is_long, integer.is_unsigned), integer.value as i32))
+                let longs = if integer.is_wide { 2 } else { integer.is_long.into() };
+                Ok(constant(Type::ranked(longs, integer.is_unsigned), integer.value as u64))
             }
-            ExprKind::Floating => Err(self.refuse(span, "floating point is not supported".to_owned())),
-            ExprKind::String(bytes) => Ok(self.string_literal(bytes, span)),
-            ExprKind::Null => Ok(Operand { form: Form::Null, ..constant(Type::int(), -1) }),
+            ExprKind::Floating(float @ FloatType::Float, value) => {
+                Ok(constant(Type::floating(float), (value as f32).to_bits().into()))
+            }
+            ExprKind::Floating(float, value) => Ok(constant(Type::floating(float), value.to_bits())),
+            ExprKind::WideCharacter(int, unit) => Ok(constant(Type::integer(int), unit.into())),
+            ExprKind::String(bytes) => Ok(self.string_literal(IntType::Char, bytes, span)),
+            ExprKind::WideString(int, units) => {
+                let bytes = units.iter().flat_map(|unit| unit.to_le_bytes().into_iter().take(int.bits() as usize / 8));
+                Ok(self.string_literal(int, self.arena.alloc_slice_copy(&bytes.collect::<Vec<_>>()), span))
+            }
+            ExprKind::Null => Ok(Operand { form: Form::Null, ..constant(Type::int(), u64::MAX) }),
             ExprKind::Println => Ok(Operand::value(Type::int(), build.node(Kind::PrintChar(build.constant(10))), span)),
             ExprKind::Name(text) => self.name(Name { text, span }),
             ExprKind::Unary(op, operand) => self.unary(op, operand, span),
@@ -37,15 +42,21 @@ impl<'a> Checker<'a, '_> {
             ExprKind::Index(base, index) => self.element(base, index, span),
             ExprKind::Member(base, name) => self.member(base, *name, span),
             ExprKind::Cast(ty, operand) => self.cast(ty, operand, span),
-            ExprKind::SizeofType(ty) => self.type_name(ty).and_then(|ty| self.size_of(ty, span)),
+            ExprKind::Type(_) => Err(Diagnostic::error(span, "this is a type, not a value")),
             ExprKind::Compound(ty, initializer) => self.compound_literal(ty, initializer, span),
-        })
+            ExprKind::Generic(control, choices) => self.generic(control, choices),
+            ExprKind::Block(items) => self.statement_expression(items, span),
+            ExprKind::Otherwise(first, second) => self.otherwise(first, second, span),
+        })?;
+        self.note_type(operand.ty, span);
+        Ok(operand)
     }
 
-    fn string_literal(&mut self, bytes: &'a [u8], span: Span) -> Operand<'a> {
-        let ty =
-            Type::of(Shape::Array(self.arena.alloc(Type::of(Shape::Int(IntType::Char))), Some(bytes.len() as i32 + 1)));
-        Operand { ty, expr: self.string(bytes, span), form: Form::Place, span, trace: self.string_trace() }
+    /// `bytes` are those of the characters, without the zero that ends them.
+    fn string_literal(&mut self, int: IntType, bytes: &'a [u8], span: Span) -> Operand<'a> {
+        let len = bytes.len() as i32 / (int.bits() as i32 / 8) + 1;
+        let ty = Type::of(Shape::Array(self.arena.alloc(Type::integer(int)), Some(len)));
+        Operand { ty, expr: self.literal(bytes, ty, span), form: Form::Place, span }
     }
 
     fn name(&mut self, name: Name<'a>) -> Result<Operand<'a>> {
@@ -53,24 +64,28 @@ impl<'a> Checker<'a, '_> {
         let error = |problem: &str| Err(Diagnostic::error(span, format!("`{}` {problem}", name.text)));
         match self.unit.names.get(name.text).map(|symbol| symbol.meaning) {
             Some(Meaning::Variable(variable, ty)) => Ok(self.variable(variable, ty, span)),
+            Some(Meaning::Indirect(pointer, ty)) => {
+                Ok(Operand { ty, expr: build.read(pointer), form: Form::Place, span })
+            }
             Some(Meaning::Function(id, ty)) => {
                 self.use_function(id, span);
                 self.program.functions[id].is_address_taken |= !self.uses.is_unevaluated;
-                Ok(Operand { form: Form::Place, ..Operand::value(ty, build.constant(id as i32 + 1), span) })
+                Ok(Operand { form: Form::Place, ..Operand::value(ty, build.node(Kind::Function(id)), span) })
             }
-            Some(Meaning::Constant(value, ty)) => Ok(Operand::value(ty, build.constant(value), span)),
+            Some(Meaning::Constant(value, ty)) => Ok(Operand::value(ty, build.bits(ty.scalar(), value as u64), span)),
             Some(Meaning::Typedef(_)) => error("is a type, not a value"),
-            Some(Meaning::Parameter) => error("is a parameter, and variable-length arrays are not supported"),
+            // This stands in the length of an array in a prototype, which is never worked out.
+            Some(Meaning::Parameter(ty)) => Ok(Operand { ty, expr: build.constant(0), form: Form::Place, span }),
             Some(Meaning::Broken(span)) => Err(already_reported(span)),
             None if self.language.is_typed()
                 && matches!(name.text, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") =>
             {
-                Ok(self.string_literal(self.frame.name.as_bytes(), span))
+                Ok(self.string_literal(IntType::Char, self.frame.name.as_bytes(), span))
             }
             None if name.text == "__varargs"
                 && let Some(varargs) = self.frame.varargs =>
             {
-                Ok(Operand::value(Type::int().pointer(self.arena), build.read(varargs), span))
+                Ok(Operand::value(Type::void().pointer(self.arena), build.read(varargs), span))
             }
             None if name.text == "stderr" && self.language.is_hosted() => {
                 self.uses.stderr.get_or_insert(span);
@@ -86,18 +101,10 @@ impl<'a> Checker<'a, '_> {
         if matches!(variable, Variable::Local(0 | 1)) && self.frame.name == "main" {
             self.uses.arguments.get_or_insert(span);
         }
-        let is_indirect = ty.is_aggregate() && self.language.is_typed();
         if let (Variable::Global(id), false) = (variable, self.uses.is_unevaluated) {
             self.uses.globals.entry(id).or_insert(span);
-            self.uses.aggregates.extend(is_indirect.then_some(id));
         }
-        Operand {
-            ty,
-            expr: if is_indirect { build.read(variable) } else { build.address(variable) },
-            form: Form::Place,
-            span,
-            trace: self.held(self.holder(variable), ty),
-        }
+        Operand { ty, expr: build.address(variable), form: Form::Place, span }
     }
 
     fn unknown_name(&mut self, Name { text, span }: Name<'a>) -> Box<Diagnostic> {
@@ -123,49 +130,53 @@ impl<'a> Checker<'a, '_> {
         match op {
             UnaryOp::Plus | UnaryOp::Minus | UnaryOp::Complement => {
                 let operand = self.value(operand)?;
-                self.require_integer(operand)?;
-                let ty = operand.ty.promoted();
-                let from = |minuend| build.binary(Op::Sub, build.constant(minuend), operand.expr);
+                if op == UnaryOp::Complement || !operand.ty.is_floating() {
+                    self.require_integer(operand)?;
+                }
+                let (ty, value) = (operand.ty.promoted(), operand.expr);
                 let expr = match op {
-                    UnaryOp::Minus if ty.is_long() && !ty.is_unsigned() => build.on_signed_long(from(0)),
-                    UnaryOp::Minus => from(0),
-                    UnaryOp::Complement => from(-1),
-                    _ => operand.expr,
+                    UnaryOp::Minus if ty.is_long() && !ty.is_unsigned() => {
+                        build.on_signed_long(build.unary(ty.scalar(), Does::Neg, value))
+                    }
+                    UnaryOp::Minus => build.unary(ty.scalar(), Does::Neg, value),
+                    UnaryOp::Complement if !self.language.is_typed() => {
+                        build.binary(Op::Sub, build.constant(-1), value)
+                    }
+                    UnaryOp::Complement => {
+                        build.operate(ty.scalar(), Does::Xor, value, build.bits(ty.scalar(), u64::MAX))
+                    }
+                    _ => value,
                 };
-                Ok(Operand::value(ty, expr, span).traced(operand.trace.derived()))
+                Ok(Operand::value(ty, expr, span))
             }
-            UnaryOp::Not => Ok(Operand::value(Type::int(), build.not(self.scalar(operand)?.expr), span)),
+            UnaryOp::Not => Ok(Operand::value(Type::int(), build.not(self.condition(operand)?), span)),
             UnaryOp::Deref => self.value(operand).and_then(|pointer| self.dereference(pointer, span)),
             UnaryOp::AddressOf => {
                 self.lints.addressed = operand.span;
                 let place = self.place(operand, "has an address")?;
-                if place.ty.width.is_some() {
+                if place.ty.bit_field.is_some() {
                     return Err(Diagnostic::error(span, "a bit-field has no address"));
                 }
                 place.local().into_iter().for_each(|local| self.frame.unset.set(local));
-                Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span).traced(self.address_trace(place)))
-            }
-            UnaryOp::Sizeof => {
-                if let ExprKind::Name(name) = operand.kind
-                    && let Some(symbol) = self.unit.names.get(name)
-                    && self.frame.array_parameters.contains(&symbol.span)
-                {
-                    self.report.add(lint::size_of_array_parameter(name, span, symbol.span));
+                if let Kind::Address(variable) = place.expr.kind {
+                    self.uses.addressed.insert(variable);
                 }
-                let outer = std::mem::replace(&mut self.uses.is_unevaluated, true);
-                let (unset, operand) = (std::mem::take(&mut self.frame.unset), self.operand(operand));
-                (self.uses.is_unevaluated, self.frame.unset) = (outer, unset);
-                self.size_of(operand?.ty, span)
+                Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span))
             }
+            UnaryOp::Sizeof => self.size_of(operand, span),
+            UnaryOp::Alignof => self.alignment_of(operand, span),
             UnaryOp::Print | UnaryOp::PrintChar => {
                 let value = self.scalar(operand)?;
                 if value.ty.pointee().is_some_and(Type::is_char) {
                     return Err(Diagnostic::error(operand.span, "`print` takes a number")
                         .hint("print a string with `puts` or `printf`"));
                 }
-                self.note_number(value);
+                if value.ty.is_wide() || value.ty.is_floating() {
+                    return Err(Diagnostic::error(operand.span, format!("`print` cannot take {}", value.ty))
+                        .hint("use `printf`"));
+                }
                 let kind = if op == UnaryOp::Print { Kind::Print(value.expr) } else { Kind::PrintChar(value.expr) };
-                Ok(Operand { expr: build.node(kind), span, trace: value.trace.derived(), ..value })
+                Ok(Operand { expr: build.node(kind), span, ..value })
             }
         }
     }
@@ -196,14 +207,14 @@ impl<'a> Checker<'a, '_> {
             self.mistyped(pointer.span, format!("expected a pointer, found {}", pointer.ty))?;
         }
         let ty = pointee.filter(|pointee| self.language.is_typed() || !pointee.is_void()).unwrap_or(Type::int());
-        Ok(Operand { ty, expr: pointer.expr, form: Form::Place, span, trace: pointer.trace.pointee(ty) })
+        Ok(Operand { ty, expr: pointer.expr, form: Form::Place, span })
     }
 
     fn member(&mut self, base: &'a ast::Expr<'a>, name: Name<'a>, span: Span) -> Result<Operand<'a>> {
         let base = self.operand(base)?;
-        let (mut ty, mut offset, mut overlay) = (base.ty, 0, base.trace.overlay());
+        let (mut ty, mut offset) = (base.ty, 0);
         loop {
-            let (Shape::Record(record), Some(layout)) = (ty.shape, ty.layout()) else {
+            let Some(layout) = ty.layout() else {
                 let hint =
                     ty.pointee().filter(|pointee| pointee.is_record()).map(|_| "a pointer takes `->`".to_owned());
                 let problem = if ty.is_record() { "is incomplete, so it has no members" } else { "has no members" };
@@ -215,24 +226,16 @@ impl<'a> Checker<'a, '_> {
                     .help(near.map(|near| format!("did you mean `{near}`?")))
             })?;
             let field = layout.fields[index];
-            overlay = Overlay::of(record, index, overlay, Some(base.expr));
             (ty, offset) = (field.ty.qualified(ty.is_const), offset + field.offset);
             if field.name.is_some() {
                 let form = if base.form == Form::Place { Form::Place } else { Form::Part };
-                let trace = self.held(Holder::member(record, field), ty).within(overlay);
-                return Ok(Operand {
-                    ty,
-                    expr: self.at(span).with_constant(Op::Add, base.expr, offset),
-                    form,
-                    span,
-                    trace,
-                });
+                return Ok(Operand { ty, expr: self.at(span).with_constant(Op::Add, base.expr, offset), form, span });
             }
         }
     }
 
     fn cast(&mut self, ty: &TypeName<'a>, operand: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
-        let ty = self.type_name(ty)?;
+        let (ty, steps) = self.with_lengths(|checker| checker.type_name(ty))?;
         if ty.is_void() {
             // `(void)x` only says that `x` is not needed.
             let is_name = matches!(operand.kind, ExprKind::Name(_));
@@ -241,20 +244,21 @@ impl<'a> Checker<'a, '_> {
             if is_name {
                 self.uses.arguments = arguments;
             }
-            return Ok(Operand::value(ty, operand.expr, span));
+            return Ok(Operand::value(ty, self.as_void(operand.expr), span));
         }
-        self.require_supported(ty, span)?;
-        let operand = self.value_for(operand, ty)?;
-        if !(ty.is_scalar() && operand.ty.is_scalar()) {
+        let operand = self.value(operand)?;
+        let fits = |from: Type<'a>, to: Type<'a>| from.is_scalar() && !(from.is_floating() && to.pointee().is_some());
+        if !(fits(operand.ty, ty) && fits(ty, operand.ty)) {
             return Err(Diagnostic::error(span, format!("{} cannot be cast to {ty}", operand.ty)));
         }
-        Ok(Operand::value(ty.decayed(self.arena), self.cast_to(operand, ty), span)
-            .traced(self.recast(operand, ty, span)))
+        let value = self.cast_to(Operand { span, ..operand }, ty);
+        Ok(Operand::value(ty.decayed(self.arena), self.at(span).after(steps, value), span))
     }
 
-    fn size_of(&mut self, ty: Type<'a>, span: Span) -> Result<Operand<'a>> {
-        let size = ty.size().ok_or_else(|| Diagnostic::error(span, format!("{ty} has no size")))?;
-        Ok(Operand::value(Type::unsigned(), self.at(span).constant(size), span).traced(self.size_trace(ty, span)))
+    /// What is `void` takes one word on the stack.
+    pub(super) fn as_void(&self, value: E<'a>) -> E<'a> {
+        let build = self.at(value.span);
+        if value.is_wide { build.then(value, build.constant(0)) } else { value }
     }
 
     fn compound_literal(
@@ -263,20 +267,29 @@ impl<'a> Checker<'a, '_> {
         initializer: &Initializer<'a>,
         span: Span,
     ) -> Result<Operand<'a>> {
-        let (ty, name) = (self.type_name(ty)?, Name { text: "", span });
+        let (ty, mut steps) = self.with_lengths(|checker| checker.type_name(ty))?;
+        let (build, name) = (self.at(span), Name { text: "", span });
+        // Even a scalar is reached only through its address.
+        let in_memory = |object| Object { role: Role::Aggregate, ..object };
         if self.unit.names.is_outermost() {
-            let id = self.new_global(super::declare::placeholder(name), true);
+            let id = self.new_global(Object::nameless(span), true);
             let ty = self.initialize_global(id, ty, initializer)?;
-            self.program.globals[id].object = self.object(name, ty)?;
+            self.program.globals[id].object = in_memory(self.object(name, ty)?);
             return Ok(self.variable(Variable::Global(id), ty, span));
         }
-        let contents = self.contents(None, ty, initializer)?;
-        let ty = contents.ty;
-        let elements = self.object(name, ty)?.elements;
-        let variable = self.frame.temporary(elements, span);
-        let place = self.variable(variable, ty, span);
-        let steps = self.fill(variable, contents, span);
-        Ok(Operand { expr: self.after(steps, place.expr), ..place })
+        let contents = self.contents(ty, initializer)?;
+        let (ty, object) = (contents.ty, self.object(name, contents.ty)?);
+        let address = build.address(self.frame.lasting(in_memory(object)));
+        steps.extend(self.fill(address, contents, span));
+        Ok(Operand { ty, expr: build.after(steps, address), form: Form::Place, span })
+    }
+
+    fn otherwise(&mut self, first: &'a ast::Expr<'a>, second: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
+        let (mut first, mut steps) = (self.scalar(first)?, Vec::new());
+        first.expr = self.keep(first.expr, &mut steps);
+        let second = self.guarded(self.tested(first), false, |checker| checker.value(second))?;
+        let chosen = self.choice(self.tested(first), first, second, span)?;
+        Ok(Operand { expr: self.at(span).after(steps, chosen.expr), ..chosen })
     }
 
     fn conditional(
@@ -286,12 +299,15 @@ impl<'a> Checker<'a, '_> {
         no: &'a ast::Expr<'a>,
         span: Span,
     ) -> Result<Operand<'a>> {
-        let test = self.scalar(test)?;
-        self.forget_overlays();
-        let yes = self.guarded(test.expr, true, |checker| checker.value_or_void(yes))?;
-        let no = self.guarded(test.expr, false, |checker| checker.value_or_void(no))?;
+        let test = self.condition(test)?;
+        let yes = self.guarded(test, true, |checker| checker.value_or_void(yes))?;
+        let no = self.guarded(test, false, |checker| checker.value_or_void(no))?;
+        self.choice(test, yes, no, span)
+    }
+
+    fn choice(&mut self, test: E<'a>, yes: Operand<'a>, no: Operand<'a>, span: Span) -> Result<Operand<'a>> {
         let ty = match (yes.ty.shape, no.ty.shape) {
-            (Shape::Int(_), Shape::Int(_)) => super::operator::common_type(yes.ty, no.ty),
+            _ if yes.ty.is_arithmetic() && no.ty.is_arithmetic() => yes.ty.common(no.ty),
             (Shape::Pointer(_), _) if no.is_null() => yes.ty,
             (_, Shape::Pointer(_)) if yes.is_null() => no.ty,
             (Shape::Pointer(a), Shape::Pointer(b)) if self.pointees_agree(*a, *b) => {
@@ -306,7 +322,7 @@ impl<'a> Checker<'a, '_> {
             (Shape::Void, _) | (_, Shape::Void) => Type::void(),
             _ => self.mistyped(span, format!("the two results are {} and {}", yes.ty, no.ty)).map(|()| yes.ty)?,
         };
-        Ok(Operand::value(ty, self.at(span).conditional(test.expr, yes.expr, no.expr), span)
-            .traced(self.either(yes, no, ty)))
+        let [yes, no] = [yes, no].map(|arm| if ty.is_void() { self.as_void(arm.expr) } else { self.cast_to(arm, ty) });
+        Ok(Operand::value(ty, self.at(span).conditional(test, yes, no), span))
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The first declaration of such a name, in any file, gives it the function or global that all
 //! later ones stand for. Each file has its own structures, so types are compared across files only
-//! as far as the machine's words depend on them.
+//! as far as the code depends on them.
 
 use super::declare::placeholder;
 use super::{Checker, External, Meaning, Symbol};

@@ -40,7 +40,7 @@ impl<'a> Checker<'a, '_> {
                 let object = self.object(Name { text, span: linked.symbol.span }, ty);
                 let (object, global) = (self.noted(object), &mut self.program.globals[id]);
                 // Of the definitions in several files, the one with the length counts.
-                if let Some(object) = object.filter(|object| object.elements >= global.object.elements) {
+                if let Some(object) = object.filter(|object| !global.is_defined || object.size >= global.object.size) {
                     global.object = object;
                 }
                 global.is_defined = true;
@@ -52,7 +52,7 @@ impl<'a> Checker<'a, '_> {
     pub fn bodies(&mut self, waiting: &mut Vec<Head<'a>>) {
         for head in waiting.drain(..) {
             if !self.report.is_full() {
-                self.body_unless_refused(&head);
+                self.body_with_uses(&head);
             }
         }
     }

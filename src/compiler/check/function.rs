@@ -1,84 +1,27 @@
 //! Checks function definitions.
 //!
-//! Every argument is one word. A record is passed by its address, and the callee copies it. A
+//! An argument is one word or two. A record is passed by its address, and the callee copies it. A
 //! record is returned in a place whose address the caller passes first. Before even that comes the
 //! pointer to the further arguments of a variadic function.
 
 use super::declare::placeholder;
-use super::switch::Switch;
-use super::{Checker, Meaning};
+use super::frame::Frame;
+use super::{Checker, Meaning, Operand};
 use crate::code::debug::TypeInfo;
-use crate::code::symbolic::Label;
 use crate::compiler::Result;
-use crate::compiler::ast::{self, Base, Declaration, Layer, Name, Params, Storage};
-use crate::compiler::lint::Unset;
+use crate::compiler::ast::{self, Base, Declaration, Layer, Name, Params, Storage, TypeName};
 use crate::compiler::tree::{Body, FuncId, Object, Stmt, StmtKind, Variable};
 use crate::compiler::types::Type;
 use crate::diagnostic::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-/// Where `break` or `continue` goes, and how many words the frame has there.
-#[derive(Clone, Copy)]
-pub struct Exit {
-    pub label: Label,
-    pub words: i32,
-    pub is_used: bool,
-}
-
-/// What is known about the function being checked.
-#[derive(Default)]
-pub struct Frame<'a> {
-    pub id: FuncId,
-    pub name: &'a str,
-    pub result: Option<Type<'a>>,
-    /// It has no prototype, or names no result type.
-    pub is_old_style: bool,
-    /// The parameters that point to the result and to the further arguments.
-    pub result_pointer: Option<Variable>,
-    pub varargs: Option<Variable>,
-    pub locals: Vec<Object<'a>>,
-    /// Where the parameters are named that are declared as arrays.
-    pub array_parameters: Vec<Span>,
-    /// The words that the open blocks have declared.
-    pub words: i32,
-    /// A jump could enter the current block, so its variables get their words on entry to the
-    /// function. That keeps the depth fixed.
-    pub hoists: bool,
-    hoisted: Vec<usize>,
-    pub hoisted_words: i64,
-    pub breaks: Vec<Exit>,
-    pub continues: Vec<Exit>,
-    pub switches: Vec<Switch<'a>>,
-    /// Each label, where it is first named, and whether it is defined.
-    pub labels: FxHashMap<&'a str, (Label, Span, bool)>,
-    pub is_reachable: bool,
-    /// The number of calls checked so far.
-    pub calls: usize,
-    pub unset: Unset,
-}
-
-impl<'a> Frame<'a> {
-    pub fn add_local(&mut self, object: Object<'a>) -> usize {
-        self.locals.push(object);
-        self.locals.len() - 1
-    }
-
-    pub fn hoist(&mut self, id: usize) {
-        self.hoisted.push(id);
-        self.hoisted_words += i64::from(self.locals[id].words());
-    }
-
-    /// Makes a nameless local that lives as long as the function.
-    pub fn temporary(&mut self, elements: Option<i32>, span: Span) -> Variable {
-        let id = self.add_local(Object { elements, ..Object::nameless(span) });
-        self.hoist(id);
-        Variable::Local(id)
-    }
+fn typed_parameters<'a>(syntax: &ast::Function<'a>) -> &'a [TypeName<'a>] {
+    if let [Layer::Function(Params::Typed { params, .. }), ..] = syntax.declarator.layers { params } else { &[] }
 }
 
 fn array_parameters(syntax: &ast::Function<'_>) -> Vec<Span> {
-    let [Layer::Function(Params::Typed { params, .. }), ..] = syntax.declarator.layers else { return Vec::new() };
-    let arrays = params.iter().filter(|param| matches!(param.declarator.layers, [Layer::Array(_), ..]));
+    let arrays =
+        typed_parameters(syntax).iter().filter(|param| matches!(param.declarator.layers, [Layer::Array(_), ..]));
     arrays.filter_map(|param| Some(param.declarator.name?.span)).collect()
 }
 
@@ -112,7 +55,6 @@ impl<'a> Checker<'a, '_> {
         let Head { id, name, ty, syntax } = *head;
         let Some(signature) = ty.signature() else { return Ok(()) };
         let result = signature.result;
-        self.require_callable(&format!("`{}`", name.text), signature.params.unwrap_or(&[]), result, name.span)?;
         if !result.is_void() && result.size().is_none() {
             return Err(Diagnostic::error(
                 name.span,
@@ -120,13 +62,11 @@ impl<'a> Checker<'a, '_> {
             ));
         }
         let has_implicit_result = matches!(syntax.specifiers.base, Base::ImplicitInt);
-        self.forget_overlays();
         self.frame = Frame {
-            id,
             name: name.text,
             result: Some(result),
             is_old_style: has_implicit_result || signature.params.is_none(),
-            hoists: syntax.has_labels,
+            hoists: syntax.has_labels || syntax.has_statement_expressions,
             is_reachable: true,
             array_parameters: array_parameters(syntax),
             ..Frame::default()
@@ -139,10 +79,14 @@ impl<'a> Checker<'a, '_> {
         (self.frame.varargs, self.frame.result_pointer) =
             (signature.is_variadic.then(|| hidden("...")), result.is_record().then(|| hidden("result")));
         let (params, mut code) = self.scoped(|checker| -> Result<_> {
-            let params = checker.parameters(syntax, signature.params.unwrap_or(&[]))?;
+            // What old-style declarations mention must not take the place of a parameter in the frame.
+            let frame = std::mem::replace(&mut checker.frame, Frame { in_prototype: true, ..Frame::default() });
+            let params = checker.parameters(syntax, signature.params.unwrap_or(&[]));
+            checker.frame = frame;
+            let params = params?;
             checker.uses.note_parameters(id, &params, checker.arena);
             let mut code = Vec::new();
-            let count = checker.bind_parameters(&params, &mut code)?;
+            let count = checker.bind_parameters(head, &params, &mut code)?;
             // In the book, the body is a block within the scope of the parameters.
             if checker.language.is_typed() {
                 checker.items(syntax.body, &mut code)
@@ -159,8 +103,12 @@ impl<'a> Checker<'a, '_> {
                 Diagnostic::warning(syntax.closing_brace, format!("`{}` can end without returning a value", name.text));
             self.lints.note_open_end(id, *warning.hint("add a `return`, or declare the function `void`"));
         }
-        let frame = std::mem::take(&mut self.frame);
-        (0..frame.locals.len()).for_each(|local| _ = self.constants.remove(&Variable::Local(local)));
+        let epilogue = self.surround_alloca(&mut code, syntax.closing_brace);
+        let mut frame = std::mem::take(&mut self.frame);
+        for (id, local) in frame.locals.iter_mut().enumerate() {
+            self.constants.remove(&Variable::Local(id));
+            local.is_addressed = self.uses.addressed.remove(&Variable::Local(id));
+        }
         self.report_on(&frame, syntax.has_labels);
         let hoisted = frame.hoisted.iter().map(|&local| self.at(name.span).stmt(StmtKind::Declare(local, None)));
         let code = build.block(&hoisted.chain(code).collect::<Vec<_>>());
@@ -168,8 +116,13 @@ impl<'a> Checker<'a, '_> {
             locals: frame.locals,
             params,
             is_variadic: signature.is_variadic,
+            is_wide: result.is_wide(),
+            is_optional: self.unit.is_library,
             in_library: self.unit.is_library,
+            span: name.span,
             code,
+            releases: frame.regions.releases,
+            epilogue,
         };
         self.program.functions[id].body = Some(body);
         Ok(())
@@ -206,20 +159,53 @@ impl<'a> Checker<'a, '_> {
         Ok(params)
     }
 
-    /// Declares the parameters and returns how many words they take. Records are copied by `code`.
-    fn bind_parameters(&mut self, params: &[(Name<'a>, Type<'a>)], code: &mut Vec<Stmt<'a>>) -> Result<usize> {
-        let first = self.frame.locals.len();
-        for &(name, ty) in params {
-            let ty = self.descriptions.id(if ty.is_record() { ty.pointer(self.arena) } else { ty });
-            self.frame.add_local(Object { ty, ..placeholder(name) });
-        }
+    /// Declares the parameters and returns how many there are, with the hidden ones. One that arrives in another type than
+    /// its own is copied to a local by `code`: a record, or one that an old-style call has promoted.
+    fn bind_parameters(
+        &mut self,
+        head: &Head<'a>,
+        params: &[(Name<'a>, Type<'a>)],
+        code: &mut Vec<Stmt<'a>>,
+    ) -> Result<usize> {
+        let prototype = match self.unit.linked.get(head.name.text).map(|linked| linked.symbol.meaning) {
+            Some(Meaning::Function(_, ty)) if head.name.text != "main" => {
+                ty.signature().and_then(|signature| signature.params)
+            }
+            _ => None,
+        };
+        let (first, mut passed) = (self.frame.locals.len(), Vec::new());
         for (index, &(name, ty)) in params.iter().enumerate() {
-            let (mut variable, object) = (Variable::Local(first + index), self.object(name, ty)?);
-            if let Some(size) = object.elements {
-                let (build, id) = (self.at(name.span), self.frame.add_local(object));
+            let declared = prototype
+                .and_then(|types| types.get(index))
+                .filter(|declared| declared.is_arithmetic() && ty.is_arithmetic());
+            passed.push(if ty.is_record() {
+                ty.pointer(self.arena)
+            } else {
+                declared.copied().unwrap_or(ty.promoted_as_argument())
+            });
+            let object = self.object(name, passed[index])?;
+            self.frame.add_local(object);
+        }
+        for (index, &(name, mut ty)) in params.iter().enumerate() {
+            let (build, mut variable) = (self.at(name.span), Variable::Local(first + index));
+            // The lengths in its type are worked out now that the earlier parameters exist.
+            if let Some(param) = typed_parameters(head.syntax).get(index).filter(|_| ty.is_variably_modified()) {
+                let lengths;
+                (ty, lengths) = self.with_lengths(|checker| checker.parameter(param))?;
+                code.extend(lengths.into_iter().map(|step| build.effect(step)));
+            }
+            if !passed[index].matches(ty) {
+                let value = Operand::value(
+                    passed[index],
+                    build.load(passed[index].width(), build.address(variable)),
+                    name.span,
+                );
+                let (object, value) =
+                    (self.object(name, ty)?, if ty.is_record() { value.expr } else { self.cast_to(value, ty) });
+                let id = self.frame.add_local(object);
+                variable = Variable::Local(id);
                 code.extend(self.allocate(id, name.span)?.then(|| build.stmt(StmtKind::Declare(id, None))));
-                let source = build.read(std::mem::replace(&mut variable, Variable::Local(id)));
-                code.push(build.effect(self.copy(build.read(variable), source, size, name.span)));
+                code.push(build.effect(self.write(ty, build.address(variable), value, name.span)));
             }
             self.bind(name, Meaning::Variable(variable, ty))?;
         }
@@ -227,8 +213,14 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn report_on(&mut self, frame: &Frame<'a>, has_labels: bool) {
-        for (name, &(_, span, _)) in frame.labels.iter().filter(|(_, label)| !label.2) {
-            self.report.add(Diagnostic::error(span, format!("the label `{name}` is not defined")));
+        for (name, target) in frame.labels.iter().filter(|(_, target)| !target.is_defined) {
+            self.report.add(Diagnostic::error(target.span, format!("the label `{name}` is not defined")));
+        }
+        for (index, &(name, span)) in frame.regions.gotos.iter().enumerate() {
+            let target = frame.labels[name];
+            if target.region.is_some_and(|region| !frame.regions.extents[region].contains(&index)) {
+                self.report.add(super::stmt::enters_region(span).related(target.span, "the label is here"));
+            }
         }
         if frame.hoisted_words > crate::compiler::MAX_OBJECT_WORDS.into() {
             self.report.add(super::typename::too_large(frame.locals.last().map(|local| local.span)));

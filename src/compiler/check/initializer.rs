@@ -1,60 +1,63 @@
-//! Works out which word gets which value from an initialiser, with braces, designators and strings.
+//! Works out which part of a variable gets which value from an initialiser, with braces, designators and strings.
 
-use super::bytes::{Holder, Overlay, Trace};
 use super::{Checker, Operand};
 use crate::compiler::ast::{self, Designator, ExprKind, Initializer};
-use crate::compiler::tree::{E, Kind, Op, Variable};
+use crate::compiler::tree::E;
 use crate::compiler::types::{Shape, Type};
-use crate::compiler::{MAX_OBJECT_WORDS, Result, with_stack};
+use crate::compiler::{Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-/// Up to this many words without a value are cleared one by one.
-const CLEARED_SINGLY: i32 = 16;
-
-/// The first value of a variable. Words that it does not mention are zero.
+/// The first value of a variable. Parts that it does not mention are zero.
 pub struct Contents<'a> {
     /// The variable's type, with the length of an array filled in.
     pub ty: Type<'a>,
-    words: BTreeMap<i32, E<'a>>,
-    /// Records to copy: the offset, the size and the source. Single words override them.
-    copies: BTreeMap<i32, (i32, E<'a>)>,
-    /// The variable is a single word, not something that its word points to.
-    is_direct: bool,
+    /// The scalars, by their first bits.
+    pub scalars: BTreeMap<i64, (Part<'a>, E<'a>)>,
+    /// The records to copy, likewise. Scalars override them.
+    pub copies: BTreeMap<i64, (Part<'a>, E<'a>)>,
 }
 
 impl<'a> Contents<'a> {
+    /// Returns the value of a variable that is a scalar.
     pub fn scalar(&self) -> Option<E<'a>> {
-        self.words.get(&0).copied().filter(|_| self.is_direct)
+        self.scalars.get(&0).map(|&(_, value)| value).filter(|_| self.ty.is_scalar())
     }
 
     fn clear(&mut self, part: Part<'a>) {
-        let range = part.offset..part.offset + part.ty.size().unwrap_or(0);
-        self.words.extract_if(range.clone(), |_, _| true).for_each(drop);
-        self.copies.extract_if(range.clone(), |&offset, &mut (size, _)| offset + size <= range.end).for_each(drop);
+        let bits = part.bits();
+        self.scalars.extract_if(bits.clone(), |_, _| true).for_each(drop);
+        self.copies.extract_if(bits.clone(), |_, (copy, _)| copy.bits().end <= bits.end).for_each(drop);
+    }
+
+    fn set(&mut self, part: Part<'a>, value: E<'a>) {
+        self.clear(part);
+        let values = if part.ty.is_record() { &mut self.copies } else { &mut self.scalars };
+        values.insert(part.bits().start, (part, value));
     }
 }
 
 /// A part of the variable.
 #[derive(Clone, Copy)]
-struct Part<'a> {
-    ty: Type<'a>,
-    offset: i32,
-    /// The variable or member that it is, and the union that it lies in.
-    holder: Option<Holder<'a>>,
-    overlay: Option<Overlay<'a>>,
+pub struct Part<'a> {
+    pub ty: Type<'a>,
+    pub offset: i32,
 }
 
-impl<'a> Part<'a> {
+impl Part<'_> {
+    /// Returns the bits of the variable that it takes.
+    pub fn bits(self) -> Range<i64> {
+        let start = 8 * i64::from(self.offset) + self.ty.bit_field.map_or(0, |field| field.shift.into());
+        start..start + self.ty.bit_field.map_or(8 * i64::from(self.ty.size().unwrap_or(0)), |field| field.width.into())
+    }
+
     /// Returns element or field number `index`. A scalar in braces is its own first element.
     fn child(self, index: usize) -> Option<Self> {
         let (ty, offset) = match self.ty.shape {
             Shape::Array(&element, len) => {
-                let offset = i32::try_from(index)
-                    .ok()
-                    .filter(|&index| len.is_none_or(|len| index < len))?
-                    .checked_mul(element.size()?)?;
-                (element, Some(offset).filter(|&offset| offset < MAX_OBJECT_WORDS)?)
+                let index = i32::try_from(index).ok().filter(|&index| len.is_none_or(|len| index < len))?;
+                (element, index.checked_add(1)?.checked_mul(element.size()?)? - element.size()?)
             }
             Shape::Record(_) => self
                 .ty
@@ -65,14 +68,7 @@ impl<'a> Part<'a> {
                 .map(|field| (field.ty, field.offset))?,
             _ => (Some(self.ty).filter(|_| index == 0)?, 0),
         };
-        let (holder, overlay) = match self.ty.shape {
-            Shape::Record(record) => (
-                Some(Holder::member(record, self.ty.layout()?.fields[index])),
-                Overlay::of(record, index, self.overlay, None),
-            ),
-            _ => (self.holder, self.overlay),
-        };
-        Some(Self { ty, offset: self.offset + offset, holder, overlay })
+        Some(Self { ty, offset: self.offset + offset })
     }
 
     fn after(self, index: usize) -> usize {
@@ -84,12 +80,7 @@ impl<'a> Part<'a> {
 type Path<'a> = Vec<(Part<'a>, usize)>;
 
 impl<'a> Checker<'a, '_> {
-    pub(super) fn contents(
-        &mut self,
-        variable: Option<Variable>,
-        mut ty: Type<'a>,
-        initializer: &Initializer<'a>,
-    ) -> Result<Contents<'a>> {
+    pub(super) fn contents(&mut self, mut ty: Type<'a>, initializer: &Initializer<'a>) -> Result<Contents<'a>> {
         // In micro-C, an array without a length is a pointer.
         if let (Shape::Array(_, None), Initializer::Expr(_), false) = (ty.shape, initializer, self.language.is_typed())
         {
@@ -98,8 +89,11 @@ impl<'a> Checker<'a, '_> {
         if let (Initializer::List(_, span), false) = (initializer, self.language.has_c_syntax()) {
             return Err(Diagnostic::error(*span, "micro-C has no initialisers in braces").hint(crate::compiler::USE_C));
         }
-        let mut contents = Contents { ty, words: BTreeMap::new(), copies: BTreeMap::new(), is_direct: ty.is_scalar() };
-        let whole = Part { ty, offset: 0, holder: variable.map(|variable| self.holder(variable)), overlay: None };
+        if ty.is_variable_array() || matches!(ty.shape, Shape::Array(element, _) if element.is_variable_array()) {
+            return Err(Diagnostic::error(initializer.span(), "a variable-length array cannot be initialised"));
+        }
+        let mut contents = Contents { ty, scalars: BTreeMap::new(), copies: BTreeMap::new() };
+        let whole = Part { ty, offset: 0 };
         let len = match *initializer {
             Initializer::List(items, span) => self.list(whole, items, span, &mut contents)?,
             Initializer::Expr(expr) => match self.string_into(whole, expr, &mut contents)? {
@@ -111,7 +105,8 @@ impl<'a> Checker<'a, '_> {
             },
         };
         if let Shape::Array(element, None) = ty.shape {
-            contents.ty = Type::of(Shape::Array(element, Some(len))).qualified(ty.is_const);
+            contents.ty =
+                Type { is_const: ty.is_const, aligned: ty.aligned, ..Type::of(Shape::Array(element, Some(len))) };
         }
         Ok(contents)
     }
@@ -135,15 +130,11 @@ impl<'a> Checker<'a, '_> {
         }
         let (mut path, mut len) = (vec![(whole, 0)], 0);
         for &(designators, item) in items {
-            let place = match item {
-                Initializer::Expr(expr) => expr.span,
-                Initializer::List(_, span) => span,
-            };
             if !designators.is_empty() {
                 path = self.designate(whole, designators)?;
             }
             let mut part = next_part(&mut path)
-                .ok_or_else(|| Diagnostic::error(place, format!("{} has no room for this value", whole.ty)))?;
+                .ok_or_else(|| Diagnostic::error(item.span(), format!("{} has no room for this value", whole.ty)))?;
             len = len.max(path[0].1 as i32 + 1);
             match item {
                 Initializer::List(items, span) => _ = with_stack(|| self.list(part, items, span, contents))?,
@@ -167,7 +158,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn unless_literal(&mut self, expr: &'a ast::Expr<'a>) -> Result<Option<Operand<'a>>> {
-        if matches!(expr.kind, ExprKind::String(_)) || super::convert::wide_literal(expr).is_some() {
+        if matches!(expr.kind, ExprKind::String(_) | ExprKind::WideString(..)) {
             Ok(None)
         } else {
             self.value(expr).map(Some)
@@ -209,19 +200,23 @@ impl<'a> Checker<'a, '_> {
         expr: &ast::Expr<'a>,
         contents: &mut Contents<'a>,
     ) -> Result<Option<i32>> {
-        let (Shape::Array(&element, len), ExprKind::String(bytes)) = (part.ty.shape, expr.kind) else {
-            return Ok(None);
+        let units: Vec<u32> = match (part.ty.shape, expr.kind) {
+            (Shape::Array(element, _), ExprKind::String(bytes)) if element.is_char() => {
+                bytes.iter().map(|&byte| byte.into()).collect()
+            }
+            (Shape::Array(element, _), ExprKind::WideString(int, units))
+                if element.matches_but_for_sign(Type::integer(int)) =>
+            {
+                units.to_vec()
+            }
+            _ => return Ok(None),
         };
-        if !element.is_char() {
-            return Ok(None);
-        }
-        if len.is_some_and(|len| bytes.len() > len as usize) {
-            return Err(Diagnostic::error(expr.span, format!("this string is too long for {}", part.ty)));
-        }
         contents.clear(part);
-        let values = bytes.iter().map(|&byte| self.narrowed(self.at(expr.span).constant(byte.into()), element));
-        contents.words.extend((part.offset..).zip(values));
-        Ok(Some(bytes.len() as i32 + 1))
+        for (index, &unit) in units.iter().enumerate() {
+            let too_long = || Diagnostic::error(expr.span, format!("this string is too long for {}", part.ty));
+            contents.set(part.child(index).ok_or_else(too_long)?, self.at(expr.span).constant(unit as i32));
+        }
+        Ok(Some(units.len() as i32 + 1))
     }
 
     fn value_into(
@@ -231,123 +226,9 @@ impl<'a> Checker<'a, '_> {
         checked: Option<Operand<'a>>,
         contents: &mut Contents<'a>,
     ) -> Result<()> {
-        let operand = checked.map_or_else(|| self.value_for(expr, part.ty), Ok)?;
-        let target = part.holder.map_or(Trace::default(), |holder| self.held(holder, part.ty));
-        let value = self.stored(operand, part.ty, target.within(part.overlay))?;
-        contents.clear(part);
-        match part.ty.layout() {
-            Some(layout) => _ = contents.copies.insert(part.offset, (layout.size, value)),
-            None => _ = contents.words.insert(part.offset, value),
-        }
+        let operand = checked.map_or_else(|| self.value(expr), Ok)?;
+        contents.set(part, self.convert(operand, part.ty)?);
         Ok(())
-    }
-
-    /// Returns the steps that give a local its contents.
-    pub(super) fn fill(&mut self, variable: Variable, mut contents: Contents<'a>, span: Span) -> Vec<E<'a>> {
-        let build = self.at(span);
-        if let Some(value) = contents.scalar() {
-            return vec![build.store(build.address(variable), value)];
-        }
-        let word = |offset| build.with_constant(Op::Add, build.read(variable), offset);
-        let size = contents.ty.size().unwrap_or(0);
-        let copied = contents.copies.values().fold(0, |sum: i32, &(size, _)| sum.saturating_add(size));
-        let mut steps = Vec::new();
-        if size - contents.words.len() as i32 - copied.min(size) > CLEARED_SINGLY
-            || (size > CLEARED_SINGLY && copied > 0 && copied < size)
-        {
-            steps.push(self.clear(word(0), size, span));
-        } else if copied < size {
-            for offset in 0..size {
-                if contents.copies.range(..=offset).all(|(start, (size, _))| start + size <= offset) {
-                    contents.words.entry(offset).or_insert_with(|| build.constant(0));
-                }
-            }
-        }
-        steps.extend(
-            contents.copies.iter().map(|(&offset, &(size, source))| self.copy(word(offset), source, size, span)),
-        );
-        steps.extend(contents.words.iter().map(|(&offset, value)| build.store(word(offset), value)));
-        steps
-    }
-
-    fn clear(&mut self, address: E<'a>, size: i32, span: Span) -> E<'a> {
-        let build = self.at(span);
-        build.node(Kind::Call(
-            self.helper("__fill", span),
-            self.arena.alloc([address, build.constant(0), build.constant(size)]),
-        ))
-    }
-
-    /// Gives a global its contents, and returns its completed type.
-    pub(super) fn initialize_global(
-        &mut self,
-        id: usize,
-        ty: Type<'a>,
-        initializer: &Initializer<'a>,
-    ) -> Result<Type<'a>> {
-        // As in gcc, `= (struct s){…}` means `= {…}`.
-        let initializer = match initializer {
-            Initializer::Expr(ast::Expr { kind: ExprKind::Compound(name, list), .. })
-                if ty.is_record() && self.type_name(name)?.matches(ty) =>
-            {
-                list
-            }
-            _ => initializer,
-        };
-        let contents = self.contents(Some(Variable::Global(id)), ty, initializer)?;
-        let (variable, build) = (Variable::Global(id), self.at(self.program.globals[id].object.span));
-        let not_constant = |value: E<'a>| {
-            Diagnostic::error(value.span, "a global or static variable must be initialised with a constant")
-        };
-        if let Some(&(_, source)) = contents.copies.values().next() {
-            return Err(not_constant(source));
-        }
-        self.note_constant(variable, &contents);
-        let mut image = Vec::new();
-        for (&offset, &value) in &contents.words {
-            // In micro-C, initialisers run in order, and an earlier one may read a later global.
-            match value.constant() {
-                Some(word) if self.language.is_typed() => image.push((offset, word)),
-                _ if self.language.is_typed() && !self.is_static_address(value) => return Err(not_constant(value)),
-                _ => {
-                    let address = if contents.is_direct {
-                        build.address(variable)
-                    } else {
-                        build.with_constant(Op::Add, build.read(variable), offset)
-                    };
-                    self.program.initializers.push(build.effect(build.store(address, value)));
-                }
-            }
-        }
-        self.program.globals[id].image = image;
-        Ok(contents.ty)
-    }
-
-    /// Lets a `const` integer stand for its value, so that it can be the length of an array.
-    pub(super) fn note_constant(&mut self, variable: Variable, contents: &Contents<'a>) {
-        if contents.ty.is_const
-            && contents.ty.is_integer()
-            && let Some(value) = contents.scalar().and_then(|value| value.constant())
-        {
-            self.constants.insert(variable, value);
-        }
-    }
-
-    fn is_static_address(&self, mut value: E<'a>) -> bool {
-        while let Kind::Binary(op @ (Op::Add | Op::Sub), left, right) = value.kind {
-            value = match (left.constant(), right.constant()) {
-                (_, Some(_)) => left,
-                (Some(_), _) if op == Op::Add => right,
-                _ => return false,
-            };
-        }
-        match value.kind {
-            Kind::Address(Variable::Global(_)) => true,
-            Kind::Load(address) => {
-                matches!(address.kind, Kind::Address(Variable::Global(id)) if self.uses.aggregates.contains(&id))
-            }
-            _ => false,
-        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Checks names and types, and lowers the syntax tree to the [tree](super::tree) that the generator
 //! reads. An error ends the statement or declaration that it is in; checking goes on with the next.
 
+mod access;
 mod assign;
-mod bytes;
+mod builtin;
 mod call;
 mod convert;
 mod declare;
@@ -10,17 +11,22 @@ mod describe;
 mod expr;
 mod external;
 mod file;
+mod fill;
+mod frame;
 mod function;
 mod initializer;
+mod layout;
+mod measure;
 mod operator;
 mod stmt;
 mod switch;
 mod typename;
-mod unsupported;
 mod uses;
+mod variable_array;
 
 pub use function::Head;
 pub use typename::too_large;
+pub use uses::Call;
 
 use super::ast::Name;
 use super::build::Builder;
@@ -32,18 +38,20 @@ use super::{Language, Result};
 use crate::code::symbolic::Label;
 use crate::diagnostic::{Diagnostic, Report, Span};
 use bumpalo::Bump;
-use function::Frame;
+use frame::Frame;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What a name stands for.
 #[derive(Clone, Copy)]
 pub enum Meaning<'a> {
     Variable(Variable, Type<'a>),
+    /// An object that this local points to: a variable-length array, or one that the frame could not align.
+    Indirect(Variable, Type<'a>),
     Function(FuncId, Type<'a>),
     Typedef(Type<'a>),
-    Constant(i32, Type<'a>),
+    Constant(i128, Type<'a>),
     /// A name within a prototype.
-    Parameter,
+    Parameter(Type<'a>),
     /// The name was found wanting at this place; its uses stay quiet.
     Broken(Span),
 }
@@ -80,7 +88,6 @@ struct Operand<'a> {
     expr: E<'a>,
     form: Form,
     span: Span,
-    trace: bytes::Trace<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,11 +122,10 @@ pub struct Checker<'a, 'r> {
     pub unit: Unit<'a>,
     /// The function being checked.
     frame: Frame<'a>,
-    /// The values of the `const` integers that start as constants. Locals are the current function's.
-    constants: FxHashMap<Variable, i32>,
+    /// The values of the `const` numbers that start as constants. Locals are the current function's.
+    constants: FxHashMap<Variable, (Type<'a>, E<'a>)>,
     pub lints: Lints,
     pub uses: uses::Uses<'a>,
-    bytes: bytes::Bytes<'a>,
     pub descriptions: describe::Descriptions<'a>,
 }
 
@@ -143,13 +149,15 @@ impl<'a, 'r> Checker<'a, 'r> {
             constants: FxHashMap::default(),
             lints: Lints::default(),
             uses: uses::Uses::default(),
-            bytes: bytes::Bytes::default(),
             descriptions: describe::Descriptions::default(),
         }
     }
 
-    pub fn finish(self) -> Program<'a> {
-        let (types, allocations) = self.descriptions.finish(&self.program.functions);
+    pub fn finish(mut self) -> Program<'a> {
+        for (id, global) in self.program.globals.iter_mut().enumerate() {
+            global.object.is_addressed = self.uses.addressed.contains(&Variable::Global(id));
+        }
+        let (types, allocations) = self.descriptions.finish();
         Program { types, allocations, ..self.program }
     }
 
@@ -184,8 +192,12 @@ impl<'a, 'r> Checker<'a, 'r> {
     }
 
     fn label(&mut self) -> Label {
+        let label = Label(self.program.labels);
         self.program.labels += 1;
-        Label(self.program.labels - 1)
+        if self.frame.regions.depth() > 0 {
+            self.program.regions.insert(label, self.frame.regions.depth());
+        }
+        label
     }
 
     /// Reports the error, if there is one.
@@ -205,9 +217,10 @@ impl<'a, 'r> Checker<'a, 'r> {
     fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         self.unit.names.enter();
         self.unit.tags.enter();
-        let words = self.frame.words;
+        let (words, regions) = (self.frame.words, self.frame.regions.depth());
         let result = check(self);
         self.frame.words = words;
+        self.frame.regions.close_beyond(regions);
         self.unit.tags.leave();
         self.unit.names.leave();
         result
@@ -232,7 +245,9 @@ impl<'a, 'r> Checker<'a, 'r> {
 fn may_repeat<'a>(earlier: Meaning<'a>, later: Meaning<'a>) -> bool {
     match (earlier, later) {
         (Meaning::Broken(_), _) => true,
-        (Meaning::Variable(a, _), Meaning::Variable(b, _)) => a == b,
+        (Meaning::Variable(a, _), Meaning::Variable(b, _)) | (Meaning::Indirect(a, _), Meaning::Indirect(b, _)) => {
+            a == b
+        }
         (Meaning::Function(a, _), Meaning::Function(b, _)) => a == b,
         (Meaning::Typedef(a), Meaning::Typedef(b)) => a.matches(b),
         _ => false,

@@ -1,42 +1,46 @@
 //! Checks binary operators.
 
-use super::convert::wide_literal;
 use super::{Checker, Form, Operand};
 use crate::code::routine::Operation;
 use crate::compiler::Result;
 use crate::compiler::ast::{self, BinaryOp};
 use crate::compiler::lint;
-use crate::compiler::tree::{E, Op};
+use crate::compiler::tree::{E, Kind, Op};
 use crate::compiler::types::Type;
 use crate::diagnostic::{Diagnostic, Span};
+use mcjit_runtime::operator::Kind as Does;
 
-/// Returns the type that arithmetic on two integers is done in.
-pub(super) fn common_type<'a>(a: Type<'a>, b: Type<'a>) -> Type<'a> {
-    Type::word(a.is_long() || b.is_long(), a.is_unsigned() || b.is_unsigned())
+/// Returns the machine's operator for signed and for unsigned operands. `!=` has those of `==`.
+fn operators(op: BinaryOp) -> [Does; 2] {
+    match op {
+        BinaryOp::BitOr => [Does::Or; 2],
+        BinaryOp::BitXor => [Does::Xor; 2],
+        BinaryOp::BitAnd => [Does::And; 2],
+        BinaryOp::Shl => [Does::Shl; 2],
+        BinaryOp::Shr => [Does::Shr, Does::UShr],
+        BinaryOp::Eq | BinaryOp::Ne => [Does::Eq; 2],
+        BinaryOp::Lt => [Does::Lt, Does::ULt],
+        BinaryOp::Le => [Does::Le, Does::ULe],
+        BinaryOp::Gt => [Does::Gt, Does::UGt],
+        BinaryOp::Ge => [Does::Ge, Does::UGe],
+        BinaryOp::Add => [Does::Add; 2],
+        BinaryOp::Sub => [Does::Sub; 2],
+        BinaryOp::Mul => [Does::Mul; 2],
+        BinaryOp::Div => [Does::Div, Does::UDiv],
+        BinaryOp::Rem => [Does::Rem, Does::URem],
+        BinaryOp::Comma | BinaryOp::And | BinaryOp::Or => unreachable!("`{}` is not arithmetic", op.symbol()),
+    }
 }
 
-fn lowered(op: BinaryOp, is_unsigned: bool) -> Op {
+/// Returns what micro-C calls for a bit operation.
+fn routine(op: BinaryOp) -> Option<Operation> {
     match op {
-        BinaryOp::BitOr => Op::Routine(Operation::Or),
-        BinaryOp::BitXor => Op::Routine(Operation::Xor),
-        BinaryOp::BitAnd => Op::Routine(Operation::And),
-        BinaryOp::Shl => Op::Routine(Operation::Shl),
-        BinaryOp::Shr if is_unsigned => Op::Routine(Operation::UnsignedShr),
-        BinaryOp::Shr => Op::Routine(Operation::Shr),
-        BinaryOp::Div if is_unsigned => Op::Routine(Operation::UnsignedDiv),
-        BinaryOp::Rem if is_unsigned => Op::Routine(Operation::UnsignedRem),
-        BinaryOp::Eq => Op::Eq,
-        BinaryOp::Ne => Op::Ne,
-        BinaryOp::Lt => Op::Lt,
-        BinaryOp::Le => Op::Le,
-        BinaryOp::Gt => Op::Gt,
-        BinaryOp::Ge => Op::Ge,
-        BinaryOp::Add => Op::Add,
-        BinaryOp::Sub => Op::Sub,
-        BinaryOp::Mul => Op::Mul,
-        BinaryOp::Div => Op::Div,
-        BinaryOp::Rem => Op::Mod,
-        BinaryOp::Comma | BinaryOp::And | BinaryOp::Or => unreachable!("`{}` is not arithmetic", op.symbol()),
+        BinaryOp::BitOr => Some(Operation::Or),
+        BinaryOp::BitXor => Some(Operation::Xor),
+        BinaryOp::BitAnd => Some(Operation::And),
+        BinaryOp::Shl => Some(Operation::Shl),
+        BinaryOp::Shr => Some(Operation::Shr),
+        _ => None,
     }
 }
 
@@ -52,13 +56,12 @@ impl<'a> Checker<'a, '_> {
         self.warn(lint::chained_comparison(op, left, span));
         match op {
             BinaryOp::Comma => {
-                let (first, second) = (self.value_or_void(left)?, self.value_or_void(right)?);
-                Ok(Operand::value(second.ty, build.then(first.expr, second.expr), span).traced(second.trace.derived()))
+                let (first, second) = (self.effect(left)?, self.value_or_void(right)?);
+                Ok(Operand::value(second.ty, build.then(first, second.expr), span))
             }
             BinaryOp::And | BinaryOp::Or => {
-                let first = self.scalar(left)?.expr;
-                self.forget_overlays();
-                let mut second = self.guarded(first, op == BinaryOp::And, |checker| checker.scalar(right))?.expr;
+                let first = self.condition(left)?;
+                let mut second = self.guarded(first, op == BinaryOp::And, |checker| checker.condition(right))?;
                 if self.language.has_boolean_logic() {
                     second = build.truth(second);
                 }
@@ -68,22 +71,8 @@ impl<'a> Checker<'a, '_> {
                     span,
                 ))
             }
-            _ if op.is_comparison()
-                && let Some(literal) = wide_literal(left) =>
-            {
-                let right = self.value(right)?;
-                let left =
-                    if is_in_range(literal, right.ty) { self.value_for(left, right.ty)? } else { self.value(left)? };
-                self.arithmetic(op, left, right, span)
-            }
             _ => {
-                let left = self.value(left)?;
-                let right = match wide_literal(right) {
-                    Some(literal) if op.is_comparison() && is_in_range(literal, left.ty) => {
-                        self.value_for(right, left.ty)?
-                    }
-                    _ => self.value(right)?,
-                };
+                let (left, right) = (self.value(left)?, self.value(right)?);
                 self.arithmetic(op, left, right, span)
             }
         }
@@ -97,67 +86,76 @@ impl<'a> Checker<'a, '_> {
         right: Operand<'a>,
         span: Span,
     ) -> Result<Operand<'a>> {
-        self.warn_if_evaluated(lint::division_by_zero(op, right.expr, span));
-        let result = self.lower_arithmetic(op, left, right, span)?;
-        Ok(result.traced(self.arithmetic_trace(op, left, right, span)))
-    }
-
-    fn lower_arithmetic(
-        &mut self,
-        op: BinaryOp,
-        left: Operand<'a>,
-        right: Operand<'a>,
-        span: Span,
-    ) -> Result<Operand<'a>> {
-        let build = self.at(span);
-        let (a, b) = (left.expr, right.expr);
-        let plain = |ty| Operand::value(ty, build.binary(lowered(op, false), a, b), span);
-        if left.ty.is_integer() && right.ty.is_integer() {
-            let ty = if matches!(op, BinaryOp::Shl | BinaryOp::Shr) {
-                left.ty.promoted()
-            } else {
-                common_type(left.ty, right.ty)
-            };
-            // Moving both operands by half the range turns unsigned order into signed order.
-            let orders = ty.is_unsigned() && op.is_comparison() && !matches!(op, BinaryOp::Eq | BinaryOp::Ne);
-            let [a, b] =
-                [a, b].map(|operand| if orders { build.with_constant(Op::Add, operand, i32::MIN) } else { operand });
-            let result = if op.is_comparison() { Type::int() } else { ty };
-            let mut expr = build.binary(lowered(op, ty.is_unsigned()), a, b);
-            if result.is_long() && !result.is_unsigned() {
-                expr = self.long_arithmetic(op, [a, b], expr);
-            }
-            return Ok(Operand::value(result, expr, span));
+        let takes_floats =
+            op.is_comparison() || matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Div);
+        if [left, right].iter().all(|operand| operand.ty.is_integer() || (operand.ty.is_floating() && takes_floats)) {
+            return Ok(self.on_numbers(op, left, right, span));
         }
+        // C orders addresses as unsigned numbers.
+        let word = if self.language.is_typed() { Type::unsigned() } else { Type::int() };
+        let plain = |checker: &mut Self| {
+            let (a, b) = (checker.cast_to(left, word), checker.cast_to(right, word));
+            Operand::value(Type::int(), checker.lowered(op, word, a, b, span), span)
+        };
         let is_equality = matches!(op, BinaryOp::Eq | BinaryOp::Ne);
         let is_null = |operand: Operand<'a>| operand.form == Form::Null || (operand.is_null() && is_equality);
         match (op, left.ty.pointee(), right.ty.pointee()) {
+            (BinaryOp::Add | BinaryOp::Sub, Some(_), None) if !self.language.is_typed() => {
+                Ok(Operand { ty: left.ty, ..plain(self) })
+            }
+            (BinaryOp::Add, None, Some(_)) if !self.language.is_typed() => Ok(Operand { ty: right.ty, ..plain(self) }),
+            (BinaryOp::Sub, Some(_), Some(_)) if !self.language.is_typed() => Ok(plain(self)),
             (BinaryOp::Add | BinaryOp::Sub, Some(pointee), None) if right.ty.is_integer() => {
-                let offset = self.scaled(Op::Mul, right, pointee, span)?;
-                Ok(Operand::value(left.ty, build.binary(lowered(op, false), a, offset.expr), span))
+                self.moved(op, left, pointee, right, span)
             }
-            (BinaryOp::Add, None, Some(pointee)) if left.ty.is_integer() => {
-                let offset = self.scaled(Op::Mul, left, pointee, span)?;
-                // In C the pointer comes first, which is how `--check` tells null from an index of 0.
-                let (a, b) = if self.language.follows_book_schemes() { (offset.expr, b) } else { (b, offset.expr) };
-                Ok(Operand::value(right.ty, build.binary(Op::Add, a, b), span))
-            }
-            (BinaryOp::Sub, Some(first), Some(second)) if first.matches(second) || !self.language.is_typed() => {
-                self.scaled(Op::Div, plain(Type::int()), first, span)
+            // The pointer comes first, which is how `--check` tells null from an index of 0.
+            (BinaryOp::Add, None, Some(pointee)) if left.ty.is_integer() => self.moved(op, right, pointee, left, span),
+            (BinaryOp::Sub, Some(first), Some(second)) if first.matches(second) => {
+                self.distance(left.expr, right.expr, first, span)
             }
             (_, Some(first), Some(second))
                 if op.is_comparison()
                     && self.pointees_agree(first, second)
                     && (is_equality || first.is_void() == second.is_void()) =>
             {
-                Ok(plain(Type::int()))
+                Ok(plain(self))
             }
-            (_, Some(_), _) if op.is_comparison() && is_null(right) => Ok(plain(Type::int())),
-            (_, _, Some(_)) if op.is_comparison() && is_null(left) => Ok(plain(Type::int())),
+            (_, Some(_), _) if op.is_comparison() && is_null(right) => Ok(plain(self)),
+            (_, _, Some(_)) if op.is_comparison() && is_null(left) => Ok(plain(self)),
             _ => {
+                self.warn_if_evaluated(
+                    lint::division_by_zero(op, right.expr, span).filter(|_| !self.language.is_typed()),
+                );
                 self.mistyped(span, format!("`{}` cannot take {} and {}", op.symbol(), left.ty, right.ty))?;
-                Ok(Operand { form: Form::Null, ..plain(Type::int()) })
+                Ok(Operand { form: Form::Null, ..plain(self) })
             }
+        }
+    }
+
+    fn on_numbers(&mut self, op: BinaryOp, left: Operand<'a>, right: Operand<'a>, span: Span) -> Operand<'a> {
+        let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
+        let ty = if is_shift { left.ty.common(left.ty) } else { left.ty.common(right.ty) };
+        let (a, b) = (self.cast_to(left, ty), self.cast_to(right, if is_shift { Type::int() } else { ty }));
+        self.warn_if_evaluated(lint::division_by_zero(op, b, span).filter(|_| ty.is_integer()));
+        let result = if op.is_comparison() { Type::int() } else { ty };
+        if !result.is_long() || result.is_unsigned() {
+            return Operand::value(result, self.lowered(op, ty, a, b, span), span);
+        }
+        let expr = match (op, b.constant()) {
+            // `--check` notices an overflow only in arithmetic.
+            (BinaryOp::Shl, Some(count)) => self.at(span).with_constant(Op::Mul, a, 1_i32.wrapping_shl(count as u32)),
+            _ => self.lowered(op, ty, a, b, span),
+        };
+        Operand::value(result, self.long_arithmetic(op, [a, b], expr), span)
+    }
+
+    /// Applies an operator to values of the type `ty`.
+    pub(super) fn lowered(&self, op: BinaryOp, ty: Type<'a>, a: E<'a>, b: E<'a>, span: Span) -> E<'a> {
+        let build = self.at(span);
+        match (op, routine(op)) {
+            (_, Some(operation)) if !self.language.is_typed() => build.binary(Op::Routine(operation), a, b),
+            (BinaryOp::Ne, _) => build.differs(ty.scalar(), a, b),
+            _ => build.operate(ty.scalar(), operators(op)[usize::from(ty.is_unsigned())], a, b),
         }
     }
 
@@ -180,23 +178,39 @@ impl<'a> Checker<'a, '_> {
         result
     }
 
-    /// Multiplies or divides by the size of what a pointer points to.
-    fn scaled(&self, op: Op, count: Operand<'a>, pointee: Type<'a>, span: Span) -> Result<Operand<'a>> {
-        // As in gcc, a `void *` moves like a `char *`.
-        if !self.language.is_typed() || pointee.is_void() {
-            return Ok(count);
-        }
-        let no_size = || Diagnostic::error(span, format!("arithmetic on a pointer to {pointee}, which has no size"));
-        let size = pointee.size().filter(|&size| size > 0).ok_or_else(no_size)?;
-        Ok(Operand { expr: self.at(span).with_constant(op, count.expr, size), ..count })
+    /// Moves a pointer of C up or down by `count` elements.
+    fn moved(
+        &mut self,
+        op: BinaryOp,
+        pointer: Operand<'a>,
+        pointee: Type<'a>,
+        count: Operand<'a>,
+        span: Span,
+    ) -> Result<Operand<'a>> {
+        let (build, stride, count) = (self.at(span), self.stride(pointee, span)?, self.cast_to(count, Type::int()));
+        let expr = match (op, stride.constant()) {
+            (BinaryOp::Add, Some(size)) => build.element(pointer.expr, count, size),
+            _ => self.lowered(op, Type::int(), pointer.expr, build.binary(Op::Mul, count, stride), span),
+        };
+        Ok(Operand::value(pointer.ty, expr, span))
     }
-}
 
-/// Tells whether comparing with a `long long` literal is the same as comparing in the type `ty`.
-fn is_in_range((value, is_unsigned): (i128, bool), ty: Type<'_>) -> bool {
-    if ty.is_unsigned() {
-        u32::try_from(value).is_ok()
-    } else {
-        ty.is_integer() && !is_unsigned && i32::try_from(value).is_ok()
+    fn distance(&mut self, to: E<'a>, from: E<'a>, pointee: Type<'a>, span: Span) -> Result<Operand<'a>> {
+        let (build, stride) = (self.at(span), self.stride(pointee, span)?);
+        if stride.constant() == Some(0) {
+            return Err(Diagnostic::error(span, format!("{pointee} is empty, so pointers to it have no distance")));
+        }
+        let ((first, end), (second, start)) = (to.base_and_offset(), from.base_and_offset());
+        let bytes = match (first.kind, second.kind) {
+            (Kind::Address(a), Kind::Address(b)) if a == b => build.constant(end.wrapping_sub(start)),
+            _ => build.binary(Op::Sub, to, from),
+        };
+        Ok(Operand::value(Type::int(), build.binary(Op::Div, bytes, stride), span))
+    }
+
+    /// Returns the number of bytes from one element to the next. As in gcc, a `void *` moves like a `char *`.
+    fn stride(&self, pointee: Type<'a>, span: Span) -> Result<E<'a>> {
+        let size = if pointee.is_void() { Some(self.at(span).constant(1)) } else { self.size(pointee, span) };
+        size.ok_or_else(|| Diagnostic::error(span, format!("arithmetic on a pointer to {pointee}, which has no size")))
     }
 }

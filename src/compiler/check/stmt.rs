@@ -1,10 +1,10 @@
 //! Checks statements, and lowers loops to labels and jumps.
 
-use super::function::Exit;
+use super::frame::{Exit, Target};
 use super::{Checker, Operand};
-use crate::code::symbolic::Label;
-use crate::compiler::ast::{self, Base, Declaration, Name, StmtKind as Syntax, Storage};
-use crate::compiler::tree::{E, Stmt, StmtKind};
+use crate::compiler::ast::{self, Base, BinaryOp, Declaration, ExprKind, Name, StmtKind as Syntax, Storage};
+use crate::compiler::tree::{E, Kind, Stmt, StmtKind};
+use crate::compiler::types::Type;
 use crate::compiler::{Result, lint, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -35,23 +35,18 @@ impl<'a> Checker<'a, '_> {
 
     fn try_stmt(&mut self, stmt: &'a ast::Stmt<'a>) -> Result<Stmt<'a>> {
         let (span, build) = (stmt.span, self.at(stmt.span));
-        if matches!(stmt.kind, Syntax::Case(_) | Syntax::Label(_) | Syntax::Break | Syntax::Continue) {
-            self.forget_overlays();
-        }
+        self.frame.start_statement();
         Ok(match stmt.kind {
             Syntax::Empty => build.sequence(&[]),
-            Syntax::Expr(expr) => build.effect(self.discarded(expr)?.expr),
+            Syntax::Expr(expr) => build.effect(self.discarded(expr)?),
             Syntax::Declaration(_) => self.block(std::slice::from_ref(stmt), span),
             Syntax::Block(items, end) => self.block(items, end),
             Syntax::If(test, yes, no) => {
                 let test = self.test(test);
-                self.forget_overlays();
                 let before = self.frame.is_reachable;
                 let yes = self.guarded(test, true, |checker| checker.stmt(yes));
-                self.forget_overlays();
                 let after_yes = std::mem::replace(&mut self.frame.is_reachable, before && test.truth() != Some(true));
                 let no = no.map_or(build.block(&[]), |no| self.guarded(test, false, |checker| checker.stmt(no)));
-                self.forget_overlays();
                 self.frame.is_reachable |= after_yes;
                 build.stmt(StmtKind::If(test, self.arena.alloc(yes), self.arena.alloc(no)))
             }
@@ -63,18 +58,23 @@ impl<'a> Checker<'a, '_> {
             Syntax::Switch(value, body) => self.scoped(|checker| checker.switch(value, body, span))?,
             Syntax::Case(value) => self.case(value, span)?,
             Syntax::Label(name) => {
-                let (label, first, was_defined) = self.named_label(name);
-                if was_defined {
+                let Target { label, span: first, is_defined, .. } = self.named_label(name);
+                if is_defined {
                     return Err(Diagnostic::error(span, format!("the label `{}` is defined twice", name.text))
                         .related(first, "first defined here"));
                 }
-                self.frame.labels.insert(name.text, (label, span, true));
+                self.frame.labels.insert(
+                    name.text,
+                    Target { label, span, is_defined: true, region: self.frame.regions.innermost() },
+                );
+                self.program.regions.insert(label, self.frame.regions.depth());
                 self.frame.is_reachable = true;
                 build.stmt(StmtKind::Label(label))
             }
             Syntax::Goto(name) => {
                 self.frame.is_reachable = false;
-                build.stmt(StmtKind::Goto(0, self.named_label(name).0))
+                self.frame.regions.gotos.push((name.text, span));
+                build.stmt(StmtKind::Goto(0, self.named_label(name).label))
             }
             Syntax::Break | Syntax::Continue => self.leave(matches!(stmt.kind, Syntax::Break), span)?,
             Syntax::Return(value) => {
@@ -88,19 +88,50 @@ impl<'a> Checker<'a, '_> {
     /// Checks a condition. An error in it does not hide those in the statement's body.
     fn test(&mut self, test: Expr<'a>) -> E<'a> {
         self.warn(lint::assignment_as_condition(test, |name| self.is_unset(name)));
-        let result = self.scalar(test);
-        self.noted(result).map_or(self.at(test.span).constant(1), |operand| operand.expr)
+        let result = self.condition(test);
+        self.noted(result).unwrap_or(self.at(test.span).constant(1))
     }
 
     /// Checks an expression that is evaluated only for its effect.
-    fn discarded(&mut self, expr: Expr<'a>) -> Result<Operand<'a>> {
+    fn discarded(&mut self, expr: Expr<'a>) -> Result<E<'a>> {
         self.warn(lint::unused_result(expr));
-        self.value_or_void(expr)
+        match expr.kind {
+            ExprKind::Binary(BinaryOp::Comma, left, right) => {
+                Ok(self.at(expr.span).then(self.effect(left)?, self.effect(right)?))
+            }
+            _ => self.effect(expr),
+        }
     }
 
-    fn named_label(&mut self, name: Name<'a>) -> (Label, Span, bool) {
+    /// Checks `({ … })`, which has the value of its last statement if that is an expression.
+    pub(super) fn statement_expression(&mut self, items: &'a [ast::Stmt<'a>], span: Span) -> Result<Operand<'a>> {
+        if self.unit.names.is_outermost() || self.frame.in_prototype {
+            return Err(Diagnostic::error(span, "a statement expression must stand in the body of a function"));
+        }
+        let (build, mut code) = (self.at(span), Vec::new());
+        self.frame.statement_expressions += 1;
+        let value = self.scoped(|checker| {
+            checker.frame.regions.open(None);
+            if let [before @ .., ast::Stmt { kind: Syntax::Expr(last), .. }] = items {
+                checker.items(before, &mut code);
+                return checker.value_or_void(last);
+            }
+            checker.items(items, &mut code);
+            Ok(Operand::value(Type::void(), build.constant(0), span))
+        });
+        self.frame.statement_expressions -= 1;
+        let value = value?;
+        Ok(Operand::value(value.ty, build.node(Kind::Block(self.arena.alloc_slice_copy(&code), value.expr)), span))
+    }
+
+    fn named_label(&mut self, name: Name<'a>) -> Target {
         let fresh = self.label();
-        *self.frame.labels.entry(name.text).or_insert((fresh, name.span, false))
+        *self.frame.labels.entry(name.text).or_insert(Target {
+            label: fresh,
+            span: name.span,
+            is_defined: false,
+            region: None,
+        })
     }
 
     pub(super) fn exit(&mut self) -> Exit {
@@ -174,7 +205,7 @@ impl<'a> Checker<'a, '_> {
         let label = |label| build.stmt(StmtKind::Label(label));
         let mut code = Vec::from_iter(early.map(|_| build.stmt(StmtKind::Goto(0, bottom))));
         code.extend([label(top), body, label(next.label)]);
-        code.extend(step.map(|step| self.at(step.span).effect(step.expr)));
+        code.extend(step.map(|step| self.at(step.span).effect(step)));
         let back = test
             .map_or(build.stmt(StmtKind::Goto(0, top)), |test| self.at(test.span).stmt(StmtKind::Branch(test, top)));
         code.extend([label(bottom), back, label(done.label)]);
@@ -195,15 +226,18 @@ impl<'a> Checker<'a, '_> {
             if !operand.ty.is_void() && (self.language.is_typed() || name != "main") {
                 self.mistyped(value.span, format!("`{name}` is `void`, but returns a value"))?;
             }
-            return Ok(Some(operand.expr));
+            return Ok(Some(self.as_void(operand.expr)));
         }
-        let value = self.value_for(value, result)?;
+        let value = self.value(value)?;
         self.warn_if_evaluated(lint::pointer_to_local(value.expr, value.ty, value.span, &self.frame.locals));
-        self.note_result(value, result);
         let value = self.convert(value, result)?;
-        Ok(Some(match self.frame.result_pointer.zip(result.size()) {
-            Some((pointer, size)) => self.copy(self.at(span).read(pointer), value, size, span),
+        Ok(Some(match self.frame.result_pointer {
+            Some(pointer) => self.write(result, self.at(span).read(pointer), value, span),
             None => value,
         }))
     }
+}
+
+pub(super) fn enters_region(span: Span) -> Box<Diagnostic> {
+    Diagnostic::error(span, "this jumps into the scope of a variable-length array, or into a statement expression")
 }

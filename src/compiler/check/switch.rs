@@ -1,21 +1,25 @@
 //! Checks `switch`. Its value is kept in a nameless local, so it is evaluated once.
 
-use super::convert::wide_literal;
-use super::declare::placeholder;
+use super::stmt::enters_region;
 use super::{Checker, Operand};
 use crate::code::symbolic::Label;
 use crate::compiler::Result;
-use crate::compiler::ast::{self, Name, StmtKind as Syntax};
+use crate::compiler::ast::{self, StmtKind as Syntax};
+use crate::compiler::build::low_mask;
 use crate::compiler::lint::closing_break;
-use crate::compiler::tree::{Stmt, StmtKind, Variable};
+use crate::compiler::tree::{Case, Object, Stmt, StmtKind, Variable};
 use crate::compiler::types::Type;
 use crate::diagnostic::{Diagnostic, Span};
 use std::collections::BTreeMap;
 
-/// The cases found so far in a `switch`. `default` has no value.
+/// The cases found so far in a `switch`.
 pub struct Switch<'a> {
     ty: Type<'a>,
-    cases: BTreeMap<Option<i32>, (Label, Span)>,
+    /// By their least values.
+    cases: BTreeMap<i64, (Case, Span)>,
+    default: Option<(Label, Span)>,
+    /// The number of regions around it.
+    regions: usize,
 }
 
 impl<'a> Checker<'a, '_> {
@@ -24,23 +28,28 @@ impl<'a> Checker<'a, '_> {
         // An error in the value does not hide those in the cases.
         let value = self.value(value).and_then(|value| self.require_integer(value).map(|()| value));
         let value = self.noted(value).unwrap_or(Operand::value(Type::int(), build.constant(0), span));
-        let local = self.frame.add_local(placeholder(Name { text: "", span }));
+        let local = self.frame.add_local(Object::holding(value.expr));
         let mut code = vec![match self.allocate(local, span)? {
             true => build.stmt(StmtKind::Declare(local, Some(value.expr))),
-            false => build.effect(build.store(build.address(Variable::Local(local)), value.expr)),
+            false => build.effect(build.write(Variable::Local(local), value.expr)),
         }];
         let done = self.exit();
         self.frame.breaks.push(done);
-        self.frame.switches.push(Switch { ty: value.ty, cases: BTreeMap::new() });
+        self.frame.switches.push(Switch {
+            ty: value.ty.promoted(),
+            cases: BTreeMap::new(),
+            default: None,
+            regions: self.frame.regions.depth(),
+        });
         let before = std::mem::take(&mut self.frame.is_reachable);
         let body = if self.language.falls_through() { Ok(self.falling_cases(body)) } else { self.separate_cases(body) };
         let breaks = self.frame.breaks.pop().is_some_and(|exit| exit.is_used);
-        let mut cases = self.frame.switches.pop().map(|switch| switch.cases).unwrap_or_default();
-        let default = cases.remove(&None).map(|(label, _)| label);
+        let (cases, default) =
+            self.frame.switches.pop().map(|switch| (switch.cases, switch.default)).unwrap_or_default();
+        let default = default.map(|(label, _)| label);
         self.frame.is_reachable |= breaks || (before && default.is_none());
-        let cases =
-            self.arena.alloc_slice_fill_iter(cases.into_iter().map(|(value, (label, _))| (value.unwrap_or(0), label)));
-        let value = build.read(Variable::Local(local));
+        let cases = self.arena.alloc_slice_fill_iter(cases.into_values().map(|(case, _)| case));
+        let value = build.load(value.expr.width(), build.address(Variable::Local(local)));
         code.extend([
             build.stmt(StmtKind::Switch { value, cases, default: default.unwrap_or(done.label) }),
             body?,
@@ -67,7 +76,7 @@ impl<'a> Checker<'a, '_> {
         let mut arms = items.chunk_by(|_, next| !is_case(next)).peekable();
         let a_break = arms.clone().find_map(|arm| closing_break(&arm[1..]));
         while let Some([label, stmts @ ..]) = arms.next() {
-            let Syntax::Case(value) = label.kind else {
+            let Syntax::Case(values) = label.kind else {
                 return Err(Diagnostic::error(label.span, "expected `case` or `default`"));
             };
             if stmts.is_empty() && arms.peek().is_some() {
@@ -75,7 +84,7 @@ impl<'a> Checker<'a, '_> {
                     Diagnostic::warning(label.span, "this case does nothing: cases do not fall through in micro-C");
                 self.report.add(warning.hint("repeat the statements, or write `break;` if nothing is meant"));
             }
-            let entry = self.add_case(value, label.span);
+            let entry = self.add_case(values, label.span);
             code.extend(self.noted(entry));
             code.push(self.block(stmts, label.span));
             if let Some(a_break) = a_break.filter(|_| self.frame.is_reachable && arms.peek().is_some()) {
@@ -88,28 +97,53 @@ impl<'a> Checker<'a, '_> {
         Ok(self.at(end).sequence(&code))
     }
 
-    pub(super) fn case(&mut self, value: Option<&'a ast::Expr<'a>>, span: Span) -> Result<Stmt<'a>> {
+    pub(super) fn case(&mut self, values: &[&'a ast::Expr<'a>], span: Span) -> Result<Stmt<'a>> {
         if !self.language.falls_through() {
             return Err(Diagnostic::error(span, "a case must stand directly in a `switch`"));
         }
-        self.add_case(value, span)
+        self.add_case(values, span)
     }
 
-    fn add_case(&mut self, value: Option<&'a ast::Expr<'a>>, span: Span) -> Result<Stmt<'a>> {
-        let ty =
-            self.frame.switches.last().ok_or_else(|| Diagnostic::error(span, "a case must stand in a `switch`"))?.ty;
-        let key = match value {
-            Some(value) if wide_literal(value).is_some() => self.value_for(value, ty.promoted())?.expr.constant(),
-            Some(value) => Some(self.integer_constant(value)?),
-            None => None,
-        };
-        let (label, span) = (self.label(), value.map_or(span, |value| value.span));
+    fn add_case(&mut self, values: &[&'a ast::Expr<'a>], span: Span) -> Result<Stmt<'a>> {
+        let outside = || Diagnostic::error(span, "a case must stand in a `switch`");
+        let &Switch { ty, regions, .. } = self.frame.switches.last().ok_or_else(outside)?;
+        if regions != self.frame.regions.depth() {
+            return Err(enters_region(span));
+        }
+        let ranges = self.ranges(values, ty)?;
+        let (label, span) = (self.label(), values.first().map_or(span, |value| value.span));
         self.frame.is_reachable = true;
-        match self.frame.switches.last_mut().and_then(|switch| switch.cases.insert(key, (label, span))) {
-            Some((_, first)) => {
+        let switch = self.frame.switches.last_mut().ok_or_else(outside)?;
+        let mut earlier =
+            if values.is_empty() { switch.default.replace((label, span)).map(|(_, first)| first) } else { None };
+        for (low, high) in ranges {
+            match switch.cases.range(..=high).next_back() {
+                Some((_, &(other, first))) if other.high >= low => earlier = Some(first),
+                _ => _ = switch.cases.insert(low, (Case { low, high, label }, span)),
+            }
+        }
+        match earlier {
+            Some(first) => {
                 Err(Diagnostic::error(span, "this case is in the `switch` twice").related(first, "first here"))
             }
             None => Ok(self.at(span).stmt(StmtKind::Label(label))),
         }
+    }
+
+    /// Returns the values of a case as ranges of signed numbers, of which an unsigned range may need two.
+    fn ranges(&mut self, values: &[&'a ast::Expr<'a>], ty: Type<'a>) -> Result<Vec<(i64, i64)>> {
+        let spare = if ty.is_wide() { 0 } else { 32 };
+        let mut ends = Vec::new();
+        for value in values {
+            ends.push((self.integer_constant(value)? as i64) << spare >> spare);
+        }
+        let most = low_mask(63 - spare) as i64;
+        Ok(match ends[..] {
+            [value] => vec![(value, value)],
+            [low, high] if ty.is_unsigned() && low >= 0 && high < 0 => vec![(low, most), (!most, high)],
+            [low, high] if ty.is_unsigned() && low < 0 && high >= 0 => Vec::new(),
+            [low, high] if low <= high => vec![(low, high)],
+            _ => Vec::new(),
+        })
     }
 }

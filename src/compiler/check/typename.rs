@@ -1,11 +1,12 @@
 //! Works out the types that specifiers and declarators describe.
 
 use super::{Checker, Meaning, Symbol, already_reported};
-use crate::compiler::ast::{self, Base, Declarator, IntType, Layer, Member, Name, Params, Specifiers, TypeName};
-use crate::compiler::types::{Enumeration, Field, Layout, Record, Shape, Signature, Type};
-use crate::compiler::{MAX_NESTING, MAX_OBJECT_WORDS, Result, with_stack};
+use crate::compiler::ast::{
+    self, Attributes, Base, Declarator, IntType, Layer, Member, Name, Params, Specifiers, TypeName,
+};
+use crate::compiler::types::{Enumeration, Record, Shape, Signature, Type};
+use crate::compiler::{MAX_NESTING, MAX_OBJECT_BYTES, MAX_OBJECT_WORDS, Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
 use std::cell::Cell;
 
 impl<'a> Checker<'a, '_> {
@@ -20,16 +21,17 @@ impl<'a> Checker<'a, '_> {
             Base::Void => Type::void(),
             Base::Integer(int) if self.language.is_typed() => Type::of(Shape::Int(int)),
             Base::Integer(_) | Base::ImplicitInt => Type::int(),
-            Base::Unsupported(name) => Type::of(Shape::Unsupported(name)),
+            Base::Floating(float) => Type::floating(float),
+            Base::Typeof(operand) => with_stack(|| self.type_of(operand))?,
             Base::Named(name) => match self.unit.names.get(name.text) {
                 Some(Symbol { meaning: Meaning::Typedef(ty), .. }) => ty,
                 Some(Symbol { meaning: Meaning::Broken(span), .. }) => return Err(already_reported(span)),
                 _ => return Err(Diagnostic::error(name.span, format!("`{}` is not a type", name.text))),
             },
-            Base::Record { is_union, tag, members } => {
-                with_stack(|| self.record(is_union, tag, members, stands_alone))?
-            }
-            Base::Enum { tag, constants } => self.enumeration(tag, constants)?,
+            Base::Record { is_union, tag, members, attributes, pack } => with_stack(|| {
+                self.record(is_union, tag, members.map(|members| (members, attributes, pack)), stands_alone)
+            })?,
+            Base::Enum { tag, constants, is_packed } => self.enumeration(tag, constants, is_packed)?,
         };
         Ok(ty.qualified(specifiers.is_const))
     }
@@ -39,20 +41,28 @@ impl<'a> Checker<'a, '_> {
         for layer in declarator.layers.iter().rev() {
             ty = match *layer {
                 Layer::Pointer { is_const } => ty.pointer(self.arena).qualified(is_const),
-                Layer::Array(_) if self.language.is_typed() && ty.size().is_none() => {
+                Layer::Array(_) | Layer::ArrayOfAnyLength
+                    if self.language.is_typed() && ty.size().is_none() && !ty.is_variable_array() =>
+                {
                     return Err(error(format!("an array cannot hold {ty}, which has no size")));
                 }
-                Layer::Array(len) => {
-                    let len = len.map(|len| self.array_length(len)).transpose()?;
-                    if i64::from(len.unwrap_or(0)) * i64::from(ty.size().unwrap_or(1)) > MAX_OBJECT_WORDS.into() {
-                        return Err(too_large(declarator.span));
-                    }
-                    Type::of(Shape::Array(self.arena.alloc(ty), len))
+                Layer::Array(None) => Type::of(Shape::Array(self.arena.alloc(ty), None)),
+                Layer::Array(Some(len)) => self.array(ty, len, declarator.span)?,
+                Layer::ArrayOfAnyLength if self.frame.in_prototype => {
+                    Type::of(Shape::VariableArray(self.arena.alloc(ty), None))
                 }
-                Layer::Function(_) if matches!(ty.shape, Shape::Array(..) | Shape::Function(_)) => {
+                Layer::ArrayOfAnyLength => return Err(error("only a prototype may have `[*]`".to_owned())),
+                Layer::Function(_)
+                    if matches!(ty.shape, Shape::Array(..) | Shape::VariableArray(..) | Shape::Function(_)) =>
+                {
                     return Err(error(format!("a function cannot return {ty}")));
                 }
-                Layer::Function(params) => with_stack(|| self.scoped(|checker| checker.function_type(ty, params)))?,
+                Layer::Function(params) => {
+                    let outer = std::mem::replace(&mut self.frame.in_prototype, true);
+                    let function = with_stack(|| self.scoped(|checker| checker.function_type(ty, params)));
+                    self.frame.in_prototype = outer;
+                    function?
+                }
             };
             if ty.weight as usize > MAX_NESTING {
                 return Err(error(format!("this type has more than {MAX_NESTING} parts")));
@@ -61,12 +71,22 @@ impl<'a> Checker<'a, '_> {
         Ok(ty)
     }
 
-    fn array_length(&mut self, expr: &'a ast::Expr<'a>) -> Result<i32> {
-        match self.integer_if_constant(expr)? {
-            Some((len @ 0.., _)) => Ok(len),
-            Some(_) => Err(Diagnostic::error(expr.span, "an array cannot have a negative length")),
-            None => Err(Diagnostic::error(expr.span, "variable-length arrays are not supported")
-                .label("this is not a constant")),
+    fn array(&mut self, element: Type<'a>, len: &'a ast::Expr<'a>, span: Span) -> Result<Type<'a>> {
+        let operand = self.folded_integer(len)?;
+        let (size, most) = if self.language.is_typed() {
+            (element.size().unwrap_or(1), MAX_OBJECT_BYTES)
+        } else {
+            (1, MAX_OBJECT_WORDS)
+        };
+        match operand.integer() {
+            Some(..0) => Err(Diagnostic::error(len.span, "an array cannot have a negative length")),
+            Some(len) if len * i128::from(size.max(1)) > most.into() => {
+                Err(if self.language.is_typed() { too_many_bytes(span) } else { too_large(span) })
+            }
+            Some(len) if !element.is_variable_array() => {
+                Ok(Type::of(Shape::Array(self.arena.alloc(element), Some(len as i32))))
+            }
+            _ => self.variable_array(element, operand),
         }
     }
 
@@ -75,13 +95,10 @@ impl<'a> Checker<'a, '_> {
         if let Params::Typed { params, is_variadic } = params {
             let mut types = Vec::new();
             for param in params {
-                let ty = self.type_name(&self.without_length(param))?;
-                if ty.is_void() {
-                    return Err(Diagnostic::error(param.specifiers.span, "a parameter cannot be `void`"));
-                }
-                types.push(self.parameter_type(ty));
+                let ty = self.parameter(param)?;
+                types.push(ty);
                 if let Some(name) = param.declarator.name.filter(|_| self.language.is_typed()) {
-                    self.bind(name, Meaning::Parameter)?;
+                    self.bind(name, Meaning::Parameter(ty))?;
                 }
             }
             signature = Signature { params: Some(self.arena.alloc_slice_copy(&types)), is_variadic, ..signature };
@@ -89,7 +106,15 @@ impl<'a> Checker<'a, '_> {
         Ok(Type::of(Shape::Function(self.arena.alloc(signature))))
     }
 
-    /// The length in a parameter such as `int a[n]` says nothing, so it need not be a constant.
+    pub(super) fn parameter(&mut self, param: &TypeName<'a>) -> Result<Type<'a>> {
+        let ty = self.type_name(&self.without_length(param))?;
+        if ty.is_void() {
+            return Err(Diagnostic::error(param.specifiers.span, "a parameter cannot be `void`"));
+        }
+        Ok(self.parameter_type(ty))
+    }
+
+    /// The length in a parameter such as `int a[n]` says nothing.
     fn without_length(&self, param: &TypeName<'a>) -> TypeName<'a> {
         let mut param = *param;
         if let ([Layer::Array(Some(_)), ..], true) = (param.declarator.layers, self.language.is_typed()) {
@@ -109,10 +134,10 @@ impl<'a> Checker<'a, '_> {
         &mut self,
         is_union: bool,
         tag: Option<Name<'a>>,
-        members: Option<&'a [Member<'a>]>,
+        body: Option<(&'a [Member<'a>], Attributes<'a>, Option<i32>)>,
         stands_alone: bool,
     ) -> Result<Type<'a>> {
-        let declares = members.is_some() || stands_alone;
+        let declares = body.is_some() || stands_alone;
         let tags = &self.unit.tags;
         let known =
             tag.and_then(|tag| Some((tag, if declares { tags.get_here(tag.text)? } else { tags.get(tag.text)? })));
@@ -125,8 +150,8 @@ impl<'a> Checker<'a, '_> {
         if let Some(tag) = tag.filter(|_| known.is_none()) {
             self.unit.tags.bind(tag.text, (ty, tag.span));
         }
-        if let Some(members) = members {
-            let layout = self.layout(is_union, members).inspect_err(|error| {
+        if let Some((members, attributes, pack)) = body {
+            let layout = self.layout(is_union, members, attributes, pack).inspect_err(|error| {
                 // Every use of a broken record would be another error.
                 self.report.add(error.clone());
                 self.report.close();
@@ -139,70 +164,11 @@ impl<'a> Checker<'a, '_> {
         Ok(ty)
     }
 
-    fn layout(&mut self, is_union: bool, members: &'a [Member<'a>]) -> Result<Layout<'a>> {
-        let mut declared = Vec::new();
-        for member in members {
-            let base = self.base_type(&member.specifiers, false)?;
-            match (member.declarators, member.specifiers.base) {
-                ([], Base::Record { tag: None, .. }) => declared.push((None, base, member.specifiers.span)),
-                ([], Base::Record { .. } | Base::Enum { .. }) => {}
-                ([], _) => return Err(Diagnostic::error(member.specifiers.span, "this member has no name")),
-                _ => {}
-            }
-            for (declarator, width) in member.declarators {
-                let mut ty = self.declared_type(base, declarator)?;
-                if let Some(width) = width {
-                    ty = self.bit_field(ty, width, declarator.name.is_some())?;
-                }
-                // A bit-field without a name only moves the others, which have a word each.
-                declared.extend(declarator.name.map(|name| (Some(name.text), ty, declarator.span)));
-            }
-        }
-        let (mut fields, mut names, mut size) = (Vec::new(), FxHashMap::default(), 0);
-        for (index, &(name, ty, span)) in declared.iter().enumerate() {
-            let is_flexible = matches!(ty.shape, Shape::Array(_, None)) && index > 0 && index + 1 == declared.len();
-            let no_size = || Diagnostic::error(span, format!("a member cannot be {ty}, which has no size"));
-            let offset = if is_union { 0 } else { size };
-            size = size.max(offset + ty.size().or(is_flexible.then_some(0)).ok_or_else(no_size)?);
-            if size > MAX_OBJECT_WORDS {
-                return Err(too_large(span));
-            }
-            let inner = ty.layout().filter(|_| name.is_none()).into_iter().flat_map(|layout| layout.names);
-            if let Some(twice) =
-                inner.map(|&(name, _)| name).chain(name).find(|&name| names.insert(name, index).is_some())
-            {
-                return Err(Diagnostic::error(span, format!("there are two members named `{twice}`")));
-            }
-            fields.push(Field { name, ty, offset });
-        }
-        let has_const = fields.iter().any(|field| field.ty.has_const());
-        Ok(Layout {
-            fields: self.arena.alloc_slice_copy(&fields),
-            names: Layout::index_names(self.arena, names),
-            size,
-            has_const,
-            widths: fields.iter().fold(0, |widths, field| widths | field.ty.widths()),
-        })
-    }
-
-    fn bit_field(&mut self, ty: Type<'a>, width: &'a ast::Expr<'a>, is_named: bool) -> Result<Type<'a>> {
-        let (bits, span) = (self.integer_constant(width)?, width.span);
-        let most = match ty.shape {
-            Shape::Int(int) => int.bits() as i32,
-            Shape::Unsupported(_) => return Ok(ty),
-            _ => return Err(Diagnostic::error(span, format!("a bit-field must be an integer, not {ty}"))),
-        };
-        let least = i32::from(is_named);
-        if !(least..=most).contains(&bits) {
-            return Err(Diagnostic::error(span, format!("a bit-field of {ty} has from {least} to {most} bits")));
-        }
-        Ok(Type { width: (bits < 32).then_some(bits as u8), ..ty })
-    }
-
     fn enumeration(
         &mut self,
         tag: Option<Name<'a>>,
         constants: Option<&'a [(Name<'a>, Option<&'a ast::Expr<'a>>)]>,
+        is_packed: bool,
     ) -> Result<Type<'a>> {
         let Some(constants) = constants else {
             return match tag.and_then(|tag| Some((tag, self.unit.tags.get(tag.text)?))) {
@@ -210,17 +176,16 @@ impl<'a> Checker<'a, '_> {
                 found => Ok(found.map_or(Type::unsigned(), |(_, (ty, _))| ty)),
             };
         };
-        // As in gcc, the type is unsigned unless a constant is negative.
-        let (mut next, mut int) = (0, IntType::Unsigned);
-        let mut values = Vec::new();
+        let (mut next, mut least, mut most, mut values) = (0, 0, 0, Vec::new());
         for &(name, value) in constants {
-            let (value, ty) = value.map_or(Ok((next, Type::int())), |value| self.typed_constant(value))?;
-            // As in gcc, a constant that no `int` can hold is unsigned.
-            let is_large = value < 0 && ty.is_unsigned();
-            self.bind(name, Meaning::Constant(value, if is_large { ty } else { Type::int() }))?;
-            values.push((value, name.text));
-            (next, int) = (value.wrapping_add(1), if value < 0 && !is_large { IntType::Int } else { int });
+            let value = value.map_or(Ok(next), |value| self.integer_constant(value))?;
+            (next, least, most) = (value + 1, least.min(value), most.max(value));
+            // As in gcc, a constant that no `int` can hold has a type that can.
+            let int = if i32::try_from(value).is_ok() { IntType::Int } else { integer_holding(least, most, 32) };
+            self.bind(name, Meaning::Constant(value, Type::integer(int)))?;
+            values.push((value as i32, name.text));
         }
+        let int = integer_holding(least, most, if is_packed { 8 } else { 32 });
         let enumeration = Enumeration { tag: tag.map(|tag| tag.text), constants: self.arena.alloc_slice_copy(&values) };
         let ty = Type { enumeration: Some(self.arena.alloc(enumeration)), ..Type::of(Shape::Int(int)) };
         if let Some(tag) = tag {
@@ -232,6 +197,21 @@ impl<'a> Checker<'a, '_> {
         }
         Ok(ty)
     }
+}
+
+/// Returns the smallest type of at least `bits` bits for an enumeration. As in gcc, it is unsigned if it can be.
+fn integer_holding(least: i128, most: i128, bits: u32) -> IntType {
+    use IntType::*;
+    let holds = |int: &IntType| {
+        let limit = 1 << (int.bits() - u32::from(int.is_signed()));
+        int.bits() >= bits && int.is_signed() == (least < 0) && -limit <= least && most < limit
+    };
+    let types = [SignedChar, UnsignedChar, Short, UnsignedShort, Int, Unsigned, UnsignedLongLong];
+    types.into_iter().find(holds).unwrap_or(LongLong)
+}
+
+pub(super) fn too_many_bytes(span: Span) -> Box<Diagnostic> {
+    Diagnostic::error(span, format!("this type takes more than {MAX_OBJECT_BYTES} bytes"))
 }
 
 fn other_kind_of_tag(tag: Name<'_>, earlier: Span) -> Box<Diagnostic> {

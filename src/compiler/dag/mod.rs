@@ -8,6 +8,8 @@ pub mod share;
 
 use crate::compiler::tree::{E, Expr, Kind, Op, Variable};
 use crate::compiler::with_stack;
+use mcjit_runtime::bytes::Width;
+use mcjit_runtime::operator::Operator;
 use rustc_hash::FxHashMap;
 
 pub type NodeId = usize;
@@ -23,10 +25,12 @@ pub struct Node<'a> {
 
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
-    Const(i32),
+    /// The bits, and whether they make two words.
+    Const(u64, bool),
     Address(Variable),
     /// The address, and the time at which the word may last have changed.
-    Load(NodeId, usize),
+    Load(Width, NodeId, usize),
+    Unary(Operator, NodeId),
     Binary(Op, NodeId, NodeId),
     Not(NodeId),
 }
@@ -49,16 +53,17 @@ impl<'a> Dag<'a> {
         let variable = |address: E<'a>| if let Kind::Address(variable) = address.kind { Some(variable) } else { None };
         let key = match expr.kind {
             _ if operands.iter().any(|&operand| !self.nodes[operand].is_pure) => None,
-            Kind::Const(value) => Some(Key::Const(value)),
+            Kind::Const(value) => Some(Key::Const(value, expr.is_wide)),
             Kind::Address(variable) => Some(Key::Address(variable)),
-            Kind::Load(address) => {
+            Kind::Load(width, address) => {
                 let direct = |variable| self.last_unknown_store.max(self.stores.get(&variable).copied().unwrap_or(0));
-                Some(Key::Load(operands[0], variable(address).map_or(self.last_store, direct)))
+                Some(Key::Load(width, operands[0], variable(address).map_or(self.last_store, direct)))
             }
             Kind::Binary(op @ (Op::Add | Op::Mul | Op::Eq | Op::Ne), ..) => {
                 Some(Key::Binary(op, operands[0].min(operands[1]), operands[0].max(operands[1])))
             }
             Kind::Binary(op, ..) => Some(Key::Binary(op, operands[0], operands[1])),
+            Kind::Unary(operator, _) => Some(Key::Unary(operator, operands[0])),
             Kind::Not(_) => Some(Key::Not(operands[0])),
             _ => None,
         };
@@ -68,11 +73,17 @@ impl<'a> Dag<'a> {
             self.nodes.push(Node { expr, operands, is_pure });
         }
         match expr.kind {
-            Kind::Store(address, _) | Kind::Update(address, _) if let Some(variable) = variable(address) => {
+            Kind::Store(_, address, _) | Kind::Update(_, address, _) if let Some(variable) = variable(address) => {
                 self.last_store += 1;
                 self.stores.insert(variable, self.last_store);
             }
-            Kind::Store(..) | Kind::Update(..) | Kind::Call(..) | Kind::Dispatch(..) | Kind::Host(..) => {
+            Kind::Store(..)
+            | Kind::Update(..)
+            | Kind::Call(..)
+            | Kind::CallPointer(..)
+            | Kind::Bulk(..)
+            | Kind::Block(..)
+            | Kind::Host(..) => {
                 self.last_store += 1;
                 self.last_unknown_store = self.last_store;
             }

@@ -9,6 +9,7 @@
 use super::{Dag, NodeId};
 use crate::compiler::build::Builder;
 use crate::compiler::tree::{E, Kind, Stmt, StmtKind, Variable};
+use mcjit_runtime::bytes::Width;
 
 /// Shared values stay on the stack until their run ends, so runs are kept short.
 pub const LONGEST_RUN: usize = 32;
@@ -20,46 +21,57 @@ const READ_COST: usize = 4;
 /// Tells whether `expr` is small and only computes.
 fn computes(expr: E<'_>, allows: impl Fn(Kind<'_>) -> bool) -> bool {
     let computes = |kind| {
-        matches!(kind, Kind::Const(_) | Kind::Address(_) | Kind::Load(_) | Kind::Binary(..) | Kind::Not(_) | Kind::Old)
+        matches!(
+            kind,
+            Kind::Const(_)
+                | Kind::Address(_)
+                | Kind::Load(..)
+                | Kind::Unary(..)
+                | Kind::Binary(..)
+                | Kind::Not(_)
+                | Kind::Old(_)
+        )
     };
     expr.parts().enumerate().all(|(count, part)| count < LARGEST && computes(part.kind) && allows(part.kind))
 }
 
 fn may_divide_by_zero(kind: Kind<'_>) -> bool {
-    matches!(kind, Kind::Binary(op, _, divisor) if op.divides() && divisor.constant().is_none_or(|value| value == 0))
+    matches!(kind, Kind::Binary(op, _, divisor) if op.divides() && divisor.bits().is_none_or(|value| value == 0))
 }
 
 fn is_indirect_load(kind: Kind<'_>) -> bool {
-    matches!(kind, Kind::Load(address) if !matches!(address.kind, Kind::Address(_)))
+    matches!(kind, Kind::Load(_, address) if !matches!(address.kind, Kind::Address(_)))
 }
 
 /// Tells whether `expr` has no effect, and can fault only with a bad address.
 pub fn is_pure(expr: E<'_>) -> bool {
-    computes(expr, |kind| !matches!(kind, Kind::Old) && !may_divide_by_zero(kind))
+    computes(expr, |kind| !matches!(kind, Kind::Old(_)) && !may_divide_by_zero(kind))
 }
 
 /// Tells whether two expressions are pure and alike.
 pub fn same<'a>(a: E<'a>, b: E<'a>) -> bool {
     let alike = |(a, b): (E<'a>, E<'a>)| match (a.kind, b.kind) {
-        (Kind::Const(a), Kind::Const(b)) => a == b,
+        (Kind::Const(first), Kind::Const(second)) => first == second && a.is_wide == b.is_wide,
         (Kind::Address(a), Kind::Address(b)) => a == b,
         (Kind::Binary(a, ..), Kind::Binary(b, ..)) => a == b,
-        (Kind::Load(_), Kind::Load(_)) | (Kind::Not(_), Kind::Not(_)) => true,
+        (Kind::Unary(a, _), Kind::Unary(b, _)) => a == b,
+        (Kind::Load(a, _), Kind::Load(b, _)) => a == b,
+        (Kind::Not(_), Kind::Not(_)) => true,
         _ => false,
     };
     a.parts().zip(b.parts()).take(LARGEST).all(alike) && is_pure(a)
 }
 
 /// If the first thing that `value` does is to load from `address`, puts `Old` in that place.
-pub fn starting_from<'a>(build: Builder<'a>, address: E<'a>, value: E<'a>) -> Option<E<'a>> {
+pub fn starting_from<'a>(build: Builder<'a>, width: Width, address: E<'a>, value: E<'a>) -> Option<E<'a>> {
     let (mut first, mut spine) = (value, Vec::new());
     while let (Kind::Binary(op, left, right), true) = (first.kind, spine.len() < LARGEST) {
         spine.push((op, right, first));
         first = left;
     }
-    let is_old = matches!(first.kind, Kind::Load(source) if same(source, address));
+    let is_old = matches!(first.kind, Kind::Load(loaded, source) if loaded == width && same(source, address));
     let rebuilt = |left, (op, right, model)| build.like(model, Kind::Binary(op, left, right));
-    is_old.then(|| spine.into_iter().rfold(build.node(Kind::Old), rebuilt))
+    is_old.then(|| spine.into_iter().rfold(build.node(Kind::Old(width)), rebuilt))
 }
 
 /// Tells whether a statement first computes and then stores or prints once. Its computing may be
@@ -67,7 +79,8 @@ pub fn starting_from<'a>(build: Builder<'a>, address: E<'a>, value: E<'a>) -> Op
 pub fn is_simple(stmt: &Stmt<'_>) -> bool {
     let StmtKind::Expr(expr) = stmt.kind else { return false };
     let acts_last = matches!(expr.kind, Kind::Store(..) | Kind::Update(..) | Kind::Print(_) | Kind::PrintChar(_));
-    let reads_target = matches!(expr.kind, Kind::Update(address, _) if is_indirect_load(Kind::Load(address)));
+    let reads_target =
+        matches!(expr.kind, Kind::Update(width, address, _) if is_indirect_load(Kind::Load(width, address)));
     let all_without =
         |fault: fn(Kind<'_>) -> bool| expr.operands().all(|operand| computes(operand, |kind| !fault(kind)));
     acts_last && (all_without(may_divide_by_zero) || (all_without(is_indirect_load) && !reads_target))
@@ -75,7 +88,11 @@ pub fn is_simple(stmt: &Stmt<'_>) -> bool {
 
 /// Returns the statements with each value that is worth it declared as a new local before its first
 /// use, or nothing if there is none.
-pub fn rewrite<'a>(build: Builder<'a>, run: &[Stmt<'a>], new_local: impl FnMut() -> usize) -> Option<Vec<Stmt<'a>>> {
+pub fn rewrite<'a>(
+    build: Builder<'a>,
+    run: &[Stmt<'a>],
+    new_local: impl FnMut(E<'a>) -> usize,
+) -> Option<Vec<Stmt<'a>>> {
     let exprs = run.iter().filter_map(|stmt| if let StmtKind::Expr(expr) = stmt.kind { Some(expr) } else { None });
     let mut dag = Dag::default();
     let roots: Vec<NodeId> = exprs.clone().map(|expr| dag.add(expr)).collect();
@@ -118,26 +135,28 @@ struct Rewriter<'a, F> {
     code: Vec<Stmt<'a>>,
 }
 
-impl<'a, F: FnMut() -> usize> Rewriter<'a, F> {
+impl<'a, F: FnMut(E<'a>) -> usize> Rewriter<'a, F> {
     fn value(&mut self, expr: E<'a>) -> E<'a> {
         let Some(id) = self.dag.node_of(expr).filter(|&id| self.is_shared[id]) else { return self.rebuild(expr) };
         let local = self.locals[id].unwrap_or_else(|| {
-            let (value, local) = (self.rebuild(expr), (self.new_local)());
+            let (value, local) = (self.rebuild(expr), (self.new_local)(expr));
             self.code.push(Stmt { kind: StmtKind::Declare(local, Some(value)), span: expr.span });
             local
         });
         self.locals[id] = Some(local);
-        Builder { span: expr.span, ..self.build }.read(Variable::Local(local))
+        let build = Builder { span: expr.span, ..self.build };
+        build.load(expr.width(), build.address(Variable::Local(local)))
     }
 
     fn rebuild(&mut self, expr: E<'a>) -> E<'a> {
         let kind = match expr.kind {
-            Kind::Load(a) => Kind::Load(self.value(a)),
+            Kind::Load(width, a) => Kind::Load(width, self.value(a)),
+            Kind::Unary(operator, a) => Kind::Unary(operator, self.value(a)),
             Kind::Not(a) => Kind::Not(self.value(a)),
             Kind::Print(a) => Kind::Print(self.value(a)),
             Kind::PrintChar(a) => Kind::PrintChar(self.value(a)),
-            Kind::Store(a, b) => Kind::Store(self.value(a), self.value(b)),
-            Kind::Update(a, b) => Kind::Update(self.value(a), self.value(b)),
+            Kind::Store(width, a, b) => Kind::Store(width, self.value(a), self.value(b)),
+            Kind::Update(width, a, b) => Kind::Update(width, self.value(a), self.value(b)),
             Kind::Binary(op, a, b) => Kind::Binary(op, self.value(a), self.value(b)),
             _ => return expr,
         };

@@ -1,11 +1,9 @@
-//! Generates calls: plain, variadic, and through a function's number.
+//! Generates calls: plain, variadic, and through a pointer.
 
 use super::Generator;
-use crate::code::Instr::*;
-use crate::code::debug::Origin;
+use crate::code::Instr::{self, *};
 use crate::code::symbolic::Label;
-use crate::compiler::tree::{E, FuncId, Object, Variable};
-use crate::diagnostic::Span;
+use crate::compiler::tree::{Body, E, FuncId, Kind, Op, Stmt, StmtKind, Variable};
 
 impl<'a> Generator<'a, '_> {
     /// Returns the label of the function that `id` stands for, and sees that it is generated.
@@ -15,63 +13,87 @@ impl<'a> Generator<'a, '_> {
         Label(self.first_function + id as u32)
     }
 
-    pub(super) fn call(&mut self, id: FuncId, args: &[E<'a>]) {
-        let fixed = self.program.resolve(id).1.filter(|body| body.is_variadic).map(|body| body.params - 1);
-        let label = self.function_label(id);
-        self.call_label(label, args, fixed, None);
-    }
-
-    pub(super) fn dispatch(&mut self, operands: &[E<'a>], fixed: Option<u32>) {
-        let (number, args) = (operands[0], &operands[1..]);
-        let fixed = fixed.map(|fixed| fixed as usize);
-        let fresh = self.new_label();
-        let label = *self.dispatchers.entry(fixed.map_or(args.len(), |fixed| fixed + 1)).or_insert(fresh);
-        self.call_label(label, args, fixed, Some(number));
-    }
-
-    /// The arguments beyond the `fixed` ones become an array, whose address is passed first and
-    /// which is popped from under the result. A function's number is passed last.
-    fn call_label(&mut self, label: Label, args: &[E<'a>], fixed: Option<usize>, number: Option<E<'a>>) {
-        let (args, further) = args.split_at(fixed.unwrap_or(args.len()));
-        further.iter().for_each(|arg| self.expr(arg));
-        let depth = self.depth;
-        match further.len() {
-            0 => fixed.into_iter().for_each(|_| self.emit(Csti(0))),
-            count => self.point_to_elements(count as i32),
-        }
-        args.iter().copied().chain(number).for_each(|arg| self.expr(arg));
-        self.emit(Call(self.depth - depth, label));
-        further.iter().for_each(|_| self.emit_all(&[Swap, IncSp(-1)]));
-    }
-
-    /// Generates the function that takes `arity` arguments and a function's number, and goes on
-    /// in that function. The machine has no indirect call.
-    pub(super) fn dispatcher(&mut self, arity: usize, label: Label) {
-        let program = self.program;
-        let fits = |&id: &FuncId| {
-            program.functions[id].is_address_taken && program.resolve(id).1.is_some_and(|body| body.params == arity)
-        };
-        let targets: Vec<FuncId> = (0..program.functions.len()).filter(fits).collect();
-        let cases: Vec<_> = targets.iter().map(|&id| (id as i32 + 1, self.new_label())).collect();
-        let (unknown, span, start) = (self.new_label(), Span::default(), self.out.items.len());
-        self.out.entries.push(("__dispatch".to_owned(), label, Vec::new()));
-        self.place(label);
-        self.locals = vec![(Object::nameless(span), arity as i32)];
-        self.depth = arity as i32 + 1;
-        self.search(self.at(span).read(Variable::Local(0)), &cases, unknown, (i32::MIN, i32::MAX));
-        for (&id, &(_, case)) in targets.iter().zip(&cases) {
-            self.place(case);
-            let target = self.function_label(id);
-            self.emit_all(&[IncSp(-1), TCall(arity as i32, 0, target)]);
-            self.depth += 1;
-        }
-        // No such function: fault as a read through null does.
-        self.place(unknown);
-        self.emit_all(&[Csti(-1), Ldi, Stop]);
-        for item in &mut self.out.items[start..] {
-            if let crate::code::symbolic::Item::Instr(_, note) = item {
-                note.origin = Origin::default();
+    /// Makes a call, and leaves its result above the further arguments of a variadic function.
+    pub(super) fn call(&mut self, call: E<'a>) {
+        match call.kind {
+            Kind::Call(id, args) => {
+                let body = self.program.resolve(id).1;
+                if let Some(kind) = body.and_then(|body| self.as_instruction(body, args)) {
+                    return self.expr(self.at(call.span).like(call, kind));
+                }
+                let words =
+                    self.arguments(args, body.filter(|body| body.is_variadic).map(|body| body.param_words() - 1));
+                let label = self.function_label(id);
+                self.emit(if call.is_wide { Call2(words, label) } else { Call(words, label) });
             }
+            Kind::CallPointer([args @ .., pointer], fixed) => {
+                let words = self.arguments(args, fixed);
+                self.expr(pointer);
+                self.emit(CallP(words, call.words()));
+            }
+            _ => unreachable!("this is no call"),
+        }
+    }
+
+    /// Pushes the arguments, and returns how many words the callee takes. Those beyond the `fixed` words come first, and
+    /// stay with the caller. The callee's first parameter points to them.
+    fn arguments(&mut self, args: &[E<'a>], fixed: Option<i32>) -> i32 {
+        let ends = args.iter().scan(0, |words, arg| {
+            *words += arg.words();
+            Some(*words)
+        });
+        let (args, further) = args.split_at(ends.take_while(|&end| fixed.is_none_or(|fixed| end <= fixed)).count());
+        let bottom = self.depth;
+        for arg in further {
+            self.expr(arg);
+        }
+        let start = self.depth;
+        if start > bottom {
+            self.frame_escapes = true;
+            self.point_to_elements(start - bottom);
+            self.emit(BytePtr(4 * (start - bottom)));
+        } else if fixed.is_some() {
+            self.emit(Csti(0));
+        }
+        for arg in args {
+            self.expr(arg);
+        }
+        self.depth - start
+    }
+
+    /// Moves the `words` words on top down to `bottom`, over what lies between.
+    pub(super) fn sink(&mut self, words: i32, bottom: i32) {
+        let discard_second: [Instr<Label>; 2] = [Swap, IncSp(-1)];
+        if words == 2 && self.depth > bottom + words {
+            self.emit_all(&[Swap, GetBp, Csti(bottom), Add, Swap, Sti, IncSp(-1)]);
+        }
+        while self.depth > bottom + words {
+            self.emit_all(&discard_second);
+        }
+    }
+
+    /// Many functions of the library, such as `memcpy` and `sqrt`, only apply one instruction to their parameters and
+    /// perhaps to constants. If `body` is such a function, returns what its call comes to.
+    fn as_instruction(&self, body: &Body<'a>, args: &[E<'a>]) -> Option<Kind<'a>> {
+        let (StmtKind::Block([Stmt { kind: StmtKind::Return(Some(result)), .. }]), true) =
+            (body.code.kind, body.in_library)
+        else {
+            return None;
+        };
+        let argument = |(index, operand): (usize, E<'a>)| match (operand.kind, args.get(index)) {
+            (Kind::Const(_), None) => Some(self.at(args.last()?.span).sized(operand.kind, operand.is_wide)),
+            (Kind::Load(width, address), Some(&arg)) if width == arg.width() => {
+                matches!(address.kind, Kind::Address(Variable::Local(id)) if id == index).then_some(arg)
+            }
+            _ => None,
+        };
+        let operands: Vec<_> = result.operands().enumerate().map(argument).collect::<Option<_>>()?;
+        match (result.kind, &operands[..]) {
+            _ if args.len() > operands.len() => None,
+            (Kind::Unary(operator, _), &[a]) => Some(Kind::Unary(operator, a)),
+            (Kind::Binary(op @ Op::Extended(_), ..), &[a, b]) => Some(Kind::Binary(op, a, b)),
+            (Kind::Bulk(bulk, _), _) => Some(Kind::Bulk(bulk, self.arena.alloc_slice_copy(&operands))),
+            _ => None,
         }
     }
 }

@@ -1,26 +1,28 @@
 //! Generates expressions, for their value, their effect, or a jump.
 
 use super::Generator;
-use crate::code::Instr::*;
+use crate::code::Instr::{self, *};
 use crate::code::symbolic::{Item, Label};
+use crate::compiler::build::{pieces, without_narrowing};
 use crate::compiler::dag::share::{is_pure, same, starting_from};
 use crate::compiler::tree::{E, Kind, Op, Variable};
 use crate::compiler::with_stack;
+use mcjit_runtime::bytes::{Bulk, Width};
 
 impl<'a> Generator<'a, '_> {
     /// Pushes the value of `expr`.
     pub(super) fn expr(&mut self, expr: E<'a>) {
         self.frame_escapes |= match expr.kind {
             Kind::Address(variable) => matches!(variable, Variable::Local(_)),
-            Kind::Load(word) => self.is_local_array(word),
+            Kind::Load(_, word) => self.is_local_array(word),
             _ => false,
         };
         self.value(expr);
     }
 
-    /// Tells whether the word at `address` is a local array's, and so points into the frame.
+    /// Tells whether the word at `address` is that of a local array of micro-C, and so points into the frame.
     fn is_local_array(&self, address: E<'a>) -> bool {
-        matches!(address.kind, Kind::Address(local @ Variable::Local(_)) if self.is_array(local))
+        matches!(address.kind, Kind::Address(local @ Variable::Local(_)) if self.object(local).elements().is_some())
     }
 
     /// Pushes an address that is used at once, so it lets no pointer into the frame escape.
@@ -36,36 +38,74 @@ impl<'a> Generator<'a, '_> {
         }
     }
 
-    fn value(&mut self, expr: E<'a>) {
-        let outer = self.origin.span.replace(expr.span);
-        with_stack(|| match expr.kind {
-            Kind::Const(value) => self.emit(Csti(value)),
-            Kind::Address(Variable::Global(id)) => {
+    /// Pushes the address of the word that a variable's name stands for.
+    fn word_address(&mut self, variable: Variable) {
+        match variable {
+            Variable::Global(id) => {
                 self.origin.is_global_address = true;
                 self.emit(Csti(self.addresses[id]));
                 self.origin.is_global_address = false;
             }
-            Kind::Address(Variable::Local(id)) => match self.locals[id].1 {
+            Variable::Local(id) => match self.locals[id].1 {
                 0 if self.optimise => self.emit(GetBp),
                 offset => self.emit_all(&[GetBp, Csti(offset), Add]),
             },
-            Kind::Load(address) if self.is_on_top(address) => self.emit(Dup),
-            Kind::Load(address) => {
-                self.address(address);
-                self.emit(Ldi);
+        }
+    }
+
+    /// Returns the variable that an access is to, if that can go by words.
+    fn slot(&self, width: Width, address: E<'a>) -> Option<Variable> {
+        let Kind::Address(variable) = address.kind else { return None };
+        (!self.program.is_hosted || self.object(variable).is_slot(width)).then_some(variable)
+    }
+
+    /// Pushes the address for an access, and returns the instructions that load and store through it.
+    fn reach(&mut self, width: Width, address: E<'a>) -> [Instr<Label>; 2] {
+        if let Some(variable) = self.slot(width, address) {
+            let outer = self.origin.span.replace(address.span);
+            self.word_address(variable);
+            self.origin.span = outer;
+            return [Ldi, Sti];
+        }
+        self.address(address);
+        if self.program.is_hosted { [Ldp(width as i32), Stp(width as i32)] } else { [Ldi, Sti] }
+    }
+
+    fn value(&mut self, expr: E<'a>) {
+        let outer = self.origin.span.replace(expr.span);
+        with_stack(|| match expr.kind {
+            Kind::Const(bits) => {
+                for word in 0..expr.words() {
+                    self.emit(Csti((bits >> (32 * word)) as i32));
+                }
             }
-            Kind::Store(address, value) => {
-                match self.optimise.then(|| starting_from(self.at(expr.span), address, value)).flatten() {
-                    Some(value) => self.update(address, value),
+            Kind::Address(variable) => {
+                self.word_address(variable);
+                if self.program.is_hosted {
+                    self.emit(BytePtr(self.object(variable).size));
+                }
+            }
+            Kind::Function(id) => {
+                let label = self.function_label(id);
+                self.emit(FunPtr(label));
+            }
+            Kind::Load(width, address) if self.is_on_top(width, address) => self.emit(Dup),
+            Kind::Load(width, address) => {
+                let [load, _] = self.reach(width, address);
+                self.emit(load);
+            }
+            Kind::Store(width, address, value) => {
+                match self.optimise.then(|| starting_from(self.at(expr.span), width, address, value)).flatten() {
+                    Some(value) => self.update(width, address, value),
                     None => {
-                        self.address(address);
-                        self.expr(value);
-                        self.emit(Sti);
+                        let [_, store] = self.reach(width, address);
+                        self.unary(value, store);
                     }
                 }
             }
-            Kind::Update(address, value) => self.update(address, value),
-            Kind::Old => {}
+            Kind::Update(width, address, value) => self.update(width, address, value),
+            Kind::Old(_) => {}
+            Kind::Unary(operator, operand) => self.unary(operand, Instr::operate(operator)),
             Kind::Binary(op, left, right) => {
                 self.binary(op, left, right);
                 if expr.on_signed_long
@@ -82,6 +122,7 @@ impl<'a> Generator<'a, '_> {
                 self.effect(first);
                 self.expr(second);
             }
+            Kind::Block(items, value) => self.statement_expression(items, value),
             Kind::Print(operand) => self.unary(operand, PrintI),
             Kind::PrintChar(operand) => self.unary(operand, PrintC),
             Kind::Stop(operand) => self.unary(operand, Stop),
@@ -89,48 +130,88 @@ impl<'a> Generator<'a, '_> {
                 operands.iter().for_each(|operand| self.expr(operand));
                 self.emit(Host(call));
             }
-            Kind::Call(id, args) => self.call(id, args),
-            Kind::Dispatch(operands, fixed) => self.dispatch(operands, fixed),
+            Kind::Bulk(bulk, operands) => self.bulk(bulk, operands),
+            Kind::Call(..) | Kind::CallPointer(..) => {
+                let bottom = self.depth;
+                self.call(expr);
+                self.sink(expr.words(), bottom);
+            }
         });
         self.origin.span = outer;
     }
 
+    fn bulk(&mut self, bulk: Bulk, operands: &[E<'a>]) {
+        // This is how a portable program reads and writes a number at any address.
+        if let (Bulk::Copy, &[target, source, size]) = (bulk, operands)
+            && let Some(size @ (1 | 2 | 4 | 8)) = size.constant()
+            && let Some((_, width)) = pieces(size, size).next()
+        {
+            self.unary(target, Dup);
+            self.unary(source, Ldp(width as i32));
+            return self.emit_all(&[Stp(width as i32), IncSp(-width.words())]);
+        }
+        for operand in operands {
+            self.expr(operand);
+        }
+        self.emit(OpMem(bulk as i32));
+    }
+
     /// Tells whether `-O` may treat the word at `address` as the top of the stack.
-    fn is_on_top(&self, address: E<'a>) -> bool {
+    fn is_on_top(&self, width: Width, address: E<'a>) -> bool {
         self.optimise
-            && matches!(address.kind, Kind::Address(Variable::Local(id)) if self.locals[id].1 == self.depth - 1)
+            && matches!(self.slot(width, address), Some(Variable::Local(id)) if self.locals[id].1 == self.depth - 1)
     }
 
     /// Evaluates `expr` and drops its value.
-    pub(super) fn effect(&mut self, expr: E<'a>) {
+    pub(super) fn effect(&mut self, mut expr: E<'a>) {
+        let (depth, build, is_c) = (self.depth, self.at(expr.span), self.program.is_hosted);
+        while let (Kind::Then(first, second), true) = (expr.kind, is_c) {
+            with_stack(|| self.effect(first));
+            expr = second;
+        }
+        // `STP` drops the bits that do not fit.
+        let stored = |width: Width, value| without_narrowing(value, 8 * width.bytes());
         match expr.kind {
+            Kind::Const(_) | Kind::Address(_) if is_c => return,
+            Kind::Load(_, address) if is_c && matches!(address.kind, Kind::Address(_)) => return,
             // The new value of the top variable can be worked out in its place, or take its place.
-            Kind::Update(address, value) if self.is_on_top(address) && is_closed(value) => self.expr(value),
-            Kind::Store(address, value) if self.is_on_top(address) => {
-                match starting_from(self.at(expr.span), address, value).filter(|value| is_closed(value)) {
+            Kind::Update(width, address, value) if self.is_on_top(width, address) && is_closed(value) => {
+                return self.expr(value);
+            }
+            Kind::Store(width, address, value) if self.is_on_top(width, address) => {
+                match starting_from(build, width, address, value).filter(|value| is_closed(value)) {
                     Some(value) => self.expr(value),
                     None => {
                         self.expr(value);
                         self.emit_all(&[Swap, IncSp(-1)]);
                     }
                 }
+                return;
             }
-            _ => {
-                self.expr(expr);
-                self.emit(IncSp(-1));
+            Kind::Store(width, address, value) if is_c && self.slot(width, address).is_none() => {
+                self.expr(build.like(expr, Kind::Store(width, address, stored(width, value))));
             }
+            Kind::Update(width, address, value) if is_c && self.slot(width, address).is_none() => {
+                self.expr(build.like(expr, Kind::Update(width, address, stored(width, value))));
+            }
+            Kind::Call(..) | Kind::CallPointer(..) => {
+                let outer = self.origin.span.replace(expr.span);
+                self.call(expr);
+                self.origin.span = outer;
+            }
+            _ => self.expr(expr),
         }
+        self.emit(IncSp(depth - self.depth));
     }
 
-    fn update(&mut self, address: E<'a>, value: E<'a>) {
+    fn update(&mut self, width: Width, address: E<'a>, value: E<'a>) {
         self.frame_escapes |= self.is_local_array(address);
-        self.address(address);
-        self.emit_all(&[Dup, Ldi]);
-        self.expr(value);
-        self.emit(Sti);
+        let [load, store] = self.reach(width, address);
+        self.emit_all(&[Dup, load]);
+        self.unary(value, store);
     }
 
-    fn unary(&mut self, operand: E<'a>, instr: crate::code::Instr<Label>) {
+    fn unary(&mut self, operand: E<'a>, instr: Instr<Label>) {
         self.expr(operand);
         self.emit(instr);
     }
@@ -141,7 +222,7 @@ impl<'a> Generator<'a, '_> {
             return self.binary(if op == Op::Gt { Op::Lt } else { Op::Ge }, right, left);
         }
         self.expr(left);
-        if self.optimise && same(left, right) {
+        if self.optimise && !left.is_wide && same(left, right) {
             self.emit(Dup)
         } else {
             self.expr(right)
@@ -158,6 +239,7 @@ impl<'a> Generator<'a, '_> {
             Op::Ge => self.emit_all(&[Lt, Not]),
             Op::Gt => self.emit_all(&[Swap, Lt]),
             Op::Le => self.emit_all(&[Swap, Lt, Not]),
+            Op::Extended(operator) => self.emit(Instr::operate(operator)),
             Op::Routine(operation) => {
                 let fresh = self.new_label();
                 let label = *self.out.routines.entry(operation).or_insert(fresh);
@@ -172,7 +254,7 @@ impl<'a> Generator<'a, '_> {
         self.branch(test, sense, otherwise);
         self.expr(usual);
         self.emit(Goto(end));
-        self.depth -= 1;
+        self.depth -= usual.words();
         self.place(otherwise);
         self.expr(other);
         self.place(end);
@@ -204,5 +286,5 @@ impl<'a> Generator<'a, '_> {
 /// Tells whether `value` computes from `Old` and constants alone, so that nothing can see the
 /// variable while it changes in place.
 fn is_closed(value: E<'_>) -> bool {
-    value.parts().all(|part| matches!(part.kind, Kind::Old | Kind::Const(_) | Kind::Binary(..)))
+    value.parts().all(|part| matches!(part.kind, Kind::Old(_) | Kind::Const(_) | Kind::Unary(..) | Kind::Binary(..)))
 }

@@ -5,7 +5,7 @@ mod expr;
 mod stmt;
 
 use super::build::Builder;
-use super::tree::{Body, FuncId, Global, Object, Program, Variable};
+use super::tree::{Body, E, FuncId, Global, Object, Program, Role, Variable};
 use crate::code::Instr::{self, *};
 use crate::code::debug::{self, Origin, VariableId};
 use crate::code::routine::Operation;
@@ -21,6 +21,9 @@ pub struct Note {
     pub origin: Origin,
     /// The instruction is a call, and nothing can point into the caller's frame.
     pub may_reuse_frame: bool,
+    /// How many words of the frame are variables. The others are operands that wait for their use.
+    #[expect(dead_code, reason = "no pass reads it yet")]
+    pub variable_words: i32,
 }
 
 /// A function's name, label and parameters.
@@ -36,6 +39,14 @@ pub struct Generated {
     pub labels: u32,
 }
 
+/// See [`Program::regions`].
+struct Region<'a> {
+    /// What gives its array back.
+    release: Option<E<'a>>,
+    /// The value of [`Generator::pending`] outside it.
+    pending: i32,
+}
+
 struct Generator<'a, 'p> {
     arena: &'a Bump,
     program: &'p Program<'a>,
@@ -45,14 +56,23 @@ struct Generator<'a, 'p> {
     first_function: u32,
     /// The functions that have been called, in the order of their first call.
     called: Vec<FuncId>,
-    /// For each number of arguments, the code that calls a function by its number.
-    dispatchers: BTreeMap<usize, Label>,
     /// The address of each global's word.
     addresses: Vec<i32>,
     /// The current function's locals, each with the offset of its word once it is declared.
     locals: Vec<(Object<'a>, i32)>,
     /// The number of words now in the frame.
     depth: i32,
+    /// How many of them are variables.
+    variable_words: i32,
+    /// How many of them are operands that wait for the statement expressions around the current statement.
+    pending: i32,
+    /// The open regions, from the outermost in.
+    regions: Vec<Region<'a>>,
+    /// The current function's [`Body::releases`] and [`Body::epilogue`].
+    releases: &'p [Option<E<'a>>],
+    epilogue: Option<E<'a>>,
+    /// The current function returns two words.
+    is_wide: bool,
     /// The address of a local has been used as a value.
     frame_escapes: bool,
     origin: Origin,
@@ -75,10 +95,15 @@ pub fn program<'a>(arena: &'a Bump, program: &Program<'a>, optimise: bool) -> Ge
         out,
         first_function: program.labels,
         called: Vec::new(),
-        dispatchers: BTreeMap::new(),
         addresses: Vec::new(),
         locals: Vec::new(),
         depth: 0,
+        variable_words: 0,
+        pending: 0,
+        regions: Vec::new(),
+        releases: &[],
+        epilogue: None,
+        is_wide: false,
         frame_escapes: false,
         origin: Origin::default(),
     };
@@ -95,18 +120,22 @@ pub fn program<'a>(arena: &'a Bump, program: &Program<'a>, optimise: bool) -> Ge
 /// pointer to the scalar at that address. Above the heap, no ordinary literal equals one.
 fn layout_order(program: &Program) -> Vec<usize> {
     let mut order: Vec<_> = (0..program.globals.len()).filter(|&id| program.globals[id].is_defined).collect();
-    let largest = (0..order.len()).min_by_key(|&place| Reverse(program.globals[order[place]].object.elements));
+    let rank = |object: Object<'_>| Reverse((object.role != Role::Scalar).then_some(object.size));
+    let largest = (0..order.len()).min_by_key(|&place| rank(program.globals[order[place]].object));
     if let Some(place) = largest.filter(|_| program.is_hosted) {
         order[..=place].rotate_right(1);
     }
     order
 }
 
-impl<'a> Generator<'a, '_> {
+impl<'a, 'p> Generator<'a, 'p> {
     fn emit(&mut self, instr: Instr<Label>) {
         let (pops, pushes) = instr.stack_effect(0);
         self.depth += (pushes - pops) as i32;
-        self.out.items.push(Item::Instr(instr, Note { origin: self.origin, may_reuse_frame: false }));
+        self.out.items.push(Item::Instr(
+            instr,
+            Note { origin: self.origin, may_reuse_frame: false, variable_words: self.variable_words },
+        ));
     }
 
     fn emit_all(&mut self, instrs: &[Instr<Label>]) {
@@ -126,31 +155,31 @@ impl<'a> Generator<'a, '_> {
         Builder { arena: self.arena, folds: self.optimise, span }
     }
 
-    fn is_array(&self, variable: Variable) -> bool {
+    fn object(&self, variable: Variable) -> &Object<'a> {
         match variable {
-            Variable::Global(id) => self.program.globals[id].object.elements.is_some(),
-            Variable::Local(id) => self.locals[id].0.elements.is_some(),
+            Variable::Global(id) => &self.program.globals[id].object,
+            Variable::Local(id) => &self.locals[id].0,
         }
     }
 
-    /// Names the words that were just pushed for `object`, and returns the offset of the last.
+    /// Names the words that were just pushed for `object`, and returns the offset of the one that its name stands for.
     fn name_words(&mut self, object: Object<'a>) -> i32 {
         if !object.name.is_empty() {
-            let Object { elements, ty, span, .. } = object;
+            let Object { role, ty, span, .. } = object;
             let (name, offset) = (object.name.to_owned(), self.depth - object.words());
             self.out.variables.push(debug::Variable {
                 name,
                 offset,
                 words: object.words(),
-                has_pointer_word: elements.is_some(),
-                is_literal: false,
+                has_pointer_word: object.elements().is_some(),
+                is_literal: role == Role::Literal,
                 ty,
                 file: span.file,
                 previous: self.origin.scope,
             });
             self.origin.scope = Some(self.out.variables.len() as VariableId - 1);
         }
-        self.depth - 1
+        self.depth - object.words() + object.elements().unwrap_or(0)
     }
 
     /// Pushes the word that points to the `elements` words below it.
@@ -160,17 +189,13 @@ impl<'a> Generator<'a, '_> {
 
     fn top_level(&mut self) {
         let program = self.program;
-        let mut follows_array = false;
         // No object may lie at the null address.
         if program.is_hosted {
             self.emit(IncSp(1));
         }
         self.addresses = vec![0; program.globals.len()];
         for id in layout_order(program) {
-            let global = &program.globals[id];
-            self.global(global, follows_array && program.is_hosted);
-            follows_array = global.object.elements.is_some();
-            self.addresses[id] = self.depth - 1;
+            self.addresses[id] = self.global(&program.globals[id]);
         }
         self.out.globals = self.origin.scope;
         program.initializers.iter().for_each(|initializer| self.stmt(initializer));
@@ -182,18 +207,18 @@ impl<'a> Generator<'a, '_> {
         let main = self.function_label(program.main);
         self.emit(Call(params as i32, main));
         if let Some(at_exit) = program.at_exit {
-            self.call(at_exit, &[]);
-            self.emit(IncSp(-1));
+            let at_exit = self.function_label(at_exit);
+            self.emit_all(&[Call(0, at_exit), IncSp(-1)]);
         }
         self.emit(Stop);
     }
 
-    /// Allocates a global. Fresh memory is zero, but an array leaves its length in the next word.
-    fn global(&mut self, global: &Global<'a>, must_clear_first: bool) {
-        self.origin.span = Some(global.object.span);
-        let (start, size) = (self.depth, global.object.elements.unwrap_or(1));
-        let clears = must_clear_first && size > 0 && global.image.first().is_none_or(|&(offset, _)| offset > 0);
-        for &(offset, word) in clears.then_some(&(0, 0)).into_iter().chain(&global.image) {
+    /// Allocates a global, and returns its address. In C, nothing has been pushed this high before, so its words are zero.
+    fn global(&mut self, &Global { object, ref image, alignment, .. }: &Global<'a>) -> i32 {
+        self.origin.span = Some(object.span);
+        let start = (self.depth as u32).next_multiple_of((alignment as u32).div_ceil(4)) as i32;
+        let size = object.elements().unwrap_or(object.words());
+        for &(offset, word) in image {
             if self.depth < start + offset {
                 self.emit(IncSp(start + offset - self.depth));
             }
@@ -202,49 +227,49 @@ impl<'a> Generator<'a, '_> {
         if self.depth < start + size || size == 0 {
             self.emit(IncSp(start + size - self.depth));
         }
-        global.object.elements.into_iter().for_each(|elements| self.point_to_elements(elements));
-        self.name_words(global.object);
+        if let Some(elements) = object.elements() {
+            self.point_to_elements(elements);
+        }
+        self.name_words(object)
     }
 
-    /// Generates the program's own functions in order, and then those of the library that they reach.
+    /// Generates the program's own functions in order, and then the optional ones that they reach.
     fn functions(&mut self) {
         let program = self.program;
-        let mut is_done = vec![false; program.functions.len()];
-        let own = program.definitions.iter().filter(|&&id| program.resolve(id).1.is_some_and(|body| !body.in_library));
+        let (mut is_done, mut is_pointed_to) =
+            (vec![false; program.functions.len()], vec![false; program.functions.len()]);
+        for (id, function) in program.functions.iter().enumerate() {
+            is_pointed_to[program.resolve(id).0] |= function.is_address_taken;
+        }
+        let own = program.definitions.iter().filter(|&&id| program.resolve(id).1.is_some_and(|body| !body.is_optional));
         let mut pending: Vec<FuncId> = own.rev().copied().collect();
-        let mut dispatched = Vec::new();
-        loop {
-            if let Some(id) = pending.pop().or_else(|| self.called.pop()) {
-                if let (Some(body), false) = (&program.functions[id].body, std::mem::replace(&mut is_done[id], true)) {
-                    self.function(id, body);
-                }
-            } else if let Some((&arity, &label)) =
-                self.dispatchers.iter().find(|(arity, _)| !dispatched.contains(*arity))
-            {
-                dispatched.push(arity);
-                self.dispatcher(arity, label);
-            } else {
-                break;
+        while let Some(id) = pending.pop().or_else(|| self.called.pop()) {
+            if let (Some(body), false) = (&program.functions[id].body, std::mem::replace(&mut is_done[id], true)) {
+                self.function(id, body, is_pointed_to[id]);
             }
         }
     }
 
-    fn function(&mut self, id: FuncId, body: &Body<'a>) {
+    fn function(&mut self, id: FuncId, body: &'p Body<'a>, is_pointed_to: bool) {
         let (label, start) = (Label(self.first_function + id as u32), self.out.items.len());
         let params = &body.locals[..body.params];
-        self.out.entries.push((
-            self.program.functions[id].name.to_owned(),
-            label,
-            params.iter().map(|param| param.name.to_owned()).collect(),
-        ));
+        let names = params.iter().flat_map(|param| [param.name, ""].into_iter().take(param.words() as usize));
+        self.out.entries.push((self.program.functions[id].name.to_owned(), label, names.map(str::to_owned).collect()));
         self.place(label);
         self.locals = body.locals.iter().map(|&object| (object, 0)).collect();
         (self.depth, self.frame_escapes, self.origin) = (0, false, Origin::default());
+        (self.releases, self.epilogue, self.is_wide) = (&body.releases, body.epilogue, body.is_wide);
         for (index, &param) in params.iter().enumerate() {
-            self.depth += 1;
+            self.depth += param.words();
             self.locals[index].1 = self.name_words(param);
         }
+        if is_pointed_to {
+            self.origin.span = Some(body.span);
+            self.emit(FunSig(self.depth, 1 + i32::from(body.is_wide)));
+        }
         self.stmt(&body.code);
+        // The block of the body has given back all that it took.
+        self.epilogue = None;
         self.return_junk();
         for item in &mut self.out.items[start..] {
             if let Item::Instr(_, note) = item {
@@ -253,10 +278,14 @@ impl<'a> Generator<'a, '_> {
         }
     }
 
-    /// Returns whatever word is on top.
+    /// Returns whatever is on top.
     fn return_junk(&mut self) {
+        self.release_all();
+        if self.is_wide {
+            self.emit(IncSp(2));
+        }
         self.origin.returns_junk = true;
-        self.emit(Ret(self.depth - 1));
+        self.emit(if self.is_wide { Ret2(self.depth - 2) } else { Ret(self.depth - 1) });
         self.origin.returns_junk = false;
     }
 }

@@ -6,7 +6,7 @@
 mod start;
 
 use super::ast::Item;
-use super::check::{Checker, Head, Meaning, Unit, too_large};
+use super::check::{Call, Checker, Head, Meaning, Unit, too_large};
 use super::tree::{FuncId, Program};
 use super::{CompileOptions, Language, MAX_OBJECT_WORDS, Result};
 use crate::diagnostic::{Diagnostic, Report, Span};
@@ -57,13 +57,13 @@ pub fn program<'a>(
             checker.file(items);
         }
     }
+    checker.settle_uses();
     checker.lints.report_deferred(&checker.program, checker.report);
     let (sets_buffers, undefined, units, waiting) = Default::default();
     let has_host = options.always_hosted;
     let mut linker = Linker { checker, language, load, has_host, sets_buffers, undefined, units, waiting };
     let start = linker.start();
     linker.checker.noted(start);
-    linker.checker.report_bytes();
     linker.link_library();
     if let Some(id) = linker.library_function(FLUSH_ALL) {
         linker.checker.program.at_exit = Some(id);
@@ -103,9 +103,6 @@ impl Linker<'_, '_, '_> {
 
     fn link_function(&mut self, id: FuncId, span: Span) {
         let checker = &mut self.checker;
-        if let Some(errors) = checker.uses.refused.remove(&id) {
-            return checker.report.merge(errors);
-        }
         if let Some((file, head)) = self.waiting.remove(&id) {
             let unit = self.units.entry(file).or_default();
             std::mem::swap(&mut checker.unit, unit);
@@ -143,12 +140,15 @@ impl Linker<'_, '_, '_> {
         let found = library::unit_defining(name)
             .filter(|(file, _)| self.language.is_hosted() && !self.units.contains_key(file));
         let Some((file, text)) = found else { return };
-        let macros: &[&str] = match (self.has_host, self.sets_buffers) {
-            (false, _) => &[],
-            (true, false) => &["__HOSTED__"],
-            (true, true) => &["__HOSTED__", "__SETS_BUFFERS__"],
-        };
-        let Some(items) = self.checker.noted((self.load)(file, text, macros)) else { return };
+        let needs = self.checker.uses.needs;
+        let macros = [
+            ("__HOSTED__", self.has_host),
+            ("__SETS_BUFFERS__", self.has_host && self.sets_buffers),
+            ("__USES_FLOAT__", needs.floats),
+            ("__USES_LONG_LONG__", needs.long_long),
+        ];
+        let macros: Vec<_> = macros.into_iter().filter_map(|(name, holds)| holds.then_some(name)).collect();
+        let Some(items) = self.checker.noted((self.load)(file, text, &macros)) else { return };
         let user = std::mem::replace(&mut self.checker.unit, Unit::of_library());
         self.waiting.extend(self.checker.file(items).into_iter().map(|head| (head.id, (file, head))));
         self.units.insert(file, std::mem::replace(&mut self.checker.unit, user));
@@ -156,16 +156,23 @@ impl Linker<'_, '_, '_> {
 
     fn check_uses(&mut self) {
         let Checker { uses, program, report, .. } = &mut self.checker;
-        for &(id, given, span) in &uses.calls {
-            let Some(body) = program.resolve(id).1 else { continue };
-            let wanted = body.params - usize::from(body.is_variadic);
-            if given < wanted || (given > wanted && !body.is_variadic) {
-                let message = format!(
-                    "`{}` takes {}, but is given {given}",
-                    program.functions[id].name,
-                    count(wanted, "argument")
-                );
-                report.add(Diagnostic::error(span, message));
+        for &Call { id, arguments, words, is_wide, span } in &uses.calls {
+            let (name, Some(body)) = (program.functions[id].name, program.resolve(id).1) else { continue };
+            let (wanted, wanted_words) =
+                (body.params - usize::from(body.is_variadic), body.param_words() - i32::from(body.is_variadic));
+            let fits = words == wanted_words || (words > wanted_words && body.is_variadic);
+            if !fits && arguments != wanted {
+                report.add(Diagnostic::error(
+                    span,
+                    format!("`{name}` takes {}, but is given {arguments}", count(wanted, "argument")),
+                ));
+            } else if !fits || is_wide != body.is_wide {
+                let error = Diagnostic::error(span, format!("the types in this call are not those of `{name}`"));
+                report.add(error.hint(if body.in_library {
+                    "add the `#include` that declares it"
+                } else {
+                    "declare it above the call, as it is defined"
+                }));
             }
         }
         for (&id, &span) in uses.globals.iter().filter(|&(&id, _)| !program.globals[id].is_defined) {

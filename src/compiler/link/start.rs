@@ -5,11 +5,14 @@
 
 use super::Linker;
 use crate::compiler::Result;
+use crate::compiler::ast::IntType;
 use crate::compiler::check::{Meaning, Symbol};
-use crate::compiler::tree::{Kind, Object, Variable};
+use crate::compiler::tree::{Object, Role, Variable};
 use crate::compiler::types::{Shape, Type};
 use crate::diagnostic::{Diagnostic, Span};
+use mcjit_runtime::bytes::Width;
 use mcjit_runtime::library;
+use mcjit_runtime::operator::Scalar;
 
 const STOCK: &str = "`mcjit run` on the source has it; this code is for a stock machine";
 
@@ -19,7 +22,7 @@ impl<'a> Linker<'a, '_, '_> {
         let used = self.checker.uses.functions.iter().map(|&id| &self.checker.program.functions[id]);
         let wanted: Vec<_> = used.filter(|function| function.body.is_none()).map(|function| function.name).collect();
         self.has_host = self.has_host || wanted.iter().any(|name| library::needs_host(name));
-        self.sets_buffers = wanted.iter().any(|&name| matches!(name, "setbuf" | "setvbuf"));
+        self.sets_buffers = wanted.iter().any(|name| library::watches_output(name));
         if let Some(span) = self.checker.uses.stderr.filter(|_| !self.has_host) {
             self.checker.report.add(Diagnostic::warning(span, "what is written to `stderr` is dropped").hint(STOCK));
         }
@@ -36,12 +39,17 @@ impl<'a> Linker<'a, '_, '_> {
         };
         self.checker.program.main = id;
         self.checker.use_function(id, span);
-        let is_plain = ty.signature().is_some_and(|signature| !signature.is_variadic && !signature.result.is_record());
+        let is_plain = ty.signature().is_some_and(|signature| {
+            !signature.is_variadic && !signature.result.is_record() && signature.result.scalar() == Scalar::I32
+        });
         match self.checker.uses.params.get(&id).copied().unwrap_or(&[]) {
             _ if !self.language.is_typed() => Ok(()),
-            params if is_plain && params.iter().all(|(_, ty)| ty.is_integer()) => Ok(()),
+            params if is_plain && params.iter().all(|(_, ty)| ty.is_integer() && !ty.is_wide()) => Ok(()),
             [(_, argc), (_, argv)]
-                if is_plain && argc.is_integer() && argv.pointee().is_some_and(|word| word.pointee().is_some()) =>
+                if is_plain
+                    && argc.is_integer()
+                    && !argc.is_wide()
+                    && argv.pointee().is_some_and(|word| word.pointee().is_some()) =>
             {
                 self.pass_strings(span);
                 Ok(())
@@ -63,21 +71,19 @@ impl<'a> Linker<'a, '_, '_> {
         let build = self.checker.at(span);
         if self.has_host {
             self.checker.program.main_args =
-                ["__argc", "__argv"].map(|name| build.node(Kind::Call(self.checker.helper(name, span), &[]))).into();
+                ["__argc", "__argv"].map(|name| self.checker.library_call(name, &[], span)).into();
             return;
         }
         if let Some(span) = self.checker.uses.arguments {
             self.checker.report.add(Diagnostic::warning(span, "`argv` does not hold the command line").hint(STOCK));
         }
-        let name = self.checker.string(b"main", span);
-        let ty = self
-            .checker
-            .descriptions
-            .id(Type::of(Shape::Array(self.checker.arena.alloc(Type::int().pointer(self.checker.arena)), Some(2))));
-        let argv =
-            Variable::Global(self.checker.new_global(Object { name: "argv", elements: Some(2), ty, span }, true));
-        self.checker.program.initializers.push(build.effect(build.store(build.read(argv), name)));
-        self.checker.program.main_args = vec![build.constant(1), build.read(argv)];
+        let (arena, character) = (self.checker.arena, Type::integer(IntType::Char));
+        let name = self.checker.literal(b"main", Type::of(Shape::Array(arena.alloc(character), Some(5))), span);
+        let ty = self.checker.descriptions.id(Type::of(Shape::Array(arena.alloc(character.pointer(arena)), Some(2))));
+        let argv = Object { name: "argv", role: Role::Aggregate, size: 8, ty, ..Object::nameless(span) };
+        let argv = build.address(Variable::Global(self.checker.new_global(argv, true)));
+        self.checker.program.initializers.push(build.effect(build.store(Width::I32, argv, name)));
+        self.checker.program.main_args = vec![build.constant(1), argv];
     }
 }
 

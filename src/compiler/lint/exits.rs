@@ -59,7 +59,7 @@ impl<'a> Finder<'a, '_> {
     fn goes_on(&mut self, stmt: &Stmt<'a>, is_reached: bool, reached: &mut Reached) -> bool {
         with_stack(|| match stmt.kind {
             StmtKind::Expr(expr) | StmtKind::Declare(_, Some(expr)) => is_reached && self.has_value(expr),
-            StmtKind::Declare(_, None) => is_reached,
+            StmtKind::Declare(_, None) | StmtKind::Acquire(_) => is_reached,
             StmtKind::Sequence(items) | StmtKind::Block(items) => {
                 items.iter().fold(is_reached, |is_reached, item| self.goes_on(item, is_reached, reached))
             }
@@ -77,7 +77,7 @@ impl<'a> Finder<'a, '_> {
                 is_reached && !is_never(test, false)
             }
             StmtKind::Switch { cases, default, .. } => {
-                reached.labels.extend(cases.iter().map(|&(_, label)| label).chain([default]).filter(|_| is_reached));
+                reached.labels.extend(cases.iter().map(|case| case.label).chain([default]).filter(|_| is_reached));
                 false
             }
             StmtKind::Return(value) => {

@@ -43,10 +43,10 @@ impl Lints {
 
 /// Returns the value of a small constant expression. Micro-C folds those only under `-O`, and its
 /// warnings should not depend on that.
-fn known(expr: E<'_>, levels: u32) -> Option<i32> {
+fn known(expr: E<'_>, levels: u32) -> Option<u64> {
     match expr.kind {
         Kind::Binary(op, a, b) if levels > 0 => op.apply(known(a, levels - 1)?, known(b, levels - 1)?),
-        _ => expr.constant(),
+        _ => expr.bits(),
     }
 }
 
@@ -112,7 +112,9 @@ pub fn division_by_zero(op: BinaryOp, divisor: E<'_>, span: Span) -> Warning {
 
 /// Finds a constant index outside an array. `is_addressed` says that the element is under an `&`.
 pub fn index_outside(base: &ast::Expr<'_>, array: Type<'_>, index: E<'_>, span: Span, is_addressed: bool) -> Warning {
-    let (Shape::Array(element, Some(length)), value) = (array.shape, known(index, FOLDED_LEVELS)?) else { return None };
+    let (Shape::Array(element, Some(length)), value) = (array.shape, known(index, FOLDED_LEVELS)? as i32) else {
+        return None;
+    };
     // A pointer may point just past the end, and a row stands for a pointer.
     let is_end = value == length && (is_addressed || matches!(element.shape, Shape::Array(..)));
     // A short last member is the old way to write an array of any length.
@@ -139,8 +141,8 @@ pub fn pointer_to_local(value: E<'_>, ty: Type<'_>, span: Span, locals: &[Object
     }
     let local = match base.kind {
         Kind::Address(Variable::Local(id)) => Some(locals[id]),
-        Kind::Load(word) if let Kind::Address(Variable::Local(id)) = word.kind => {
-            Some(locals[id]).filter(|local| local.elements.is_some())
+        Kind::Load(_, word) if let Kind::Address(Variable::Local(id)) = word.kind => {
+            Some(locals[id]).filter(|local| local.elements().is_some())
         }
         _ => None,
     };

@@ -36,7 +36,7 @@ pub fn thread(items: &mut [Item<Note>], labels: u32) {
             target = next;
         }
         items[index] = match (instr, landing(target)) {
-            (Goto(_), Some(exit @ Item::Instr(Ret(_), _))) => exit,
+            (Goto(_), Some(exit @ Item::Instr(Ret(_) | Ret2(_), _))) => exit,
             _ => Item::Instr(instr.map_target(|_| target), note),
         };
     }

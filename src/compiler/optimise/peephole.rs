@@ -52,7 +52,9 @@ fn rule(
         (IncSp(m), IncSp(n)) => Some(IncSp(m.checked_add(n)?)),
         // The top word changes, but nobody wants it.
         (IncSp(m), Ret(n)) if second_note.origin.returns_junk => Some(Ret(n - m)),
-        (Call(m, callee), Ret(n @ 0..)) if first_note.may_reuse_frame => Some(TCall(m, n, callee)),
+        (Call(m, callee), Ret(n @ 0..)) | (Call2(m, callee), Ret2(n)) if first_note.may_reuse_frame => {
+            Some(TCall(m, n, callee))
+        }
         _ => return None,
     })
 }
@@ -68,7 +70,7 @@ fn before_labels(output: &mut Vec<Item<Note>>, labels: &[Item<Note>], landing: O
             output.truncate(output.len() - 2);
             output.push(Item::Instr(if let IfZero(_) = branch { IfNzro(target) } else { IfZero(target) }, note));
         }
-        (&[.., Item::Instr(previous, earlier)], Some(&exit @ Item::Instr(instr @ Ret(_), note)))
+        (&[.., Item::Instr(previous, earlier)], Some(&exit @ Item::Instr(instr @ (Ret(_) | Ret2(_)), note)))
             if rule(previous, earlier, instr, note).is_some() =>
         {
             push(output, exit)

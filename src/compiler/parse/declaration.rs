@@ -3,7 +3,7 @@
 use super::{EXTRA_BRACE, MISSING_BRACE, Parser};
 use crate::compiler::Result;
 use crate::compiler::ast::*;
-use crate::compiler::lex::Kind;
+use crate::compiler::lex::{self, Kind};
 use crate::diagnostic::Diagnostic;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,8 +24,14 @@ impl<'a> Parser<'a, '_> {
     // item = declaration | specifiers declarator { declaration } block | ";"
     pub(super) fn item(&mut self) -> Result<Option<Item<'a>>> {
         self.operators = 0;
+        if self.sees(lex::PACK) {
+            return self.pragmas().map(|()| None);
+        }
         if self.eat(";") {
             return Ok(None);
+        }
+        if let Some(error) = self.assembly() {
+            return Err(error);
         }
         if self.sees("_Static_assert") {
             return Ok(Some(Item::Declaration(self.declaration()?)));
@@ -70,27 +76,34 @@ impl<'a> Parser<'a, '_> {
         while self.starts_type(0) {
             old_style.push(self.declaration()?);
         }
-        self.has_labels = false;
+        (self.has_labels, self.has_statement_expressions) = (false, false);
         let (body, closing_brace) = self.block()?;
         let old_style = self.arena.alloc_slice_copy(&old_style);
-        Ok(Function { specifiers, declarator, old_style, body, closing_brace, has_labels: self.has_labels })
+        let Self { has_labels, has_statement_expressions, .. } = *self;
+        Ok(Function { specifiers, declarator, old_style, body, closing_brace, has_labels, has_statement_expressions })
     }
 
     // declaration = specifiers [ declarator ["=" initializer] { "," declarator ["=" initializer] } ] ";"
     pub(super) fn declaration(&mut self) -> Result<Declaration<'a>> {
-        if self.eat("_Static_assert") {
-            self.expect("(")?;
-            let condition = self.conditional()?;
-            if self.eat(",") {
-                self.conditional()?;
-            }
-            self.expect(")")?;
-            self.semicolon()?;
-            return Ok(Declaration::StaticAssert(condition));
+        if self.sees("_Static_assert") {
+            return self.static_assert().map(Declaration::StaticAssert);
         }
         let specifiers = self.specifiers()?;
         let first = if self.sees(";") { None } else { Some(self.named_declarator()?) };
         self.declarators(specifiers, first)
+    }
+
+    // static_assert = "_Static_assert" "(" conditional [ "," conditional ] ")" ";"
+    pub(super) fn static_assert(&mut self) -> Result<&'a Expr<'a>> {
+        self.take();
+        self.expect("(")?;
+        let condition = self.conditional()?;
+        if self.eat(",") {
+            self.conditional()?;
+        }
+        self.expect(")")?;
+        self.semicolon()?;
+        Ok(condition)
     }
 
     fn declarators(&mut self, specifiers: Specifiers<'a>, mut next: Option<Declarator<'a>>) -> Result<Declaration<'a>> {
@@ -104,9 +117,10 @@ impl<'a> Parser<'a, '_> {
                 .into_iter()
                 .for_each(|name| self.declare(name, specifiers.storage == Some(Storage::Typedef)));
             if self.sees("{") && matches!(declarator.layers, [Layer::Function(_), ..]) {
-                return Err(
-                    Diagnostic::error(declarator.span, "a function cannot be defined here").misreading(MISSING_BRACE)
-                );
+                let error =
+                    Diagnostic::error(declarator.span, "a function cannot be defined here").misreading(MISSING_BRACE);
+                let is_nested = self.language.has_c_syntax() && !self.scopes.is_outermost();
+                return Err(if is_nested { error.label("nested functions are not supported") } else { error });
             }
             declarators.push((declarator, if self.eat("=") { Some(self.initializer()?) } else { None }));
             next = if self.eat(",") { Some(self.named_declarator()?) } else { None };
@@ -127,14 +141,18 @@ impl<'a> Parser<'a, '_> {
     fn declarator(&mut self, naming: Naming) -> Result<Declarator<'a>> {
         let start = self.peek().span;
         let mut layers = Vec::new();
+        let mut attributes = Attributes::default();
+        self.attributes(&mut attributes)?;
         let name = self.layers(naming, &mut layers)?;
-        Ok(Declarator { name, layers: self.arena.alloc_slice_copy(&layers), span: self.since(start) })
+        let span = self.since(start);
+        self.attributes(&mut attributes)?;
+        Ok(Declarator { name, layers: self.arena.alloc_slice_copy(&layers), attributes, span })
     }
 
     // declarator = "*" {QUALIFIER} declarator | ( [NAME] | "(" declarator ")" ) { "[" [expr] "]" | "(" params ")" }
     fn layers(&mut self, naming: Naming, layers: &mut Vec<Layer<'a>>) -> Result<Option<Name<'a>>> {
         if self.eat("*") {
-            let is_const = self.qualifiers();
+            let is_const = self.qualifiers()?;
             let name = self.nested(|parser| parser.layers(naming, layers))?;
             layers.push(Layer::Pointer { is_const });
             return Ok(name);
@@ -162,7 +180,13 @@ impl<'a> Parser<'a, '_> {
                 if naming == Naming::Optional && self.language.has_c_syntax() {
                     while ["const", "volatile", "restrict", "static"].iter().any(|word| self.eat(word)) {}
                 }
-                layers.push(Layer::Array(if self.sees("]") { None } else { Some(self.nested(Self::assignment)?) }));
+                layers.push(match (self.peek().text, self.ahead(1).text) {
+                    ("]", _) => Layer::Array(None),
+                    ("*", "]") if naming == Naming::Optional && self.language.has_c_syntax() && self.eat("*") => {
+                        Layer::ArrayOfAnyLength
+                    }
+                    _ => Layer::Array(Some(self.nested(Self::assignment)?)),
+                });
                 self.close(opening, "]")?;
             } else if self.eat("(") {
                 layers.push(Layer::Function(self.nested(|parser| parser.scoped(Self::params))?));
@@ -174,12 +198,13 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Skips qualifiers, and tells whether `const` was among them.
-    fn qualifiers(&mut self) -> bool {
+    fn qualifiers(&mut self) -> Result<bool> {
         let mut is_const = false;
         while self.language.has_c_syntax() && matches!(self.peek().text, "const" | "volatile" | "restrict") {
             is_const |= self.take().text == "const";
         }
-        is_const
+        self.attributes(&mut Attributes::default())?;
+        Ok(is_const)
     }
 
     // params = "void" | [ param { "," param } ["," "..."] ] | NAME { "," NAME }
@@ -226,6 +251,9 @@ impl<'a> Parser<'a, '_> {
         loop {
             if self.eat("[") {
                 designators.push(Designator::Index(self.conditional()?));
+                if self.sees("...") {
+                    return Err(Diagnostic::error(self.peek().span, "ranges in initialisers are not supported"));
+                }
                 self.expect("]")?;
             } else if self.eat(".") {
                 designators.push(Designator::Member(self.name()?));

@@ -1,6 +1,7 @@
 //! A recursive-descent parser for both languages. After an error it skips to the next statement or
 //! declaration and goes on.
 
+mod attribute;
 mod declaration;
 mod expr;
 mod slips;
@@ -32,6 +33,10 @@ struct Parser<'a, 't> {
     has_print: bool,
     has_println: bool,
     has_labels: bool,
+    has_statement_expressions: bool,
+    /// What `#pragma pack` says now, and what it has saved.
+    pack: Option<i32>,
+    pushed_packs: Vec<Option<i32>>,
     nesting: usize,
     /// The operators in the current statement.
     operators: usize,
@@ -84,6 +89,9 @@ impl<'a, 't> Parser<'a, 't> {
             has_print: false,
             has_println: false,
             has_labels: false,
+            has_statement_expressions: false,
+            pack: None,
+            pushed_packs: Vec::new(),
             nesting: 0,
             operators: 0,
             else_ifs: 0,
@@ -214,6 +222,9 @@ impl<'a, 't> Parser<'a, 't> {
         if token.kind == Kind::End {
             return Diagnostic::error(token.span, format!("expected {what}, but the text ends here"));
         }
+        if let Some(error) = self.assembly() {
+            return error;
+        }
         let before = self.previous();
         if let Some(word) = [token, before].into_iter().find(|token| self.language.leaves_to_c(token.text)) {
             return self.only_in_c(word.span, &format!("`{}`", word.text));
@@ -231,11 +242,16 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn only_in_c(&self, span: Span, what: &str) -> Box<Diagnostic> {
-        match what {
-            "`float`" | "`double`" => Diagnostic::error(span, format!("{what} is not supported"))
-                .label("the machine has only 32-bit integers"),
-            _ => Diagnostic::error(span, format!("micro-C has no {what}")).misreading(USE_C),
-        }
+        Diagnostic::error(span, format!("micro-C has no {what}")).misreading(USE_C)
+    }
+
+    /// Makes the error for inline assembly, if that comes next.
+    fn assembly(&self) -> Option<Box<Diagnostic>> {
+        let Token { text, span, .. } = self.peek();
+        let is_keyword = matches!(text, "asm" | "__asm" | "__asm__") && self.scopes.get(text).is_none();
+        let has_operands = matches!(self.ahead(1).text, "(" | "{" | "volatile" | "inline" | "goto");
+        (is_keyword && has_operands && self.language.has_c_syntax())
+            .then(|| Diagnostic::error(span, "`asm` is not supported"))
     }
 
     /// Runs `parse` one level of nesting further in.

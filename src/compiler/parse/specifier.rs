@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::compiler::Result;
-use crate::compiler::ast::{Base, Declarator, Expr, IntType, Member, Name, Specifiers, Storage};
+use crate::compiler::ast::{Attributes, Base, Declarator, Expr, FloatType, IntType, Member, Name, Specifiers, Storage};
 use crate::compiler::lex::Kind;
 use crate::diagnostic::Diagnostic;
 use crate::text::{excerpt, nearest};
@@ -10,8 +10,10 @@ use crate::text::{excerpt, nearest};
 /// The keywords that combine into a basic type, in the order in which [`basic_type`] expects them.
 const BASIC: [&str; 11] =
     ["signed", "unsigned", "short", "long", "char", "int", "float", "double", "void", "bool", "_Bool"];
-const IGNORED: [&str; 5] = ["volatile", "restrict", "inline", "_Noreturn", "_Alignas"];
-const UNSUPPORTED: [&str; 3] = ["_Complex", "_Atomic", "_Thread_local"];
+const IGNORED: [&str; 3] = ["volatile", "restrict", "_Noreturn"];
+const TYPEOF: [&str; 3] = ["typeof", "__typeof", "__typeof__"];
+const UNSUPPORTED: [&str; 8] =
+    ["_Complex", "__complex__", "_Atomic", "_Thread_local", "__thread", "__int128", "__int128_t", "__uint128_t"];
 
 fn storage(word: &str) -> Option<Storage> {
     Some(match word {
@@ -27,15 +29,13 @@ fn basic_type<'a>(words: &[&str]) -> Option<Base<'a>> {
     Some(Base::Integer(match words {
         [] => return Some(Base::ImplicitInt),
         ["void"] => return Some(Base::Void),
-        ["float"] => return Some(Base::Unsupported("float")),
-        ["double"] => return Some(Base::Unsupported("double")),
-        ["long", "double"] => return Some(Base::Unsupported("long double")),
+        ["float"] => return Some(Base::Floating(FloatType::Float)),
+        ["double"] => return Some(Base::Floating(FloatType::Double)),
+        ["long", "double"] => return Some(Base::Floating(FloatType::LongDouble)),
         ["long", "long"] | ["long", "long", "int"] | ["signed", "long", "long"] | ["signed", "long", "long", "int"] => {
-            return Some(Base::Unsupported("long long"));
+            IntType::LongLong
         }
-        ["unsigned", "long", "long"] | ["unsigned", "long", "long", "int"] => {
-            return Some(Base::Unsupported("unsigned long long"));
-        }
+        ["unsigned", "long", "long"] | ["unsigned", "long", "long", "int"] => IntType::UnsignedLongLong,
         ["long"] | ["long", "int"] | ["signed", "long"] | ["signed", "long", "int"] => IntType::Long,
         ["unsigned", "long"] | ["unsigned", "long", "int"] => IntType::UnsignedLong,
         ["_Bool"] => IntType::Bool,
@@ -62,7 +62,8 @@ impl<'a> Parser<'a, '_> {
         let is_specifier = BASIC.contains(&word)
             || IGNORED.contains(&word)
             || UNSUPPORTED.contains(&word)
-            || matches!(word, "const" | "struct" | "union" | "enum")
+            || TYPEOF.contains(&word)
+            || matches!(word, "const" | "inline" | "_Alignas" | "__attribute__" | "struct" | "union" | "enum")
             || storage(word).is_some();
         token.kind == Kind::Word && ((is_specifier && self.language.is_keyword(word)) || self.is_typedef_name(word))
     }
@@ -93,7 +94,7 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn specifiers(&mut self) -> Result<Specifiers<'a>> {
         let start = self.peek().span;
         let (mut class, mut is_const, mut words, mut compound) = (None, false, Vec::new(), Vec::new());
-        let mut is_inline = false;
+        let (mut is_inline, mut attributes) = (false, Attributes::default());
         while self.starts_type(0) {
             let token = self.peek();
             let has_type = !(words.is_empty() && compound.is_empty());
@@ -101,11 +102,16 @@ impl<'a> Parser<'a, '_> {
             if has_type && (self.is_name(token) || !self.language.has_c_syntax()) {
                 break;
             }
+            if token.text == "__attribute__" {
+                self.attributes(&mut attributes)?;
+                continue;
+            }
             self.take();
             match token.text {
                 "const" => is_const = true,
                 "inline" => is_inline = true,
-                "_Alignas" => self.nested(Self::alignment)?,
+                "_Alignas" => self.nested(|parser| parser.alignas(&mut attributes))?,
+                word if TYPEOF.contains(&word) => compound.push(Base::Typeof(self.nested(Self::type_or_value)?)),
                 "struct" | "union" => compound.push(self.nested(|parser| parser.record(token.text == "union"))?),
                 "enum" => compound.push(self.nested(Self::enumeration)?),
                 word if UNSUPPORTED.contains(&word) => {
@@ -130,7 +136,7 @@ impl<'a> Parser<'a, '_> {
         };
         let hint = (!compound.is_empty()).then(|| "is a `;` missing after the `}`?".to_owned());
         let base = base.ok_or_else(|| Diagnostic::error(span, "these words do not make a type").help(hint))?;
-        Ok(Specifiers { storage: class, is_const, is_inline, base, span })
+        Ok(Specifiers { storage: class, is_const, is_inline, attributes, base, span })
     }
 
     /// Parses specifiers that must name a type and may have no storage class.
@@ -145,46 +151,54 @@ impl<'a> Parser<'a, '_> {
         Ok(specifiers)
     }
 
-    // alignment = "(" ( type | conditional ) ")", which is dropped: every word is aligned
-    pub(super) fn alignment(&mut self) -> Result<()> {
-        let opening = self.peek();
-        self.expect("(")?;
-        if self.starts_type(0) { self.type_name().map(drop) } else { self.conditional().map(drop) }?;
-        self.close(opening, ")")
-    }
-
     fn tag(&mut self) -> Result<Option<Name<'a>>> {
         if self.sees("{") { Ok(None) } else { self.name().map(Some) }
     }
 
     // record = ("struct" | "union") [NAME] [ "{" { specifiers [member { "," member }] ";" } "}" ]
     fn record(&mut self, is_union: bool) -> Result<Base<'a>> {
+        let mut attributes = Attributes::default();
+        self.attributes(&mut attributes)?;
         let tag = self.tag()?;
         if !self.eat("{") {
-            return Ok(Base::Record { is_union, tag, members: None });
+            return Ok(Base::Record { is_union, tag, members: None, attributes, pack: None });
         }
         let mut members = Vec::new();
-        while members.is_empty() || !self.eat("}") {
+        while self.pragmas().map(|()| !self.eat("}"))? {
+            if self.sees("_Static_assert") {
+                members.push(Member::StaticAssert(self.static_assert()?));
+                continue;
+            }
+            if self.eat(";") {
+                continue;
+            }
             let specifiers = self.plain_specifiers("member")?;
             let declarators = self.list(";", Self::member)?;
             self.semicolon()?;
-            members.push(Member { specifiers, declarators });
+            members.push(Member::Fields(specifiers, declarators));
         }
-        Ok(Base::Record { is_union, tag, members: Some(self.arena.alloc_slice_copy(&members)) })
+        self.attributes(&mut attributes)?;
+        let members = Some(&*self.arena.alloc_slice_copy(&members));
+        Ok(Base::Record { is_union, tag, members, attributes, pack: self.pack })
     }
 
     // member = declarator [ ":" conditional ] | ":" conditional
     fn member(&mut self) -> Result<(Declarator<'a>, Option<&'a Expr<'a>>)> {
-        let nameless = Declarator { name: None, layers: &[], span: self.peek().span };
-        let declarator = if self.sees(":") { nameless } else { self.named_declarator()? };
-        Ok((declarator, if self.eat(":") { Some(self.conditional()?) } else { None }))
+        let nameless =
+            Declarator { name: None, layers: &[], attributes: Attributes::default(), span: self.peek().span };
+        let mut declarator = if self.sees(":") { nameless } else { self.named_declarator()? };
+        let width = if self.eat(":") { Some(self.conditional()?) } else { None };
+        self.attributes(&mut declarator.attributes)?;
+        Ok((declarator, width))
     }
 
     // enum = "enum" [NAME] [ "{" NAME ["=" conditional] { "," NAME ["=" conditional] } [","] "}" ]
     fn enumeration(&mut self) -> Result<Base<'a>> {
+        let mut attributes = Attributes::default();
+        self.attributes(&mut attributes)?;
         let tag = self.tag()?;
         if !self.eat("{") {
-            return Ok(Base::Enum { tag, constants: None });
+            return Ok(Base::Enum { tag, constants: None, is_packed: false });
         }
         let constants = self.list("}", |parser| {
             let name = parser.name()?;
@@ -195,7 +209,8 @@ impl<'a> Parser<'a, '_> {
             return Err(self.expected("a name"));
         }
         self.expect("}")?;
-        Ok(Base::Enum { tag, constants: Some(constants) })
+        self.attributes(&mut attributes)?;
+        Ok(Base::Enum { tag, constants: Some(constants), is_packed: attributes.is_packed })
     }
 }
 

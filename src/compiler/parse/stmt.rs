@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::compiler::ast::{Expr, Stmt, StmtKind};
-use crate::compiler::lex::Kind;
+use crate::compiler::lex::{Kind, PACK};
 use crate::compiler::{Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -25,23 +25,30 @@ impl<'a> Parser<'a, '_> {
 
     fn block_item(&mut self) -> Result<Stmt<'a>> {
         self.operators = 0;
+        let span = self.peek().span;
+        if self.sees(PACK) {
+            return self.pragmas().map(|()| Stmt { kind: StmtKind::Empty, span });
+        }
         if let Some(label) = self.label()? {
             return Ok(label);
         }
         if !self.starts_declaration() {
             return self.stmt();
         }
-        let span = self.peek().span;
         Ok(Stmt { kind: StmtKind::Declaration(self.arena.alloc(self.declaration()?)), span })
     }
 
-    // label = "case" conditional ":" | "default" ":" | NAME ":"
+    // label = "case" conditional [ "..." conditional ] ":" | "default" ":" | NAME ":"
     fn label(&mut self) -> Result<Option<Stmt<'a>>> {
         let token = self.peek();
         let kind = if self.eat("case") {
-            StmtKind::Case(Some(self.conditional()?))
+            let mut values = vec![self.conditional()?];
+            if self.language.has_c_syntax() && self.eat("...") {
+                values.push(self.conditional()?);
+            }
+            StmtKind::Case(self.arena.alloc_slice_copy(&values))
         } else if self.eat("default") {
-            StmtKind::Case(None)
+            StmtKind::Case(&[])
         } else if self.language.has_c_syntax() && self.ahead(1).text == ":" && self.is_name(token) {
             self.has_labels = true;
             StmtKind::Label(self.name()?)
@@ -103,6 +110,9 @@ impl<'a> Parser<'a, '_> {
         } else if self.eat("continue") {
             StmtKind::Continue
         } else if self.language.has_c_syntax() && self.eat("goto") {
+            if self.sees("*") {
+                return Err(super::expr::computed_goto(token.span));
+            }
             StmtKind::Goto(self.name()?)
         } else if self.eat("do") {
             let body = self.body()?;
@@ -111,7 +121,7 @@ impl<'a> Parser<'a, '_> {
         } else if self.sees("else") {
             return Err(Diagnostic::error(token.span, "`else` without an `if`")
                 .hint("an `if` with more than one statement needs braces"));
-        } else if let Some(error) = self.unknown_type() {
+        } else if let Some(error) = self.assembly().or_else(|| self.unknown_type()) {
             return Err(error);
         } else {
             self.optional_expr(";")?.map_or(StmtKind::Empty, StmtKind::Expr)

@@ -97,7 +97,7 @@ impl<'a> Preprocessor<'a, '_> {
                 let operand = self.arguments(name, &[REST], &mut input)?.concat();
                 let operand: Vec<_> =
                     self.expand_argument(name, operand)?.into_iter().filter_map(Piece::token).collect();
-                self.annotation(name, &operand)?;
+                output.extend(self.annotation(name, &operand)?.into_iter().map(Piece::Token));
                 continue;
             }
             self.wake(name.text);

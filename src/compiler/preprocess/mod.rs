@@ -192,7 +192,10 @@ impl<'a> Preprocessor<'a, '_> {
             }
             "include" => self.include(name, rest, depth)?,
             "error" => return Err(Diagnostic::error(name.span, format!("#error {}", spell(rest)))),
-            "pragma" => self.pragma(rest, name.span),
+            "pragma" => {
+                let for_parser = self.pragma(rest, name.span);
+                self.output.extend(for_parser);
+            }
             "warning" => {}
             "line" => {
                 let number = self.expand(rest)?.first().and_then(|token| token.text.parse::<u32>().ok());

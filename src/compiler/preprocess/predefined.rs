@@ -13,7 +13,7 @@ const DEFINITIONS: &[&str] = &[
     "__STDC__ 1", "__STDC_VERSION__ 201112L", "__STDC_HOSTED__ 1", "__MCJIT__ 1", "__ILP32__ 1",
     "__STDC_NO_ATOMICS__ 1", "__STDC_NO_COMPLEX__ 1", "__STDC_NO_THREADS__ 1", "__STDC_UTF_16__ 1", "__STDC_UTF_32__ 1",
     "__DATE__ \"Jan  1 1970\"", "__TIME__ \"00:00:00\"", "__VERSION__ \"mcjit\"",
-    "__extension__ ", "__builtin_expect(e, likely) (e)",
+    "__extension__ ",
     "__ORDER_LITTLE_ENDIAN__ 1234", "__ORDER_BIG_ENDIAN__ 4321", "__ORDER_PDP_ENDIAN__ 3412",
     "__BYTE_ORDER__ 1234", "__FLOAT_WORD_ORDER__ 1234", "__CHAR_BIT__ 8",
     "__SIZEOF_SHORT__ 2", "__SIZEOF_INT__ 4", "__SIZEOF_LONG__ 4", "__SIZEOF_LONG_LONG__ 8", "__SIZEOF_POINTER__ 4",

@@ -6,6 +6,7 @@ use crate::compiler::tree::{Body, E, Kind, Op, Program, Stmt, StmtKind, Variable
 use crate::compiler::with_stack;
 use crate::text::Source;
 use bumpalo::Bump;
+use mcjit_runtime::bytes::Bulk;
 
 /// The expressions of a basic block, each with what its statement does with it.
 type Block<'a> = Vec<(E<'a>, Option<&'static str>)>;
@@ -37,9 +38,8 @@ fn split<'a>(arena: &'a Bump, stmt: &Stmt<'a>, blocks: &mut Vec<Block<'a>>) {
             return items.iter().for_each(|item| with_stack(|| split(arena, item, blocks)));
         }
         StmtKind::Expr(expr) => (Some(expr), None, false),
-        StmtKind::Declare(id, value) => {
-            (value.map(|value| build.store(build.address(Variable::Local(id)), value)), None, false)
-        }
+        StmtKind::Declare(id, value) => (value.map(|value| build.write(Variable::Local(id), value)), None, false),
+        StmtKind::Acquire(_) => (None, None, false),
         StmtKind::Label(_) | StmtKind::Goto(..) => (None, None, true),
         StmtKind::If(test, ..) | StmtKind::Branch(test, _) => (Some(test), Some("if"), true),
         StmtKind::Switch { value, .. } => (Some(value), Some("switch"), true),
@@ -89,15 +89,17 @@ fn label<'a>(program: &Program<'a>, body: &Body<'a>, expr: E<'a>) -> (String, us
     };
     let name = |address| name(address).map(|name| if name.is_empty() { "temp" } else { name });
     let text = match expr.kind {
-        Kind::Load(address) if let Some(name) = name(address) => return (name.to_owned(), 1),
-        Kind::Store(address, _) | Kind::Update(address, _) if let Some(name) = name(address) => {
+        Kind::Load(_, address) if let Some(name) = name(address) => return (name.to_owned(), 1),
+        Kind::Store(_, address, _) | Kind::Update(_, address, _) if let Some(name) = name(address) => {
             return (format!("{name} ="), 1);
         }
-        Kind::Const(value) => &value.to_string(),
+        Kind::Const(bits) => &expr.constant().map_or(bits as i64, i64::from).to_string(),
+        Kind::Function(id) => &format!("&{}", program.functions[id].name),
         Kind::Address(_) => &format!("&{}", name(expr).unwrap_or_default()),
-        Kind::Load(_) => "load",
+        Kind::Load(..) => "load",
         Kind::Store(..) | Kind::Update(..) => "store",
-        Kind::Old => "old value",
+        Kind::Old(_) => "old value",
+        Kind::Unary(operator, _) => operator.kind.name(),
         Kind::Binary(op, ..) => match op {
             Op::Add => "+",
             Op::Sub => "-",
@@ -110,6 +112,7 @@ fn label<'a>(program: &Program<'a>, body: &Body<'a>, expr: E<'a>) -> (String, us
             Op::Le => "<=",
             Op::Gt => ">",
             Op::Ge => ">=",
+            Op::Extended(operator) => operator.kind.name(),
             Op::Routine(operation) => &format!("{operation:?}"),
         },
         Kind::Not(_) => "!",
@@ -122,7 +125,9 @@ fn label<'a>(program: &Program<'a>, body: &Body<'a>, expr: E<'a>) -> (String, us
         Kind::Host(call, _) => &format!("host {call}"),
         Kind::Stop(_) => "stop",
         Kind::Call(id, _) => &format!("{}()", program.functions[id].name),
-        Kind::Dispatch(..) => "call",
+        Kind::CallPointer(..) => "call",
+        Kind::Bulk(bulk, _) => Bulk::NAMES[bulk as usize],
+        Kind::Block(..) => "({ })",
     };
     (text.to_owned(), 0)
 }

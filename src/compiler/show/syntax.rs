@@ -65,6 +65,7 @@ impl Outline {
                         outline.exprs(if is_const { "const pointer to" } else { "pointer to" }, None)
                     }
                     Layer::Array(len) => outline.exprs("array of", len),
+                    Layer::ArrayOfAnyLength => outline.exprs("array of any length of", None),
                     Layer::Function(params) => outline.node("function of", |outline| match params {
                         Params::Names(names) => {
                             names.iter().for_each(|name| outline.exprs(&format!("Name {}", name.text), None))
@@ -86,7 +87,8 @@ impl Outline {
             Base::Void => "void".to_owned(),
             Base::Integer(int) => int.name().to_owned(),
             Base::ImplicitInt => "implicit int".to_owned(),
-            Base::Unsupported(name) => name.to_owned(),
+            Base::Floating(float) => float.name().to_owned(),
+            Base::Typeof(_) => "typeof".to_owned(),
             Base::Named(name) => name.text.to_owned(),
             Base::Record { is_union, tag, .. } => tagged(if is_union { "union" } else { "struct" }, tag),
             Base::Enum { tag, .. } => tagged("enum", tag),
@@ -95,21 +97,29 @@ impl Outline {
         let title = format!("{storage}{}{base}", if specifiers.is_const { "const " } else { "" });
         self.node(title.trim_end(), |outline| match specifiers.base {
             Base::Record { members: Some(members), .. } => {
-                for member in members {
+                for &member in members {
+                    let (shared, declarators) = match member {
+                        Member::Fields(shared, declarators) => (shared, declarators),
+                        Member::StaticAssert(condition) => {
+                            outline.exprs("StaticAssert", [condition]);
+                            continue;
+                        }
+                    };
                     outline.node("Members", |outline| {
-                        outline.specifiers(&member.specifiers);
+                        outline.specifiers(&shared);
                         // The type is shown once, above.
                         let above = Specifiers {
                             base: Base::Named(Name { text: "that type", span: specifiers.span }),
-                            ..member.specifiers
+                            ..shared
                         };
-                        for (declarator, width) in member.declarators {
+                        for (declarator, width) in declarators {
                             outline.declarator(&above, declarator);
                             width.iter().for_each(|&width| outline.exprs("Width", [width]));
                         }
                     });
                 }
             }
+            Base::Typeof(operand) => outline.expr(operand),
             Base::Enum { constants: Some(constants), .. } => {
                 constants.iter().for_each(|(name, value)| outline.exprs(name.text, *value))
             }
@@ -159,7 +169,9 @@ impl Outline {
                 outline.exprs("Step", step);
                 outline.stmt(body);
             }),
-            StmtKind::Case(value) => self.exprs(if value.is_some() { "Case" } else { "Default" }, value),
+            StmtKind::Case(values) => {
+                self.exprs(if values.is_empty() { "Default" } else { "Case" }, values.iter().copied())
+            }
             StmtKind::Label(name) => self.exprs(&format!("Label {}", name.text), None),
             StmtKind::Goto(name) => self.exprs(&format!("Goto {}", name.text), None),
             StmtKind::Break => self.exprs("Break", None),
@@ -179,7 +191,9 @@ impl Outline {
         match expr.kind {
             ExprKind::Integer(integer) => self.exprs(&format!("Integer {}", integer.value), None),
             ExprKind::String(bytes) => self.exprs(&format!("String \"{}\"", bytes.escape_ascii()), None),
-            ExprKind::Floating => self.exprs("Floating", None),
+            ExprKind::Floating(_, value) => self.exprs(&format!("Floating {value:?}"), None),
+            ExprKind::WideString(_, units) => self.exprs(&format!("WideString {units:?}"), None),
+            ExprKind::WideCharacter(_, unit) => self.exprs(&format!("WideCharacter {unit}"), None),
             ExprKind::Null => self.exprs("Null", None),
             ExprKind::Println => self.exprs("Println", None),
             ExprKind::Name(name) => self.exprs(&format!("Name {name}"), None),
@@ -196,7 +210,18 @@ impl Outline {
             ExprKind::Index(base, index) => self.exprs("Index", [base, index]),
             ExprKind::Member(base, name) => self.exprs(&format!("Member {}", name.text), [base]),
             ExprKind::Cast(ty, operand) => self.typed("Cast", ty, |outline| outline.expr(operand)),
-            ExprKind::SizeofType(ty) => self.typed("Sizeof", ty, |_| {}),
+            ExprKind::Type(ty) => self.declarator(&ty.specifiers, &ty.declarator),
+            ExprKind::Generic(control, choices) => self.node("Generic", |outline| {
+                outline.expr(control);
+                for &(ty, choice) in choices {
+                    match ty {
+                        Some(ty) => outline.typed("Choice", &ty, |outline| outline.expr(choice)),
+                        None => outline.exprs("Default", [choice]),
+                    }
+                }
+            }),
+            ExprKind::Block(items) => self.block(items),
+            ExprKind::Otherwise(first, second) => self.exprs("Otherwise", [first, second]),
             ExprKind::Compound(ty, initializer) => {
                 self.typed("Literal", ty, |outline| outline.initializer(initializer))
             }

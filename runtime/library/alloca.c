@@ -1,0 +1,22 @@
+// The second stack. Variable-length arrays and `alloca` take their bytes from it, so that every frame has a fixed size.
+
+// This is the size of a thread's stack on Linux.
+#define BYTES (8 << 20)
+
+static int second_stack[BYTES / 4];
+static unsigned used;
+
+// The end of a run is explained by this function's name.
+static void __stack_is_full(void) { __stop(134); }
+
+void *__stack_allocate(unsigned count, unsigned size) {
+  if (size && count > (BYTES - used) / size) __stack_is_full();
+  char *block = (char *)second_stack + used;
+  used += (count * size + 3) / 4 * 4;
+  return block;
+}
+
+void *__stack_mark(void) { return (char *)second_stack + used; }
+
+// Gives back the block that starts at `mark`, and all later ones.
+void __stack_release(char *mark) { used = mark - (char *)second_stack; }

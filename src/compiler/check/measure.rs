@@ -1,0 +1,78 @@
+//! Checks what asks about the type of an expression without evaluating it: `sizeof`, `_Alignof`, `typeof` and `_Generic`.
+
+use super::{Checker, Operand};
+use crate::compiler::ast::{self, ExprKind, TypeName};
+use crate::compiler::types::Type;
+use crate::compiler::{Result, lint};
+use crate::diagnostic::{Diagnostic, Span};
+
+impl<'a> Checker<'a, '_> {
+    /// Runs `check` on code that will be thrown away.
+    pub(super) fn unevaluated<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.uses.is_unevaluated, true);
+        let (unset, is_reachable) = (std::mem::take(&mut self.frame.unset), self.frame.is_reachable);
+        let result = check(self);
+        (self.uses.is_unevaluated, self.frame.unset, self.frame.is_reachable) = (outer, unset, is_reachable);
+        result
+    }
+
+    /// Returns the type that `operand` names or has.
+    pub(super) fn type_of(&mut self, operand: &'a ast::Expr<'a>) -> Result<Type<'a>> {
+        let ty = match operand.kind {
+            ExprKind::Type(name) => self.type_name(name)?,
+            _ => self.unevaluated(|checker| checker.operand(operand))?.ty,
+        };
+        if ty.bit_field.is_some() {
+            return Err(Diagnostic::error(operand.span, "a bit-field has no type or size of its own"));
+        }
+        Ok(ty)
+    }
+
+    pub(super) fn size_of(&mut self, operand: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
+        if let ExprKind::Name(name) = operand.kind
+            && let Some(symbol) = self.unit.names.get(name)
+            && self.frame.array_parameters.contains(&symbol.span)
+        {
+            self.report.add(lint::size_of_array_parameter(name, span, symbol.span));
+        }
+        let (mut ty, mut steps) = self.with_lengths(|checker| checker.type_of(operand))?;
+        // The one operand that is evaluated is a variable-length array.
+        if ty.is_variable_array() && !matches!(operand.kind, ExprKind::Type(_)) && !self.uses.is_unevaluated {
+            let array = self.operand(operand)?;
+            (ty, steps) = (array.ty, vec![array.expr]);
+        }
+        self.warn_of_long_double(ty, span);
+        // As in gcc, `void` has the size that its pointers move by.
+        let size = if ty.is_void() { Some(self.at(span).constant(1)) } else { self.size(ty, span) };
+        let size = size.ok_or_else(|| Diagnostic::error(span, format!("{ty} has no size")))?;
+        let size = if ty.is_variable_array() { self.at(span).after(steps, size) } else { size };
+        Ok(Operand::value(Type::unsigned(), size, span))
+    }
+
+    pub(super) fn alignment_of(&mut self, operand: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
+        let (ty, _) = self.with_lengths(|checker| checker.type_of(operand))?;
+        if ty.innermost().size().is_none() {
+            return Err(Diagnostic::error(span, format!("{ty} has no alignment")));
+        }
+        Ok(Operand::value(Type::unsigned(), self.at(span).constant(ty.alignment()), span))
+    }
+
+    pub(super) fn generic(
+        &mut self,
+        control: &'a ast::Expr<'a>,
+        choices: &[(Option<TypeName<'a>>, &'a ast::Expr<'a>)],
+    ) -> Result<Operand<'a>> {
+        let ty = self.unevaluated(|checker| checker.value_or_void(control))?.ty;
+        let (mut chosen, mut default) = (None, None);
+        for &(name, choice) in choices {
+            match name.map(|name| self.type_name(&name)).transpose()? {
+                Some(listed) if !listed.is_const && listed.is_compatible(ty) => chosen = chosen.or(Some(choice)),
+                Some(_) => {}
+                None if default.replace(choice).is_none() => {}
+                None => return Err(Diagnostic::error(choice.span, "this `_Generic` has two defaults")),
+            }
+        }
+        let no_choice = || Diagnostic::error(control.span, format!("this `_Generic` has no choice for {ty}"));
+        self.operand(chosen.or(default).ok_or_else(no_choice)?)
+    }
+}
