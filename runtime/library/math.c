@@ -1,5 +1,6 @@
 // The functions of <math.h> that are one instruction of the machine, and what they say in `errno`.
 
+#ifdef __READS_ERRNO__
 #include <errno.h>
 
 #define INFINITE (1.0 / 0.0)
@@ -19,11 +20,11 @@ static double checked(double result, double x, double y) { return is_finite(resu
 static double checked_positive(double result, double x, double y) {
   return is_finite(result) && (result != 0 || x == 0) ? result : blame(result, x, y);
 }
-
-double sqrt(double x) {
-  if (x < 0) errno = EDOM;
-  return __op_sqrt(x);
-}
+#else
+// Where nobody looks, each function is only its instruction, which the compiler then puts in place of the call.
+#define checked(result, x, y) result
+#define checked_positive(result, x, y) result
+#endif
 
 double fabs(double x) { return __op_abs(x); }
 double floor(double x) { return __op_floor(x); }
@@ -39,6 +40,7 @@ double erfc(double x) { return __op_erfc(x); }
 double nearbyint(double x) { return __op_rint(x); }
 double atan2(double y, double x) { return __op_atan2(y, x); }
 
+double sqrt(double x) { return checked(__op_sqrt(x), x, 0); }
 double sin(double x) { return checked(__op_sin(x), x, 0); }
 double cos(double x) { return checked(__op_cos(x), x, 0); }
 double tan(double x) { return checked(__op_tan(x), x, 0); }

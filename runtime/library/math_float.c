@@ -4,7 +4,9 @@
 #include <math.h>
 
 float sqrtf(float x) {
+#ifdef __READS_ERRNO__
   if (x < 0) errno = EDOM;
+#endif
   return __op_sqrt(x);
 }
 

@@ -50,6 +50,7 @@ pub fn refusal(header: &str) -> Option<&'static str> {
         "complex" | "tgmath" => "there are no complex numbers here",
         "threads" | "pthread" | "semaphore" | "omp" => "there are no threads here",
         "stdatomic" => "there are no atomics here, since there are no threads",
+        "wctype" => "wide characters have only the few functions of <wchar.h> here",
         "fenv" => "floating point always rounds to the nearest number here, and keeps no flags",
         "conio" | "dos" | "windows" | "Windows" | "graphics" | "process" | "io" => {
             "it belongs to Windows or DOS, and not to standard C"
