@@ -81,6 +81,11 @@ pub fn watches_output(function: &str) -> bool {
     matches!(function, "setbuf" | "setvbuf" | "freopen" | "fclose" | "close")
 }
 
+/// Tells whether a program that calls `function` can see `errno`. The functions of `<math.h>` set it only then.
+pub fn reads_errno(function: &str) -> bool {
+    matches!(function, "__errno" | "__perror" | "perror")
+}
+
 fn defines(text: &str, function: &str) -> bool {
     text.contains(function) && text.lines().any(|line| defined_name(line) == Some(function))
 }

@@ -27,6 +27,14 @@ fn an_argument_must_fit_its_conversion() {
         (r#"printf("%d", &n)"#, "`%d` takes `int`, but is given `int *`"),
         (r#"printf("%d", l)"#, "`%ld`"),
         (r#"printf("%ld", n)"#, "takes `long`"),
+        (r#"printf("%f", n)"#, "`%f` takes `double`, but is given `int`"),
+        (r#"printf("%d", 2.5f)"#, "write `%f` for `float`"),
+        (r#"printf("%Lg", 2.5)"#, "takes `long double`"),
+        (r#"printf("%ld", 1LL)"#, "write `%lld` for `long long`"),
+        (r#"printf("%llu", l)"#, "takes `long long`"),
+        (r#"scanf("%f", &(double){0})"#, "write `%lf` for `double`"),
+        (r#"scanf("%lf", &(float){0})"#, "write `%f` for `float`"),
+        (r#"printf("100%")"#, "write `%%`"),
         (r#"printf("%p", n)"#, "takes a pointer"),
         (r#"printf("%*d", s, n)"#, "takes `int`, but is given `char *`"),
         (r#"fprintf(stdout, "%d %d", n)"#, "takes 2 arguments, but is given 1"),
@@ -41,7 +49,9 @@ fn an_argument_must_fit_its_conversion() {
 fn arguments_that_fit_get_no_warning() {
     let calls = r#"printf("%d %u %x %c %c %hd %hhu %ld %s %s %p %p 100%%", u, n, c, n, c, h, n, l, s, k, p, v);
         printf("%*.*s %zu %lu %td %n", n, 2, s, (size_t)n, (size_t)n, p - p, &n); printf("%2$s %1$d", n, s); printf(k, n);
-        scanf("%d %u %ld %hd %hhd %c %s %*s %[^]%d] %p %zu", p, &n, &l, &h, &c, &c, s, s + 1, &v, &u)"#;
+        scanf("%d %u %ld %hd %hhd %c %s %*s %[^]%d] %p %zu", p, &n, &l, &h, &c, &c, s, s + 1, &v, &u);
+        float f; double d; long long w; printf("%f %.2lf %*g %A %lld %jx %lc %ls", f, d, n, d, f, w, w, L'a', L"a");
+        scanf("%f %le %*f %llu", &f, &d, &w)"#;
     assert_eq!(warnings_about_call(calls), "");
 }
 

@@ -186,7 +186,7 @@ fn idioms_get_no_warning() {
 #[test]
 fn a_conversion_that_the_library_lacks_is_named() {
     for (body, message) in [
-        (r#"printf("%d %5.2f", n, n);"#, "`printf` has no conversion `%5.2f`"),
+        (r#"printf("%d %5.2y", n, n);"#, "`printf` has no conversion `%5.2y`"),
         (r#"snprintf(0, 0, "100%\n");"#, "`snprintf` has no conversion `%\\n`"),
         (r#"sscanf("", "%[]%]%ms", p, p);"#, "`sscanf` has no conversion `%m`"),
     ] {

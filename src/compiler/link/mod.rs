@@ -30,6 +30,8 @@ struct Linker<'a, 'r, 'l> {
     has_host: bool,
     /// The program may ask for its output to go out at once.
     sets_buffers: bool,
+    /// The program may look at `errno`.
+    reads_errno: bool,
     /// The functions that are used and defined nowhere, each with a use.
     undefined: Vec<(Span, FuncId)>,
     /// The files of the library that have been read, by name.
@@ -59,9 +61,9 @@ pub fn program<'a>(
     }
     checker.settle_uses();
     checker.lints.report_deferred(&checker.program, checker.report);
-    let (sets_buffers, undefined, units, waiting) = Default::default();
+    let (sets_buffers, reads_errno, undefined, units, waiting) = Default::default();
     let has_host = options.always_hosted;
-    let mut linker = Linker { checker, language, load, has_host, sets_buffers, undefined, units, waiting };
+    let mut linker = Linker { checker, language, load, has_host, sets_buffers, reads_errno, undefined, units, waiting };
     let start = linker.start();
     linker.checker.noted(start);
     linker.link_library();
@@ -144,6 +146,7 @@ impl Linker<'_, '_, '_> {
         let macros = [
             ("__HOSTED__", self.has_host),
             ("__SETS_BUFFERS__", self.has_host && self.sets_buffers),
+            ("__READS_ERRNO__", self.reads_errno),
             ("__USES_FLOAT__", needs.floats),
             ("__USES_LONG_LONG__", needs.long_long),
         ];

@@ -23,6 +23,7 @@ impl<'a> Linker<'a, '_, '_> {
         let wanted: Vec<_> = used.filter(|function| function.body.is_none()).map(|function| function.name).collect();
         self.has_host = self.has_host || wanted.iter().any(|name| library::needs_host(name));
         self.sets_buffers = wanted.iter().any(|name| library::watches_output(name));
+        self.reads_errno = wanted.iter().any(|name| library::reads_errno(name));
         if let Some(span) = self.checker.uses.stderr.filter(|_| !self.has_host) {
             self.checker.report.add(Diagnostic::warning(span, "what is written to `stderr` is dropped").hint(STOCK));
         }

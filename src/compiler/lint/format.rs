@@ -4,7 +4,7 @@
 //! `scanf` stops there. Only a format that is written in the call can be checked.
 
 use super::Lints;
-use crate::compiler::ast::{self, ExprKind, IntType};
+use crate::compiler::ast::{self, ExprKind, FloatType, IntType};
 use crate::compiler::tree::{FuncId, Program};
 use crate::compiler::types::{Shape, Type};
 use crate::diagnostic::{Diagnostic, Report, Span};
@@ -21,14 +21,14 @@ struct Family {
 }
 
 const PRINTING: Family = Family {
-    modifiers: b"0123456789$*-+ #'.hlzt",
-    letters: b"diuoxXcspn%",
+    modifiers: b"0123456789$*-+ #'.hljztLq",
+    letters: b"diuoxXfFeEgGaAcspn%",
     consequence: "it is printed as text, and takes no argument",
     stores: false,
 };
 const SCANNING: Family = Family {
-    modifiers: b"0123456789$*hlzt",
-    letters: b"diuoxXcspn%[",
+    modifiers: b"0123456789$*hljztLq",
+    letters: b"diuoxXfFeEgGaAcspn%[",
     consequence: "the reading stops there",
     stores: true,
 };
@@ -43,11 +43,17 @@ struct Conversion<'a> {
 /// The type of argument that a conversion takes. The sign of an integer does not matter.
 #[derive(Clone, Copy)]
 enum Wanted {
-    Integer(IntType),
-    /// A pointer to such an integer, and whether it is stored through.
-    PointerTo(IntType, bool),
+    Value(Number),
+    /// A pointer to such a number, and whether it is stored through.
+    PointerTo(Number, bool),
     AnyPointer,
     PointerToPointer,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Number {
+    Integer(IntType),
+    Floating(FloatType),
 }
 
 impl Family {
@@ -79,36 +85,77 @@ impl Family {
     /// Returns the arguments that a conversion takes.
     fn arguments(&self, Conversion { text, letter }: Conversion<'_>) -> Vec<Wanted> {
         let times = |modifier| text.iter().filter(|&&byte| byte == modifier).count();
-        let integer = match (times(b'h'), times(b'l')) {
-            (0, 0) => IntType::Int,
-            (1, 0) => IntType::Short,
-            (_, 0) => IntType::Char,
-            _ => IntType::Long,
+        let longs = if times(b'j') + times(b'L') + times(b'q') > 0 { 2 } else { times(b'l') };
+        let number = match (letter, times(b'h'), longs) {
+            _ if b"fega".contains(&letter.to_ascii_lowercase()) => Number::Floating(match longs {
+                0 if self.stores => FloatType::Float,
+                0 | 1 => FloatType::Double,
+                _ => FloatType::LongDouble,
+            }),
+            (b's' | b'c' | b'[', _, 0) | (_, 2.., _) => Number::Integer(IntType::Char),
+            (_, 1, _) => Number::Integer(IntType::Short),
+            (_, 0, 0) => Number::Integer(IntType::Int),
+            (_, 0, 1) => Number::Integer(IntType::Long),
+            (_, 0, _) => Number::Integer(IntType::LongLong),
         };
+        let int = Wanted::Value(Number::Integer(IntType::Int));
         let own = match (letter, self.stores) {
             (b'%', _) => return Vec::new(),
             (_, true) if times(b'*') > 0 => return Vec::new(),
-            (b's', _) | (b'c' | b'[', true) => Wanted::PointerTo(IntType::Char, self.stores),
+            (b's', _) => Wanted::PointerTo(number, self.stores),
             (b'p', true) => Wanted::PointerToPointer,
             (b'p', false) => Wanted::AnyPointer,
-            (b'n', _) | (_, true) => Wanted::PointerTo(integer, true),
-            (_, false) => Wanted::Integer(if integer == IntType::Long { integer } else { IntType::Int }),
+            (b'n', _) | (_, true) => Wanted::PointerTo(number, true),
+            (_, false) if matches!(number, Number::Integer(IntType::Char | IntType::Short)) => int,
+            (_, false) => Wanted::Value(number),
         };
-        [vec![Wanted::Integer(IntType::Int); times(b'*')], vec![own]].concat()
+        [vec![int; times(b'*')], vec![own]].concat()
     }
+}
+
+impl Number {
+    fn accepts(self, ty: Type<'_>) -> bool {
+        match (self, ty.shape) {
+            // `size_t` is `unsigned` here, but `unsigned long` where most programs were written.
+            (Self::Integer(wanted), Shape::Int(int)) => {
+                int.bits() == wanted.bits() && (ty.is_long() == (wanted == IntType::Long) || int == IntType::Unsigned)
+            }
+            (Self::Floating(wanted), Shape::Float(float)) => wanted == float,
+            _ => false,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Integer(int) => int.name(),
+            Self::Floating(float) => float.name(),
+        }
+    }
+}
+
+/// Returns the usual conversion for a number of the type `ty`, in `scanf` if it `stores`.
+fn conversion_for(ty: Type<'_>, stores: bool) -> Option<&'static str> {
+    Some(match ty.shape {
+        Shape::Int(IntType::Short) if stores => "%hd",
+        Shape::Int(IntType::Int) => "%d",
+        Shape::Int(IntType::Unsigned) => "%u",
+        Shape::Int(IntType::Long) => "%ld",
+        Shape::Int(IntType::UnsignedLong) => "%lu",
+        Shape::Int(IntType::LongLong) => "%lld",
+        Shape::Int(IntType::UnsignedLongLong) => "%llu",
+        Shape::Float(FloatType::Double) if stores => "%lf",
+        Shape::Float(FloatType::Float | FloatType::Double) => "%f",
+        Shape::Float(FloatType::LongDouble) => "%Lf",
+        _ => return None,
+    })
 }
 
 impl Wanted {
     fn accepts(self, ty: Type<'_>) -> bool {
-        // `size_t` is `unsigned` here, but `unsigned long` where most programs were written.
-        let fits = |wanted: IntType, ty: Type<'_>| {
-            matches!(ty.shape, Shape::Int(int) if int.bits() == wanted.bits()
-                && (ty.is_long() == (wanted == IntType::Long) || int == IntType::Unsigned))
-        };
         match self {
-            Self::Integer(wanted) => fits(wanted, ty.promoted()),
+            Self::Value(wanted) => wanted.accepts(ty.promoted_as_argument()),
             Self::PointerTo(wanted, stores) => {
-                ty.pointee().is_some_and(|to| fits(wanted, to) && !(stores && to.is_const))
+                ty.pointee().is_some_and(|to| wanted.accepts(to) && !(stores && to.is_const))
             }
             Self::AnyPointer => ty.pointee().is_some(),
             Self::PointerToPointer => ty.pointee().and_then(Type::pointee).is_some(),
@@ -117,38 +164,48 @@ impl Wanted {
 
     fn name(self) -> String {
         match self {
-            Self::Integer(int) => format!("`{}`", int.name()),
-            Self::PointerTo(int, _) => format!("`{} *`", int.name()),
+            Self::Value(number) => format!("`{}`", number.name()),
+            Self::PointerTo(number, _) => format!("`{} *`", number.name()),
             Self::AnyPointer => "a pointer".to_owned(),
             Self::PointerToPointer => "`void **`".to_owned(),
         }
     }
 
     /// Says how to mend an argument of the type `ty`, if the slip is a usual one.
-    fn help(self, ty: Type<'_>) -> Option<&'static str> {
-        match (self, ty.pointee().map(|to| to.shape)) {
-            (Self::PointerTo(_, true), None) if ty.is_integer() => {
-                Some("write `&` before the variable, to pass its address")
+    fn help(self, ty: Type<'_>) -> Option<String> {
+        let other = |ty, stores| conversion_for(ty, stores).map(|conversion| format!("write `{conversion}` for {ty}"));
+        let text = match (self, ty.pointee()) {
+            (Self::PointerTo(_, true), None) if ty.is_arithmetic() => {
+                "write `&` before the variable, to pass its address"
             }
-            (Self::PointerTo(..), Some(Shape::Array(..))) => {
-                Some("an array stands for its address, so leave the `&` out")
+            (Self::PointerTo(..), Some(Type { shape: Shape::Array(..), .. })) => {
+                "an array stands for its address, so leave the `&` out"
             }
-            (Self::PointerTo(_, false), None) if ty.is_char() => Some("write `%c` for one character"),
-            (Self::Integer(_), Some(_)) if ty.pointee().is_some_and(Type::is_char) => Some("write `%s` for a string"),
-            (Self::Integer(IntType::Int), None) if ty.is_long() => Some("a `long` needs an `l`, as in `%ld`"),
-            _ => None,
-        }
+            (Self::PointerTo(_, false), None) if ty.is_char() => "write `%c` for one character",
+            (Self::Value(_), Some(to)) if to.is_char() => "write `%s` for a string",
+            (Self::PointerTo(_, true), Some(to)) if !to.is_const => return other(to, true),
+            (Self::Value(_) | Self::PointerTo(_, false), None) => return other(ty, false),
+            _ => return None,
+        };
+        Some(text.to_owned())
     }
 }
 
 /// Returns the warnings about a call of `name`, whose `format` at `span` is followed by `args`.
 fn warnings(name: &str, family: &Family, format: &[u8], span: Span, args: &[(Type<'_>, Span)]) -> Vec<Diagnostic> {
     let format = format.split(|&byte| byte == 0).next().unwrap_or(format);
-    let conversions = std::iter::successors(family.next(format), |(_, rest)| family.next(rest));
-    let conversions: Vec<_> = conversions.map(|(conversion, _)| conversion).collect();
+    let (mut conversions, mut rest) = (Vec::new(), format);
+    while let Some((conversion, after)) = family.next(rest) {
+        conversions.push(conversion);
+        rest = after;
+    }
     if let Some(unknown) = conversions.iter().find(|conversion| !family.letters.contains(&conversion.letter)) {
         let message = format!("`{name}` has no conversion `{}`", unknown.text.escape_ascii());
         return vec![*Diagnostic::warning(span, message).label(family.consequence)];
+    }
+    if rest.contains(&b'%') {
+        let warning = Diagnostic::warning(span, "this format ends in the middle of a conversion");
+        return vec![*warning.hint("write `%%` for a percent sign")];
     }
     // The arguments of `vprintf` are not in the call, and `%2$d` takes them in any order.
     if name.starts_with('v') || conversions.iter().any(|conversion| conversion.text.contains(&b'$')) {
@@ -160,7 +217,7 @@ fn warnings(name: &str, family: &Family, format: &[u8], span: Span, args: &[(Typ
     for (&(conversion, wanted), &(ty, span)) in wanted.iter().zip(args) {
         if !wanted.accepts(ty) {
             let message = format!("`{}` takes {}, but is given {ty}", conversion.text.escape_ascii(), wanted.name());
-            warnings.push(*Diagnostic::warning(span, message).help(wanted.help(ty).map(str::to_owned)));
+            warnings.push(*Diagnostic::warning(span, message).help(wanted.help(ty)));
         }
     }
     if wanted.len() != args.len() {

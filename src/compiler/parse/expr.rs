@@ -247,7 +247,10 @@ impl<'a> Parser<'a, '_> {
                 match literal::units(self.peek(), ty.bits())?[..] {
                     [unit] => ExprKind::WideCharacter(ty, unit),
                     _ => {
-                        return Err(Diagnostic::error(self.peek().span, "a character constant must hold one character"));
+                        return Err(Diagnostic::error(
+                            self.peek().span,
+                            "a character constant must hold one character",
+                        ));
                     }
                 }
             }
