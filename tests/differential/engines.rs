@@ -1,12 +1,14 @@
 //! Both tiers of the JIT give the interpreter's output and ending for every program, right or wrong.
 
 use crate::{
+    c,
     campaign::{self, Tally},
     kernels,
     micro::{self, Conduct},
-    oracle::ROOMY_STACK,
+    oracle::{ROOMY_STACK, Setup},
     stack_code,
 };
+use mcjit::{CompileOptions, Dialect, Engine, Program};
 use proptest::strategy::Strategy;
 
 /// Compares the engines on micro-C, with and without `-O`. Only a program that strays or is short
@@ -53,6 +55,31 @@ fn programs_that_read_leftovers() {
 #[test]
 fn programs_that_stray() {
     check_source("micro-C that strays", 50, Conduct::Wild).require("baseline", 5, "compared");
+}
+
+/// The stock code of a program must mean the same as the extended code that `run` uses.
+#[test]
+fn programs_in_c() {
+    let tally = campaign::run("C", 24, c::programs(), |c::Source(source), tally| {
+        let (number, mut options) = (tally.get("cases"), CompileOptions::default());
+        (options.optimise, options.heap_words) = (number % 2 == 0, 1 << 16);
+        let program = Program::compile("case.c", source, &options).map_err(|error| error.to_string())?;
+        let setup = Setup::fixed(number, Vec::new(), 1 << 18);
+        let Some(run) = setup.compare(&program, tally)? else { return Ok(()) };
+        if let Some(reason) = &run.outcome.stats.restart {
+            return Err(format!("the run restarts: {reason}"));
+        }
+        if source.contains("<math.h>") {
+            return Ok(());
+        }
+        // This dialect has only stock instructions.
+        options.dialect = Dialect::Y2002;
+        let stock = Program::compile("case.c", source, &options).map_err(|error| error.to_string())?;
+        tally.count("stock");
+        run.same_as(&setup.run(&stock, Engine::Interpreter)?, "the stock code")
+    });
+    tally.require("compared", 85, "runs");
+    tally.require("stock", 5, "compared");
 }
 
 #[test]

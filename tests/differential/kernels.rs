@@ -68,7 +68,13 @@ void scatter(ELEMENT *p, int seed, int range) {
     if (seed % 17 == 0) p[i] = rare[i % 4]; else p[i] = seed % range;
   }
 }
-void show(ELEMENT *p) { int h = 0; for (int i = 0; i < 200; i++) h = h * (2 * i + 3) + p[i]; print h; }
+";
+
+const SHOW_WORDS: &str =
+    "void show(int *p) { int h = 0; for (int i = 0; i < 200; i++) h = h * (2 * i + 3) + p[i]; print h; }\n";
+const SHOW_BYTES: &str = "void show(ELEMENT *p) {
+  int h = 0; for (int i = 0; i < 50 * sizeof *p; i++) h = h * (2 * i + 3) + ((int *)p)[i]; print h;
+}
 ";
 
 const READ_LEFTOVERS: &str =
@@ -85,6 +91,8 @@ int (*actions[8])(int) = { f0, f1, f2, f3, f4, f5, f6, f7 };
 struct Generator {
     dice: Dice,
     is_c: bool,
+    /// The arrays hold `float` or `double`.
+    is_real: bool,
     idiom: Option<Idiom>,
     /// What the present kernel calls its two arrays.
     arrays: [&'static str; 2],
@@ -217,7 +225,37 @@ impl Generator {
         }
     }
 
+    fn real_value(&mut self, depth: u32) -> String {
+        let Some(depth) = depth.checked_sub(1) else {
+            return match self.dice.roll(8) {
+                0..5 => self.element(),
+                _ => self.dice.pick(&["i", "x", "0.5f", "-3.25", "0.0f", "1e30f"]).into(),
+            };
+        };
+        let (a, b) = (self.real_value(depth), self.element());
+        match self.dice.roll(8) {
+            0..6 => format!("({a} {} {b})", self.dice.pick(&["+", "-", "*", "/", "+", "*"])),
+            6 => format!("({b} {} {a} ? {b} : {a})", self.comparison()),
+            _ => format!("({}{a})", self.dice.pick(&["-", "(float)", "(int)"])),
+        }
+    }
+
+    /// A sum of floats depends on its order, and a quotient may be a NaN, whose bits `show` sees.
+    fn real_statement(&mut self) -> String {
+        let (depth, element) = (self.dice.pick(&[0, 1, 1, 2]), self.element());
+        let value = self.real_value(depth);
+        match self.dice.roll(8) {
+            0..5 => format!("{element} {} {value};", self.dice.pick(&["=", "=", "+=", "*="])),
+            5 => format!("sum += {value};"),
+            6 => format!("if ({element} {} {value}) {{ {} }}", self.comparison(), self.real_statement()),
+            _ => format!("s += {element} {} {value};", self.comparison()),
+        }
+    }
+
     fn body(&mut self) -> String {
+        if self.is_real {
+            return (0..self.dice.between(1, 3)).map(|_| self.real_statement()).collect();
+        }
         let ([p, q], factor) = (self.arrays, literal(self.dice.pick(&[31, 2, -1, -3, 65536, 1103515245])));
         match self.dice.roll(18) {
             0..9 => (0..self.dice.between(1, 3)).map(|_| self.statement()).collect(),
@@ -311,7 +349,8 @@ impl Generator {
             Some(idiom) => self.idiomatic(idiom),
             None => self.repetition(),
         };
-        format!("int s = x, t = 1, i = low; {repetition} print s; print t; print i;")
+        let (start, end) = if self.is_real { ("ELEMENT sum = 0; ", " print (int)(sum * 64);") } else { ("", "") };
+        format!("{start}int s = x, t = 1, i = low; {repetition} print s; print t; print i;{end}")
     }
 
     /// Returns a loop in which `i` takes `n` values from `low` on, in either order.
@@ -355,8 +394,12 @@ impl Generator {
         };
         let (seed, depth) = (literal(self.dice.word()), self.dice.pick(&[0, 0, 1]));
         let recursion = if depth > 0 { "if (depth > 0) work(depth - 1, z);" } else { "" };
-        let element =
-            if self.is_c { self.dice.pick(&["int", "int", "int", "char", "unsigned char", "short"]) } else { "int" };
+        let element = match (self.is_c, self.is_real) {
+            (false, _) => "int",
+            (true, false) => self.dice.pick(&["int", "int", "int", "char", "unsigned char", "short", "long long"]),
+            (true, true) => self.dice.pick(&["float", "double"]),
+        };
+        let show = if self.is_c { SHOW_BYTES } else { SHOW_WORDS };
         let leaves_over = self.idiom == Some(Idiom::Leftovers);
         if leaves_over {
             functions += READ_LEFTOVERS;
@@ -386,7 +429,7 @@ impl Generator {
             }
         }
         format!(
-            "{}{globals}{FUNCTIONS}{functions}void work(int depth, int z) {{\n  {locals}\n  \
+            "{}{globals}{FUNCTIONS}{show}{functions}void work(int depth, int z) {{\n  {locals}\n  \
              scatter(a, {seed}, {range}); scatter(b, depth, {range}); {recursion}\n{work}}}\n\
              int main(void) {{ hidden[0] = 0; hidden[1] = 0; work({depth}, hidden[hidden[0]]); return 0; }}\n",
             if self.is_c { C_FUNCTIONS } else { "" }
@@ -420,7 +463,8 @@ fn programs(conduct: Conduct, idiom: Option<Idiom>) -> impl Strategy<Value = Ker
         let (is_c, optimise) = (dice.one_in(2), dice.one_in(3));
         let (is_on_heap, mut setup) = (is_c && dice.one_in(3), Setup::roll(&mut dice, 0, 1));
         setup.stack_words = if is_on_heap { 1 << 24 } else { ROOMY_STACK };
-        let source = Generator { dice, is_c, idiom, arrays: ["a", "b"] }.program(conduct, is_on_heap);
+        let is_real = is_c && idiom.is_none() && dice.one_in(4);
+        let source = Generator { dice, is_c, is_real, idiom, arrays: ["a", "b"] }.program(conduct, is_on_heap);
         Kernels { case: Case { source, conduct, dialect: Dialect::Classic, setup }, optimise }
     })
 }

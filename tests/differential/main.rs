@@ -3,6 +3,7 @@
 //! `docs/testing.md` describes the generators and the variables that lengthen a run.
 
 mod addresses;
+mod c;
 mod campaign;
 mod dice;
 mod edges;

@@ -1,9 +1,9 @@
 //! C's types, their declarators and their initialisers.
 
-use crate::program::Generator;
+use super::Generator;
 use std::rc::Rc;
 
-const INTEGERS: [&str; 14] = [
+const INTEGERS: [&str; 17] = [
     "int",
     "unsigned",
     "int",
@@ -18,11 +18,16 @@ const INTEGERS: [&str; 14] = [
     "byte",
     "long",
     "unsigned long",
+    "long long",
+    "long long",
+    "unsigned long long",
 ];
 
 #[derive(Clone, PartialEq)]
 pub enum Type {
     Integer(&'static str),
+    /// `float` or `double`.
+    Real(&'static str),
     /// Only a member of a struct can be one.
     BitField(&'static str, i32),
     Array(Rc<Type>, i32),
@@ -42,7 +47,7 @@ impl Type {
 
     pub fn declare(&self, declarator: &str) -> String {
         match self {
-            Self::Integer(name) => format!("{name} {declarator}"),
+            Self::Integer(name) | Self::Real(name) => format!("{name} {declarator}"),
             Self::BitField(name, width) => format!("{name} {declarator} : {width}"),
             Self::Array(element, len) if declarator.starts_with('*') => {
                 element.declare(&format!("({declarator})[{len}]"))
@@ -64,16 +69,16 @@ impl Type {
     pub fn has(&self, wanted: &dyn Fn(&Self) -> bool) -> bool {
         wanted(self)
             || match self {
-                Self::Integer(_) | Self::BitField(..) => false,
+                Self::Integer(_) | Self::Real(_) | Self::BitField(..) => false,
                 Self::Array(element, _) => element.has(wanted),
                 Self::Record(record) => record.members.iter().any(|member| member.has(wanted)),
             }
     }
 
-    /// Returns the number of integers in the type.
+    /// Returns the number of scalars in the type.
     fn size(&self) -> i32 {
         match self {
-            Self::Integer(_) | Self::BitField(..) => 1,
+            Self::Integer(_) | Self::Real(_) | Self::BitField(..) => 1,
             Self::Array(element, len) => element.size() * len,
             Self::Record(record) => record.members.iter().map(Self::size).sum(),
         }
@@ -89,6 +94,7 @@ impl Generator {
     pub fn value_type(&mut self) -> Type {
         match self.dice.find(&self.records) {
             Some(record) if self.dice.one_in(3) => record,
+            _ if self.has_reals && self.dice.one_in(3) => Type::Real(self.dice.pick(&["double", "float"])),
             _ => Type::Integer(self.integer_type()),
         }
     }
@@ -109,6 +115,7 @@ impl Generator {
             ("int", 32),
             ("unsigned", 32),
             ("unsigned long", 32),
+            ("unsigned long long", 31),
             ("short", 16),
             ("byte", 8),
             ("_Bool", 1),
@@ -117,25 +124,32 @@ impl Generator {
         Type::BitField(name, self.dice.pick(&[any, any, 1, most]))
     }
 
-    /// Defines a struct or a union. The members of a union consist of the same number of 32-bit
-    /// integers, so that reading one after writing another does not depend on sizes in bytes.
+    /// Defines a struct or a union. The members of a union have one size and no padding, so that each may be read after
+    /// another has been written.
     pub fn define_record(&mut self) {
         let is_union = self.dice.one_in(3);
-        let members = if is_union {
-            let (len, unsigned) = (self.dice.between(1, 3), Type::Integer("unsigned"));
-            if len == 1 { vec![Type::INT, unsigned] } else { vec![unsigned.array(len), Type::INT.array(1).array(len)] }
+        let members: Vec<Type> = if is_union {
+            let bytes = self.dice.pick(&[4, 8, 8, 12, 16]);
+            let elements = [("int", 4), ("unsigned", 4), ("byte", 1), ("short", 2), ("long long", 8)];
+            let member = |_| {
+                let (name, size) = self.dice.find(elements.iter().filter(|(_, size)| bytes % size == 0))?;
+                Some(if size == bytes { Type::Integer(name) } else { Type::Integer(name).array(bytes / size) })
+            };
+            (0..2).filter_map(member).collect()
         } else {
             (0..self.dice.between(1, 4)).map(|_| self.member_type()).collect()
         };
         let list: String =
             members.iter().enumerate().map(|(i, member)| member.declare(&format!("m{i}")) + "; ").collect();
         let mut name = self.fresh(if is_union { "union u" } else { "struct s" });
+        // A pointer to a member of a packed struct is not aligned, which x86 allows.
+        let packed = self.dice.pick(&["", "", "", " __attribute__((packed))"]);
         if self.dice.one_in(3) {
             let alias = self.fresh("T");
-            self.line(format!("typedef {name} {{ {list}}} {alias};"));
+            self.line(format!("typedef {name} {{ {list}}}{packed} {alias};"));
             name = alias;
         } else {
-            self.line(format!("{name} {{ {list}}};"));
+            self.line(format!("{name} {{ {list}}}{packed};"));
         }
         self.records.push(Type::Record(Rc::new(Record { name, members, is_union })));
     }
@@ -145,6 +159,8 @@ impl Generator {
         let mut parts: Vec<(String, Type)> = match kind {
             Type::Integer(_) | Type::BitField(..) if constant => return self.constant(1),
             Type::Integer(_) | Type::BitField(..) => return self.expr(1),
+            Type::Real(_) if constant => return self.real_literal(),
+            Type::Real(_) => return self.real(1),
             Type::Record(_)
                 if !constant
                     && self.dice.one_in(3)

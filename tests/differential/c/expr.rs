@@ -1,9 +1,6 @@
 //! Expressions, none of which has a side effect.
 
-use crate::{
-    program::{Function, Generator, Parameter, Place},
-    types::Type,
-};
+use super::{Function, Generator, Parameter, Place, types::Type};
 
 const OPERATORS: [&str; 17] =
     ["+", "-", "*", "+", "-", "&", "|", "^", "^", "<", "<=", ">", ">=", "==", "!=", "&&", "||"];
@@ -15,7 +12,17 @@ impl Generator {
     /// Returns an expression of some integer type.
     pub fn expr(&mut self, depth: u32) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.atom(0) };
-        match self.dice.roll(20) {
+        match self.dice.roll(25) {
+            20 | 21 if self.has_reals => {
+                format!("({} {} {})", self.real(depth), self.dice.pick(&OPERATORS[9..]), self.real(depth))
+            }
+            22 if self.has_reals => format!("whole({})", self.real(depth)),
+            23 => {
+                let (kind, shift) =
+                    (self.dice.pick(&["long long", "unsigned long long"]), self.dice.pick(&["<<", ">>"]));
+                format!("(({kind}){} {shift} ({} & 63))", self.expr(depth), self.expr(depth))
+            }
+            24 => format!("sizeof({})", self.any_type().declare("").trim_end()),
             0..4 => self.atom(depth),
             4..10 => format!("({} {} {})", self.expr(depth), self.dice.pick(&OPERATORS), self.expr(depth)),
             10 | 11 => format!("({} {} {})", self.expr(depth), self.dice.pick(&["/", "%"]), self.divisor(depth)),
@@ -24,7 +31,38 @@ impl Generator {
             15 => format!("({}{})", self.dice.pick(&["-", "~", "!", "+"]), self.expr(depth)),
             16 => format!("({} ? {} : {})", self.expr(depth), self.expr(depth), self.expr(depth)),
             17 => format!("{}({}, {})", self.dice.pick(&["LEAST", ""]), self.expr(depth), self.expr(depth)),
-            _ => self.pure_call(&|_| true, depth).map_or("0".into(), |call| self.descend(call, &is_integer, 0).text),
+            _ => self
+                .pure_call(&|kind| kind.has(&is_integer), depth)
+                .map_or("0".into(), |call| self.descend(call, &is_integer, 0).text),
+        }
+    }
+
+    /// Returns an expression of type `float` or `double`.
+    pub fn real(&mut self, depth: u32) -> String {
+        let (kind, is_real) = (self.dice.pick(&["double", "float"]), |kind: &Type| matches!(kind, Type::Real(_)));
+        match (self.dice.roll(12), depth.checked_sub(1)) {
+            (0..4, _) if let Some(place) = self.place(&is_real, false, 0) => place.text,
+            (4..7, Some(depth)) => {
+                format!("({} {} {})", self.real(depth), self.dice.pick(&["+", "-", "*", "/"]), self.real(depth))
+            }
+            (7, Some(depth)) => format!("({} {} {})", self.expr(depth), self.dice.pick(&["+", "*"]), self.real(depth)),
+            (8, Some(depth)) => format!("(({kind}){})", self.expr(depth)),
+            (9, Some(depth)) => {
+                let function = self.dice.pick(&["-", "(float)", "fabs", "floor", "sqrt", "fabsf"]);
+                format!("({function}({}))", self.real(depth))
+            }
+            (10, Some(depth)) => format!("({} ? {} : {})", self.expr(depth), self.real(depth), self.real(depth)),
+            (11, Some(depth)) if let Some(call) = self.pure_call(&is_real, depth) => call.text,
+            _ => self.real_literal(),
+        }
+    }
+
+    pub fn real_literal(&mut self) -> String {
+        let (word, suffix) = (self.dice.word(), self.dice.pick(&["", "f"]));
+        match self.dice.roll(4) {
+            0 | 1 => format!("({word}.{}{suffix})", self.dice.roll(100)),
+            2 => format!("({word}e{}{suffix})", self.dice.between(-28, 28)),
+            _ => self.dice.pick(&["0.0", "(-0.0)", "0x1.8p3", ".1f", "1e300", "16777217.0", "1e-310"]).into(),
         }
     }
 
@@ -49,7 +87,9 @@ impl Generator {
 
     fn literal(&mut self) -> String {
         let word = self.dice.word();
-        match self.dice.roll(11) {
+        match self.dice.roll(13) {
+            11 => format!("{:#x}{}", (word as u64) << 32 ^ self.dice.word() as u64, self.dice.pick(&["LL", "ULL"])),
+            12 => self.dice.pick(&["LLONG_MIN", "LLONG_MAX", "4294967296", "(-1LL)"]).into(),
             // In decimal, the digits of the least `int` would be a `long long`.
             0..5 if word == i32::MIN => "INT_MIN".into(),
             0..5 if word < 0 => format!("({word})"),
@@ -134,7 +174,11 @@ impl Generator {
     }
 
     pub fn value(&mut self, kind: &Type, depth: u32) -> Option<String> {
-        if is_integer(kind) { Some(self.expr(depth)) } else { self.record(kind, depth) }
+        match kind {
+            Type::Integer(_) | Type::BitField(..) => Some(self.expr(depth)),
+            Type::Real(_) => Some(self.real(depth)),
+            Type::Array(..) | Type::Record(_) => self.record(kind, depth),
+        }
     }
 
     /// Picks a function that may be called from here, and is cheap enough.

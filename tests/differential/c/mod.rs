@@ -1,19 +1,26 @@
-//! Generates C programs whose meaning is the same on any machine with 32-bit `int`.
+//! Generates C programs that have one meaning under `gcc -m32 -msse2 -mfpmath=sse -fwrapv`.
 //!
 //! Expressions have no side effects, so the order of evaluation cannot matter: they call only pure
 //! functions, which write nothing but their own locals. Every object is initialised, every index is
-//! in bounds, and no pointer outlives its target. Nothing shows a size in bytes or an address.
+//! in bounds, and no pointer outlives its target. Nothing shows an address, padding, or the bits of a NaN.
 
-use crate::{dice::Dice, types::Type};
+mod expr;
+mod stmt;
+mod types;
+
+use crate::dice::Dice;
 use proptest::strategy::Strategy;
 use std::fmt;
+use types::Type;
 
 const PRELUDE: &str = r#"#include <limits.h>
+#include <setjmp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #define LEAST(a, b) ((a) < (b) ? (a) : (b))
 #define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
+#define FOLD(n) ((unsigned)(n) + (unsigned)((long long)(n) >> 32) * 5)
 #define JOIN(a, b) a##b
 #define SHOW(e) printf("%s = %d\n", #e, (int)(e))
 enum colour { RED = -2, GREEN, BLUE = GREEN + 8 };
@@ -22,7 +29,19 @@ unsigned hash = 1;
 static void swap(void *a, void *b, size_t size) {
   for (char *p = a, *q = b; size--; p++, q++) { char kept = *p; *p = *q; *q = kept; }
 }
+static int dive(jmp_buf back, int depth, int jumps) {
+  if (depth) return dive(back, depth - 1, jumps) + 1;
+  if (jumps) longjmp(back, 7);
+  return 0;
+}
 "#;
+
+/// A program without these can become stock code.
+const FOR_REALS: &str = "#include <math.h>
+static double unless_nan(double x) { return x == x ? x : 42; }
+static long long bits(double x) { long long n; x = unless_nan(x); memcpy(&n, &x, sizeof n); return n; }
+static long long whole(double x) { return x > -2e9 && x < 2e9 ? (int)x : x > -9e18 && x < 9e18 ? (long long)x : 0; }
+";
 
 #[derive(Debug)]
 pub struct Source(pub String);
@@ -34,9 +53,11 @@ impl fmt::Display for Source {
 }
 
 pub fn programs() -> impl Strategy<Value = Source> {
-    Dice::scripts(2..=6, 12).prop_map(|dice| {
+    Dice::scripts(2..=6, 12).prop_map(|mut dice| {
         let (records, functions, scope, current) = Default::default();
-        Source(Generator { dice, text: PRELUDE.into(), names: 0, records, functions, scope, current }.program())
+        let has_reals = !dice.one_in(3);
+        let text = [PRELUDE, if has_reals { FOR_REALS } else { "" }].concat();
+        Source(Generator { dice, has_reals, text, names: 0, records, functions, scope, current }.program())
     })
 }
 
@@ -93,6 +114,7 @@ pub struct Scope {
 
 pub struct Generator {
     pub dice: Dice,
+    pub has_reals: bool,
     text: String,
     names: usize,
     pub records: Vec<Type>,

@@ -1,9 +1,6 @@
 //! Declarations and statements. Each statement has at most one side effect between sequence points.
 
-use crate::{
-    program::{Function, Generator, Place},
-    types::Type,
-};
+use super::{Function, Generator, Place, types::Type};
 
 const MAX_LOOPS: u32 = 3;
 
@@ -28,7 +25,10 @@ impl Generator {
 
     fn statement(&mut self) {
         let (may_loop, impure) = (self.scope.loops < MAX_LOOPS, !self.current.pure);
-        match self.dice.roll(32) {
+        match self.dice.roll(38) {
+            32..35 => self.assign_real(),
+            35 => self.declare_variable_length_array(),
+            36 if impure => self.jump_far(),
             0..3 if impure => self.print(),
             3..7 => {
                 let kind = self.any_type();
@@ -68,6 +68,38 @@ impl Generator {
             }
         };
         self.line(line);
+    }
+
+    fn assign_real(&mut self) {
+        let Some(place) = self.place(&|kind| matches!(kind, Type::Real(_)), true, 1) else { return self.assign() };
+        let (operator, value) = (self.dice.pick(&["=", "=", "+=", "-=", "*=", "/="]), self.real(2));
+        let line = if self.dice.one_in(8) {
+            format!("{}++;", place.text)
+        } else {
+            format!("{} {operator} {value};", place.text)
+        };
+        self.line(line);
+    }
+
+    /// Writes a block with an array of at least two elements. No jump may enter it.
+    fn declare_variable_length_array(&mut self) {
+        let (name, length) = (self.fresh("vla"), self.expr(1));
+        let element = Type::Integer(self.integer_type());
+        self.block("", "", |this| {
+            this.line(format!("{};", element.declare(&format!("{name}[2 + ({length} & 3)]"))));
+            this.line(format!("for (int i = 0; i < COUNT({name}); i++) {name}[i] = i + sizeof {name};"));
+            let place = |index| Place { text: format!("{name}[{index}]"), kind: element.clone(), writable: true };
+            this.scope.places.extend([place(0), place(1)]);
+            this.body();
+        });
+    }
+
+    /// Leaves a recursion by `longjmp`. No variable changes in between.
+    fn jump_far(&mut self) {
+        let (back, value, depth) = (self.fresh("back"), self.expr(1), self.dice.between(0, 3));
+        self.line(format!("jmp_buf {back};"));
+        let test = self.dice.pick(&[format!("!setjmp({back})"), format!("7 != setjmp({back})")]);
+        self.line(format!("if ({test}) {{ hash += dive({back}, {depth}, {value} & 1); }}"));
     }
 
     /// Exchanges an object with a new one of its type, through `char *`.
@@ -127,7 +159,13 @@ impl Generator {
     fn print(&mut self) {
         let value = self.expr(3);
         let (flags, width) = (self.dice.pick(&["", "-", "0"]), self.dice.pick(&["", "1", "6", "12"]));
-        let line = match self.dice.roll(8) {
+        let line = match self.dice.roll(11) {
+            8 => format!(r#"printf("[%{flags}{width}ll{}]\n", (long long){value});"#, self.dice.pick(&["d", "u", "x"])),
+            9 | 10 if self.has_reals => {
+                let format =
+                    format!("{}{}", self.dice.pick(&["", ".0", ".3", ".17"]), self.dice.pick(&["f", "e", "g"]));
+                format!(r#"printf("[%{flags}{width}{format}]\n", unless_nan({}));"#, self.real(2))
+            }
             0..3 => {
                 let (sign, letter) = (self.dice.pick(&["", "+", " "]), self.dice.pick(&["d", "i"]));
                 format!(r#"printf("[%{sign}{flags}{width}{letter}]\n", (int){value});"#)
@@ -154,7 +192,8 @@ impl Generator {
 
     fn add_up(&mut self, object: &str, kind: &Type, sum: &str) {
         match kind {
-            Type::Integer(_) | Type::BitField(..) => self.line(format!("{sum} = {sum} * 31 + {object};")),
+            Type::Integer(_) | Type::BitField(..) => self.line(format!("{sum} = {sum} * 31 + FOLD({object});")),
+            Type::Real(_) => self.line(format!("{sum} = {sum} * 31 + FOLD(bits({object}));")),
             Type::Array(element, _) => {
                 let k = self.fresh("k");
                 self.block(&format!("for (int {k} = 0; {k} < COUNT({object}); {k}++)"), "", |this| {

@@ -1,19 +1,17 @@
-//! Generated C programs mean to mcjit what they mean to `gcc -m32 -fwrapv`.
+//! Generated C programs mean to mcjit what they mean to `gcc -m32 -msse2 -mfpmath=sse -fwrapv`.
 //!
 //! This needs a C compiler for 32 bits, so it runs only on request: `cargo test --test gcc -- --ignored`.
 
-#[path = "../differential/campaign.rs"]
+#[path = "differential/c/mod.rs"]
+mod c;
+#[path = "differential/campaign.rs"]
 mod campaign;
-#[path = "../differential/dice.rs"]
+#[path = "differential/dice.rs"]
 mod dice;
-mod expr;
-mod program;
-mod stmt;
-mod types;
 
+use c::Source;
 use campaign::{Checked, Tally};
 use mcjit::{CompileOptions, Ending, Engine, Program, RunOptions};
-use program::Source;
 use std::{env, fs, process::Command};
 
 /// The output and the exit status.
@@ -27,7 +25,7 @@ fn with_gcc(Source(source): &Source) -> Checked<Behaviour> {
     // Debian keeps the kernel's headers there, and links them for 32 bits only in a package that conflicts
     // with the cross compiler for ARM.
     compiler.args(["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu"]);
-    compiler.args(["-std=c11", "-fwrapv", "-w", "-o"]).args([&executable, &file]);
+    compiler.args(["-std=c11", "-msse2", "-mfpmath=sse", "-fwrapv", "-w", "-o"]).args([&executable, &file]).arg("-lm");
     let built = compiler.output().expect("a C compiler, named by CC or else gcc");
     if !built.status.success() {
         return Err(format!("gcc refuses the program: {}", String::from_utf8_lossy(&built.stderr)));
@@ -41,9 +39,6 @@ fn with_mcjit(Source(source): &Source, optimise: bool, engine: Engine) -> Checke
     let mut compile_options = CompileOptions::default();
     compile_options.optimise = optimise;
     let program = Program::compile("case.c", source, &compile_options).map_err(|error| error.to_string())?;
-    if program.warnings().contains("bytes") {
-        return Err(format!("nothing here depends on bytes, but there is {}", program.warnings()));
-    }
     let mut options = RunOptions::default();
     options.engine = engine;
     let mut output = Vec::new();
@@ -81,7 +76,7 @@ fn check(source: &Source, tally: &mut Tally) -> Checked {
 }
 
 /// Text that shows that a program has a construct. The generator must write each now and then.
-const CONSTRUCTS: [&str; 15] = [
+const CONSTRUCTS: [&str; 20] = [
     "struct s",
     "union u",
     "->",
@@ -97,12 +92,17 @@ const CONSTRUCTS: [&str; 15] = [
     "fL",
     " m0 : ",
     "swap(&",
+    "double g",
+    "long long g",
+    "packed",
+    "COUNT(vla",
+    "setjmp(",
 ];
 
 #[test]
 #[ignore = "needs gcc -m32"]
 fn agrees_with_gcc() {
-    let tally = campaign::run("C against gcc", 100, program::programs(), check);
+    let tally = campaign::run("C against gcc", 100, c::programs(), check);
     for construct in CONSTRUCTS {
         tally.require(construct, 2, "cases");
     }
