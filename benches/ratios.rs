@@ -49,6 +49,10 @@ enum Suite {
     ExtraBest,
     /// The JIT on C that is hard for it, against -O2
     Cliffs,
+    /// The JIT on C with floats, 64-bit integers and bytes, against -O2
+    Wide,
+    /// The JIT on C that spends its time in the library, against -O2
+    Library,
     /// The default engine on wrong and irregular programs, against the interpreter
     Rough,
     /// The workloads under a step limit in the baseline tier, against the interpreter
@@ -66,7 +70,9 @@ impl Suite {
             Self::Rough | Self::Steps => "--interp".into(),
             Self::Timeout | Self::Fuel => "no limit".into(),
             Self::Best | Self::ExtraBest => "the best C compiler".into(),
-            Self::Jit | Self::C | Self::Extra | Self::Cliffs => format!("{} -O2", c_compiler()),
+            Self::Jit | Self::C | Self::Extra | Self::Cliffs | Self::Wide | Self::Library => {
+                format!("{} -O2", c_compiler())
+            }
         }
     }
 }
@@ -130,7 +136,7 @@ fn race_compiled(suite: Suite, name: &str, ours: &[&str], sources: &[&str], args
     let paths: Vec<_> =
         (0..compilers.len()).map(|index| format!("{}/baseline{index}", env!("CARGO_TARGET_TMPDIR"))).collect();
     for (compiler, path) in compilers.iter().zip(&paths) {
-        timed(&[*compiler, &["-fwrapv", "-w", "-o", path], sources].concat())?;
+        timed(&[*compiler, &["-fwrapv", "-w", "-o", path], sources, &["-lm"]].concat())?;
     }
     race(name, ours, &paths.iter().map(|path| [&[path.as_str()], args].concat()).collect::<Vec<_>>())
 }
@@ -221,6 +227,8 @@ fn report(Options { suite, chart: file, .. }: Options) -> Result<()> {
     let rows = match suite {
         Suite::C => race_folder(suite, "c"),
         Suite::Cliffs => race_folder(suite, "cliffs"),
+        Suite::Wide => race_folder(suite, "wide"),
+        Suite::Library => race_folder(suite, "library"),
         Suite::Rough => race_folder(suite, "rough"),
         Suite::Extra | Suite::ExtraBest => race_micro_c(suite, "extra"),
         Suite::Jit | Suite::Best | Suite::Interp | Suite::Steps | Suite::Timeout | Suite::Fuel => {
