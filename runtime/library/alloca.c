@@ -4,19 +4,19 @@
 #define BYTES (8 << 20)
 
 static int second_stack[BYTES / 4];
-static unsigned used;
+static unsigned __stack_used;
 
 // The end of a run is explained by this function's name.
 static void __stack_is_full(void) { __stop(134); }
 
 void *__stack_allocate(unsigned count, unsigned size) {
-  if (size && count > (BYTES - used) / size) __stack_is_full();
-  char *block = (char *)second_stack + used;
-  used += (count * size + 3) / 4 * 4;
+  if (size && count > (BYTES - __stack_used) / size) __stack_is_full();
+  char *block = (char *)second_stack + __stack_used;
+  __stack_used += (count * size + 3) / 4 * 4;
   return block;
 }
 
-void *__stack_mark(void) { return (char *)second_stack + used; }
+void *__stack_mark(void) { return (char *)second_stack + __stack_used; }
 
 // Gives back the block that starts at `mark`, and all later ones.
-void __stack_release(char *mark) { used = mark - (char *)second_stack; }
+void __stack_release(char *mark) { __stack_used = mark - (char *)second_stack; }

@@ -16,7 +16,7 @@ const UNITS: &[(&str, &str)] = files!("library":
     "output.c", "stream.c", "scanf.c", "sscanf.c", "input.c", "numbered.c", "math.c", "rand.c", "search.c", "file.c",
     "arguments.c", "strtol.c", "utility.c", "strings.c", "strerror.c", "clock.c", "calendar.c", "getline.c", "qsort.c",
     "locale.c", "alloca.c", "longlong.c", "strtod.c", "math_parts.c", "math_float.c", "math_long.c", "signal.c",
-    "posix.c", "getopt.c", "wchar.c"
+    "posix.c", "getopt.c", "setjmp.c", "wchar.c"
 );
 
 /// The units whose every function reads input, works on a file or asks for the time.
@@ -25,7 +25,7 @@ const HOST_UNITS: &[&str] = &["stream.c", "file.c", "posix.c", "scanf.c", "input
 #[rustfmt::skip]
 const HEADERS: &[(&str, &str)] = files!("include":
     "alloca.h", "assert.h", "ctype.h", "errno.h", "fcntl.h", "float.h", "getopt.h", "inttypes.h", "iso646.h", "limits.h",
-    "locale.h", "malloc.h", "math.h", "memory.h", "signal.h", "stdalign.h", "stdarg.h", "stdbool.h", "stddef.h",
+    "locale.h", "malloc.h", "math.h", "memory.h", "setjmp.h", "signal.h", "stdalign.h", "stdarg.h", "stdbool.h", "stddef.h",
     "stdint.h", "stdio.h", "stdlib.h", "stdnoreturn.h", "string.h", "strings.h", "sys/stat.h", "sys/types.h", "time.h",
     "uchar.h", "unistd.h", "wchar.h"
 );

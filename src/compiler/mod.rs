@@ -26,6 +26,7 @@ mod show;
 mod stock;
 mod tree;
 mod types;
+mod unwind;
 
 pub use language::Language;
 pub use options::CompileOptions;
@@ -78,6 +79,7 @@ pub fn compile(
     let mut session = Session::new(&arena, sources.into(), options);
     let assembled = session.lowered().and_then(|program| {
         let mut generated = generate::program(&arena, &program, options.optimise);
+        unwind::insert(&mut generated);
         if options.optimise {
             generated.items = optimise::code(generated.items, generated.labels);
         }

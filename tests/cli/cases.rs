@@ -139,6 +139,11 @@ fn corners() {
 }
 
 #[test]
+fn jumps() {
+    check(include_str!("../cases/jumps.toml"));
+}
+
+#[test]
 fn host() {
     check(include_str!("../cases/host.toml"));
 }

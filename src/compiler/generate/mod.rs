@@ -21,8 +21,9 @@ pub struct Note {
     pub origin: Origin,
     /// The instruction is a call, and nothing can point into the caller's frame.
     pub may_reuse_frame: bool,
-    /// How many words of the frame are variables. The others are operands that wait for their use.
-    #[expect(dead_code, reason = "no pass reads it yet")]
+    /// The number of words in the frame after the instruction.
+    pub depth: i32,
+    /// How many of them are variables. The others are operands that wait for their use.
     pub variable_words: i32,
 }
 
@@ -37,6 +38,13 @@ pub struct Generated {
     /// The routines that the code calls, which are yet to be appended.
     pub routines: BTreeMap<Operation, Label>,
     pub labels: u32,
+}
+
+impl Generated {
+    pub fn new_label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels - 1)
+    }
 }
 
 /// See [`Program::regions`].
@@ -134,7 +142,12 @@ impl<'a, 'p> Generator<'a, 'p> {
         self.depth += (pushes - pops) as i32;
         self.out.items.push(Item::Instr(
             instr,
-            Note { origin: self.origin, may_reuse_frame: false, variable_words: self.variable_words },
+            Note {
+                origin: self.origin,
+                may_reuse_frame: false,
+                depth: self.depth,
+                variable_words: self.variable_words,
+            },
         ));
     }
 
@@ -143,8 +156,7 @@ impl<'a, 'p> Generator<'a, 'p> {
     }
 
     fn new_label(&mut self) -> Label {
-        self.out.labels += 1;
-        Label(self.out.labels - 1)
+        self.out.new_label()
     }
 
     fn place(&mut self, label: Label) {

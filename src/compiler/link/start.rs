@@ -21,7 +21,9 @@ impl<'a> Linker<'a, '_, '_> {
     pub(super) fn start(&mut self) -> Result<()> {
         let used = self.checker.uses.functions.iter().map(|&id| &self.checker.program.functions[id]);
         let wanted: Vec<_> = used.filter(|function| function.body.is_none()).map(|function| function.name).collect();
-        self.has_host = self.has_host || wanted.iter().any(|name| library::needs_host(name));
+        // Floating point needs the extended machine, which has the host too.
+        self.has_host =
+            self.has_host || self.checker.uses.needs.floats || wanted.iter().any(|name| library::needs_host(name));
         self.sets_buffers = wanted.iter().any(|name| library::watches_output(name));
         self.reads_errno = wanted.iter().any(|name| library::reads_errno(name));
         if let Some(span) = self.checker.uses.stderr.filter(|_| !self.has_host) {

@@ -90,11 +90,6 @@ impl Expander<'_> {
         self.out.items.extend(instrs.iter().map(|&instr| Item::Instr(instr, note)));
     }
 
-    fn new_label(&mut self) -> Label {
-        self.out.labels += 1;
-        Label(self.out.labels - 1)
-    }
-
     fn instruction(&mut self, instr: Instr<Label>, note: Note) {
         let (taken, left) = instr.stack_effect(0);
         let call = match instr {
@@ -105,7 +100,7 @@ impl Expander<'_> {
             FunSig(..) => return,
             Call2(_, entry) => entry,
             CallP(arity, results) => {
-                let fresh = self.new_label();
+                let fresh = self.out.new_label();
                 *self.dispatchers.entry((arity, results)).or_insert(fresh)
             }
             _ => self.routine_for(instr),
@@ -134,7 +129,7 @@ impl Expander<'_> {
             self.out.items.push(Item::Label(label));
             let fitting = self.signatures.iter().filter(|&(_, &other)| other == signature);
             for entry in fitting.map(|(&entry, _)| entry).collect::<Vec<_>>() {
-                let next = self.new_label();
+                let next = self.out.new_label();
                 self.emit(&[Dup, Csti(number(entry)), Eq, IfZero(next), IncSp(-1), TCall(arity, 0, entry)], note);
                 self.out.items.push(Item::Label(next));
             }
