@@ -39,7 +39,10 @@ impl<'a> Finder<'a, '_> {
         }
         let function = &self.program.functions[id];
         let Some(body) = &function.body else {
-            return Endings { by_return: !matches!(function.name, "exit" | "abort" | "_Exit"), at_end: false };
+            return Endings {
+                by_return: !matches!(function.name, "exit" | "abort" | "_Exit" | "longjmp"),
+                at_end: false,
+            };
         };
         // A recursive call is taken to return.
         self.endings.insert(id, UNKNOWN);
