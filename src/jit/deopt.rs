@@ -9,8 +9,9 @@ use super::cranelift::Ended;
 use super::ir::Exit;
 use super::pass_manager::POINTS_TO;
 use super::{Job, Native, Refusal, Tally, compile};
+use crate::code::{Effect, Pc};
 use crate::machine::Halt;
-use mcjit_runtime::{Fault, FaultKind, World};
+use mcjit_runtime::{Fault, FaultKind, World, bytes};
 
 /// A run that optimised code has taken to its end.
 pub struct Finished {
@@ -50,7 +51,7 @@ fn attempt(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tal
         Exit::Stop => Some(Halt::Stop(Some(word))),
         Exit::StopEmpty => Some(Halt::Stop(None)),
         Exit::DivisionByZero => Some(fault(FaultKind::DivisionByZero)),
-        Exit::Address if word as usize >= job.limits.words => Some(fault(FaultKind::BadAddress(word))),
+        Exit::Address if is_outside(job, pc, word) => Some(fault(FaultKind::BadAddress(word))),
         _ => None,
     };
     let is_counted = !job.counts_steps() || (matches!(halt, Some(Halt::Stop(_))) && steps <= job.limits.max_steps);
@@ -67,5 +68,14 @@ fn attempt(job: &Job<'_>, native: Native, world: &mut World<'_>, tally: &mut Tal
         Some(halt) if !world.can_restart() => Ok(Finished { halt, steps }),
         Some(_) => Err(Refusal::Deoptimised(Exit::Limit, pc)),
         None => Err(Refusal::Deoptimised(exit, pc)),
+    }
+}
+
+/// Tells whether the load or store at `pc` faults on this address or pointer.
+fn is_outside(job: &Job<'_>, pc: Pc, word: i32) -> bool {
+    if let Some(Effect::LoadBytes(width) | Effect::StoreBytes(width)) = job.code.at(pc).map(|instr| instr.effect()) {
+        bytes::span(word, width.bytes(), 4 * job.limits.words).is_err()
+    } else {
+        word as usize >= job.limits.words
     }
 }

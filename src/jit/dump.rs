@@ -74,8 +74,8 @@ impl Legend for OnlyNames<'_> {
 }
 
 fn optimised(job: &Job<'_>, watcher: Option<Watcher<'_>>) -> Result<Program, Refusal> {
-    let job = &Job { knows_args: false, ..*job };
-    let (program, ..) = run_passes(job, &PassManager::new(job, watcher), |_, _, (): &mut ()| Ok(()))?;
+    let job = &Job { knows_args: false, ..job.within_reach() };
+    let (program, ..) = run_passes(job, &PassManager::new(job, watcher), |_, _, _, (): &mut ()| Ok(()))?;
     Ok(program)
 }
 
@@ -156,7 +156,12 @@ fn generate(mut program: Program, job: &Job<'_>) -> Result<Vec<NativeFunction>, 
     let isa = cranelift::isa(cranelift::Optimiser::Off, job.counts_steps())?;
     let entries: Vec<_> = program.functions.values().map(|function| function.entry).collect();
     let describe = |(id, function): (FuncId, &mut Function)| {
-        cranelift::describe(function.entry, cranelift::lower(id, function, &*isa, job.limits), &*isa, &entries)
+        cranelift::describe(
+            function.entry,
+            cranelift::lower(id, function, &program.globals, &*isa, job.within_reach().limits),
+            &*isa,
+            &entries,
+        )
     };
     program.functions.iter_mut().map(describe).collect()
 }

@@ -25,7 +25,7 @@ impl Intrinsic {
         let mut runs = function.nodes.as_values_slice().chunk_by(|a, b| a.instr == b.instr);
         // To count its steps, a routine must really be run.
         if job.counts_steps()
-            || function.params != 2
+            || (function.params, function.results) != (2, 1)
             || !runs.any(|run| run.len() > 4 && run[0].instr == Instr::Csti(0))
         {
             return None;

@@ -1,7 +1,7 @@
 //! What the JIT is asked to compile.
 
-use super::Refusal;
-use crate::code::{Code, routine::Routine};
+use super::{Refusal, ir::Mode};
+use crate::code::{Code, Instr, routine::Routine};
 use crate::machine::Limits;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -26,6 +26,15 @@ impl Job<'_> {
     pub(super) fn go_on(&self) -> Result<(), Refusal> {
         let is_cancelled = self.cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed));
         if is_cancelled || self.limits.is_past_deadline() { Err(Refusal::Cancelled) } else { Ok(()) }
+    }
+
+    /// Returns the job for no more of the memory than optimised code can reach. A run that needs more starts again.
+    pub(super) fn within_reach(&self) -> Self {
+        let is_too_large = self.limits.words > Mode::MAX_WORDS && self.code.instrs().iter().any(Instr::is_extended);
+        Self {
+            limits: Limits { words: if is_too_large { Mode::MAX_WORDS } else { self.limits.words }, ..self.limits },
+            ..*self
+        }
     }
 
     pub(super) fn counts_steps(&self) -> bool {

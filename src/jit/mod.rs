@@ -41,7 +41,7 @@ pub use refusal::Refusal;
 
 use analysis::CallGraph;
 use cranelift_entity::PrimaryMap;
-use ir::{FuncId, Function, Program};
+use ir::{FuncId, Function, Globals, Program};
 use pass_manager::{INLINING, POINTS_TO, PassManager};
 
 /// Generously, the memory that compiling takes for each word of code.
@@ -60,13 +60,14 @@ pub fn pass_names() -> Vec<&'static str> {
 
 /// Compiles a program for [`run`], or says why it cannot be.
 pub fn compile(job: &Job<'_>, tally: &mut Tally) -> Result<Native, Refusal> {
+    let job = &job.within_reach();
     cranelift::check_system(BYTES_PER_WORD * job.code.words().len())?;
     PassManager::tallied(job, tally, |passes| {
         let isa = cranelift::isa(cranelift::Optimiser::Off, job.counts_steps())?;
         // After the passes come Cranelift's IR and machine code.
         let (program, calls, objects) =
-            run_passes(job, passes, |id, function, generator: &mut cranelift::Generator| {
-                generator.compile(cranelift::lower(id, function, &*isa, job.limits), &*isa)
+            run_passes(job, passes, |id, function, globals, generator: &mut cranelift::Generator| {
+                generator.compile(cranelift::lower(id, function, globals, &*isa, job.limits), &*isa)
             })?;
         Ok(Native::new(isa, objects, program, &calls, job.limits))
     })
@@ -76,17 +77,18 @@ pub fn compile(job: &Job<'_>, tally: &mut Tally) -> Result<Native, Refusal> {
 fn run_passes<T: Send, Scratch: Default>(
     job: &Job<'_>,
     passes: &PassManager<'_>,
-    finish: impl Fn(FuncId, &mut Function, &mut Scratch) -> Result<T, Refusal> + Sync,
+    finish: impl Fn(FuncId, &mut Function, &Globals, &mut Scratch) -> Result<T, Refusal> + Sync,
 ) -> Result<(Program, CallGraph, PrimaryMap<FuncId, T>), Refusal> {
     // Stack code to SSA form: fixed depths, inlining, and slots to registers.
     let mut program = frontend::translate(job, passes)?;
     // What needs the whole program. Afterwards each function stands on its own.
     let calls = ipo::optimise(&mut program, job, passes)?;
+    let globals = program.globals.clone();
     let finished = parallel::map_functions(&mut program, |id, function, scratch| {
         // The passes over one function.
         opt::optimise(id, function, passes);
         job.go_on()?;
-        finish(id, function, scratch)
+        finish(id, function, &globals, scratch)
     })?;
     Ok((program, calls, finished))
 }

@@ -38,8 +38,12 @@ impl Refusal {
     /// be reported as a fault, or else is nothing that the program did wrong.
     #[cfg(feature = "cli")]
     pub fn is_worth_a_note(&self) -> bool {
-        let is_silent =
-            |exit| matches!(exit, Exit::StackFull | Exit::InvalidInstruction | Exit::WrongArguments | Exit::Limit);
+        let is_silent = |exit| {
+            matches!(
+                exit,
+                Exit::StackFull | Exit::InvalidInstruction | Exit::WrongArguments | Exit::NoFunction | Exit::Limit
+            )
+        };
         !matches!(*self, Self::Deoptimised(exit, _) if is_silent(exit))
             && !matches!(self, Self::StackTooSmall | Self::Cancelled)
     }

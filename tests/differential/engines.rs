@@ -39,10 +39,13 @@ fn check_code(name: &str, quick: u32, cases: impl Strategy<Value = stack_code::C
 #[test]
 fn valid_programs() {
     let tally = check_source("valid micro-C", 80, Conduct::Valid);
-    // Each pass must get work, here or from `kernels`. Points-to analysis changes nothing itself, so it has no count.
+    // Each pass must get work, here or from `kernels`, and retyping from the extended machine's code.
+    // Points-to analysis changes nothing itself, so it has no count.
     let mut idle = mcjit::pass_names();
     idle.retain(|&pass| {
-        pass != "points-to" && !kernels::PASSES.contains(&pass) && tally.get(&format!("pass: {pass}")) == 0
+        !["points-to", "retyping"].contains(&pass)
+            && !kernels::PASSES.contains(&pass)
+            && tally.get(&format!("pass: {pass}")) == 0
     });
     assert!(idle.is_empty(), "these passes never fired: {idle:?}");
 }

@@ -12,7 +12,8 @@ use proptest::strategy::Strategy;
 use std::fmt;
 
 /// The passes that this generator must give work. `engines` answers for all the others.
-pub const PASSES: [&str; 6] = [
+pub const PASSES: [&str; 7] = [
+    "address-scaling",
     "loop-vectorisation",
     "reassociation",
     "switch-formation",

@@ -11,11 +11,12 @@ mod system;
 
 pub use system::{has_room_for, probe_executable_memory};
 
+use crate::bytes::{self, Bulk};
 use crate::host::{HostError, HostOp};
 use crate::{Memory, Output, World, pages::Pages};
 use corosensei::{Coroutine, CoroutineResult, Yielder, stack::DefaultStack};
 use residents::Residents;
-use std::{cell::Cell, io, mem::ManuallyDrop, ptr};
+use std::{cell::Cell, io, mem::ManuallyDrop, ops::Range, ptr};
 
 /// Stack bytes for the functions of this module, on top of what native code needs.
 const HEADROOM: usize = 256 << 10;
@@ -30,7 +31,7 @@ pub struct Departure {
     pub word: i32,
 }
 
-/// The functions that native code calls. All take `i32`s and use the C ABI. Only `Host` has a result.
+/// The functions that native code calls. They use the C ABI, and all but `Operate` take and give `i32`s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Service {
     /// `(value)`: prints it in decimal.
@@ -41,20 +42,34 @@ pub enum Service {
     Expose,
     /// `(start, end)`: they no longer do.
     Hide,
-    /// `(exit, address)`: the slow path of a tag check. It returns if the address lives in memory,
-    /// and leaves otherwise.
+    /// `(exit, address, reach)`: the slow path of a tag check. It returns if the words of that [`Reach`] at the
+    /// address live in memory, and leaves otherwise.
     CheckTag,
     /// `(exit, k, a, b, c)`: does what `HOST k` does. It leaves if that would fault, or if a word of
     /// the buffer does not live in memory.
     Host,
+    /// `(a, b, c, exit, k, resident)`: does what `OPMEM k` does. It leaves if that would fault, if the time is up, or if it
+    /// touches a word that does not live in memory. Those below `resident` all do.
+    Bulk,
+    /// Is [`apply_numbered`](crate::operator::apply_numbered).
+    Operate,
     /// `(exit, word)`: ends the run.
     Leave,
 }
 
 impl Service {
     /// Every service, in the order of declaration.
-    pub const ALL: [Self; 7] =
-        [Self::PrintInt, Self::PrintChar, Self::Expose, Self::Hide, Self::CheckTag, Self::Host, Self::Leave];
+    pub const ALL: [Self; 9] = [
+        Self::PrintInt,
+        Self::PrintChar,
+        Self::Expose,
+        Self::Hide,
+        Self::CheckTag,
+        Self::Host,
+        Self::Bulk,
+        Self::Operate,
+        Self::Leave,
+    ];
 
     /// Returns the address to call.
     pub fn address(self) -> *const u8 {
@@ -65,8 +80,32 @@ impl Service {
             Self::Hide => hide as _,
             Self::CheckTag => check_tag as _,
             Self::Host => host as _,
+            Self::Bulk => bulk as _,
+            Self::Operate => crate::operator::apply_numbered as _,
             Self::Leave => leave as _,
         }
+    }
+}
+
+/// How an access uses its address.
+#[derive(Clone, Copy, Debug)]
+pub struct Reach {
+    /// How many bytes the address counts in.
+    pub unit: u8,
+    /// How many bytes are moved.
+    pub bytes: u8,
+    /// The code is right only for addresses from this one up.
+    pub lowest: u16,
+}
+
+impl Reach {
+    /// Returns the argument for [`Service::CheckTag`].
+    pub fn encode(self) -> i32 {
+        i32::from(self.unit) | i32::from(self.bytes) << 8 | i32::from(self.lowest) << 16
+    }
+
+    fn decode(word: i32) -> Self {
+        Self { unit: word as u8, bytes: (word >> 8) as u8, lowest: (word >> 16) as u16 }
     }
 }
 
@@ -118,7 +157,7 @@ impl Runner {
         let world: *mut World<'static> = ptr::from_mut(world).cast();
         let (residents, memory) = (&raw mut self.residents, ptr::from_mut(self.memory.words()));
         let coroutine = Coroutine::with_stack(self.stack, move |yielder: &Yielder<i32, Request>, _| {
-            let running = Running { world, residents, yielder };
+            let running = Running { world, residents, memory, yielder };
             RUNNING.set(&raw const running);
             entry();
         });
@@ -165,6 +204,7 @@ enum Request {
 struct Running {
     world: *mut World<'static>,
     residents: *mut Residents,
+    memory: *mut [i32],
     yielder: *const Yielder<i32, Request>,
 }
 
@@ -214,10 +254,34 @@ extern "C" fn hide(start: u32, end: u32) {
     with_residents(|residents| residents.hide(start as usize..end as usize));
 }
 
-extern "C" fn check_tag(exit: u32, address: i32) {
-    if !with_residents(|residents| residents.tag_if_resident(address as u32 as usize)) {
+extern "C" fn check_tag(exit: u32, address: i32, reach: i32) {
+    let Reach { unit, bytes, lowest } = Reach::decode(reach);
+    let first = address as u32 as usize * usize::from(unit);
+    let words = bytes::words_holding(&(first..first + usize::from(bytes)));
+    if address < lowest.into()
+        || !with_residents(|residents| words.end <= residents.words() && residents.has_all(words))
+    {
         leave(exit, address);
     }
+}
+
+extern "C" fn bulk(a: i32, b: i32, c: i32, exit: u32, k: i32, resident: u32) -> i32 {
+    let running = running();
+    // SAFETY: see `Running`; no other reference exists while a service runs.
+    let (memory, world) = unsafe { (bytes::of_mut(&mut *running.memory), &*running.world) };
+    let Some(bulk) = Bulk::from_number(k) else { leave(exit, a) };
+    // A search may have looked at words that live in registers, but then they are in its footprint.
+    let Ok(footprint) = bulk.footprint([a, b, c], memory) else { leave(exit, a) };
+    let lives_in_memory = |bytes: &Range<usize>| {
+        bytes.end <= 4 * resident as usize || with_residents(|residents| residents.has_all(bytes::words_holding(bytes)))
+    };
+    if !lives_in_memory(&footprint.first)
+        || !lives_in_memory(&footprint.second)
+        || (footprint.is_long() && world.is_past_deadline())
+    {
+        leave(exit, a);
+    }
+    bulk.perform([a, b, c], footprint, memory)
 }
 
 extern "C" fn host(exit: u32, k: i32, a: i32, b: i32, c: i32) -> i32 {

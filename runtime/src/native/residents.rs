@@ -49,7 +49,8 @@ impl Residents {
 
     /// Tells whether all these words of the memory live there.
     pub fn has_all(&mut self, mut words: Range<usize>) -> bool {
-        words.all(|word| self.tags[word] != 0 || self.tag_if_resident(word))
+        memchr::memchr(0, &self.tags[words.clone()]).is_none()
+            || words.all(|word| self.tags[word] != 0 || self.tag_if_resident(word))
     }
 
     /// Tags `address` and returns true if it lies in a registered object.

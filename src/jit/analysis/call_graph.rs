@@ -1,6 +1,6 @@
 //! The call graph, and what holds whenever a function is entered.
 //!
-//! The machine has no indirect call, so the graph is exact. Facts flow from callers to callees, and
+//! The front end leaves no indirect call, so the graph is exact. Facts flow from callers to callees, and
 //! a function keeps only those that hold at all its call sites.
 
 use crate::jit::ir::graph::Components;

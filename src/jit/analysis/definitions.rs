@@ -3,7 +3,7 @@
 //! This is how passes match patterns. In SSA form a register has one definition, so the answer
 //! holds wherever the register is used.
 
-use crate::jit::ir::{BinOp, Function, Inst, Op, Reg, Value};
+use crate::jit::ir::{Access, BinOp, Function, Inst, Op, Reg, TypedOp, Value};
 use cranelift_entity::SecondaryMap;
 
 /// How far a linear chain is followed.
@@ -20,23 +20,32 @@ pub struct LinearChain {
 }
 
 #[derive(Default)]
-pub struct Definitions(SecondaryMap<Reg, Option<(BinOp, Value, Value)>>);
+pub struct Definitions {
+    binary: SecondaryMap<Reg, Option<(BinOp, Value, Value)>>,
+    typed: SecondaryMap<Reg, Option<(TypedOp, Value, Value)>>,
+}
 
 impl Definitions {
     pub fn of(function: &Function) -> Self {
-        let mut definitions = Self(function.regs.table(None));
+        let mut definitions = Self { binary: function.regs.table(None), typed: SecondaryMap::new() };
         function.insts().for_each(|inst| definitions.note(inst));
         definitions
     }
 
     pub fn note(&mut self, inst: &Inst) {
-        if let (Some(dest), &Op::Binary(op, a, b)) = (inst.dest, &inst.op) {
-            self.0[dest] = Some((op, a, b));
+        match (inst.dest, &inst.op) {
+            (Some(dest), &Op::Binary(op, a, b)) => self.binary[dest] = Some((op, a, b)),
+            (Some(dest), &Op::Typed(op, a, b)) => self.typed[dest] = Some((op, a, b)),
+            _ => {}
         }
     }
 
     pub fn get(&self, value: Value) -> Option<(BinOp, Value, Value)> {
-        self.0[value.reg()?]
+        self.binary[value.reg()?]
+    }
+
+    pub fn typed(&self, value: Value) -> Option<(TypedOp, Value, Value)> {
+        self.typed[value.reg()?]
     }
 
     /// Returns the comparison that holds just when `test` is not 0.
@@ -75,6 +84,21 @@ impl Definitions {
         }
         chain.links.insert(0, value);
         Some(chain)
+    }
+
+    /// Does what [`Op::may_write`] does, but tells the members of one structure apart.
+    pub fn may_write(&self, op: &Op, access: &Access) -> bool {
+        op.may_write(access) && !matches!(op, Op::Store(target, _) if self.are_apart(target, access))
+    }
+
+    /// Tells whether two accesses touch different bytes at constant offsets from one value.
+    pub fn are_apart(&self, a: &Access, b: &Access) -> bool {
+        let [(term, first), (other_term, second)] = [a, b].map(|access| {
+            let (term, offset) = self.split(access.address);
+            ((access.bp, term, term.reg().map(|_| access.mode.unit)), offset.wrapping_mul(access.mode.unit()))
+        });
+        term == other_term
+            && !(1 - b.mode.element.bytes()..a.mode.element.bytes()).contains(&second.wrapping_sub(first))
     }
 
     /// Splits a value into a term and a constant that add up to it.

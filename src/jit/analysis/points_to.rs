@@ -6,11 +6,17 @@
 //! The address of a global scalar is a plain number in the code, so every constant that equals one is
 //! taken for it. Such an origin survives only the arithmetic that C allows on a pointer to one word.
 //!
+//! C needs no such guesses, since `BYTEPTR` says where each pointer comes from.
+//!
+//! A pointer with too many origins is *open*: it may point to any *untracked* object. Its origins become untracked, and
+//! so does all that is stored through it or in those objects.
+//!
 //! It need not be sound. Every access is checked against the prediction, and a run that proves it
 //! wrong starts again without predictions.
 
-use crate::jit::ir::{BinOp, End, Extent, FrameOp, FuncId, Function, Globals, Op, Reg, Value};
+use crate::jit::ir::{BinOp, End, Extent, FrameOp, FuncId, Function, Globals, Mode, Op, Reg, TypedOp, Value};
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
+use mcjit_runtime::{bytes::Bulk, operator::Kind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
@@ -54,7 +60,7 @@ impl Origin {
 #[derive(Clone, Default, PartialEq)]
 pub struct Origins {
     known: SmallVec<[Origin; 2]>,
-    /// There are more origins than these.
+    /// It may point to any untracked object. The known origins are then only numbers.
     is_open: bool,
     /// There are more that are numbers.
     has_more_numbers: bool,
@@ -64,6 +70,10 @@ impl Origins {
     /// Returns the origins whose objects an access through the pointer may touch.
     pub fn targets(&self) -> impl Iterator<Item = Origin> + use<> {
         self.known.clone().into_iter().filter(|origin| origin.number.is_none_or(|past| past == 0))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.known.is_empty() && !self.is_incomplete()
     }
 
     /// Tells whether an access may touch other objects than those.
@@ -112,7 +122,13 @@ pub struct PointsTo<'a> {
     /// The nodes that have changed, oldest first. A node thus gathers what many send before it sends that on.
     pending: VecDeque<Node>,
     is_pending: EntitySet<Node>,
-    /// The objects whose origin was dropped from a set that grew too large.
+    /// Whether the program has pointers to bytes, as C has.
+    has_bytes: bool,
+    /// The globals of more than a word that the code names, in order.
+    named_globals: Vec<Extent>,
+    /// An open node, which gets all that is stored through an open pointer.
+    elsewhere: Node,
+    /// The objects whose origin has got into an open node.
     pub untracked: FxHashSet<Object>,
 }
 
@@ -123,7 +139,23 @@ impl<'a> PointsTo<'a> {
             results.push(origins.push(Origins::default()));
             origins.extend(std::iter::repeat_n(Origins::default(), function.regs.count()));
         }
+        let ops = || functions.values().flat_map(Function::insts).map(|inst| &inst.op);
+        let has_bytes = ops().any(|op| match op {
+            Op::Frame(FrameOp::Load(indirect) | FrameOp::Store(indirect, _)) => indirect.mode != Mode::WORD,
+            _ => matches!(op, Op::Bulk(..)),
+        });
+        let named = ops().filter_map(|op| {
+            if let Op::Frame(FrameOp::GlobalAddress { object, .. }) = *op { Some(object) } else { None }
+        });
+        let mut named_globals: Vec<_> =
+            named.chain(globals.arrays.iter().copied()).filter(|object| object.len() > 1).collect();
+        named_globals.sort_unstable();
+        named_globals.dedup();
+        let elsewhere = origins.push(Origins { is_open: true, ..Origins::default() });
         let mut points_to = Self {
+            has_bytes,
+            named_globals,
+            elsewhere,
             globals,
             results,
             origins,
@@ -162,12 +194,13 @@ impl<'a> PointsTo<'a> {
     fn node(&mut self, function: FuncId, value: Value) -> Node {
         match value {
             Value::Reg(reg) => self.register(function, reg),
+            Value::Typed(_) => self.new_node(),
             Value::Const(word) => self.constants.get(&word).copied().unwrap_or_else(|| {
                 let node = self.new_node();
                 self.constants.insert(word, node);
                 for (past, word) in [(0, word), (1, word.wrapping_sub(1))] {
                     let is_scalar = self.globals.object_at(word).is_some_and(|object| object.len() == 1);
-                    if is_scalar || self.globals.pointer_at(word).is_some() {
+                    if !self.has_bytes && (is_scalar || self.globals.pointer_at(word).is_some()) {
                         let object = Object { owner: FuncId::TOP_LEVEL, words: Extent::word(word) };
                         self.seed(node, Origin { object, is_local: false, number: Some(past) });
                     }
@@ -191,9 +224,9 @@ impl<'a> PointsTo<'a> {
     /// Adds the edges of one function.
     fn collect(&mut self, id: FuncId, functions: &PrimaryMap<FuncId, Function>) {
         let function = &functions[id];
-        let (mut addresses, mut objects) = (FxHashSet::default(), Vec::new());
+        let (mut addresses, mut quotients, mut objects) = (FxHashSet::default(), FxHashMap::default(), Vec::new());
         // The top level may initialise an array without ever taking its address.
-        objects.extend(self.globals.arrays.iter().filter(|array| id == FuncId::TOP_LEVEL && array.len() > 1));
+        objects.extend(self.named_globals.iter().filter(|_| id == FuncId::TOP_LEVEL));
         for inst in function.insts() {
             if let Op::Frame(FrameOp::Address { object, .. }) = inst.op {
                 objects.extend(Some(object).filter(|object| object.len() > 1));
@@ -226,9 +259,32 @@ impl<'a> PointsTo<'a> {
                     }
                     Op::Binary(op @ (BinOp::Add | BinOp::Sub), base, index) => {
                         self.flow(id, base, dest, Way::Indexed);
-                        if op == BinOp::Add && !addresses.contains(&base) {
+                        let may_be_offset =
+                            if self.has_bytes { base.reg().is_none() } else { !addresses.contains(&base) };
+                        if op == BinOp::Add && may_be_offset {
                             self.flow(id, index, dest, Way::Index);
                         }
+                    }
+                    // C rounds pointers, and keeps flags in them.
+                    Op::Binary(BinOp::And | BinOp::Or | BinOp::Xor, a, b) | Op::Typed(TypedOp::Join, a, b)
+                        if self.has_bytes =>
+                    {
+                        [a, b].into_iter().for_each(|operand| self.flow(id, operand, dest, Way::Same));
+                    }
+                    Op::Binary(BinOp::Shr | BinOp::UShr, a, _) | Op::Divide { dividend: a, .. } if self.has_bytes => {
+                        quotients.extend(inst.dest.map(|quotient| (Value::Reg(quotient), a)));
+                    }
+                    Op::Binary(BinOp::Mul | BinOp::Shl, a, _) if self.has_bytes => {
+                        let source = quotients.get(&a).copied().or(addresses.contains(&a).then_some(a));
+                        source.into_iter().for_each(|source| self.flow(id, source, dest, Way::Same));
+                    }
+                    Op::Typed(op, a, b) if keeps_pointer(op) => {
+                        [a, b].into_iter().for_each(|operand| self.flow(id, operand, dest, Way::Same));
+                    }
+                    Op::Bulk(Bulk::Copy, [target, source, _]) => {
+                        let copied = self.new_node();
+                        self.indirect(id, source, copied, Direction::Load);
+                        self.indirect(id, target, copied, Direction::Store);
                     }
                     Op::Frame(ref op @ (FrameOp::Address { object, .. } | FrameOp::GlobalAddress { object, .. })) => {
                         let is_local = matches!(op, FrameOp::Address { .. });
@@ -249,10 +305,10 @@ impl<'a> PointsTo<'a> {
                         let value = self.node(id, value);
                         holders(slot).for_each(|object| self.access(object, value, Direction::Store));
                     }
-                    Op::Frame(FrameOp::Load(address, _)) => self.indirect(id, address, dest, Direction::Load),
-                    Op::Frame(FrameOp::Store(address, value, _)) => {
+                    Op::Frame(FrameOp::Load(ref from)) => self.indirect(id, from.address, dest, Direction::Load),
+                    Op::Frame(FrameOp::Store(ref to, value)) => {
                         let value = self.node(id, value);
-                        self.indirect(id, address, value, Direction::Store);
+                        self.indirect(id, to.address, value, Direction::Store);
                     }
                     Op::Call(ref call) => {
                         for (&arg, &param) in call.args.iter().zip(functions[call.callee].params()) {
@@ -276,6 +332,9 @@ impl<'a> PointsTo<'a> {
     }
 
     fn indirect(&mut self, function: FuncId, address: Value, other: Node, direction: Direction) {
+        if let (Value::Const(word), true) = (address, self.has_bytes) {
+            return self.access(Object { owner: FuncId::TOP_LEVEL, words: Extent::word(word) }, other, direction);
+        }
         let address = self.node(function, address);
         self.accesses.entry(address).or_default().push((other, direction));
     }
@@ -285,6 +344,10 @@ impl<'a> PointsTo<'a> {
         let contents = self.contents(object);
         let edge =
             if direction == Direction::Load { (contents, other, Way::Same) } else { (other, contents, Way::Out) };
+        self.connect(edge);
+    }
+
+    fn connect(&mut self, edge: (Node, Node, Way)) {
         if self.connected.insert(edge) {
             self.flows[edge.0].push((edge.1, edge.2));
             self.send(edge.0, edge.1, edge.2);
@@ -307,11 +370,27 @@ impl<'a> PointsTo<'a> {
             let Some(accesses) = self.accesses.get(&node).cloned() else { continue };
             for (other, direction) in accesses {
                 self.origins[node].targets().for_each(|origin| self.access(origin.object, other, direction));
-                if direction == Direction::Load
-                    && self.origins[node].is_incomplete()
-                    && !std::mem::replace(&mut self.origins[other].is_open, true)
-                {
-                    self.schedule(other);
+                match direction {
+                    Direction::Load if self.origins[node].is_incomplete() => self.open(other),
+                    Direction::Store if self.origins[node].is_open => self.connect((other, self.elsewhere, Way::Out)),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// Opens a node if it is not open yet, and gives up the objects that it has got.
+    fn open(&mut self, node: Node) {
+        let mut pending = vec![node];
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut self.origins[node].is_open, true) {
+                self.schedule(node);
+            }
+            for origin in std::mem::take(&mut self.origins[node].known) {
+                if origin.number.is_some() {
+                    self.origins[node].known.push(origin);
+                } else if self.untracked.insert(origin.object) {
+                    pending.push(self.contents(origin.object));
                 }
             }
         }
@@ -320,9 +399,10 @@ impl<'a> PointsTo<'a> {
     fn send(&mut self, from: Node, to: Node, way: Way) {
         let sent = self.origins[from].clone();
         let target = &mut self.origins[to];
-        let mut changed = sent.is_open && !std::mem::replace(&mut target.is_open, true);
+        let mut opens = sent.is_open || target.is_open;
         let keeps_numbers = !matches!(way, Way::Index | Way::Plus(..-1 | 2..));
-        changed |= sent.has_more_numbers && keeps_numbers && !std::mem::replace(&mut target.has_more_numbers, true);
+        let mut changed =
+            sent.has_more_numbers && keeps_numbers && !std::mem::replace(&mut target.has_more_numbers, true);
         for origin in sent.known.into_iter().flat_map(|origin| origin.after(way)) {
             let Err(place) = target.known.binary_search(&origin) else { continue };
             let alike = target.known.iter().filter(|other| other.number.is_some() == origin.number.is_some()).count();
@@ -330,9 +410,9 @@ impl<'a> PointsTo<'a> {
                 Some(_) if alike == 2 * MAX_NUMBERS => {
                     changed |= !std::mem::replace(&mut target.has_more_numbers, true)
                 }
-                None if alike == MAX_ORIGINS => {
-                    self.untracked.insert(origin.object);
-                    changed |= !std::mem::replace(&mut target.is_open, true);
+                None if opens || alike == MAX_ORIGINS => {
+                    target.known.insert(place, origin);
+                    opens = true;
                 }
                 _ => {
                     target.known.insert(place, origin);
@@ -340,8 +420,20 @@ impl<'a> PointsTo<'a> {
                 }
             }
         }
+        if opens {
+            self.open(to);
+        }
         if changed {
             self.schedule(to);
         }
     }
+}
+
+/// Tells whether the result may still hold a pointer that an operand holds.
+fn keeps_pointer(op: TypedOp) -> bool {
+    use Kind::*;
+    op.operator().is_none_or(|operator| {
+        !operator.ty.is_float()
+            && matches!(operator.kind, Add | Sub | And | Or | Xor | Shl | Shr | UShr | ToInt | ToLong | UToLong)
+    })
 }

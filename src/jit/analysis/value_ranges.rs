@@ -6,8 +6,9 @@
 
 use super::interval::Interval;
 use super::{Cfg, Definitions};
-use crate::jit::ir::{BinOp, BlockId, End, Function, Op, Reg, Value};
+use crate::jit::ir::{BinOp, BlockId, End, Extent, Function, Op, Reg, TypedOp, Value};
 use cranelift_entity::SecondaryMap;
+use mcjit_runtime::operator::{Kind, Operator};
 
 /// If the ranges of loop parameters have not settled after this many walks, they are unknown.
 const MOST_WALKS: usize = 12;
@@ -97,6 +98,7 @@ impl Walker {
         match value {
             Value::Const(constant) => Interval::just(constant),
             Value::Reg(reg) => self.current[reg],
+            Value::Typed(_) => Interval::ALL,
         }
     }
 
@@ -178,16 +180,28 @@ impl Walker {
             Op::Lookup(_, ref table) => {
                 table.iter().map(|&entry| Interval::just(entry)).fold(Interval::EMPTY, Interval::join)
             }
+            Op::Typed(op, ..) if op.compares() => Interval::new(0, 1),
+            Op::Typed(TypedOp::Apply(Operator { ty, kind: Kind::Clz | Kind::Ctz | Kind::Popcount }), ..) => {
+                Interval::new(0, (32 * ty.words()).into())
+            }
+            Op::Load(ref access) if let Some((op, constant)) = access.mode.element.narrowing() => {
+                Interval::apply(op, Interval::ALL, Interval::just(constant))
+            }
             _ => Interval::ALL,
         }
     }
 
     /// After an access, its address is known to be within its windows.
     fn learn(&mut self, op: &Op) {
-        if let Some(access) = op.access()
-            && let Some(hull) = access.region.windows().iter().copied().reduce(|a, b| a.hull(b))
-        {
-            self.narrow(access.address, Interval::new(hull.start.into(), i64::from(hull.end) - 1));
+        let known = match (op, op.access()) {
+            (&Op::Require(value, range), _) => Some((value, range)),
+            (_, Some(access)) if !access.region.is_anywhere() => {
+                access.ranges().reduce(Extent::hull).map(|hull| (access.address, hull))
+            }
+            _ => None,
+        };
+        if let Some((value, range)) = known {
+            self.narrow(value, Interval::new(range.start.into(), i64::from(range.end) - 1));
         }
     }
 }

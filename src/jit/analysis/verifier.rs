@@ -6,7 +6,7 @@
 use super::Cfg;
 use crate::jit::ir::graph::postorder;
 use crate::jit::ir::print::{self, Anonymous, Place};
-use crate::jit::ir::{BinOp, BlockId, Check, FuncId, Function, Inst, Op, Program, Type, Value};
+use crate::jit::ir::{BinOp, BlockId, Check, End, FuncId, Function, Inst, Op, Program, Type, Value};
 
 /// A broken invariant.
 #[derive(Debug)]
@@ -41,7 +41,7 @@ pub fn verify(function: &Function) -> Result<(), Violation> {
     })
 }
 
-/// Checks that each call of `function` passes as many arguments as its callee takes.
+/// Checks that each call of `function` has the arguments and the result that its callee has.
 pub fn verify_calls(function: &Function, program: &Program) -> Result<(), Violation> {
     for (id, block) in &function.blocks {
         for (index, inst) in block.insts.iter().enumerate() {
@@ -49,6 +49,12 @@ pub fn verify_calls(function: &Function, program: &Program) -> Result<(), Violat
             let (given, wanted) = (call.args.len(), program.functions[call.callee].params().len());
             let message = || format!("{} takes {wanted} arguments, but is given {given}", call.callee);
             require(given == wanted, Place::Inst(id, index), message)?;
+            let callee = &program.functions[call.callee];
+            let due = callee.params().iter().map(|&param| callee.regs.type_of(Value::Reg(param)));
+            let agrees = call.args.iter().map(|&arg| function.regs.type_of(arg)).eq(due)
+                && call.result == callee.result
+                && (!call.is_tail || call.result == function.result);
+            require(agrees, Place::Inst(id, index), || format!("{} takes or gives other types", call.callee))?;
         }
     }
     Ok(())
@@ -100,8 +106,8 @@ fn types(function: &Function) -> Result<(), Violation> {
         let found = regs.type_of(value);
         require(found == due, place, || format!("{value} is {found}, but must be {due}"))
     };
-    // All calls pass words, so a function must take them.
-    for &param in function.params() {
+    // No call passes a vector.
+    for &param in function.params().iter().filter(|&&param| regs.type_of(Value::Reg(param)) == Type::I32x4) {
         expect(Value::Reg(param), Type::I32, Place::Label(BlockId::ENTRY))?;
     }
     for (id, block) in &function.blocks {
@@ -117,7 +123,7 @@ fn types(function: &Function) -> Result<(), Violation> {
             }
         }
         if let Some(operand) = block.end.operand() {
-            expect(operand, Type::I32, Place::End(id))?;
+            expect(operand, if let End::Return(_) = block.end { function.result } else { Type::I32 }, Place::End(id))?;
         }
         for edge in block.end.edges() {
             for (&arg, &param) in edge.args.iter().zip(&function.blocks[edge.to].params) {
@@ -187,6 +193,8 @@ mod tests {
             ("b0(v0: i32): | v1: i32x4 = vseries 0, 0 | vstore v1, [v0] checked 0..8 | return 0", "must be proven"),
             ("b0(v0: i32): | store 1, [v0] checked 4..4 | return 0", "is empty"),
             ("b0: | v0: i32 = call f0(1) base 2 writes anywhere | return 0", "f0 takes 0 arguments"),
+            ("b0(v0: f64): | v1: i32 = call f0(1) base 2 writes anywhere | return 0", "f0 takes or gives other types"),
+            ("b0: | v0: f64 = f64.add 1.0_f64, 1_i64 | return 0", "1_i64 is i64, but must be f64"),
         ] {
             assert!(report(body).contains(message), "{}", report(body));
         }

@@ -11,6 +11,7 @@
 
 use crate::jit::analysis::Definitions;
 use crate::jit::ir::BinOp::{self, *};
+use crate::jit::ir::TypedOp;
 use crate::jit::ir::Value::{self, Const};
 
 /// Makes values, and remembers how.
@@ -18,6 +19,7 @@ pub trait Emit {
     fn definitions(&self) -> &Definitions;
     /// Returns the result of the operation as it stands.
     fn emit(&mut self, op: BinOp, a: Value, b: Value) -> Value;
+    fn emit_typed(&mut self, op: TypedOp, a: Value, b: Value) -> Value;
 }
 
 /// Multiplying by this or more narrows a value; it is no index.

@@ -9,17 +9,26 @@
 //! ```
 
 use super::fold::{self, Emit};
+use super::fold_typed;
 use crate::code::Pc;
 use crate::jit::analysis::{Cfg, Definitions};
-use crate::jit::ir::{Access, BinOp, Block, BlockId, Check, Edge, End, Function, Inst, Op, Reg, Regs, Value};
+use crate::jit::ir::{
+    Access, BinOp, Block, BlockId, Check, Edge, Element, End, Function, Inst, Mode, Op, Reg, Regs, TypedOp, Value,
+};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 /// How many words of memory are remembered at a time.
 const REMEMBERED: usize = 12;
 
-/// Accesses that have passed their checks, each with the word's value if it is still known.
+/// Accesses that have passed their checks, each with what was stored or loaded if that is still there.
 type Memory = Vec<(Access, Option<Value>)>;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Name {
+    Binary(BinOp),
+    Typed(TypedOp),
+}
 
 struct Simplifier {
     cfg: Cfg,
@@ -27,7 +36,9 @@ struct Simplifier {
     /// What stands for each of the original registers.
     values: SecondaryMap<Reg, Option<Value>>,
     definitions: Definitions,
-    computed: FxHashMap<(BinOp, Value, Value), (Value, BlockId)>,
+    computed: FxHashMap<(Name, Value, Value), (Value, BlockId)>,
+    /// What each narrow load has loaded.
+    loaded: FxHashMap<Value, Element>,
     /// For a value that was tested: the blocks that know its truth, and that truth.
     tested: FxHashMap<Value, Vec<(BlockId, bool)>>,
     block: BlockId,
@@ -45,6 +56,7 @@ pub fn run(function: &mut Function) -> usize {
         values,
         definitions: Definitions::default(),
         computed: FxHashMap::default(),
+        loaded: FxHashMap::default(),
         tested: FxHashMap::default(),
         block: BlockId::ENTRY,
         pc: 0,
@@ -85,7 +97,7 @@ fn common<'a>(mut all: impl Iterator<Item = Option<&'a Memory>>) -> Memory {
     let mut memory = all.next().flatten().cloned().unwrap_or_default();
     for other in all {
         memory.retain_mut(|(access, value)| {
-            let found = other.into_iter().flatten().find(|(known, _)| known.same_word(access));
+            let found = other.into_iter().flatten().find(|(known, _)| known.same_place(access));
             *value = value.filter(|_| found.is_some_and(|(_, known)| known == value));
             found.is_some()
         });
@@ -99,7 +111,18 @@ impl Emit for Simplifier {
     }
 
     fn emit(&mut self, op: BinOp, a: Value, b: Value) -> Value {
-        self.once((op, a, b), Op::Binary(op, a, b))
+        let changes_nothing = |element: &Element| {
+            element.narrowing().is_some_and(|(by, constant)| (by, Value::Const(constant)) == (op, b))
+        };
+        if self.loaded.get(&a).is_some_and(changes_nothing) {
+            a
+        } else {
+            self.once((Name::Binary(op), a, b), Op::Binary(op, a, b))
+        }
+    }
+
+    fn emit_typed(&mut self, op: TypedOp, a: Value, b: Value) -> Value {
+        self.once((Name::Typed(op), a, b), Op::Typed(op, a, b))
     }
 }
 
@@ -136,7 +159,7 @@ impl Simplifier {
     }
 
     /// Emits `op` unless a dominating block has already computed `key`.
-    fn once(&mut self, key: (BinOp, Value, Value), op: Op) -> Value {
+    fn once(&mut self, key: (Name, Value, Value), op: Op) -> Value {
         if let Some(&(value, block)) = self.computed.get(&key)
             && self.cfg.dominates(block, self.block)
         {
@@ -157,7 +180,8 @@ impl Simplifier {
 
     /// Tells whether a branch has shown that a power of two divides `value`, which then needs no rounding.
     fn is_multiple(&mut self, value: Value, divisor: i32) -> bool {
-        let low_bits = self.computed.get(&(BinOp::And, value, Value::Const(divisor.wrapping_sub(1)))).copied();
+        let low_bits =
+            self.computed.get(&(Name::Binary(BinOp::And), value, Value::Const(divisor.wrapping_sub(1)))).copied();
         divisor > 0
             && divisor.count_ones() == 1
             && low_bits.is_some_and(|(bits, _)| self.condition(bits).2 == Some(false))
@@ -204,7 +228,10 @@ impl Simplifier {
             Op::Binary(op, a, b) | Op::Divide { op, dividend: a, divisor: b @ Value::Const(..=-1 | 1..), .. } => {
                 Some(fold::binary(self, op, a, b))
             }
-            Op::Divide { op: division, dividend, divisor, .. } => Some(self.once((division, dividend, divisor), op)),
+            Op::Divide { op: division, dividend, divisor, .. } => {
+                Some(self.once((Name::Binary(division), dividend, divisor), op))
+            }
+            Op::Typed(op, a, b) => Some(fold_typed::typed(self, op, a, b)),
             Op::Select(test, yes, no) => {
                 let (test, is_negated, truth) = self.condition(test);
                 let (yes, no) = if is_negated { (no, yes) } else { (yes, no) };
@@ -233,11 +260,20 @@ impl Simplifier {
                 table.get(index as u32 as usize).or(table.last()).copied().map(Value::Const)
             }
             Op::Load(mut access) => {
-                let value = self.recall(&mut access).unwrap_or_else(|| self.push(Op::Load(access.clone())));
+                let element = access.mode.element;
+                let value = match self.recall(&mut access) {
+                    Some(known) => self.as_loaded(known, element),
+                    None => {
+                        let value = self.push(Op::Load(access.clone()));
+                        self.loaded.extend(element.is_narrow().then_some((value, element)));
+                        value
+                    }
+                };
                 self.remember(access, value);
                 Some(value)
             }
             Op::Store(mut access, value) => {
+                let value = self.as_stored(value, &mut access.mode.element);
                 if self.recall(&mut access) != Some(value) {
                     self.effect(Op::Store(access.clone(), value));
                     self.remember(access, value);
@@ -255,6 +291,29 @@ impl Simplifier {
         }
     }
 
+    /// Returns what a load of `element` gives from the place that `value` was stored in or loaded from.
+    fn as_loaded(&mut self, value: Value, element: Element) -> Value {
+        match element.narrowing() {
+            Some((op, constant)) => fold::binary(self, op, value, Value::Const(constant)),
+            None if self.regs.type_of(value) == element.ty() => value,
+            None => fold_typed::typed(self, TypedOp::Bitcast(element.ty()), value, Value::Const(0)),
+        }
+    }
+
+    /// Returns the simplest value that a store can take in place of `value`, and adapts the element to it.
+    fn as_stored(&self, value: Value, element: &mut Element) -> Value {
+        let bits = 8 * element.bytes();
+        match (self.definitions.get(value), self.definitions.typed(value)) {
+            (Some((BinOp::Extend, whole, Value::Const(kept))), _) if kept >= bits => whole,
+            (Some((BinOp::And, whole, Value::Const(mask))), _) if mask.trailing_ones() as i32 >= bits => whole,
+            (_, Some((TypedOp::Bitcast(_), original, _))) if !element.is_narrow() => {
+                *element = Element::whole(self.regs.type_of(original));
+                original
+            }
+            _ => value,
+        }
+    }
+
     fn effect(&mut self, op: Op) {
         self.forget(&op);
         self.insts.push(Inst { dest: None, op, pc: self.pc });
@@ -263,21 +322,27 @@ impl Simplifier {
     fn forget(&mut self, op: &Op) {
         // A check that has passed still would after more tags are set.
         self.memory.retain(|(access, _)| !op.may_change_check(access) || matches!(op, Op::Tag { is_set: true, .. }));
-        self.memory.iter_mut().filter(|(access, _)| op.may_write(access)).for_each(|(_, value)| *value = None);
+        self.memory
+            .iter_mut()
+            .filter(|(access, _)| self.definitions.may_write(op, access))
+            .for_each(|(_, value)| *value = None);
     }
 
     /// Drops the check of `access` if it cannot fail, and returns the word's value if it is known.
     fn recall(&mut self, access: &mut Access) -> Option<Value> {
         if let (Some(address), true) = (access.address.constant(), access.is_direct()) {
-            *access = Access::direct(address, access.bp);
+            // A place has one name, which counts in the largest unit that fits.
+            let Mode { unit, element } = access.mode;
+            let factor = (element.bytes().min(4) / i32::from(unit)).min(1 << address.trailing_zeros().min(2));
+            *access = Access::direct(address / factor, access.bp, Mode { unit: unit * factor as u8, element });
         }
-        let index = self.memory.iter().position(|(known, _)| known.same_word(access))?;
+        let index = self.memory.iter().position(|(known, _)| known.same_place(access))?;
         access.check = Check::Proven;
         self.memory[index].1
     }
 
     fn remember(&mut self, access: Access, value: Value) {
-        self.memory.retain(|(known, _)| !known.same_word(&access));
+        self.memory.retain(|(known, _)| !known.same_place(&access));
         if self.memory.len() == REMEMBERED {
             self.memory.remove(0);
         }

@@ -4,6 +4,7 @@
 //! make a branch constant, and rely on these to finish the job.
 
 mod fold;
+mod fold_typed;
 mod gvn;
 mod simplify_cfg;
 mod spend_placement;

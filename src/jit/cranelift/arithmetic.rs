@@ -34,15 +34,19 @@ impl Lowering<'_> {
     /// Returns whether `test` is not 0. A comparison is made anew, right where
     /// Cranelift can fuse it with its use.
     pub fn condition(&mut self, test: Value) -> clif::Value {
+        if let Some(holds) = self.typed_condition(test) {
+            return holds;
+        }
         let (op, a, b) = self.definitions.comparison(test);
         let code = condition_code(op).expect("every comparison has its code");
         self.compare(code, a, b)
     }
 
-    /// Returns whether `test` is 0.
-    pub fn opposite_condition(&mut self, test: Value) -> clif::Value {
+    /// Returns whether `test` is 0, unless it compares other types than words.
+    pub fn opposite_condition(&mut self, test: Value) -> Option<clif::Value> {
         let (op, a, b) = self.definitions.comparison(test);
-        self.compare(condition_code(op).expect("every comparison has its code").complement(), a, b)
+        let code = condition_code(op).expect("every comparison has its code").complement();
+        self.definitions.typed(test).is_none_or(|(op, ..)| !op.compares()).then(|| self.compare(code, a, b))
     }
 
     /// Returns the comparisons that must all hold for `test` to, if it is such a conjunction.

@@ -3,7 +3,7 @@
 use super::layout::Likely;
 use super::lower::Lowering;
 use crate::jit::ir::{Block, Edge, End, Switch, Value};
-use cranelift_codegen::ir::{BlockArg, InstBuilder, JumpTableData, types::I64};
+use cranelift_codegen::ir::{BlockArg, InstBuilder, JumpTableData};
 
 impl Lowering<'_> {
     pub fn end(&mut self, block: &Block) {
@@ -13,7 +13,7 @@ impl Lowering<'_> {
             End::Branch(test, edges) => self.branch(*test, edges),
             End::Switch(index, switch) => self.switch(*index, switch, block.end.edges()),
             End::Return(result) => {
-                let result = self.value(*result);
+                let result = self.exact(*result);
                 self.builder.ins().return_(&[result]);
             }
             End::Leave(exit, word) => {
@@ -28,22 +28,37 @@ impl Lowering<'_> {
         if let Some(tests @ [_, _, ..]) = self.conjuncts(test, 8).as_deref() {
             return self.branch_mostly(tests, edges, 0);
         }
-        let (holds, first, second) = match self.likely[self.block] {
+        let likely = self.likely[self.block];
+        let (holds, first, second) = match likely {
             Likely::Stays(index) => return self.branch_mostly(&[test], edges, index),
-            Likely::First => (self.opposite_condition(test), no, yes),
-            Likely::Unknown => (self.condition(test), yes, no),
+            Likely::First if let Some(fails) = self.opposite_condition(test) => (fails, no, yes),
+            Likely::First | Likely::Unknown => (self.condition(test), yes, no),
         };
-        let args = [first, second].map(|edge| self.args(edge));
-        self.builder.ins().brif(holds, self.blocks[first.to], &args[0], self.blocks[second.to], &args[1]);
+        // An edge that must replace a NaN does so in a block of its own.
+        let detours = [first, second].map(|edge| self.replaces_nan(edge).then(|| self.builder.create_block()));
+        let [a, b] = [(first, detours[0]), (second, detours[1])].map(|(edge, detour)| {
+            detour.map_or_else(|| (self.blocks[edge.to], self.args(edge)), |block| (block, Vec::new()))
+        });
+        self.builder.ins().brif(holds, a.0, &a.1, b.0, &b.1);
+        for (edge, detour) in [first, second].into_iter().zip(detours) {
+            if let Some(block) = detour {
+                self.builder.switch_to_block(block);
+                self.jump(edge);
+            }
+        }
     }
 
     /// Takes the edge at `likely` if every test says so, and else the other by way of a cold block.
     fn branch_mostly(&mut self, tests: &[Value], edges: &[Edge; 2], likely: usize) {
         let seldom = self.cold_block();
         for &test in tests {
-            let departs = if likely == 0 { self.opposite_condition(test) } else { self.condition(test) };
             let next = self.builder.create_block();
-            self.builder.ins().brif(departs, seldom, &[], next, &[]);
+            let (holds, first, second) = match likely {
+                0 if let Some(fails) = self.opposite_condition(test) => (fails, seldom, next),
+                0 => (self.condition(test), next, seldom),
+                _ => (self.condition(test), seldom, next),
+            };
+            self.builder.ins().brif(holds, first, &[], second, &[]);
             self.builder.switch_to_block(next);
         }
         self.jump(&edges[likely]);
@@ -73,10 +88,19 @@ impl Lowering<'_> {
         self.builder.ins().jump(self.blocks[edge.to], &args);
     }
 
+    fn replaces_nan(&self, edge: &Edge) -> bool {
+        let mut passed = edge.args.iter().zip(&self.source.blocks[edge.to].params);
+        passed.any(|(&arg, &param)| self.seen_floats.contains(param) && self.may_be_any_nan(arg))
+    }
+
     fn args(&mut self, edge: &Edge) -> Vec<BlockArg> {
-        let params = self.builder.block_params(self.blocks[edge.to]).to_vec();
-        let pass = |(&arg, param)| {
-            if self.builder.func.dfg.value_type(param) == I64 { self.widened(arg) } else { self.value(arg) }
+        let params = &self.source.blocks[edge.to].params;
+        let pass = |(&arg, &param)| {
+            if self.wide_params.contains_key(&Value::Reg(param)) {
+                self.widened(arg)
+            } else {
+                self.exact_if(self.seen_floats.contains(param), arg)
+            }
         };
         edge.args.iter().zip(params).map(pass).map(BlockArg::from).collect()
     }

@@ -37,7 +37,7 @@ impl Lowering<'_> {
     pub fn spend(&mut self, steps: Value) {
         let steps = match steps {
             Value::Const(steps) => self.builder.ins().iconst(I64, i64::from(steps)),
-            Value::Reg(_) => {
+            _ => {
                 let narrow = self.value(steps);
                 self.builder.ins().sextend(I64, narrow)
             }

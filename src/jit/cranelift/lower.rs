@@ -4,29 +4,33 @@
 //! lowering knows of, such as base addresses, are shared within a block or a loop without calls.
 
 use super::layout::{Likely, predictions};
+use super::nans::{seen_floats, shows_bits};
 use super::polls::polled_blocks;
 use super::symbol::{Data, Symbol};
+use super::typed::native_type;
 use crate::code::Pc;
 use crate::jit::analysis::Definitions;
 use crate::jit::ir::Exit;
-use crate::jit::ir::{BinOp, BlockId, FuncId, Function, Inst, Op, Reg, Type, Value};
+use crate::jit::ir::{Access, BinOp, BlockId, Constant, FuncId, Function, Globals, Inst, Op, Reg, Type, Value};
 use crate::jit::rewrite::canonical_loops;
 use crate::machine::Limits;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I32X4, I64};
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, SourceLoc, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use mcjit_runtime::native::Service;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Lowering<'a> {
     pub builder: FunctionBuilder<'a>,
-    isa: &'a dyn TargetIsa,
+    pub isa: &'a dyn TargetIsa,
+    pub source: &'a Function,
+    pub seen_floats: EntitySet<Reg>,
     pub definitions: Definitions,
     values: SecondaryMap<Reg, Option<clif::Value>>,
-    wide_params: FxHashMap<Value, clif::Value>,
+    pub wide_params: FxHashMap<Value, clif::Value>,
     pub blocks: PrimaryMap<BlockId, clif::Block>,
     pub likely: SecondaryMap<BlockId, Likely>,
     callees: FxHashMap<Symbol, clif::FuncRef>,
@@ -37,10 +41,12 @@ pub struct Lowering<'a> {
     pub block: BlockId,
     /// The divisions by a variable that the current block makes.
     pub quotients: FxHashSet<Derived>,
-    /// The blocks that leave the run, to be filled at the end.
-    exits: Vec<(clif::Block, Exit, Pc, [Value; 2])>,
+    /// The blocks that leave the run, to be filled at the end. Each reports its first term plus a multiple of its second.
+    exits: Vec<(clif::Block, Exit, Pc, [Value; 2], i32)>,
     /// The size of the machine's memory.
     pub words: i32,
+    /// The words below this all live in memory, and may be written.
+    resident: i32,
     pub limits: Limits,
     pub pc: Pc,
 }
@@ -53,6 +59,7 @@ pub enum Derived {
     /// A value in 64 bits.
     Wide(Value, Extension),
     Quotient(BinOp, Value, Value),
+    Float(Constant),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -64,6 +71,7 @@ pub enum Extension {
 fn start<'a>(
     target: &'a mut clif::Function,
     context: &'a mut FunctionBuilderContext,
+    source: &'a Function,
     isa: &'a dyn TargetIsa,
     limits: Limits,
 ) -> Lowering<'a> {
@@ -71,8 +79,11 @@ fn start<'a>(
     Lowering {
         builder,
         isa,
-        definitions: Definitions::default(),
-        values: SecondaryMap::new(),
+        source,
+        seen_floats: seen_floats(source),
+        resident: 0,
+        definitions: Definitions::of(source),
+        values: source.regs.table(None),
         wide_params: FxHashMap::default(),
         blocks: PrimaryMap::new(),
         likely: SecondaryMap::new(),
@@ -88,16 +99,30 @@ fn start<'a>(
     }
 }
 
-fn empty(symbol: Symbol, params: usize, isa: &dyn TargetIsa) -> clif::Function {
-    clif::Function::with_name_signature(clif::UserFuncName::User(symbol.name()), symbol.signature(params, isa))
+fn empty(symbol: Symbol, params: &[clif::Type], result: Type, isa: &dyn TargetIsa) -> clif::Function {
+    clif::Function::with_name_signature(
+        clif::UserFuncName::User(symbol.name()),
+        symbol.signature(params, native_type(result), isa),
+    )
 }
 
-pub fn lower(function: FuncId, source: &mut Function, isa: &dyn TargetIsa, limits: Limits) -> clif::Function {
+pub fn lower(
+    function: FuncId,
+    source: &mut Function,
+    globals: &Globals,
+    isa: &dyn TargetIsa,
+    limits: Limits,
+) -> clif::Function {
     let (cfg, loops) = canonical_loops(source);
+    let source = &*source;
+    let params: Vec<_> =
+        source.params().iter().map(|&param| native_type(source.regs.type_of(Value::Reg(param)))).collect();
     let (mut target, mut context) =
-        (empty(Symbol::Function(function), source.params().len(), isa), FunctionBuilderContext::new());
-    let mut this = start(&mut target, &mut context, isa, limits);
-    (this.definitions, this.values) = (Definitions::of(source), source.regs.table(None));
+        (empty(Symbol::Function(function), &params, source.result, isa), FunctionBuilderContext::new());
+    let mut this = start(&mut target, &mut context, source, isa, limits);
+    if function != FuncId::TOP_LEVEL && globals.is_writable(globals.all()) {
+        this.resident = globals.words;
+    }
     this.likely = predictions(source, &loops);
     let polled = limits.can_end_a_run().then(|| polled_blocks(source, (&cfg, &loops), &this.definitions, limits.words));
     let indexes: FxHashSet<Value> = source
@@ -110,24 +135,20 @@ pub fn lower(function: FuncId, source: &mut Function, isa: &dyn TargetIsa, limit
         for &param in &block.params {
             // An index travels in 64 bits, which saves widening it in each round of a loop.
             let is_wide = id != BlockId::ENTRY && indexes.contains(&Value::Reg(param));
-            let ty = match source.regs.type_of(Value::Reg(param)) {
-                Type::I32 if is_wide => I64,
-                Type::I32 => I32,
-                Type::I32x4 => I32X4,
-            };
+            let ty = if is_wide { I64 } else { native_type(source.regs.type_of(Value::Reg(param))) };
             let value = this.builder.append_block_param(new, ty);
             this.values[param] = Some(value);
             this.wide_params.extend(is_wide.then_some((Value::Reg(param), value)));
         }
         this.blocks.push(new);
     }
-    // A loop without calls gets the base addresses that it needs from its preheader.
+    // A loop without calls gets the base addresses and floats that it needs from its preheader.
     let (mut provider, mut provides) = (SecondaryMap::new(), SecondaryMap::<_, Vec<_>>::new());
     for the_loop in
         loops.iter().filter(|the_loop| the_loop.is_innermost && !the_loop.insts(source).any(|inst| inst.op.is_call()))
     {
         the_loop.blocks.iter().for_each(|&block| provider[block] = Some(the_loop.preheader));
-        provides[the_loop.preheader].extend(the_loop.insts(source).filter_map(|inst| inst.op.access()));
+        provides[the_loop.preheader].extend(the_loop.insts(source).map(|inst| &inst.op));
     }
     let mut provided: FxHashMap<BlockId, FxHashMap<Derived, clif::Value>> = FxHashMap::default();
     for (id, block) in &source.blocks {
@@ -159,7 +180,7 @@ pub fn lower(function: FuncId, source: &mut Function, isa: &dyn TargetIsa, limit
         }
         if block.insts.iter().all(|inst| this.instruction(inst)) {
             this.at_hand.retain(|derived, _| matches!(derived, Derived::Address(_) | Derived::Frame(_)));
-            provides[id].iter().for_each(|access| this.prepare(access));
+            provides[id].iter().for_each(|op| this.prepare(op));
             this.end(block);
         }
         if !provides[id].is_empty() {
@@ -172,8 +193,11 @@ pub fn lower(function: FuncId, source: &mut Function, isa: &dyn TargetIsa, limit
 
 /// Makes the function behind [`Symbol::CheckTagStub`].
 pub fn check_tag_stub(isa: &dyn TargetIsa) -> clif::Function {
-    let (mut target, mut context) = (empty(Symbol::CheckTagStub, 2, isa), FunctionBuilderContext::new());
-    let mut this = start(&mut target, &mut context, isa, Limits::new(0, None, None));
+    let (mut target, mut context) =
+        (empty(Symbol::CheckTagStub, &[I32; 3], Type::I32, isa), FunctionBuilderContext::new());
+    let source =
+        Function { entry: 0, blocks: PrimaryMap::new(), regs: Default::default(), depth: 0, result: Type::I32 };
+    let mut this = start(&mut target, &mut context, &source, isa, Limits::new(0, None, None));
     let entry = this.builder.create_block();
     this.builder.append_block_params_for_function_params(entry);
     this.builder.switch_to_block(entry);
@@ -193,6 +217,25 @@ impl Lowering<'_> {
         match value {
             Value::Const(constant) => self.constant(constant),
             Value::Reg(reg) => self.values[reg].expect("a definition comes before its uses"),
+            Value::Typed(constant) if let Some(&value) = self.at_hand.get(&Derived::Float(constant)) => value,
+            Value::Typed(constant) => match (constant.ty, constant.bits()) {
+                (Type::F32, bits) => self.builder.ins().f32const(f32::from_bits(bits as u32)),
+                (Type::F64, bits) => self.builder.ins().f64const(f64::from_bits(bits)),
+                (Type::I32x4, _) => self.series(0, 0),
+                (ty, bits) => self.builder.ins().iconst(native_type(ty), bits as i64),
+            },
+        }
+    }
+
+    /// Computes the base addresses and the constant floats that `op` needs, ahead of its loop.
+    fn prepare(&mut self, op: &Op) {
+        op.access().inspect(|access| self.prepare_access(access));
+        for operand in op.operands() {
+            if let Value::Typed(constant) = operand
+                && constant.ty.is_float()
+            {
+                self.derived(Derived::Float(constant), |this| this.value(operand));
+            }
         }
     }
 
@@ -223,11 +266,13 @@ impl Lowering<'_> {
     /// Returns false after a tail call, which ends its block.
     fn instruction(&mut self, inst: &Inst) -> bool {
         self.locate(inst.pc);
+        let is_seen = shows_bits(&inst.op, inst.dest.is_some_and(|dest| self.seen_floats.contains(dest)));
         let result = match inst.op {
-            Op::Copy(value) => Some(self.value(value)),
+            Op::Copy(value) => Some(self.exact_if(is_seen, value)),
+            Op::Typed(op, a, b) => Some(self.typed(op, a, b, is_seen)),
             Op::Binary(op, a, b) => Some(self.binary(op, a, b)),
             Op::Select(test, yes, no) => {
-                let (test, yes, no) = (self.condition(test), self.value(yes), self.value(no));
+                let (yes, no, test) = (self.exact_if(is_seen, yes), self.exact_if(is_seen, no), self.condition(test));
                 Some(self.builder.ins().select(test, yes, no))
             }
             Op::Divide { op, dividend, divisor, is_safe } => Some(self.divide(op, dividend, divisor, is_safe)),
@@ -253,15 +298,27 @@ impl Lowering<'_> {
                 let args = [exit, Value::Const(call.number()), a, b, c].map(|arg| self.value(arg));
                 self.call(Symbol::Service(Service::Host), &args)
             }
+            Op::Bulk(bulk, [a, b, c]) => {
+                let known = [Exit::Speculation.encode(inst.pc) as i32, bulk as i32, self.resident].map(Value::Const);
+                let args: Vec<_> = [a, b, c].into_iter().chain(known).map(|arg| self.value(arg)).collect();
+                self.call(Symbol::Service(Service::Bulk), &args)
+            }
+            Op::Require(value, range) => {
+                let is_inside = self.is_inside(value, range);
+                self.guard(is_inside, Exit::Speculation, [Value::Const(0); 2]);
+                None
+            }
             Op::Call(ref call) => {
-                let args: Vec<_> = call.args.iter().map(|&arg| self.value(arg)).collect();
+                let args: Vec<_> = call.args.iter().map(|&arg| self.exact(arg)).collect();
+                let types: Vec<_> = args.iter().map(|&arg| self.builder.func.dfg.value_type(arg)).collect();
+                let callee = self.callee(Symbol::Function(call.callee), &types, native_type(call.result));
                 self.at_hand.clear();
                 if call.is_tail {
-                    let callee = self.callee(Symbol::Function(call.callee), args.len());
                     self.builder.ins().return_call(callee, &args);
                     return false;
                 }
-                self.call(Symbol::Function(call.callee), &args)
+                let call = self.builder.ins().call(callee, &args);
+                Some(self.builder.inst_results(call)[0])
             }
             Op::Tag { start, len, is_set } => {
                 self.tag(start, len, is_set);
@@ -283,10 +340,10 @@ impl Lowering<'_> {
         true
     }
 
-    fn callee(&mut self, symbol: Symbol, params: usize) -> clif::FuncRef {
+    pub fn callee(&mut self, symbol: Symbol, params: &[clif::Type], result: clif::Type) -> clif::FuncRef {
         *self.callees.entry(symbol).or_insert_with(|| {
             let name = clif::ExternalName::User(self.builder.func.declare_imported_user_function(symbol.name()));
-            let signature = self.builder.import_signature(symbol.signature(params, self.isa));
+            let signature = self.builder.import_signature(symbol.signature(params, result, self.isa));
             self.builder.import_function(clif::ExtFuncData {
                 name,
                 signature,
@@ -296,8 +353,9 @@ impl Lowering<'_> {
         })
     }
 
+    /// Calls a function that takes only words.
     pub fn call(&mut self, symbol: Symbol, args: &[clif::Value]) -> Option<clif::Value> {
-        let callee = self.callee(symbol, args.len());
+        let callee = self.callee(symbol, &vec![I32; args.len()], I32);
         let call = self.builder.ins().call(callee, args);
         self.builder.inst_results(call).first().copied()
     }
@@ -311,7 +369,14 @@ impl Lowering<'_> {
     /// Returns a block that ends the run, and reports the sum of `terms`.
     pub fn exit(&mut self, exit: Exit, terms: [Value; 2]) -> clif::Block {
         let block = self.cold_block();
-        self.exits.push((block, exit, self.pc, terms));
+        self.exits.push((block, exit, self.pc, terms, 1));
+        block
+    }
+
+    /// Returns a block that ends the run, and reports the address of `access` as the machine has it.
+    pub fn exit_from(&mut self, access: &Access, exit: Exit) -> clif::Block {
+        let (block, terms) = (self.cold_block(), [access.address, access.bp.unwrap_or(Value::Const(0))]);
+        self.exits.push((block, exit, self.pc, terms, 4 / access.mode.unit()));
         block
     }
 
@@ -333,10 +398,15 @@ impl Lowering<'_> {
     fn finish(mut self) {
         let exits = std::mem::take(&mut self.exits);
         let leave = self.cold_block();
-        for &(block, exit, pc, terms) in &exits {
+        for &(block, exit, pc, [first, second], factor) in &exits {
             self.builder.switch_to_block(block);
             self.locate(pc);
-            let args = [self.constant(exit.encode(pc) as i32), self.sum(terms)];
+            let mut word = self.sum([first, Value::Const(0)]);
+            if second != Value::Const(0) {
+                let second = self.binary(BinOp::Mul, second, Value::Const(factor));
+                word = self.builder.ins().iadd(word, second);
+            }
+            let args = [self.constant(exit.encode(pc) as i32), word];
             self.builder.ins().jump(leave, &args.map(BlockArg::from));
         }
         if !exits.is_empty() {

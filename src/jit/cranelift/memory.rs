@@ -5,17 +5,20 @@
 
 use super::lower::{Derived, Extension, Lowering};
 use super::symbol::{Data, Symbol};
+use super::typed::native_type;
 use crate::jit::ir::Exit;
-use crate::jit::ir::{Access, Check, Extent, Region, Value};
+use crate::jit::ir::{Access, Check, Element, Extent, Mode, Region, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
-use mcjit_runtime::native::Service;
+use mcjit_runtime::native::{Reach, Service};
 
 /// An object of up to this many words sets its own tags. A larger one asks the runtime.
 const TAGGED_INLINE: i32 = 64;
 /// A constant up to this size goes into the displacement of an address.
 const LARGEST_DISPLACEMENT: i32 = 1 << 28;
+/// A pointer plus a constant up to this size is taken to be no negative number plus the address of a global.
+const LARGEST_MEMBER_OFFSET: i32 = 256;
 const REMEMBERED_NATURALS: usize = 16;
 
 impl Lowering<'_> {
@@ -54,9 +57,9 @@ impl Lowering<'_> {
     }
 
     /// Computes the base addresses that `access` needs, ahead of its loop.
-    pub fn prepare(&mut self, access: &Access) {
+    pub fn prepare_access(&mut self, access: &Access) {
         self.origin(access.bp);
-        if access.region.is_anywhere() && access.check != Check::Proven {
+        if access.windows().is_empty() && access.check != Check::Proven {
             self.address_of(Data::Tags);
         }
     }
@@ -84,22 +87,33 @@ impl Lowering<'_> {
 
     /// Checks an access, and returns its native address and a displacement.
     pub fn place(&mut self, access: &Access) -> (clif::Value, i32) {
-        if access.check != Check::Proven {
-            self.check(access);
-        }
-        let (origin, lowest) =
-            (self.origin(access.bp), access.region.windows().iter().map(|window| window.start).min());
-        self.element(origin, access.address, lowest.unwrap_or(0), 2)
+        let lowest =
+            access.region.windows().iter().map(|&window| access.mode.addresses(window).start).min().unwrap_or(0);
+        let lowest = if access.check == Check::Proven { lowest } else { lowest.max(self.check(access)) };
+        let origin = self.origin(access.bp);
+        self.element(origin, access.address, lowest, access.mode.unit.ilog2() as u8)
     }
 
     pub fn load(&mut self, access: &Access) -> clif::Value {
-        let (address, displacement) = self.place(access);
-        self.builder.ins().load(I32, MemFlagsData::trusted(), address, displacement)
+        let ((address, displacement), flags) = (self.place(access), MemFlagsData::new().with_notrap());
+        let ins = self.builder.ins();
+        match access.mode.element {
+            Element::I8 => ins.sload8(I32, flags, address, displacement),
+            Element::U8 => ins.uload8(I32, flags, address, displacement),
+            Element::I16 => ins.sload16(I32, flags, address, displacement),
+            Element::U16 => ins.uload16(I32, flags, address, displacement),
+            whole => ins.load(native_type(whole.ty()), flags, address, displacement),
+        }
     }
 
     pub fn store(&mut self, access: &Access, value: Value) {
-        let ((address, displacement), value) = (self.place(access), self.value(value));
-        self.builder.ins().store(MemFlagsData::trusted(), value, address, displacement);
+        let ((address, displacement), value) = (self.place(access), self.exact(value));
+        let (ins, flags) = (self.builder.ins(), MemFlagsData::new().with_notrap());
+        match access.mode.element.bytes() {
+            1 => ins.istore8(flags, value, address, displacement),
+            2 => ins.istore16(flags, value, address, displacement),
+            _ => ins.store(flags, value, address, displacement),
+        };
     }
 
     /// The table stays where it is for as long as the code: see `Native`.
@@ -113,7 +127,7 @@ impl Lowering<'_> {
         self.builder.ins().load(I32, MemFlagsData::trusted(), address, 0)
     }
 
-    fn is_inside(&mut self, address: Value, window: Extent) -> clif::Value {
+    pub fn is_inside(&mut self, address: Value, window: Extent) -> clif::Value {
         let (term, offset) = self.definitions.split(address);
         let (mut index, len) = (self.value(term), self.constant(window.len()));
         if offset != window.start {
@@ -123,34 +137,87 @@ impl Lowering<'_> {
         self.builder.ins().icmp(IntCC::UnsignedLessThan, index, len)
     }
 
-    fn check(&mut self, access: &Access) {
+    /// Returns a number below which the address cannot be after the check, if its windows do not say more.
+    fn check(&mut self, access: &Access) -> i32 {
         let exit = if access.check == Check::Required { Exit::Address } else { Exit::Speculation };
-        let terms = [access.address, access.bp.unwrap_or(Value::Const(0))];
-        let Region::Windows(windows) = &access.region else { return self.check_tag(access.address, exit) };
-        let (passed, leaving) = (self.builder.create_block(), self.exit(exit, terms));
-        for (index, &window) in windows.iter().enumerate() {
-            let is_last = index + 1 == windows.len();
+        if access.region == Region::Anywhere {
+            return self.check_anywhere(access, exit);
+        }
+        let (passed, leaving) = (self.builder.create_block(), self.exit_from(access, exit));
+        for (index, range) in access.ranges().enumerate() {
+            let is_last = index + 1 == access.windows().len();
             let (is_inside, otherwise) =
-                (self.is_inside(access.address, window), if is_last { leaving } else { self.cold_block() });
+                (self.is_inside(access.address, range), if is_last { leaving } else { self.cold_block() });
             self.builder.ins().brif(is_inside, passed, &[], otherwise, &[]);
             self.builder.switch_to_block(if is_last { passed } else { otherwise });
         }
+        i32::MIN
     }
 
-    fn check_tag(&mut self, address: Value, exit: Exit) {
-        let terms = [address, Value::Const(0)];
-        let in_memory = self.is_inside(address, Extent { start: 0, end: self.words });
-        self.guard(in_memory, exit, terms);
-        let tags = self.address_of(Data::Tags);
-        let (place, displacement) = self.element(tags, address, 0, 0);
-        let tag = self.builder.ins().load(I8, MemFlagsData::trusted(), place, displacement);
-        let (passed, missed) = (self.builder.create_block(), self.cold_block());
-        self.builder.ins().brif(tag, passed, &[], missed, &[]);
+    fn check_anywhere(&mut self, access: &Access, exit: Exit) -> i32 {
+        let (passed, mut lowest) = (self.builder.create_block(), 0);
+        let (term, offset) = self.definitions.split(access.address);
+        let at_hand = access.likely.map(|_| self.at_hand.clone());
+        if let Some(range) = access.ranges().next() {
+            // The tags decide whatever this test does not pass, so it may leave the offset out.
+            let is_member = range.start == 0 && (1..LARGEST_MEMBER_OFFSET.min(range.end)).contains(&offset);
+            let (is_inside, otherwise) = if is_member {
+                lowest = offset;
+                (self.is_inside(term, Extent { start: 0, end: range.end - offset }), self.cold_block())
+            } else {
+                (self.is_inside(access.address, range), self.cold_block())
+            };
+            self.builder.ins().brif(is_inside, passed, &[], otherwise, &[]);
+            self.builder.switch_to_block(otherwise);
+        }
+        self.check_tags(access, exit, lowest, passed);
+        self.at_hand = at_hand.unwrap_or_else(|| std::mem::take(&mut self.at_hand));
+        self.builder.switch_to_block(passed);
+        lowest
+    }
+
+    /// Goes to `passed` if the words of the access live in memory, and its address is at least `lowest`.
+    fn check_tags(&mut self, access: &Access, exit: Exit, lowest: i32, passed: clif::Block) {
+        let (Mode { unit, element }, address) = (access.mode, access.address);
+        let (tags, missed) = (self.address_of(Data::Tags), self.cold_block());
+        let (place, displacement) = if access.mode == Mode::WORD && access.likely.is_none() {
+            let in_memory = self.is_inside(address, Extent { start: 0, end: self.words });
+            self.guard(in_memory, exit, [address, Value::Const(0)]);
+            self.element(tags, address, 0, 0)
+        } else {
+            // A rotation moves the bits of a misaligned address to the top, so that one comparison finds that too.
+            let (alignment, per_word) = (access.mode.step().min(4 / i32::from(unit)), 4 / i32::from(unit));
+            let address = self.sum([address, Value::Const(0)]);
+            let index = self.builder.ins().rotr_imm_u(address, i64::from(alignment.ilog2()));
+            let least = (lowest as u32).div_ceil(alignment as u32) as i32;
+            let count = ((self.words - 1) * (per_word / alignment) - least).max(0);
+            let moved = if least == 0 { index } else { self.builder.ins().iadd_imm_s(index, i64::from(-least)) };
+            let is_plain = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, moved, i64::from(count));
+            let next = if access.likely.is_some() { self.cold_block() } else { self.builder.create_block() };
+            self.builder.ins().brif(is_plain, next, &[], missed, &[]);
+            self.builder.switch_to_block(next);
+            let shift = (per_word / alignment).ilog2();
+            let word = if shift == 0 { index } else { self.builder.ins().ushr_imm_u(index, i64::from(shift)) };
+            let word = self.builder.ins().uextend(I64, word);
+            (self.builder.ins().iadd(tags, word), 0)
+        };
+        let flags = MemFlagsData::new().with_notrap();
+        let is_tagged = if element.bytes() == 8 {
+            let both = self.builder.ins().uload16(I32, flags, place, displacement);
+            self.builder.ins().icmp_imm_s(IntCC::Equal, both, 0x0101)
+        } else {
+            self.builder.ins().load(I8, flags, place, displacement)
+        };
+        self.builder.ins().brif(is_tagged, passed, &[], missed, &[]);
         self.builder.switch_to_block(missed);
-        let args = [self.constant(exit.encode(self.pc) as i32), self.sum(terms)];
+        let reach = Reach { unit, bytes: element.bytes() as u8, lowest: lowest as u16 };
+        let args = [
+            self.constant(exit.encode(self.pc) as i32),
+            self.sum([address, Value::Const(0)]),
+            self.constant(reach.encode()),
+        ];
         self.call(Symbol::CheckTagStub, &args);
         self.builder.ins().jump(passed, &[]);
-        self.builder.switch_to_block(passed);
     }
 
     pub fn tag(&mut self, start: Value, len: i32, is_set: bool) {

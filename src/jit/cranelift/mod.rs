@@ -13,9 +13,11 @@ mod limits;
 mod link;
 mod lower;
 mod memory;
+mod nans;
 pub mod operator;
 mod polls;
 mod symbol;
+mod typed;
 mod vector;
 
 #[cfg(feature = "cli")]

@@ -1,7 +1,7 @@
 //! Chooses where optimised code polls for its limits: in each loop, and on entry to each function that makes calls.
 
 use crate::jit::analysis::{Cfg, Definitions, Inductions, Loop};
-use crate::jit::ir::{BlockId, Function, Op};
+use crate::jit::ir::{Access, BlockId, Function, Op};
 use cranelift_entity::EntitySet;
 
 /// A loop that surely ends within this many operations, a fraction of a second, needs no poll.
@@ -39,12 +39,21 @@ fn most_operations(
     definitions: &Definitions,
     words: usize,
 ) -> Option<u64> {
-    let is_quick = |op: &Op| !op.is_observable() && !matches!(op, Op::Tag { .. });
+    let is_quick = |op: &Op| {
+        !op.is_observable()
+            && !matches!(op, Op::Tag { .. } | Op::Bulk(..))
+            && !matches!(op, Op::Typed(op, ..) if op.is_slow())
+    };
     (the_loop.is_innermost && the_loop.insts(function).all(|inst| is_quick(&inst.op))).then_some(())?;
     let inductions = Inductions::of(function, the_loop, definitions)?;
     let certain = the_loop.blocks.iter().filter(|&&block| cfg.dominates(block, inductions.latch));
     let accesses = certain.flat_map(|&block| &function.blocks[block].insts).filter_map(|inst| inst.op.access());
-    let strides = accesses.filter_map(|access| inductions.constant_stride(access.address)).map(i32::unsigned_abs);
-    let stride = strides.filter(|stride| (1..=LONGEST_STRIDE).contains(stride)).max()?;
-    Some(words as u64 / u64::from(stride) * the_loop.insts(function).count() as u64)
+    let bytes_per_round = |access: &Access| {
+        let stride = inductions.constant_stride(access.address)?.unsigned_abs();
+        (1..=LONGEST_STRIDE).contains(&stride).then(|| stride * u32::from(access.mode.unit))
+    };
+    Some(
+        4 * words as u64 / u64::from(accesses.filter_map(bytes_per_round).max()?)
+            * the_loop.insts(function).count() as u64,
+    )
 }

@@ -2,7 +2,7 @@
 //! is linked, so compiling needs no memory and can be done on any thread.
 
 use crate::jit::ir::FuncId;
-use cranelift_codegen::ir::{AbiParam, Signature, UserExternalName, types::I32};
+use cranelift_codegen::ir::{AbiParam, Signature, Type, UserExternalName};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use mcjit_runtime::native::Service;
 
@@ -52,14 +52,18 @@ impl Symbol {
         }
     }
 
-    /// Returns the signature of a function with this many parameters.
-    pub fn signature(self, params: usize, isa: &dyn TargetIsa) -> Signature {
+    /// Returns the signature of a function with these parameters, and with this result if it has any.
+    pub fn signature(self, params: &[Type], result: Type, isa: &dyn TargetIsa) -> Signature {
         let (call_conv, results) = match self {
             Self::CheckTagStub => (CallConv::PreserveAll, 0),
             Self::Function(id) if id != FuncId::TOP_LEVEL => (CallConv::Tail, 1),
-            Self::Service(Service::Host) => (isa.default_call_conv(), 1),
+            Self::Service(Service::Host | Service::Bulk | Service::Operate) => (isa.default_call_conv(), 1),
             _ => (isa.default_call_conv(), 0),
         };
-        Signature { params: vec![AbiParam::new(I32); params], returns: vec![AbiParam::new(I32); results], call_conv }
+        Signature {
+            params: params.iter().copied().map(AbiParam::new).collect(),
+            returns: vec![AbiParam::new(result); results],
+            call_conv,
+        }
     }
 }

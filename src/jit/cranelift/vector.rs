@@ -58,7 +58,7 @@ impl Lowering<'_> {
         })
     }
 
-    fn series(&mut self, first: i32, stride: i32) -> clif::Value {
+    pub fn series(&mut self, first: i32, stride: i32) -> clif::Value {
         let lanes = (0..LANES).map(|lane| first.wrapping_add(stride.wrapping_mul(lane)));
         let bytes: Vec<u8> = lanes.flat_map(i32::to_le_bytes).collect();
         let constant = self.builder.func.dfg.constants.insert(bytes.into());

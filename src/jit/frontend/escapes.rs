@@ -7,7 +7,7 @@
 use super::frame::{Change, Known, has_link};
 use super::translate::{Translator, Word};
 use super::unfold::Slot;
-use crate::jit::ir::{self, BinOp, Exit, Extent, FrameOp, Op, Value};
+use crate::jit::ir::{self, BinOp, Check, Exit, Extent, FrameOp, Indirect, Mode, Op, Value};
 
 /// Of a frame with more variables, the older ones live in memory. Register allocation would
 /// otherwise take time in proportion to variables times blocks.
@@ -29,11 +29,11 @@ impl Translator<'_> {
     }
 
     /// Returns the slot of this frame that `address` is known to be, if that can be used as such.
-    fn direct(&mut self, address: Word) -> Option<Slot> {
+    pub(super) fn direct(&mut self, address: Word) -> Option<Slot> {
         let (slot, object) = match address {
             Word::Known(Known::Const(slot)) if self.is_top_level => (slot, Extent::word(slot)),
+            Word::Known(Known::Bytes { .. }) | Word::Value(_) => return None,
             Word::Known(known) => known.target()?,
-            Word::Value(_) => return None,
         };
         if !(0..self.frame.depth).contains(&slot) {
             return None;
@@ -54,8 +54,8 @@ impl Translator<'_> {
                 Word::Value(self.compute(Op::Frame(FrameOp::GlobalAddress { address, object })))
             }
             (None, _) => {
-                let (address, exposed) = (self.escape(address), self.snapshot());
-                Word::Value(self.compute(Op::Frame(FrameOp::Load(address, exposed))))
+                let indirect = self.indirect(address, Mode::WORD, Check::Required);
+                Word::Value(self.compute(Op::Frame(FrameOp::Load(indirect))))
             }
         }
     }
@@ -67,11 +67,16 @@ impl Translator<'_> {
             (Some(target), Word::Known(Known::Const(value))) => self.write(target, Word::Value(Value::Const(value))),
             (Some(target), _) => self.write(target, word),
             (None, _) => {
-                let (address, value, exposed) = (self.escape(address), self.escape(word), self.snapshot());
-                self.effect(Op::Frame(FrameOp::Store(address, value, exposed)));
+                let (address, value) = (Word::Value(self.escape(address)), self.escape(word));
+                let indirect = self.indirect(address, Mode::WORD, Check::Required);
+                self.effect(Op::Frame(FrameOp::Store(indirect, value)));
             }
         }
         Ok(())
+    }
+
+    pub(super) fn indirect(&mut self, address: Word, mode: Mode, check: Check) -> Indirect {
+        Indirect { address: self.escape(address), mode, check, exposed: self.snapshot() }
     }
 
     pub(super) fn materialise(&mut self, word: Word) -> Value {
@@ -82,6 +87,18 @@ impl Translator<'_> {
                 self.compute(Op::Frame(FrameOp::Address { slot, object: Extent::word(slot) }))
             }
             Word::Known(Known::Pointer { slot, object }) => self.compute(Op::Frame(FrameOp::Address { slot, object })),
+            Word::Known(Known::Bytes { offset, object }) if self.is_top_level => {
+                self.compute(Op::Frame(FrameOp::GlobalAddress { address: offset, object }))
+            }
+            Word::Known(Known::Bytes { offset, object }) => {
+                let word = self.compute(Op::Frame(FrameOp::Address { slot: offset >> 2, object }));
+                let bytes = self.compute(Op::Binary(BinOp::Mul, word, Value::Const(4)));
+                if offset & 3 == 0 {
+                    bytes
+                } else {
+                    self.compute(Op::Binary(BinOp::Add, bytes, Value::Const(offset & 3)))
+                }
+            }
         }
     }
 
@@ -102,6 +119,7 @@ impl Translator<'_> {
         let uncovered: Vec<Slot> =
             self.slots_in(Extent { start: first, end }).filter(|slot| !self.held_back.contains_key(slot)).collect();
         for slot in uncovered {
+            self.frame.untouched.insert(slot);
             self.assign(slot, Op::Frame(FrameOp::Read(slot)));
         }
     }
@@ -178,6 +196,7 @@ impl Translator<'_> {
             let freed: Vec<Slot> =
                 self.slots_in(object).filter(|&slot| slot < self.frame.depth && !self.frame.in_memory(slot)).collect();
             for slot in freed {
+                self.frame.untouched.remove(&slot);
                 self.assign(slot, Op::Frame(FrameOp::Read(slot)));
             }
         }
@@ -185,7 +204,10 @@ impl Translator<'_> {
             let moved: Vec<Slot> =
                 self.slots_in(object).filter(|&slot| Extent::containing(&change.hidden, slot).is_none()).collect();
             for slot in moved {
-                self.effect(Op::Frame(FrameOp::Write(slot, Value::Reg(self.variables[&slot]))));
+                // The memory still has what an untouched slot was read from.
+                if !self.frame.untouched.remove(&slot) {
+                    self.effect(Op::Frame(FrameOp::Write(slot, Value::Reg(self.variables[&slot]))));
+                }
             }
             self.effect(Op::Frame(FrameOp::Expose(object)));
         }

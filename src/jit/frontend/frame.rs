@@ -7,7 +7,10 @@
 
 use super::unfold::Slot;
 use crate::jit::ir::{BinOp, Exposed, Extent};
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 /// Across blocks, only this many constants are remembered. They matter only as addresses.
 const REMEMBERED_CONSTANTS: usize = 16;
@@ -22,6 +25,11 @@ pub enum Known {
         slot: Slot,
         object: Extent,
     },
+    /// A pointer to the byte this far from `bp`, derived from one to `object`.
+    Bytes {
+        offset: i32,
+        object: Extent,
+    },
 }
 
 impl Known {
@@ -31,6 +39,7 @@ impl Known {
             Self::Const(_) => None,
             Self::Base(slot) => Some((slot, Extent::word(slot))),
             Self::Pointer { slot, object } => Some((slot, object)),
+            Self::Bytes { offset, object } => Some((offset >> 2, object)),
         }
     }
 
@@ -38,6 +47,9 @@ impl Known {
         match (op, a, b) {
             (_, Self::Const(a), Self::Const(b)) => op.apply(a, b).map(Self::Const),
             (BinOp::Add, Self::Const(_), _) => Self::combine(op, b, a),
+            (BinOp::Add | BinOp::Sub, Self::Bytes { offset, object }, Self::Const(by)) => {
+                Some(Self::Bytes { offset: op.apply(offset, by)?, object })
+            }
             (BinOp::Add | BinOp::Sub, _, Self::Const(offset)) => {
                 let (slot, object) = a.target()?;
                 let slot = op.apply(slot, offset)?;
@@ -53,6 +65,8 @@ pub struct Frame {
     pub depth: Slot,
     /// Only slots in registers are tracked.
     pub known: BTreeMap<Slot, Known>,
+    /// The slots in registers that have not been written since they were uncovered.
+    pub untouched: BTreeSet<Slot>,
     /// Disjoint, and below `depth`.
     pub exposed: Exposed,
 }
@@ -128,6 +142,9 @@ impl Frame {
     pub fn resize(&mut self, depth: Slot) -> Change {
         self.depth = depth;
         while self.known.last_entry().filter(|entry| *entry.key() >= depth).map(|entry| entry.remove()).is_some() {}
+        while self.untouched.last().is_some_and(|&slot| slot >= depth) {
+            self.untouched.pop_last();
+        }
         self.release(depth)
     }
 
@@ -149,6 +166,7 @@ impl Frame {
         // The depths differ where an unused result has been dropped early.
         self.resize(self.depth.min(other.depth));
         self.known.retain(|slot, known| other.known.get(slot) == Some(known));
+        self.untouched.retain(|slot| other.untouched.contains(slot));
         let lost = before
             .known
             .iter()

@@ -4,7 +4,7 @@
 //! An array's pointer word is pinned unless the program seems to assign to it.
 
 use crate::jit::analysis::points_to::PointsTo;
-use crate::jit::ir::{Extent, FrameOp, FuncId, Function, Globals, Op, Program, Value};
+use crate::jit::ir::{Extent, FrameOp, FuncId, Function, Globals, Indirect, Mode, Op, Program, Value};
 
 /// How the pointer words of global arrays are treated.
 pub enum PointerWords {
@@ -43,6 +43,9 @@ impl GlobalLayout {
 
 /// Returns, in order, the pinned words that a function assigns to, by name or through a pointer.
 pub fn assigned_pointer_words(Program { functions, globals, .. }: &Program) -> Vec<i32> {
+    if globals.arrays.is_empty() {
+        return Vec::new();
+    }
     let is_pinned = |&word: &i32| globals.pointer_at(word).is_some();
     // The address of such a word can get into a register only where it is copied, stored or passed.
     let hands_on = |op: &Op| {
@@ -54,8 +57,10 @@ pub fn assigned_pointer_words(Program { functions, globals, .. }: &Program) -> V
     for (id, function) in functions {
         for inst in function.insts() {
             match (&inst.op, &points_to) {
-                (&Op::Frame(FrameOp::Store(Value::Const(word), ..)), _) => words.push(word),
-                (&Op::Frame(FrameOp::Store(Value::Reg(address), ..)), Some(points_to)) => {
+                (&Op::Frame(FrameOp::Store(Indirect { address: Value::Const(word), mode: Mode::WORD, .. }, _)), _) => {
+                    words.push(word)
+                }
+                (&Op::Frame(FrameOp::Store(Indirect { address: Value::Reg(address), .. }, _)), Some(points_to)) => {
                     let objects = points_to.origins(id, address).targets().map(|origin| origin.object);
                     words.extend(
                         objects.filter(|object| object.owner == FuncId::TOP_LEVEL).map(|object| object.words.start),

@@ -6,7 +6,8 @@
 //!
 //! This module only decides; `unfold.rs` does the work, and is right whatever is decided here.
 
-use crate::code::flow::{Edge, Flow, Function, FunctionId, NodeId};
+use super::pointers::Families;
+use crate::code::flow::{Edge, Flow, Function, FunctionId, Node, NodeId};
 use crate::code::{Effect, Instr};
 use crate::jit::ir::graph::{Components, postorder};
 use crate::jit::{Job, intrinsics::Intrinsic};
@@ -58,6 +59,7 @@ pub struct Facts {
 pub struct Plan<'a> {
     pub flow: &'a Flow,
     pub facts: PrimaryMap<FunctionId, Facts>,
+    pub families: Families,
     pub counts_steps: bool,
     share: usize,
 }
@@ -67,14 +69,20 @@ impl<'a> Plan<'a> {
         let callees: PrimaryMap<FunctionId, Vec<FunctionId>> = flow
             .functions
             .values()
-            .map(|function| function.nodes.values().filter_map(|node| node.callee).collect())
+            .map(|function| function.nodes.values().filter_map(direct_callee).collect())
             .collect();
         let calls = Components::of(&callees);
         let mut facts: PrimaryMap<FunctionId, Facts> =
             flow.functions.iter().map(|(id, function)| Facts::of(function, id, calls.is_cyclic[id])).collect();
+        // Nothing tells how often a function is called through a pointer.
+        let families = Families::of(flow);
+        for id in families.members() {
+            (facts[id].is_hot, facts[id].call_sites) = (true, 2);
+        }
         for id in calls.in_order() {
             let function = &flow.functions[id];
-            for (index, callee) in function.nodes.iter().filter_map(|(index, node)| Some((index, node.callee?))) {
+            for (index, callee) in function.nodes.iter().filter_map(|(index, node)| Some((index, direct_callee(node)?)))
+            {
                 facts[callee].call_sites += 1;
                 facts[callee].is_hot |= facts[id].is_hot || facts[id].in_loop[index];
             }
@@ -82,7 +90,7 @@ impl<'a> Plan<'a> {
             facts[id].base_case = facts[id].base_case.filter(|_| !job.counts_steps());
             facts[id].intrinsic = Intrinsic::recognise(job, function);
         }
-        let mut plan = Self { flow, facts, counts_steps: job.counts_steps(), share: 0 };
+        let mut plan = Self { flow, facts, families, counts_steps: job.counts_steps(), share: 0 };
         for share in SHARES {
             plan.share = share;
             if plan.growth(&calls) <= BUDGET {
@@ -96,10 +104,11 @@ impl<'a> Plan<'a> {
     fn growth(&self, calls: &Components<FunctionId>) -> usize {
         let (mut added, mut total) = (SecondaryMap::<FunctionId, usize>::new(), 0_usize);
         for id in calls.in_order().rev() {
-            for (node, callee) in self.flow.functions[id].nodes.iter().filter_map(|(id, node)| Some((id, node.callee?)))
+            for (node, callee) in
+                self.flow.functions[id].nodes.iter().filter_map(|(id, node)| Some((id, direct_callee(node)?)))
             {
                 let facts = &self.facts[callee];
-                let size = match self.inlining((id, node), id, 0) {
+                let size = match self.inlining((id, node), callee, id, 0) {
                     _ if facts.intrinsic.is_some() || !(self.facts[id].is_hot || self.facts[id].in_loop[node]) => 0,
                     Inlining::None => 0,
                     Inlining::Whole => self.flow.functions[callee].nodes.len().saturating_add(added[callee]),
@@ -113,8 +122,13 @@ impl<'a> Plan<'a> {
     }
 
     /// Decides about the call at a node, which may run often and is `level` inlined calls deep in `root`.
-    pub fn inlining(&self, (caller, node): (FunctionId, NodeId), root: FunctionId, level: usize) -> Inlining {
-        let Some(callee) = self.flow.functions[caller].nodes[node].callee else { return Inlining::None };
+    pub fn inlining(
+        &self,
+        (caller, node): (FunctionId, NodeId),
+        callee: FunctionId,
+        root: FunctionId,
+        level: usize,
+    ) -> Inlining {
         let (facts, size) = (&self.facts[callee], self.flow.functions[callee].nodes.len());
         let in_loop = self.facts[caller].in_loop[node];
         let share = if in_loop { self.share } else { self.share * self.share / 100 };
@@ -132,6 +146,10 @@ impl<'a> Plan<'a> {
     }
 }
 
+fn direct_callee(node: &Node) -> Option<FunctionId> {
+    node.callee.filter(|_| node.instr.effect() != Effect::FunctionPointer)
+}
+
 impl Facts {
     fn of(function: &Function, id: FunctionId, is_recursive: bool) -> Self {
         let nodes = &function.nodes;
@@ -139,13 +157,19 @@ impl Facts {
         let is_join =
             nodes.keys().map(|node| (node, node == NodeId::FIRST || graph.predecessors[node].len() > 1)).collect();
         let mut is_base = SecondaryMap::new();
-        for index in graph.in_order().rev().filter(|&index| !graph.is_cyclic[index] && nodes[index].callee.is_none()) {
-            is_base[index] =
-                matches!(nodes[index].instr, Instr::Ret(_)) || nodes[index].successors().any(|next| is_base[next]);
+        for index in graph
+            .in_order()
+            .rev()
+            .filter(|&index| !graph.is_cyclic[index] && nodes[index].instr.effect().arity().is_none())
+        {
+            is_base[index] = matches!(nodes[index].instr.effect(), Effect::Return { .. })
+                || nodes[index].successors().any(|next| is_base[next]);
         }
         let has_loop = graph.is_cyclic.values().any(|&is_cyclic| is_cyclic);
-        let self_calls =
-            nodes.values().filter(|node| node.callee == Some(id) && matches!(node.instr, Instr::Call(..))).count();
+        let self_calls = nodes
+            .values()
+            .filter(|node| node.callee == Some(id) && matches!(node.instr.effect(), Effect::Call { .. }))
+            .count();
         let copies =
             |levels| (0..=levels as u32).map(|level| self_calls.saturating_pow(level)).fold(0, usize::saturating_add);
         let fits = |&levels: &usize| !has_loop && copies(levels).saturating_mul(nodes.len()) <= LARGEST_UNFOLDED;
@@ -174,7 +198,8 @@ fn base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> Optio
     }
     let reached = postorder([NodeId::FIRST], |node| nodes[node].successors().filter(|&next| is_base[next]));
     // Parameters and the variables declared first must stay as they are.
-    let declarations = nodes.values().take_while(|node| matches!(node.instr, Instr::IncSp(0..))).count();
+    let declarations =
+        nodes.values().take_while(|node| matches!(node.instr, Instr::IncSp(0..) | Instr::FunSig(..))).count();
     let floor = nodes.get(NodeId::new(declarations)).map_or(0, |node| i64::from(node.depth));
     let acts = |index: NodeId| {
         let (node, is_declaration) = (&nodes[index], index.index() < declarations);
@@ -182,15 +207,9 @@ fn base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> Optio
         let changes_variable = !is_declaration && lowest_changed < floor;
         use Effect::*;
         match node.instr.effect() {
-            Store | Print | StackPointer | Host(_) | Declared => true,
-            BytePointer { .. }
-            | LoadBytes(_)
-            | StoreBytes(_)
-            | Operate(_)
-            | Bulk(_)
-            | FunctionPointer
-            | Signature { .. }
-            | CallPointer { .. } => true,
+            Store | Print | StackPointer | Host(_) | Declared | StoreBytes(_) | Bulk(_) => true,
+            BytePointer { .. } | LoadBytes(_) | Operate(_) | FunctionPointer => changes_variable,
+            Signature { .. } | CallPointer { .. } => changes_variable,
             Allocate(1..) => !is_declaration,
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | BasePointer | Allocate(_) => changes_variable,
             Jump | Branch { .. } | Call { .. } | TailCall { .. } | Return { .. } => changes_variable,

@@ -5,10 +5,13 @@
 //! `slots.rs` first. Where the
 //! depth is not fixed, the code gives up, but only if a run really gets there.
 
+mod bytes;
 mod escapes;
 mod frame;
 mod globals;
 mod inlining;
+mod operators;
+mod pointers;
 mod size_limits;
 mod slots;
 mod translate;
@@ -74,13 +77,19 @@ fn functions(
     let mut functions = PrimaryMap::new();
     while let Some(&source) = callees.sources.get(functions.next_key()) {
         job.go_on()?;
-        let body = unfold::unfold(plan, source, job.args, &mut budget);
-        passes.count(INLINING, body.inlined);
-        let mut function = translate::translate(&body, &mut layout)?;
-        if !layout.is_consistent {
-            layout = GlobalLayout::new(PointerWords::Variable);
-            function = translate::translate(&body, &mut layout)?;
-        }
+        let mut function = match plan.families.dispatched_by(source) {
+            Some(family) => family.dispatch(),
+            None => {
+                let body = unfold::unfold(plan, source, job.args, &mut budget);
+                passes.count(INLINING, body.inlined);
+                let mut function = translate::translate(&body, &plan.families, &mut layout)?;
+                if !layout.is_consistent {
+                    layout = GlobalLayout::new(PointerWords::Variable);
+                    function = translate::translate(&body, &plan.families, &mut layout)?;
+                }
+                function
+            }
+        };
         for call in function.calls_mut() {
             call.callee = callees.number(FunctionId::from_u32(call.callee.as_u32()));
         }

@@ -21,17 +21,17 @@
 use super::frame::Known;
 use super::translate::{Translator, Word};
 use super::unfold::{Slot, depth_after};
-use crate::code::Instr;
+use crate::code::{Effect, Instr};
 use crate::jit::ir::{BinOp, Exit, FrameOp, Inst, Op, Value};
 use crate::machine::NO_FRAME;
-use mcjit_runtime::{host::HostOp, native::Service};
+use mcjit_runtime::native::Service;
 
 impl Translator<'_> {
     /// Translates an instruction that finds `depth` slots in use.
     pub(super) fn instruction(&mut self, instr: Instr, depth: Slot) -> Result<(), Exit> {
         let (free, top, second) = (depth, depth - 1, depth - 2);
         match instr {
-            Instr::Csti(value) => self.write(free, Word::constant(value)),
+            Instr::Csti(value) | Instr::FunPtr(value) => self.write(free, Word::constant(value)),
             Instr::Add => self.combine(BinOp::Add, second),
             Instr::Sub => self.combine(BinOp::Sub, second),
             Instr::Mul => self.combine(BinOp::Mul, second),
@@ -66,7 +66,7 @@ impl Translator<'_> {
             Instr::GetBp if self.is_top_level => self.write(free, Word::constant(NO_FRAME)),
             Instr::GetBp => self.write(free, Word::Known(Known::Base(self.frames.last().copied().unwrap_or(0)))),
             Instr::IncSp(words @ 1..) => self.uncover(free, free + words),
-            Instr::IncSp(_) => {}
+            Instr::IncSp(_) | Instr::FunSig(..) => {}
             Instr::IfZero(_) | Instr::IfNzro(_) => self.truth = self.value(top),
             Instr::PrintI | Instr::PrintC => {
                 let service = if instr == Instr::PrintI { Service::PrintInt } else { Service::PrintChar };
@@ -74,12 +74,15 @@ impl Translator<'_> {
                 self.effect(Op::Print(service, value));
             }
             Instr::PrintNl => self.effect(Op::Print(Service::PrintChar, Value::Const(b'\n'.into()))),
-            Instr::Host(k) => {
-                let call = HostOp::from_number(k).ok_or(Exit::InvalidInstruction)?;
-                let args = [top - 2, second, top].map(|slot| self.read(slot)).map(|word| self.escape(word));
-                let result = self.compute(Op::Host(call, args));
-                self.write(top - 2, Word::Value(result));
-            }
+            Instr::BytePtr(size) => self.byte_pointer(top, size),
+            Instr::Host(_)
+            | Instr::Ldp(_)
+            | Instr::Stp(_)
+            | Instr::OpMem(_)
+            | Instr::OpI(_)
+            | Instr::OpL(_)
+            | Instr::OpF(_)
+            | Instr::OpD(_) => self.numbered(instr.effect(), depth - instr.stack_effect(0).0 as Slot)?,
             Instr::Goto(_)
             | Instr::Call(..)
             | Instr::TCall(..)
@@ -91,18 +94,8 @@ impl Translator<'_> {
             | Instr::Declared(_)
             | Instr::DeclaredJump(..)
             | Instr::Unknown(_)
-            | Instr::BytePtr(_)
-            | Instr::Ldp(_)
-            | Instr::Stp(_)
-            | Instr::OpI(_)
-            | Instr::OpL(_)
-            | Instr::OpF(_)
-            | Instr::OpD(_)
-            | Instr::OpMem(_)
             | Instr::Call2(..)
             | Instr::Ret2(_)
-            | Instr::FunPtr(_)
-            | Instr::FunSig(..)
             | Instr::CallP(..)
             | Instr::Truncated(_) => {
                 unreachable!("`unfold.rs` makes other steps of `{instr}`")
@@ -110,6 +103,26 @@ impl Translator<'_> {
         }
         if depth_after(instr, depth) < depth {
             self.pop(depth_after(instr, depth));
+        }
+        Ok(())
+    }
+
+    /// Translates an instruction whose operand selects its effect. It takes the slots from `first` on.
+    fn numbered(&mut self, effect: Effect, first: Slot) -> Result<(), Exit> {
+        if let Effect::Host(call) = effect {
+            let args = [0, 1, 2].map(|index| self.read(first + index)).map(|word| self.escape(word));
+            let result = self.compute(Op::Host(call, args));
+            self.write(first, Word::Value(result));
+        } else if let Effect::LoadBytes(width) = effect {
+            self.load_pointee(first, width.into());
+        } else if let Effect::StoreBytes(width) = effect {
+            self.store_pointee(first, width.into())?;
+        } else if let Effect::Bulk(bulk) = effect {
+            self.bulk(first, bulk)?;
+        } else if let Effect::Operate(operator) = effect {
+            self.operate(first, operator);
+        } else {
+            return Err(Exit::InvalidInstruction);
         }
         Ok(())
     }
@@ -138,6 +151,7 @@ impl Translator<'_> {
             return self.effect(Op::Frame(FrameOp::Write(slot, value)));
         }
         self.frame.depth = self.frame.depth.max(slot + 1);
+        self.frame.untouched.remove(&slot);
         self.held_back.insert(slot, word);
         match word {
             Word::Known(known) => self.frame.known.insert(slot, known),

@@ -2,11 +2,14 @@
 //!
 //! `slots.rs` translates the instructions, and `escapes.rs` deals with addresses.
 
+use super::bytes::object_at;
 use super::frame::{Change, Frame, Known};
 use super::globals::GlobalLayout;
+use super::pointers::Families;
 use super::size_limits;
 use super::unfold::{self, Body, Finish, Slot, Step, depth_after};
-use crate::code::{Effect, Pc};
+use crate::code::flow::FunctionId;
+use crate::code::{Effect, Instr, Pc};
 use crate::jit::Refusal;
 use crate::jit::ir::graph::postorder;
 use crate::jit::ir::{
@@ -42,6 +45,9 @@ pub struct Translator<'a> {
     pub held_back: BTreeMap<Slot, Word>,
     /// What the branch at the end of the current block tests.
     pub truth: Value,
+    /// The pointer through which the next call goes.
+    pointer: Word,
+    families: &'a Families,
     pub layout: &'a mut GlobalLayout,
     pub is_top_level: bool,
     pub frame: Frame,
@@ -54,15 +60,20 @@ pub struct Translator<'a> {
 }
 
 /// Callees still have the numbers that the flow analysis gave them.
-pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Result<Function, Refusal> {
-    let &Body { entry, params, is_top_level, depth, .. } = body;
+pub fn translate<'a>(
+    body: &'a Body,
+    families: &'a Families,
+    layout: &'a mut GlobalLayout,
+) -> Result<Function, Refusal> {
+    let &Body { entry, params, results, is_top_level, depth, .. } = body;
     let blocks = body.blocks.keys().map(|_| ir::Block::placeholder()).collect();
-    let mut function = Function { entry, blocks, regs: Regs::default(), depth };
+    let mut function = Function { entry, blocks, regs: Regs::default(), depth, result: Type::of_words(results) };
     let bp = function.regs.fresh(Type::I32);
     debug_assert_eq!(bp, Reg::BP);
     let variables =
         register_slots(body, params).into_iter().map(|slot| (slot, function.regs.fresh(Type::I32))).collect();
-    let frame = Frame { depth: params, known: BTreeMap::new(), exposed: ir::Exposed::default() };
+    let frame =
+        Frame { depth: params, known: BTreeMap::new(), untouched: BTreeSet::new(), exposed: ir::Exposed::default() };
     let mut translator = Translator {
         function,
         variables,
@@ -72,6 +83,8 @@ pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Result<Fun
         frames: &[],
         held_back: BTreeMap::new(),
         truth: Value::Const(0),
+        pointer: Word::constant(0),
+        families,
         insts: Vec::new(),
         allowance: size_limits::allowance(body)?,
         pc: entry,
@@ -88,11 +101,17 @@ pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Result<Fun
         translator.frame = frame;
         let params = if block == BlockId::ENTRY { translator.prologue(params) } else { Vec::new() };
         translator.function.blocks[block] = ir::Block { params, ..translator.block(&body.blocks[block]) };
-        translator.charge(translator.frame.known.len() + translator.frame.exposed.len());
+        let Frame { known, untouched, exposed, .. } = &translator.frame;
+        translator.charge(known.len() + untouched.len() + exposed.len());
         if translator.allowance == 0 {
             return Err(Refusal::TooIntricate);
         }
-        exits[block] = translator.frame.exposed.clone();
+        exits[block] = Some(Frame {
+            known: BTreeMap::new(),
+            untouched: translator.frame.untouched.clone(),
+            exposed: translator.frame.exposed.clone(),
+            ..translator.frame
+        });
         for next in translator.function.blocks[block].successors() {
             let is_new = entries[next].is_none();
             let known = entries[next].get_or_insert_with(|| translator.frame.clone());
@@ -108,20 +127,24 @@ pub fn translate<'a>(body: &'a Body, layout: &'a mut GlobalLayout) -> Result<Fun
 
 /// Returns the slots that steps name, and the small groups of words that are allocated at once.
 fn register_slots(body: &Body, params: i32) -> BTreeSet<Slot> {
-    let mut slots: BTreeSet<Slot> = (-2..params).collect();
+    let (mut slots, large): (BTreeSet<Slot>, _) = ((-2..params).collect(), large_objects(body));
     for block in body.blocks.values() {
         for (index, &(step, _)) in block.steps.iter().enumerate() {
             let next = block.steps.get(index + 1).map(|&(next, _)| next);
             let named = match step {
                 Step::Instr(instr, depth) if let Effect::Allocate(words) = instr.effect() => {
                     let array = if let Some(Step::Array(_, len)) = next { len } else { 0 };
-                    depth..(depth + words - array).min(depth + MANY_SCALARS)
+                    let allocated = depth..(depth + words - array).min(depth + MANY_SCALARS);
+                    slots.extend(allocated.filter(|&slot| Extent::containing(&large, slot).is_none()));
+                    0..0
                 }
                 Step::Instr(instr, depth) => {
                     depth - instr.stack_effect(0).0 as Slot..depth.max(depth_after(instr, depth))
                 }
                 Step::Array(slot, len @ ..=SMALL_ARRAY) => slot - len..slot + 1,
-                Step::Const(slot, _) | Step::Array(slot, _) => slot..slot + 1,
+                Step::Const(slot, _) | Step::Array(slot, _) | Step::IsFunction(slot, _) | Step::TakePointer(slot) => {
+                    slot..slot + 1
+                }
                 Step::Binary(_, slot) => slot..slot + 2,
                 Step::Copy { to, from } => {
                     slots.insert(from);
@@ -132,11 +155,32 @@ fn register_slots(body: &Body, params: i32) -> BTreeSet<Slot> {
             };
             slots.extend(named);
         }
-        if let Finish::Return(slot) | Finish::Stop(slot) = block.finish.0 {
-            slots.insert(slot);
+        match block.finish.0 {
+            Finish::Return(slot) => slots.extend(slot..slot + body.results),
+            Finish::Stop(slot) => _ = slots.insert(slot),
+            Finish::Jump(_) | Finish::Branch(_) | Finish::Leave(_) => {}
         }
     }
     slots
+}
+
+/// Returns the slots that some `BYTEPTR` takes for a part of an object that is too large for registers.
+fn large_objects(body: &Body) -> Vec<Extent> {
+    let mut objects = Vec::new();
+    for block in body.blocks.values() {
+        let instr = |&(step, _): &(Step, Pc)| if let Step::Instr(instr, _) = step { Some(instr) } else { None };
+        let instrs: Vec<Instr> = block.steps.iter().filter_map(instr).collect();
+        objects.extend((0..instrs.len()).filter_map(|index| {
+            let (slot, size) = match instrs[index..] {
+                [Instr::GetBp, Instr::BytePtr(size), ..] => (0, size),
+                [Instr::GetBp, Instr::Csti(slot), Instr::Add, Instr::BytePtr(size), ..] => (slot, size),
+                _ => return None,
+            };
+            (size > 4 * SMALL_ARRAY).then(|| object_at(slot, size).shifted(block.frames.last().copied().unwrap_or(0)))
+        }));
+    }
+    Extent::coalesce(&mut objects);
+    objects
 }
 
 impl<'a> Translator<'a> {
@@ -156,16 +200,17 @@ impl<'a> Translator<'a> {
     /// Adds to each edge what makes the objects in memory those that its target expects.
     fn reconcile(
         &mut self,
-        exits: &SecondaryMap<BlockId, ir::Exposed>,
+        exits: &SecondaryMap<BlockId, Option<Frame>>,
         entries: &SecondaryMap<BlockId, Option<Frame>>,
     ) {
-        for (block, exit) in exits.iter().filter(|&(block, _)| entries[block].is_some()) {
+        for (block, exit) in exits.iter().filter_map(|(block, exit)| Some((block, exit.as_ref()?))) {
             for index in 0..self.function.blocks[block].end.edges().len() {
                 let target = self.function.blocks[block].end.edges()[index].to;
                 let Some(entry) = &entries[target] else { continue };
-                let change = Change::between(exit, &entry.exposed);
+                let change = Change::between(&exit.exposed, &entry.exposed);
                 if !change.is_empty() {
                     (self.frame, self.pc) = (entry.clone(), self.function.blocks[block].pc);
+                    self.frame.untouched = exit.untouched.clone();
                     self.apply(change);
                     let between = ir::Block {
                         insts: std::mem::take(&mut self.insts),
@@ -192,7 +237,9 @@ impl<'a> Translator<'a> {
             Finish::Jump(next) => End::Jump(Edge::to(next)),
             Finish::Branch(targets) => End::Branch(self.truth, targets.map(Edge::to)),
             Finish::Return(slot) => {
-                let result = self.value(slot);
+                let words = self.read_words(slot, self.function.result.words());
+                let words: Vec<Word> = words.into_iter().map(|word| Word::Value(self.materialise(word))).collect();
+                let result = self.join(&words);
                 self.pop(0);
                 End::Return(result)
             }
@@ -226,27 +273,44 @@ impl<'a> Translator<'a> {
                 let change = self.frame.release(slot);
                 self.apply(change);
             }
-            Step::Call { callee, base, params, is_tail } => {
-                self.call(FuncId::from_u32(callee.as_u32()), base, params, is_tail)
+            Step::IsFunction(slot, entry) => {
+                let pointer = self.read(slot);
+                let truth = self.binary(BinOp::Eq, pointer, Word::constant(entry));
+                self.truth = self.materialise(truth);
             }
+            Step::TakePointer(slot) => self.pointer = self.read(slot),
+            Step::Call { callee, base, params, results, is_tail } => self.call(callee, base, params, results, is_tail),
         }
         Ok(())
     }
 
-    fn call(&mut self, callee: FuncId, base: Slot, params: i32, is_tail: bool) {
+    fn call(&mut self, mut callee: FunctionId, base: Slot, params: i32, results: i32, is_tail: bool) {
         let callee_bp = self.compute(Op::Binary(BinOp::Add, Value::Reg(Reg::BP), Value::Const(base)));
         let mut args = vec![callee_bp, self.value(base - 1)];
         let words: Vec<Word> = (base..base + params).map(|slot| self.read(slot)).collect();
         // The callee's own words are out of any pointer's reach.
         self.pop(base - 2);
         args.extend(words.into_iter().map(|word| self.escape(word)));
+        if let Some(family) = self.families.dispatched_by(callee) {
+            match self.pointer.as_constant().and_then(|pointer| family.members.get(&pointer)) {
+                Some(&member) => callee = member,
+                None => args.push(self.materialise(self.pointer)),
+            }
+        }
         if self.is_top_level {
             self.expose_globals();
         }
         self.flush();
-        let call = Call { callee, args, base, is_tail, exposed: self.snapshot(), writes: Region::Anywhere };
+        let (callee, result) = (FuncId::from_u32(callee.as_u32()), Type::of_words(results));
+        let call = Call { callee, args, result, base, is_tail, exposed: self.snapshot(), writes: Region::Anywhere };
         let result = self.compute(Op::Call(Box::new(call)));
-        if is_tail { self.assign(base - 2, Op::Copy(result)) } else { self.write(base - 2, Word::Value(result)) }
+        if !is_tail {
+            return self.write_typed(base - 2, result);
+        }
+        for (slot, word) in (base - 2..).zip(self.split(result)) {
+            let value = self.materialise(word);
+            self.assign(slot, Op::Copy(value));
+        }
     }
 
     pub(super) fn charge(&mut self, copies: usize) {
@@ -258,9 +322,13 @@ impl<'a> Translator<'a> {
     }
 
     pub(super) fn compute(&mut self, op: Op) -> Value {
-        let dest = self.function.regs.fresh(Type::I32);
+        let dest = self.function.regs.for_result(&op);
         self.insts.push(Inst { dest: Some(dest), op, pc: self.pc });
         Value::Reg(dest)
+    }
+
+    pub(super) fn type_of(&self, value: Value) -> Type {
+        self.function.regs.type_of(value)
     }
 
     pub(super) fn value(&mut self, slot: Slot) -> Value {

@@ -21,6 +21,9 @@ const MAX_GROWTH: usize = 2500;
 /// A call with more arguments is left to the baseline tier.
 pub const MAX_PARAMS: usize = 2000;
 
+/// A call through a pointer compares that with each function that it can reach, if they are no more than these.
+const FEW_FUNCTIONS: usize = 3;
+
 /// Writing the slot just above the top is a push.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
@@ -41,11 +44,16 @@ pub enum Step {
     Pop(Slot),
     /// No pointer may reach the words from this slot on any more.
     Release(Slot),
+    /// Computes the truth that the slot points to the function at this address.
+    IsFunction(Slot, i32),
+    /// Keeps the slot as the pointer for the dispatcher that the block goes on to call.
+    TakePointer(Slot),
     /// Calls a function whose frame is set up, and leaves its result in place of the return address.
     Call {
         callee: FunctionId,
         base: Slot,
         params: i32,
+        results: i32,
         is_tail: bool,
     },
 }
@@ -55,6 +63,7 @@ pub enum Finish {
     Jump(BlockId),
     /// Goes to the first block if the truth that the last step has computed holds.
     Branch([BlockId; 2]),
+    /// Returns the words from this slot on.
     Return(Slot),
     Stop(Slot),
     Leave(Exit),
@@ -82,6 +91,7 @@ pub struct Block {
 pub struct Body {
     pub entry: Pc,
     pub params: i32,
+    pub results: i32,
     pub is_top_level: bool,
     /// The first is empty: the IR's prologue goes there.
     pub blocks: PrimaryMap<BlockId, Block>,
@@ -141,6 +151,7 @@ pub fn unfold(plan: &Plan<'_>, function: FunctionId, args: &[i32], budget: &mut 
     let body = Body {
         entry: source.entry,
         params: source.params,
+        results: source.results,
         is_top_level: function == FunctionId::TOP_LEVEL,
         blocks: vec![prologue].into(),
         depth: source.params,
@@ -195,6 +206,7 @@ impl<'a> Unfolder<'a> {
             Step::Instr(instr, depth) => depth_after(instr, depth),
             Step::Const(slot, _) | Step::Array(slot, _) | Step::Copy { to: slot, .. } => slot + 1,
             Step::Binary(..) | Step::Spend(_) | Step::Pop(_) | Step::Release(_) | Step::Call { .. } => 0,
+            Step::IsFunction(..) | Step::TakePointer(_) => 0,
         };
         // Nothing must be seen of an instruction that the limit does not allow.
         if matches!(step, Step::Call { .. })
@@ -249,27 +261,33 @@ impl<'a> Unfolder<'a> {
         let finish = match node.instr.effect() {
             // No run gets far with such a depth, and it may not even fit in a slot's number.
             Allocate(_) if matches!(node.next, Some(Edge::Irregular { .. })) => None,
-            Allocate(0) => None,
-            Call { .. } | Return { .. } if node.instr.is_extended() => Some(Finish::Leave(Exit::InvalidInstruction)),
-            BytePointer { .. }
+            Allocate(0) | Signature { .. } => None,
+            Constant(_)
+            | Compute(_)
+            | Divide(_)
+            | Rearrange(_)
+            | Load
+            | Store
+            | BasePointer
+            | Allocate(_)
+            | Print
+            | Host(_)
+            | BytePointer { .. }
             | LoadBytes(_)
             | StoreBytes(_)
             | Operate(_)
             | Bulk(_)
-            | FunctionPointer
-            | Signature { .. }
-            | CallPointer { .. } => Some(Finish::Leave(Exit::InvalidInstruction)),
-            Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | Allocate(_) | Print
-            | Host(_) => {
+            | FunctionPointer => {
                 self.emit(Step::Instr(node.instr, free));
                 None
             }
             StackPointer => return (self.get_sp(context, id, free), None),
             Jump | Branch { .. } => Some(self.jump(context, node, node.instr, free)),
             Declared => self.declared(context, node, free),
-            Call { arity } => self.call(context, id, free - arity, arity),
+            Call { arity } => self.call(context, id, node.callee.expect("a call has its callee"), free - arity, arity),
+            CallPointer { arity, results } => self.call_pointer(context, id, top, arity, results),
             TailCall { arity, .. } => Some(self.tail_call(context, node, free - arity, arity)),
-            Return { .. } => Some(self.leave(context, top)),
+            Return { locals } => Some(self.leave(context, base + locals)),
             Arguments(Some(count)) if count as usize != self.args.len() => Some(Finish::Leave(Exit::WrongArguments)),
             Stop if node.next.is_none() && self.body.is_top_level && free == 0 => Some(Finish::Leave(Exit::StopEmpty)),
             Stop if node.next.is_none() => Some(Finish::Stop(top)),
@@ -346,9 +364,9 @@ impl<'a> Unfolder<'a> {
     }
 
     // s, v1..vm -> s, r, b, v1..vm
-    fn call(&mut self, context: ContextId, id: NodeId, first: Slot, params: i32) -> Option<Finish> {
+    fn call(&mut self, context: ContextId, id: NodeId, callee: FunctionId, first: Slot, params: i32) -> Option<Finish> {
         let (node, base) = (self.node(context, id), first + 2);
-        let callee = node.callee.expect("a call has its callee");
+        let results = node.instr.stack_effect(0).1 as i32;
         if params as usize > MAX_PARAMS {
             return Some(Finish::Leave(Exit::ManyArguments));
         }
@@ -356,7 +374,11 @@ impl<'a> Unfolder<'a> {
         (first..first + params).rev().for_each(|from| self.emit(Step::Copy { to: from + 2, from }));
         self.emit(Step::Const(first, node.pc as i32 + 3));
         self.emit(Step::Instr(Instr::GetBp, first + 1));
-        let (here, facts) = (&self.contexts[context], &self.plan.facts[callee]);
+        let (here, call) = (&self.contexts[context], Step::Call { callee, base, params, results, is_tail: false });
+        let Some(facts) = self.plan.facts.get(callee) else {
+            self.emit(call);
+            return None;
+        };
         if let Some(intrinsic) = facts.intrinsic {
             self.routine(intrinsic, base);
             return None;
@@ -366,12 +388,12 @@ impl<'a> Unfolder<'a> {
         let fits = size.max(1) <= self.budgets.1.min(*self.budgets.0)
             && i64::from(base) + i64::from(facts.depth) < Memory::MAX_WORDS as i64;
         let inlining = if is_hot && fits && !self.body.is_top_level {
-            self.plan.inlining((here.function, id), self.contexts[ROOT].function, here.frames.len())
+            self.plan.inlining((here.function, id), callee, self.contexts[ROOT].function, here.frames.len())
         } else {
             Inlining::None
         };
         if inlining == Inlining::None {
-            self.emit(Step::Call { callee, base, params, is_tail: false });
+            self.emit(call);
             return None;
         }
         let cost =
@@ -383,6 +405,36 @@ impl<'a> Unfolder<'a> {
         let inlined =
             self.contexts.push(Context { function: callee, frames, caller: Some((context, id)), inlining, is_hot });
         Some(Finish::Jump(self.block(inlined, self.plan.flow.functions[callee].start)))
+    }
+
+    // s, v1..vm, f -> s, r, b, v1..vm
+    fn call_pointer(&mut self, context: ContextId, id: NodeId, top: Slot, params: i32, results: i32) -> Option<Finish> {
+        let (family, first) = (self.plan.families.called(params, results), top - params);
+        if family.members.len() > FEW_FUNCTIONS {
+            self.emit(Step::TakePointer(top));
+            self.emit(Step::Pop(top));
+            return self.call(context, id, family.dispatcher, first, params);
+        }
+        self.spend();
+        let (before, next) =
+            (std::mem::take(&mut self.steps), self.node(context, id).next.expect("a call has a successor"));
+        let mut others = self.close(context, Finish::Leave(Exit::NoFunction));
+        for (&entry, &member) in &family.members {
+            self.emit(Step::Pop(top));
+            let finish = self.call(context, id, member, first, params);
+            let finish = finish.unwrap_or_else(|| Finish::Jump(self.block(context, next)));
+            let arm = self.close(context, finish);
+            self.emit(Step::IsFunction(top, entry));
+            others = self.close(context, Finish::Branch([arm, others]));
+        }
+        self.steps = before;
+        Some(Finish::Jump(others))
+    }
+
+    /// Makes a block of the steps so far.
+    fn close(&mut self, context: ContextId, finish: Finish) -> BlockId {
+        let (steps, frames) = (std::mem::take(&mut self.steps), self.contexts[context].frames.clone());
+        self.body.blocks.push(Block { steps, finish: (finish, self.pc), frames })
     }
 
     /// Does in one step what a routine does, and leaves the same words behind.
@@ -427,7 +479,8 @@ impl<'a> Unfolder<'a> {
     /// Lets `callee` take over the frame of `context`.
     fn call_in_place(&mut self, context: ContextId, callee: FunctionId, params: i32) -> Finish {
         let base = self.contexts[context].base();
-        self.emit(Step::Call { callee, base, params, is_tail: context == ROOT });
+        let results = self.plan.flow.functions[callee].results;
+        self.emit(Step::Call { callee, base, params, results, is_tail: context == ROOT });
         self.leave(context, base - 2)
     }
 
@@ -436,11 +489,12 @@ impl<'a> Unfolder<'a> {
         let Some((outer, call)) = self.contexts[context].caller else { return Finish::Return(result) };
         let (base, next) =
             (self.contexts[context].base(), self.node(outer, call).next.expect("a call has a successor"));
-        self.emit(Step::Copy { to: base - 2, from: result });
+        let results = self.plan.flow.functions[self.contexts[context].function].results;
+        (0..results).for_each(|index| self.emit(Step::Copy { to: base - 2 + index, from: result + index }));
         // A result that is dropped at once is dropped here, or a pointer that a `void` function
         // happens to return would seem to escape where the returns join.
         let is_dropped = matches!(next, Edge::To(node) if matches!(self.node(outer, node).instr, Instr::IncSp(..0)));
-        self.emit(Step::Pop(base - 1 - i32::from(is_dropped)));
+        self.emit(Step::Pop(base - 2 + results - i32::from(is_dropped)));
         Finish::Jump(self.block(outer, next))
     }
 }

@@ -226,7 +226,7 @@ fn rewrite(function: &mut Function, state: &State, states: &States) {
             !matches!(inst.op, Op::Frame(FrameOp::Spill(..))) || state.kept.contains(&(index, place))
         });
         if let (End::Return(result), false) = (&mut block.end, state.is_result_used) {
-            *result = Value::Const(0);
+            *result = Value::zero(function.result);
         }
     }
     for call in function.calls_mut() {

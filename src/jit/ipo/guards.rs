@@ -3,16 +3,19 @@
 //! A computed address may only touch a word that really lives in memory. Where the pointer's origins
 //! have known places and surely live in memory, those are its windows, and the check is a
 //! comparison: `a[i]` becomes `i < n`. Otherwise the word's tag is tested, and the objects that it
-//! may have come from set their tags while they are exposed.
+//! may have come from set their tags while they are exposed. A pointer to bytes is first compared with
+//! the end of the globals, which all live in memory, and have the heap among them.
 
 use super::Context;
 use crate::jit::analysis::CallingContext;
 use crate::jit::analysis::points_to::{Object, Origins, PointsTo};
 use crate::jit::ir::{
-    Access, BinOp, Check, Extent, FrameOp, FuncId, Function, Globals, Inst, Op, Program, Reg, Region, Type, Value,
+    Access, BinOp, Extent, FrameOp, FuncId, Function, Globals, Indirect, Inst, Mode, Op, Program, Reg, Region, Type,
+    Value,
 };
 use crate::jit::pass_manager::POINTS_TO;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use mcjit_runtime::bytes::Bulk;
 use rustc_hash::FxHashSet;
 
 /// A pointer with more windows has its tag tested.
@@ -32,6 +35,8 @@ struct Guards<'a> {
     /// The objects that an access which tests a tag may touch.
     tagged: FxHashSet<Object>,
     tests_tags: bool,
+    /// Some pointer to bytes has no known origin, so it may lead to any object.
+    tags_all: bool,
     /// How many accesses have got a check.
     count: usize,
 }
@@ -40,15 +45,22 @@ pub fn run(program: &mut Program, &Context { calls, passes, .. }: &Context<'_>) 
     let contexts = CallingContext::of_all(program, calls);
     let Program { functions, globals, .. } = program;
     let prediction = passes.is_enabled(POINTS_TO).then(|| PointsTo::of(functions, globals));
-    let mut guards =
-        Guards { globals, prediction, contexts, tagged: FxHashSet::default(), tests_tags: false, count: 0 };
+    let mut guards = Guards {
+        globals,
+        prediction,
+        contexts,
+        tagged: FxHashSet::default(),
+        tests_tags: false,
+        tags_all: false,
+        count: 0,
+    };
     functions.iter_mut().for_each(|(id, function)| guards.accesses(id, function));
     let mut tagged = SecondaryMap::<FuncId, Vec<Extent>>::new();
     let untracked = guards.prediction.iter().flat_map(|prediction| &prediction.untracked);
     guards.tagged.iter().chain(untracked).for_each(|object| tagged[object.owner].push(object.words));
     for (id, function) in functions {
         // A pointer of no known origin is most likely a number that points to a global.
-        let tags_all = id == FuncId::TOP_LEVEL || guards.prediction.is_none();
+        let tags_all = id == FuncId::TOP_LEVEL || guards.prediction.is_none() || guards.tags_all;
         tagged[id].extend(tags_all.then_some(Extent { start: 0, end: i32::MAX }));
         tagged[id].retain(|_| guards.tests_tags);
         Extent::coalesce(&mut tagged[id]);
@@ -65,20 +77,21 @@ impl Guards<'_> {
     fn accesses(&mut self, id: FuncId, function: &mut Function) {
         let base = self.contexts[id].bp;
         let (bp, relative) = (self.bp(id), base.is_none().then_some(Value::Reg(Reg::BP)));
-        let slot = |slot: i32| Access::direct(slot.wrapping_add(base.unwrap_or(0)), relative);
+        let slot = |slot: i32| Access::direct(slot.wrapping_add(base.unwrap_or(0)), relative, Mode::WORD);
         let Function { blocks, regs, .. } = function;
         for block in blocks.values_mut() {
             for mut inst in std::mem::take(&mut block.insts) {
-                let mut computed = |address: Value, exposed: &[Extent], direction| {
-                    let mut access = self.computed(id, address, exposed, direction);
+                let mut computed = |indirect: &Indirect, direction| {
+                    let mut access = self.computed(id, indirect, direction);
+                    let mut emit = |op| {
+                        let dest = regs.fresh(Type::I32);
+                        block.insts.push(Inst { dest: Some(dest), op, pc: inst.pc });
+                        Value::Reg(dest)
+                    };
                     if access.bp.is_some() {
-                        let offset = regs.fresh(Type::I32);
-                        block.insts.push(Inst {
-                            dest: Some(offset),
-                            op: Op::Binary(BinOp::Sub, address, bp),
-                            pc: inst.pc,
-                        });
-                        access.address = Value::Reg(offset);
+                        let frame =
+                            if access.mode.unit == 1 { emit(Op::Binary(BinOp::Mul, bp, Value::Const(4))) } else { bp };
+                        access.address = emit(Op::Binary(BinOp::Sub, access.address, frame));
                     }
                     access
                 };
@@ -87,14 +100,19 @@ impl Guards<'_> {
                     Op::Frame(FrameOp::GlobalAddress { address, .. }) => Op::Copy(Value::Const(address)),
                     Op::Frame(FrameOp::Read(at)) => Op::Load(slot(at)),
                     Op::Frame(FrameOp::Write(at, value) | FrameOp::Spill(at, value)) => Op::Store(slot(at), value),
-                    Op::Frame(FrameOp::Load(address, exposed)) => {
-                        Op::Load(computed(address, &exposed, Direction::Load))
+                    Op::Frame(FrameOp::Load(indirect)) => Op::Load(computed(&indirect, Direction::Load)),
+                    Op::Frame(FrameOp::Store(indirect, value)) => {
+                        Op::Store(computed(&indirect, Direction::Store), value)
                     }
-                    Op::Frame(FrameOp::Store(address, value, exposed)) => {
-                        Op::Store(computed(address, &exposed, Direction::Store), value)
+                    Op::Bulk(bulk, [first, second, _]) => {
+                        self.tag_targets(id, first, true);
+                        if !matches!(bulk, Bulk::Fill | Bulk::Scan) {
+                            self.tag_targets(id, second, true);
+                        }
+                        inst.op
                     }
                     Op::Host(call, [_, buffer, _]) if call.call.access().is_some() => {
-                        self.tag_targets(id, buffer);
+                        self.tag_targets(id, buffer, call.is_packed);
                         inst.op
                     }
                     other => other,
@@ -104,25 +122,39 @@ impl Guards<'_> {
         }
     }
 
-    fn computed(&mut self, id: FuncId, address: Value, exposed: &[Extent], direction: Direction) -> Access {
+    fn origins(&self, id: FuncId, address: Value) -> Option<&Origins> {
+        Some(self.prediction.as_ref()?.origins(id, address.reg()?))
+    }
+
+    fn computed(&mut self, id: FuncId, indirect: &Indirect, direction: Direction) -> Access {
+        let (&Indirect { address, mode, check, .. }, is_in_function) = (indirect, id != FuncId::TOP_LEVEL);
         if let Some(word) =
-            address.constant().filter(|&word| id != FuncId::TOP_LEVEL && self.globals.object_at(word).is_some())
+            address.constant().filter(|&word| is_in_function && self.globals.is_writable(mode.words(word)) && word >= 0)
         {
-            return Access::direct(word, None);
+            return Access::direct(word, None, mode);
         }
         self.count += 1;
-        let origins = address.reg().zip(self.prediction.as_ref()).map(|(reg, prediction)| prediction.origins(id, reg));
-        if let Some((region, bp)) = origins.and_then(|origins| self.windows(id, origins, exposed, direction)) {
-            return Access { address, bp, region, check: Check::Required };
+        let origins = self.origins(id, address);
+        if let Some((region, bp)) = origins.and_then(|origins| self.windows(id, origins, &indirect.exposed, direction))
+        {
+            return Access { address, bp, mode, region, likely: None, check };
         }
-        self.tag_targets(id, address);
-        Access { address, bp: None, region: Region::Anywhere, check: Check::Required }
+        let may_be_global = origins.is_none_or(|origins| {
+            origins.is_incomplete()
+                || origins.is_empty()
+                || origins.targets().any(|origin| origin.object.owner == FuncId::TOP_LEVEL)
+        });
+        let likely = Some(self.globals.all())
+            .filter(|&all| mode != Mode::WORD && is_in_function && may_be_global && self.globals.is_writable(all));
+        self.tag_targets(id, address, mode != Mode::WORD);
+        Access { address, bp: None, mode, region: Region::Anywhere, likely, check }
     }
 
     /// Sees to it that the objects that a pointer may come from set their tags.
-    fn tag_targets(&mut self, id: FuncId, address: Value) {
-        let origins = address.reg().zip(self.prediction.as_ref()).map(|(reg, prediction)| prediction.origins(id, reg));
-        self.tagged.extend(origins.into_iter().flat_map(Origins::targets).map(|origin| origin.object));
+    fn tag_targets(&mut self, id: FuncId, address: Value, is_to_bytes: bool) {
+        let origins = self.origins(id, address).cloned();
+        self.tags_all |= is_to_bytes && origins.as_ref().is_some_and(Origins::is_empty);
+        self.tagged.extend(origins.iter().flat_map(Origins::targets).map(|origin| origin.object));
         self.tests_tags = true;
     }
 
@@ -155,6 +187,13 @@ impl Guards<'_> {
             (&globals[..], direction == Direction::Store || globals.len() + fixed.len() <= 2)
         {
             globals = vec![first.hull(*last)];
+        }
+        // So may a store, if the globals are too many for a window each.
+        if let [first, .., last] = globals[..]
+            && globals.len() + fixed.len() > MAX_WINDOWS
+            && self.globals.is_writable(first.hull(last))
+        {
+            globals = vec![first.hull(last)];
         }
         let bp = (!relative.is_empty()).then_some(Value::Reg(Reg::BP));
         let is_mixed = bp.is_some() && !(globals.is_empty() && fixed.is_empty());

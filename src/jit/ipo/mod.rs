@@ -8,6 +8,7 @@ mod dead_arguments;
 mod dead_pushes;
 mod guards;
 mod mod_ref;
+mod retyping;
 mod stack_checks;
 mod static_data;
 
@@ -46,6 +47,8 @@ pub const PASSES: &[Pass] = &[
     Pass { name: "constant-arguments", run: constant_arguments::run, is_required: false },
     // A parameter that has become a constant is no longer used.
     Pass { name: "dead-arguments", run: dead_arguments::run, is_required: false },
+    // After the first clean-up, which leaves only the conversions at joins, calls and loads.
+    Pass { name: "retyping", run: retyping::run, is_required: false },
     // After the first clean-up, which makes the addresses and values of initialisers constant.
     Pass { name: "static-data", run: static_data::run, is_required: false },
 ];

@@ -3,7 +3,7 @@
 //! An access carries its own check, so no pass can move one without the other. And since the check
 //! enforces the region, two accesses with disjoint regions surely do not alias.
 
-use super::Value;
+use super::{Mode, Value};
 use smallvec::{SmallVec, smallvec};
 
 /// The words from `start` up to, but not including, `end`.
@@ -110,25 +110,33 @@ pub struct Access {
     pub address: Value,
     /// With a `bp`, the address and the region count from it, and lie in the running frame.
     pub bp: Option<Value>,
+    pub mode: Mode,
     pub region: Region,
+    /// For an access that may go anywhere: a window that surely lives in memory, and is tried before the tags.
+    pub likely: Option<Extent>,
     pub check: Check,
 }
 
 impl Access {
-    /// Makes an access to one known word.
-    pub fn direct(address: i32, bp: Option<Value>) -> Self {
-        Self {
-            address: Value::Const(address),
-            bp,
-            region: Region::Windows(smallvec![Extent::word(address)]),
-            check: Check::Proven,
-        }
+    /// Makes an access to a known place.
+    pub fn direct(address: i32, bp: Option<Value>, mode: Mode) -> Self {
+        let region = Region::Windows(smallvec![mode.words(address)]);
+        Self { address: Value::Const(address), bp, mode, region, likely: None, check: Check::Proven }
+    }
+
+    /// Returns the windows in which the access passes its check without a look at the tags.
+    pub fn windows(&self) -> &[Extent] {
+        if self.region.is_anywhere() { self.likely.as_slice() } else { self.region.windows() }
+    }
+
+    /// Returns, for each of those windows, the addresses that lie in it.
+    pub fn ranges(&self) -> impl Iterator<Item = Extent> + Clone {
+        self.windows().iter().map(|&window| self.mode.addresses(window))
     }
 
     /// Tells whether the access is safe wherever in its function it runs.
     pub fn is_direct(&self) -> bool {
-        let is_inside = |address| self.region.windows().iter().any(|window| window.contains(address));
-        self.address.constant().is_some_and(is_inside)
+        self.address.constant().is_some_and(|address| self.ranges().any(|range| range.contains(address)))
     }
 
     pub fn may_alias(&self, other: &Self) -> bool {
@@ -137,7 +145,10 @@ impl Access {
         self.region.is_anywhere() || other.region.is_anywhere() || (same_space && self.region.overlaps(&other.region))
     }
 
-    pub fn same_word(&self, other: &Self) -> bool {
-        self.address == other.address && self.bp == other.bp && self.region == other.region
+    /// Tells whether both touch just the same bytes, and have the same check to pass.
+    pub fn same_place(&self, other: &Self) -> bool {
+        let extent = |mode: Mode| (mode.unit, mode.element.bytes());
+        (self.address, self.bp, extent(self.mode)) == (other.address, other.bp, extent(other.mode))
+            && self.region == other.region
     }
 }

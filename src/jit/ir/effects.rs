@@ -55,16 +55,20 @@ impl Op {
                 | VectorOp::Reduce(..),
             ) => (Nothing, Nothing, Free),
             Self::Divide { is_safe, .. } => (Nothing, Nothing, if *is_safe { Pinned } else { MayLeave }),
+            Self::Typed(op, _, b) => (Nothing, Nothing, if op.may_fault(*b) { MayLeave } else { Free }),
             Self::Load(access) | Self::Vector(VectorOp::Load(access)) => (Words(access), Nothing, checked(access)),
             Self::Store(access, _) | Self::Vector(VectorOp::Store(access, _)) => {
                 (Nothing, Words(access), checked(access))
             }
             Self::Print(..) | Self::Spend(_) => (Nothing, Output, Pinned),
-            Self::Host(call, _) if call.call.access() == Some(host::Access::Writes) => (Memory, Memory, MayLeave),
+            Self::Host(call, _) if call.call.access().is_some_and(|access| access != host::Access::Reads) => {
+                (Memory, Memory, MayLeave)
+            }
             Self::Host(..) => (Memory, Output, MayLeave),
+            Self::Bulk(bulk, _) => (Memory, if bulk.writes() { Memory } else { Nothing }, MayLeave),
             Self::Call(call) => (Memory, Callee(call), MayLeave),
             Self::Tag { .. } => (Nothing, Tags, Pinned),
-            Self::CheckStack(..) => (Nothing, Nothing, MayLeave),
+            Self::CheckStack(..) | Self::Require(..) => (Nothing, Nothing, MayLeave),
             Self::Frame(FrameOp::Address { .. } | FrameOp::GlobalAddress { .. }) => (Nothing, Nothing, Pinned),
             Self::Frame(FrameOp::Read(_)) => (Memory, Nothing, Pinned),
             Self::Frame(FrameOp::Write(..) | FrameOp::Spill(..)) => (Nothing, Memory, Pinned),

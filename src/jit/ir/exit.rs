@@ -25,12 +25,14 @@ pub enum Exit {
     FrameUnderflow,
     WrongFrame,
     InvalidInstruction,
+    /// `CALLP` has a pointer that no `FUNPTR` makes for such a call.
+    NoFunction,
     /// A poll has found that the steps or the time have run out.
     Limit,
 }
 
 impl Exit {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::Stop,
         Self::StopEmpty,
         Self::DivisionByZero,
@@ -44,6 +46,7 @@ impl Exit {
         Self::FrameUnderflow,
         Self::WrongFrame,
         Self::InvalidInstruction,
+        Self::NoFunction,
         Self::Limit,
     ];
     const BITS: u32 = 4;
@@ -71,6 +74,7 @@ impl Exit {
             Self::FrameUnderflow => "an instruction takes more words than its frame holds",
             Self::WrongFrame => "a return does not match its frame",
             Self::InvalidInstruction => "the next instruction is not valid",
+            Self::NoFunction => "a pointer leads to no known function that fits its call",
             Self::Limit => "the steps up to a limit or a fault must be counted one by one",
         }
     }

@@ -1,7 +1,7 @@
 //! Functions, their blocks, and the edges between blocks.
 
 use super::graph::postorder;
-use super::{BlockId, Call, Exit, Inst, Op, Reg, Regs, Value};
+use super::{BlockId, Call, Exit, Inst, Op, Reg, Regs, Type, Value};
 use crate::code::Pc;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
@@ -71,6 +71,7 @@ pub struct Function {
     pub regs: Regs,
     /// The most words that the frame takes, with those of inlined calls.
     pub depth: i32,
+    pub result: Type,
 }
 
 impl Edge {

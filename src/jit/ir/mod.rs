@@ -13,6 +13,7 @@ mod exit;
 mod function;
 mod globals;
 pub mod graph;
+mod mode;
 mod op;
 mod operator;
 #[cfg(test)]
@@ -20,6 +21,7 @@ pub mod parse;
 pub mod print;
 #[cfg(test)]
 mod round_trip;
+mod typed;
 mod types;
 mod vector;
 
@@ -28,8 +30,10 @@ pub use effects::Touch;
 pub use exit::Exit;
 pub use function::{Block, Edge, End, Function, Switch};
 pub use globals::Globals;
-pub use op::{Call, Exposed, FrameOp, Inst, Op};
+pub use mode::{Element, Mode};
+pub use op::{Call, Exposed, FrameOp, Indirect, Inst, Op};
 pub use operator::BinOp;
+pub use typed::{Constant, TypedOp};
 pub use types::Type;
 pub use vector::{LANES, VectorOp};
 
@@ -69,6 +73,7 @@ impl FuncId {
 pub enum Value {
     Reg(Reg),
     Const(i32),
+    Typed(Constant),
 }
 
 impl Value {
@@ -76,6 +81,7 @@ impl Value {
         if let Self::Reg(reg) = self { Some(reg) } else { None }
     }
 
+    /// Returns a constant that is a word.
     pub fn constant(self) -> Option<i32> {
         if let Self::Const(value) = self { Some(value) } else { None }
     }
@@ -101,7 +107,11 @@ impl Regs {
     }
 
     pub fn type_of(&self, value: Value) -> Type {
-        value.reg().map_or(Type::I32, |reg| self.0[reg])
+        match value {
+            Value::Reg(reg) => self.0[reg],
+            Value::Const(_) => Type::I32,
+            Value::Typed(constant) => constant.ty,
+        }
     }
 
     pub fn count(&self) -> usize {

@@ -1,8 +1,8 @@
 //! The operations within a block. What each does to memory is stated in `effects.rs`.
 
-use super::{Access, BinOp, Extent, FuncId, Reg, Region, Value, VectorOp};
+use super::{Access, BinOp, Check, Extent, FuncId, Mode, Reg, Region, Type, TypedOp, Value, VectorOp};
 use crate::code::Pc;
-use mcjit_runtime::{host::HostOp, native::Service};
+use mcjit_runtime::{bytes::Bulk, host::HostOp, native::Service};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -32,6 +32,7 @@ pub enum Op {
         divisor: Value,
         is_safe: bool,
     },
+    Typed(TypedOp, Value, Value),
     Load(Access),
     Store(Access, Value),
     /// The entry of a table of constants. An index past its end, or below 0, gives the last entry.
@@ -40,6 +41,8 @@ pub enum Op {
     Print(Service, Value),
     /// Calls the host. It gives up unless every word of the buffer has its tag set.
     Host(HostOp, [Value; 3]),
+    /// Does what `OPMEM` does. It gives up unless every word that it touches lives in memory.
+    Bulk(Bulk, [Value; 3]),
     Call(Box<Call>),
     /// Sets or clears the tags of `len` words. A tag says that its word lives in memory.
     Tag {
@@ -47,6 +50,8 @@ pub enum Op {
         len: i32,
         is_set: bool,
     },
+    /// Gives up unless the word lies in this range.
+    Require(Value, Extent),
     /// Gives up unless this many words from `bp` on fit in the memory.
     CheckStack(Value, i32),
     /// Takes this many steps off those that a step limit leaves. It never ends the run itself.
@@ -64,7 +69,7 @@ pub enum FrameOp {
         slot: i32,
         object: Extent,
     },
-    /// The same for the array whose pointer word is a constant global.
+    /// The address of a global array whose pointer word is constant, or a pointer to the bytes of a global.
     GlobalAddress {
         address: i32,
         object: Extent,
@@ -77,15 +82,25 @@ pub enum FrameOp {
     Expose(Extent),
     /// From here on they no longer do.
     Hide(Extent),
-    /// A load through a computed address.
-    Load(Value, Exposed),
-    Store(Value, Value, Exposed),
+    Load(Indirect),
+    Store(Indirect, Value),
+}
+
+/// An access through a computed address.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Indirect {
+    pub address: Value,
+    pub mode: Mode,
+    /// It is speculative where the access is only a part of an instruction.
+    pub check: Check,
+    pub exposed: Exposed,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub callee: FuncId,
     pub args: Vec<Value>,
+    pub result: Type,
     /// The callee's `bp`, counted from the caller's.
     pub base: i32,
     /// The callee takes over the native frame; only the return of its result follows.
@@ -104,12 +119,15 @@ macro_rules! for_operands {
             }
             Op::Vector(VectorOp::Binary(_, a, b) | VectorOp::ByWord(_, a, b)) => [a, b].into_iter().for_each($visit),
             Op::Vector(VectorOp::Select(a, b, c)) => [a, b, c].into_iter().for_each($visit),
-            Op::Lookup(a, _) | Op::Spend(a) => $visit(a),
+            Op::Lookup(a, _) | Op::Spend(a) | Op::Require(a, _) => $visit(a),
             Op::Copy(a) | Op::Print(_, a) | Op::Tag { start: a, .. } | Op::CheckStack(a, _) => $visit(a),
-            Op::Binary(_, a, b) | Op::Divide { dividend: a, divisor: b, .. } | Op::Frame(FrameOp::Store(a, b, _)) => {
-                [a, b].into_iter().for_each($visit)
+            Op::Binary(_, a, b)
+            | Op::Divide { dividend: a, divisor: b, .. }
+            | Op::Typed(_, a, b)
+            | Op::Frame(FrameOp::Store(Indirect { address: a, .. }, b)) => [a, b].into_iter().for_each($visit),
+            Op::Select(a, b, c) | Op::Host(_, [a, b, c]) | Op::Bulk(_, [a, b, c]) => {
+                [a, b, c].into_iter().for_each($visit)
             }
-            Op::Select(a, b, c) | Op::Host(_, [a, b, c]) => [a, b, c].into_iter().for_each($visit),
             Op::Load(Access { address, bp, .. }) | Op::Vector(VectorOp::Load(Access { address, bp, .. })) => {
                 [address].into_iter().chain(bp).for_each($visit)
             }
@@ -118,7 +136,9 @@ macro_rules! for_operands {
                 [address, value].into_iter().chain(bp).for_each($visit)
             }
             Op::Call(call) => call.args.$iter().for_each($visit),
-            Op::Frame(FrameOp::Write(_, a) | FrameOp::Spill(_, a) | FrameOp::Load(a, _)) => $visit(a),
+            Op::Frame(FrameOp::Write(_, a) | FrameOp::Spill(_, a) | FrameOp::Load(Indirect { address: a, .. })) => {
+                $visit(a)
+            }
             Op::Frame(FrameOp::Address { .. } | FrameOp::GlobalAddress { .. }) => {}
             Op::Frame(FrameOp::Read(_) | FrameOp::Expose(_) | FrameOp::Hide(_)) => {}
         }
@@ -126,6 +146,11 @@ macro_rules! for_operands {
 }
 
 impl Op {
+    /// Makes an operation that has only one operand.
+    pub fn unary(op: TypedOp, operand: Value) -> Self {
+        Self::Typed(op, operand, Value::Const(0))
+    }
+
     pub fn operands(&self) -> SmallVec<[Value; 4]> {
         let mut operands = SmallVec::new();
         let mut visit = |value: &Value| operands.push(*value);

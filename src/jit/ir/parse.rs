@@ -6,8 +6,10 @@
 use super::print::Legend;
 use super::*;
 use mcjit_runtime::{
+    bytes::Bulk,
     host::{HostCall, HostOp},
     native::Service,
+    operator::Operator,
 };
 use std::str::FromStr;
 
@@ -57,6 +59,27 @@ fn tokens(line: &str) -> Vec<&str> {
     parted.filter(|token| !token.is_empty()).collect()
 }
 
+fn type_named(name: &str) -> Option<Type> {
+    Type::ALL.into_iter().find(|ty| ty.to_string() == name)
+}
+
+/// Reads a constant such as `5_i64`, `0.5_f32`, or by its bits `0x7ff0000000000000_f64`.
+fn typed_constant(token: &str) -> Option<Value> {
+    let (number, ty) = token.split_once('_')?;
+    let bits = match (type_named(ty)?, number.strip_prefix("0x")) {
+        (_, Some(digits)) => u64::from_str_radix(digits, 16).ok()?,
+        (Type::F32, _) => number.parse::<f32>().ok()?.to_bits().into(),
+        (Type::F64, _) => number.parse::<f64>().ok()?.to_bits(),
+        _ => number.parse::<i64>().ok()? as u64,
+    };
+    Some(Value::from_bits(type_named(ty)?, bits))
+}
+
+pub fn typed_operations() -> Vec<TypedOp> {
+    let bitcasts = [Type::I32, Type::I64, Type::F32, Type::F64].map(TypedOp::Bitcast);
+    Operator::all().map(TypedOp::Apply).chain([TypedOp::Join, TypedOp::High]).chain(bitcasts).collect()
+}
+
 struct Parser<'a> {
     program: Program,
     names: &'a Names,
@@ -101,7 +124,7 @@ impl<'a> Parser<'a> {
     // definition = REG ":" TYPE
     fn definition(&mut self) -> Parsed<Reg> {
         let reg = self.reg()?;
-        let ty = self.expect(":")?.token("a type", |name| Type::ALL.into_iter().find(|ty| ty.to_string() == name))?;
+        let ty = self.expect(":")?.token("a type", type_named)?;
         let (_, function) = self.program.functions.last_mut().ok_or("expected `function` first")?;
         make_room(&mut function.regs, reg);
         function.regs.0[reg] = ty;
@@ -113,7 +136,13 @@ impl<'a> Parser<'a> {
     }
 
     fn value(&mut self) -> Parsed<Value> {
-        self.number().map(Value::Const).or_else(|_| self.reg().map(Value::Reg))
+        let constant = self.number().map(Value::Const).or_else(|_| self.token("a constant", typed_constant));
+        constant.or_else(|_| self.reg().map(Value::Reg))
+    }
+
+    // result = [ "returns" TYPE ]
+    fn result(&mut self) -> Parsed<Type> {
+        if self.eat("returns") { self.token("a type", type_named) } else { Ok(Type::I32) }
     }
 
     // list = item { "," item }
@@ -155,11 +184,20 @@ impl<'a> Parser<'a> {
         Ok(Region::Windows(if self.eat("nothing") { Vec::new() } else { self.list(Self::extent)? }.into()))
     }
 
-    // access = "[" [ value "+" ] value "]" [ ("proven" | "checked" | "speculative") region ]
-    fn access(&mut self) -> Parsed<Access> {
-        let first = self.expect("[")?.value()?;
+    // place = [ ELEMENT ] "[" [ value "+" ] value [ "by" NUMBER ] "]"
+    fn place(&mut self) -> Parsed<(Option<Value>, Value, Mode)> {
+        let element = self.token("an element", |name| Element::ALL.into_iter().find(|element| element.name() == name));
+        let (mut mode, first) = (element.map_or(Mode::WORD, Mode::bytes), self.expect("[")?.value()?);
         let (bp, address) = if self.eat("+") { (Some(first), self.value()?) } else { (None, first) };
-        self.expect("]")?;
+        if self.eat("by") {
+            mode.unit = self.number()?;
+        }
+        self.expect("]").map(|_| (bp, address, mode))
+    }
+
+    // access = place [ ("proven" | "checked" | "speculative") region extents("likely") ]
+    fn access(&mut self) -> Parsed<Access> {
+        let (bp, address, mode) = self.place()?;
         let check = self.token("`proven`, `checked` or `speculative`", |token| match token {
             "proven" => Some(Check::Proven),
             "checked" => Some(Check::Required),
@@ -167,14 +205,19 @@ impl<'a> Parser<'a> {
             _ => None,
         });
         match (check, address) {
-            (Err(_), Value::Const(word)) => Ok(Access::direct(word, bp)),
-            (check, _) => Ok(Access { address, bp, check: check?, region: self.region()? }),
+            (Err(_), Value::Const(word)) => Ok(Access::direct(word, bp, mode)),
+            (check, _) => {
+                let (check, region) = (check?, self.region()?);
+                Ok(Access { address, bp, mode, check, region, likely: self.extents("likely")?.pop() })
+            }
         }
     }
 
-    // pointer = "[" value "]" extents("exposed")
-    fn pointer(&mut self) -> Parsed<(Value, Exposed)> {
-        Ok((self.expect("[")?.value()?, self.expect("]")?.extents("exposed")?.into()))
+    // indirect = place [ "speculative" ] extents("exposed")
+    fn indirect(&mut self) -> Parsed<Indirect> {
+        let (None, address, mode) = self.place()? else { return Err("expected one value as the address".to_owned()) };
+        let check = if self.eat("speculative") { Check::Speculative } else { Check::Required };
+        Ok(Indirect { address, mode, check, exposed: self.extents("exposed")?.into() })
     }
 
     // edge = BLOCK in_brackets(value)
@@ -196,8 +239,15 @@ impl<'a> Parser<'a> {
         } else if self.eat("function") {
             self.expect_no_open_block()?;
             self.token("a name", Some)?;
-            let (depth, entry) = (if self.eat("depth") { self.number()? } else { 0 }, self.pc()?);
-            self.program.functions.push(Function { entry, depth, blocks: PrimaryMap::new(), regs: Regs::default() });
+            let (depth, result, entry) =
+                (if self.eat("depth") { self.number()? } else { 0 }, self.result()?, self.pc()?);
+            self.program.functions.push(Function {
+                entry,
+                depth,
+                result,
+                blocks: PrimaryMap::new(),
+                regs: Regs::default(),
+            });
         } else if self.rest.last() == Some(&":") {
             self.label()?;
         } else {
@@ -260,7 +310,21 @@ impl<'a> Parser<'a> {
                 Op::Binary(op, a, b)
             });
         }
+        if let Some(op) = typed_operations().into_iter().find(|op| op.to_string() == name) {
+            let a = self.value()?;
+            return Ok(if op.types().1.is_some() {
+                Op::Typed(op, a, self.expect(",")?.value()?)
+            } else {
+                Op::unary(op, a)
+            });
+        }
         Ok(match name {
+            "require" => Op::Require(self.value()?, self.expect(",")?.extent()?),
+            "bulk" => {
+                let bulk = self
+                    .token("a bulk operation", |name| Bulk::ALL.into_iter().find(|bulk| format!("{bulk:?}") == name))?;
+                Op::Bulk(bulk, self.in_brackets(Self::value)?.try_into().map_err(|_| "expected three arguments")?)
+            }
             "copy" => Op::Copy(self.value()?),
             "select" => Op::Select(self.value()?, self.expect(",")?.value()?, self.expect(",")?.value()?),
             "load" => Op::Load(self.access()?),
@@ -286,6 +350,7 @@ impl<'a> Parser<'a> {
                 Op::Call(Box::new(Call {
                     callee: self.token("a function", |callee| names.keys().find(|&id| names[id] == callee))?,
                     args: self.in_brackets(Self::value)?,
+                    result: self.result()?,
                     base: self.expect("base")?.number()?,
                     is_tail: name == "tail_call",
                     exposed: self.extents("exposed")?.into(),
@@ -332,10 +397,10 @@ impl<'a> Parser<'a> {
             }
             "expose" => FrameOp::Expose(self.extent()?),
             "hide" => FrameOp::Hide(self.extent()?),
-            "ldi" => self.pointer().map(|(address, exposed)| FrameOp::Load(address, exposed))?,
+            "ldi" => FrameOp::Load(self.indirect()?),
             "sti" => {
-                let (value, (address, exposed)) = (self.value()?, self.expect(",")?.pointer()?);
-                FrameOp::Store(address, value, exposed)
+                let (value, indirect) = (self.value()?, self.expect(",")?.indirect()?);
+                FrameOp::Store(indirect, value)
             }
             _ => return Err(format!("`{name}` is no operation")),
         })

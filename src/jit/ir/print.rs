@@ -4,8 +4,8 @@
 //! such as the source of an operation, goes into comments.
 
 use super::{
-    Access, BlockId, Call, Check, Edge, End, Extent, FrameOp, FuncId, Function, Inst, Op, Program, Reg, Region, Regs,
-    Value, VectorOp,
+    Access, BlockId, Call, Check, Edge, End, Extent, FrameOp, FuncId, Function, Indirect, Inst, Mode, Op, Program, Reg,
+    Region, Regs, Type, TypedOp, Value, VectorOp,
 };
 use crate::code::Pc;
 use mcjit_runtime::native::Service;
@@ -61,8 +61,8 @@ pub fn function(id: FuncId, function: &Function, legend: &dyn Legend) -> String 
 
 /// Returns the lines of a function's text, each with its place unless it is the heading.
 pub fn lines(id: FuncId, function: &Function, legend: &dyn Legend) -> Vec<(Option<Place>, String)> {
-    let mut lines =
-        vec![(None, format!("function {} depth {}{}", legend.name(id), function.depth, at(function.entry)))];
+    let Function { depth, result, entry, .. } = *function;
+    let mut lines = vec![(None, format!("function {} depth {depth}{}{}", legend.name(id), returns(result), at(entry)))];
     for (id, block) in &function.blocks {
         let mut last_source = None;
         let mut located = |text: String, pc: Pc| {
@@ -94,6 +94,8 @@ fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
         Op::Divide { op, dividend, divisor, is_safe } => {
             format!("{} {dividend}, {divisor} {}", op.name(), if *is_safe { "proven" } else { "checked" })
         }
+        Op::Typed(op, a, b) if op.types().1.is_some() => format!("{op} {a}, {b}"),
+        Op::Typed(op, a, _) => format!("{op} {a}"),
         Op::Load(access) => format!("load {access}"),
         Op::Store(access, value) => format!("store {value}, {access}"),
         Op::Lookup(index, table) => format!("lookup {index}, {}", list(table.iter())),
@@ -105,12 +107,15 @@ fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
         Op::Host(op, args) => {
             format!("host {}{:?}({})", if op.is_packed { "packed " } else { "" }, op.call, list(args))
         }
+        Op::Bulk(bulk, args) => format!("bulk {bulk:?}({})", list(args)),
         Op::Call(call) => {
-            let Call { callee, args, base, is_tail, exposed, writes } = &**call;
+            let Call { callee, args, result, base, is_tail, exposed, writes } = &**call;
             let (keyword, name) = (if *is_tail { "tail_call" } else { "call" }, legend.name(*callee));
-            format!("{keyword} {name}({}) base {base}{} writes {writes}", list(args), extents(" exposed", exposed))
+            let (args, result, exposed) = (list(args), returns(*result), extents(" exposed", exposed));
+            format!("{keyword} {name}({args}){result} base {base}{exposed} writes {writes}")
         }
         Op::Tag { start, len, is_set } => format!("{} {start}, {len}", if *is_set { "tag" } else { "untag" }),
+        Op::Require(value, range) => format!("require {value}, {range}"),
         Op::CheckStack(bp, words) => format!("check_stack {bp}, {words}"),
         Op::Frame(op) => op.to_string(),
     };
@@ -120,6 +125,19 @@ fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
 /// Address 0 is left out, so that IR that is written by hand needs no addresses.
 fn at(pc: Pc) -> String {
     if pc == 0 { String::new() } else { format!(" @{pc}") }
+}
+
+fn returns(result: Type) -> String {
+    if result == Type::I32 { String::new() } else { format!(" returns {result}") }
+}
+
+/// Writes an address in its brackets, with what differs from the mode of a word.
+fn place(address: impl Display, mode: Mode) -> String {
+    match mode {
+        Mode::WORD => format!("[{address}]"),
+        Mode { unit: 1, element } => format!("{}[{address}]", element.name()),
+        Mode { unit, element } => format!("{}[{address} by {unit}]", element.name()),
+    }
 }
 
 fn list(items: impl IntoIterator<Item = impl Display>) -> String {
@@ -139,7 +157,33 @@ impl Display for Value {
         match self {
             Self::Reg(reg) => reg.fmt(f),
             Self::Const(constant) => constant.fmt(f),
+            Self::Typed(constant) => match (constant.ty, constant.bits()) {
+                (Type::I64, bits) => write!(f, "{}_i64", bits as i64),
+                (Type::F32, bits) if f32::from_bits(bits as u32).is_finite() => {
+                    write!(f, "{:?}_f32", f32::from_bits(bits as u32))
+                }
+                (Type::F64, bits) if f64::from_bits(bits).is_finite() => write!(f, "{:?}_f64", f64::from_bits(bits)),
+                (ty, bits) => write!(f, "{bits:#x}_{ty}"),
+            },
         }
+    }
+}
+
+impl Display for TypedOp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Apply(operator) => write!(f, "{}.{}", Type::from(operator.ty), operator.kind.name()),
+            Self::Join => f.write_str("i32.join"),
+            Self::High => f.write_str("i64.high"),
+            Self::Bitcast(ty) => write!(f, "{}.bitcast", ty.twin()),
+        }
+    }
+}
+
+impl Display for Indirect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let check = if self.check == Check::Speculative { " speculative" } else { "" };
+        write!(f, "{}{check}{}", place(self.address, self.mode), extents(" exposed", &self.exposed))
     }
 }
 
@@ -162,10 +206,10 @@ impl Display for Region {
 impl Display for Access {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.bp {
-            Some(bp) => write!(f, "[{bp} + {}]", self.address)?,
-            None => write!(f, "[{}]", self.address)?,
+            Some(bp) => f.write_str(&place(format!("{bp} + {}", self.address), self.mode))?,
+            None => f.write_str(&place(self.address, self.mode))?,
         }
-        if self.address.constant().is_some_and(|word| *self == Self::direct(word, self.bp)) {
+        if self.address.constant().is_some_and(|word| *self == Self::direct(word, self.bp, self.mode)) {
             return Ok(());
         }
         let check = match self.check {
@@ -173,7 +217,7 @@ impl Display for Access {
             Check::Required => "checked",
             Check::Speculative => "speculative",
         };
-        write!(f, " {check} {}", self.region)
+        write!(f, " {check} {}{}", self.region, extents(" likely", self.likely.as_slice()))
     }
 }
 
@@ -187,10 +231,8 @@ impl Display for FrameOp {
             Self::Spill(slot, value) => write!(f, "spill {value}, {slot}"),
             Self::Expose(object) => write!(f, "expose {object}"),
             Self::Hide(object) => write!(f, "hide {object}"),
-            Self::Load(address, exposed) => write!(f, "ldi [{address}]{}", extents(" exposed", exposed)),
-            Self::Store(address, value, exposed) => {
-                write!(f, "sti {value}, [{address}]{}", extents(" exposed", exposed))
-            }
+            Self::Load(indirect) => write!(f, "ldi {indirect}"),
+            Self::Store(indirect, value) => write!(f, "sti {value}, {indirect}"),
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::print::Anonymous;
 use super::*;
 use mcjit_runtime::{
+    bytes::Bulk,
     host::{HostCall, HostOp},
     native::Service,
 };
@@ -24,7 +25,23 @@ fn reg() -> impl Strategy<Value = Reg> {
 }
 
 fn value() -> BoxedStrategy<Value> {
-    prop_oneof![reg().prop_map(Value::Reg), number().prop_map(Value::Const)].boxed()
+    let bits = prop_oneof![any::<u64>(), any::<f64>().prop_map(f64::to_bits), Just(u64::MAX)];
+    let typed = (scalar(), bits).prop_map(|(ty, bits)| Value::from_bits(ty, bits));
+    prop_oneof![reg().prop_map(Value::Reg), number().prop_map(Value::Const), typed].boxed()
+}
+
+fn scalar() -> impl Strategy<Value = Type> {
+    select(&[Type::I32, Type::I64, Type::F32, Type::F64])
+}
+
+fn mode() -> impl Strategy<Value = Mode> {
+    (select(&[1, 2, 4]), select(&Element::ALL))
+        .prop_map(|(unit, element): (i32, _)| Mode { unit: unit.min(element.bytes()) as u8, element })
+}
+
+fn indirect() -> impl Strategy<Value = Indirect> {
+    (value(), mode(), select(&[Check::Required, Check::Speculative]), exposed())
+        .prop_map(|(address, mode, check, exposed)| Indirect { address, mode, check, exposed })
 }
 
 fn extent() -> impl Strategy<Value = Extent> {
@@ -42,8 +59,9 @@ fn region() -> impl Strategy<Value = Region> {
 fn access() -> BoxedStrategy<Access> {
     let (bp, check) = (|| prop::option::of(value()), select(&[Check::Proven, Check::Required, Check::Speculative]));
     prop_oneof![
-        (number(), bp()).prop_map(|(word, bp)| Access::direct(word, bp)),
-        (value(), bp(), region(), check).prop_map(|(address, bp, region, check)| Access { address, bp, region, check }),
+        (number(), bp(), mode()).prop_map(|(word, bp, mode)| Access::direct(word, bp, mode)),
+        (value(), bp(), mode(), region(), prop::option::of(extent()), check)
+            .prop_map(|(address, bp, mode, region, likely, check)| Access { address, bp, mode, region, likely, check }),
     ]
     .boxed()
 }
@@ -57,8 +75,8 @@ fn frame_op() -> impl Strategy<Value = FrameOp> {
         (number(), value()).prop_map(|(slot, value)| FrameOp::Spill(slot, value)),
         extent().prop_map(FrameOp::Expose),
         extent().prop_map(FrameOp::Hide),
-        (value(), exposed()).prop_map(|(address, exposed)| FrameOp::Load(address, exposed)),
-        (value(), value(), exposed()).prop_map(|(address, value, exposed)| FrameOp::Store(address, value, exposed)),
+        indirect().prop_map(FrameOp::Load),
+        (indirect(), value()).prop_map(|(indirect, value)| FrameOp::Store(indirect, value)),
     ]
 }
 
@@ -77,13 +95,20 @@ fn vector_op() -> impl Strategy<Value = VectorOp> {
 }
 
 fn op() -> impl Strategy<Value = Op> {
-    let call = (0..FUNCTIONS as u32, vec(value(), 0..3), number(), any::<bool>(), exposed(), region());
+    let call = (0..FUNCTIONS as u32, vec(value(), 0..3), scalar(), number(), any::<bool>(), exposed(), region());
     prop_oneof![
         value().prop_map(Op::Copy),
         (select(&BinOp::ALL), value(), value()).prop_map(|(op, a, b)| Op::Binary(op, a, b)),
         [value(), value(), value()].prop_map(|[test, yes, no]| Op::Select(test, yes, no)),
         (select(&BinOp::ALL), value(), value(), any::<bool>())
             .prop_map(|(op, dividend, divisor, is_safe)| Op::Divide { op, dividend, divisor, is_safe }),
+        (select(parse::typed_operations()), value(), value()).prop_map(|(op, a, b)| if op.types().1.is_some() {
+            Op::Typed(op, a, b)
+        } else {
+            Op::unary(op, a)
+        }),
+        (select(&Bulk::ALL), [value(), value(), value()]).prop_map(|(bulk, args)| Op::Bulk(bulk, args)),
+        (value(), extent()).prop_map(|(value, range)| Op::Require(value, range)),
         access().prop_map(Op::Load),
         (access(), value()).prop_map(|(access, value)| Op::Store(access, value)),
         (value(), vec(number(), 1..4)).prop_map(|(index, table)| Op::Lookup(index, table.into())),
@@ -92,8 +117,8 @@ fn op() -> impl Strategy<Value = Op> {
         (select(&[Service::PrintInt, Service::PrintChar]), value()).prop_map(|(how, value)| Op::Print(how, value)),
         (select(&HostCall::ALL), select(&[false, true]), [value(), value(), value()])
             .prop_map(|(call, is_packed, args)| Op::Host(HostOp { call, is_packed }, args)),
-        call.prop_map(|(callee, args, base, is_tail, exposed, writes)| {
-            Op::Call(Box::new(Call { callee: FuncId::from_u32(callee), args, base, is_tail, exposed, writes }))
+        call.prop_map(|(callee, args, result, base, is_tail, exposed, writes)| {
+            Op::Call(Box::new(Call { callee: FuncId::from_u32(callee), args, result, base, is_tail, exposed, writes }))
         }),
         (value(), number(), any::<bool>()).prop_map(|(start, len, is_set)| Op::Tag { start, len, is_set }),
         (value(), number()).prop_map(|(bp, words)| Op::CheckStack(bp, words)),
@@ -120,14 +145,14 @@ fn function() -> impl Strategy<Value = Function> {
         end,
         pc,
     });
-    (vec(block, 1..4), 0..4_u32, number()).prop_map(|(mut blocks, entry, depth)| {
+    (vec(block, 1..4), 0..4_u32, number(), scalar()).prop_map(|(mut blocks, entry, depth, result)| {
         blocks[0].params.push(Reg::from_u32(REGS - 1));
         // The text gives a type only to the registers that it defines.
         let mut regs = Regs(vec![Type::I32; REGS as usize].into());
         for reg in blocks.iter().flat_map(Block::defs).filter(|reg| reg.as_u32() % 3 == 0) {
             regs.0[reg] = Type::I32x4;
         }
-        Function { entry, blocks: blocks.into(), regs, depth }
+        Function { entry, blocks: blocks.into(), regs, depth, result }
     })
 }
 

@@ -40,8 +40,8 @@ fn simplified(op: &Op, Ranges { result, operands: [first, second] }: Ranges) -> 
         }
         _ => {
             let access = op.access().filter(|access| access.check != Check::Proven && !first.is_empty())?;
-            let holds = |window: &&Extent| i64::from(window.start) <= first.low && first.high < window.end.into();
-            access.region.windows().iter().find(holds)?;
+            let holds = |range: &Extent| i64::from(range.start) <= first.low && first.high < range.end.into();
+            access.ranges().find(holds)?;
             let mut proven = op.clone();
             proven.access_mut()?.check = Check::Proven;
             proven

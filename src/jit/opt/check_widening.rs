@@ -8,21 +8,24 @@
 //! Only accesses that are made together are merged, so a valid program never fails the wider check.
 
 use crate::jit::analysis::Definitions;
-use crate::jit::ir::{Access, BlockId, Check, Extent, Function, Inst, Op, Region, Type, Value};
+use crate::jit::ir::{BlockId, Check, Extent, Function, Inst, Op, Value};
 use crate::jit::rewrite::canonical_loops;
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
-/// Words further apart than this are hardly parts of one object.
-const WIDEST: i64 = 64;
+/// Addresses further apart than this are hardly those of one object.
+const WIDEST: i64 = 256;
 
 /// Accesses at constant offsets from one value, in one window.
 struct Group {
     /// The block and index of the first.
     place: (BlockId, usize),
-    access: Access,
-    lowest: i32,
-    highest: i32,
+    term: Value,
+    /// The values of the term at which they all lie in the window.
+    allowed: Range<i64>,
+    first_offset: i32,
+    size: usize,
 }
 
 pub fn run(function: &mut Function) -> usize {
@@ -49,24 +52,24 @@ pub fn run(function: &mut Function) -> usize {
             else {
                 continue;
             };
-            let first = || Group { place: (id, index), access: access.clone(), lowest: offset, highest: offset };
-            let group = groups.entry((runs[id], calls, term, access.bp, window)).or_insert_with(first);
-            if i64::from(group.highest.max(offset)) - i64::from(group.lowest.min(offset))
-                < WIDEST.min(window.len().into())
-            {
-                (group.lowest, group.highest) = (group.lowest.min(offset), group.highest.max(offset));
+            let range = access.mode.addresses(window);
+            let allowed = i64::from(range.start) - i64::from(offset)..i64::from(range.end) - i64::from(offset);
+            let first = || Group { place: (id, index), term, allowed: allowed.clone(), first_offset: offset, size: 0 };
+            let group =
+                groups.entry((runs[id], calls, term, access.bp, access.mode.unit, window)).or_insert_with(first);
+            let both = group.allowed.start.max(allowed.start)..group.allowed.end.min(allowed.end);
+            if (i64::from(group.first_offset) - i64::from(offset)).abs() < WIDEST && !both.is_empty() {
+                (group.allowed, group.size) = (both, group.size + 1);
             }
         }
     }
-    let mut groups: Vec<Group> = groups.into_values().filter(|group| group.lowest < group.highest).collect();
+    let mut groups: Vec<Group> = groups.into_values().filter(|group| group.size > 1).collect();
     groups.sort_by_key(|group| std::cmp::Reverse(group.place));
-    for Group { place: (block, index), access, lowest, highest } in &groups {
-        // The first access's word must be this far from both ends of the window.
-        let (offset, Extent { start, end }) = (definitions.split(access.address).1, access.region.windows()[0]);
-        let region = Region::of(start + (offset - lowest), end - (highest - offset));
-        let (dest, insts) = (Some(function.regs.fresh(Type::I32)), &mut function.blocks[*block].insts);
-        let op = Op::Load(Access { region, check: Check::Speculative, ..access.clone() });
-        insts.insert(*index, Inst { dest, op, pc: insts[*index].pc });
-    }
-    groups.len()
+    let insert = |&Group { place: (block, index), term, ref allowed, .. }: &Group| {
+        let range = Extent { start: allowed.start.try_into().ok()?, end: allowed.end.try_into().ok()? };
+        let insts = &mut function.blocks[block].insts;
+        insts.insert(index, Inst { dest: None, op: Op::Require(term, range), pc: insts[index].pc });
+        Some(())
+    };
+    groups.iter().filter_map(insert).count()
 }

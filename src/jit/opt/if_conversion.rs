@@ -20,7 +20,9 @@ pub fn run(function: &mut Function) -> usize {
         let arms = || [first, second].into_iter().flatten();
         let moves = yes.args.iter().zip(&no.args).filter(|(a, b)| a != b).count();
         let work: usize = arms().flat_map(|arm| &function.blocks[arm].insts).map(|inst| cost(&inst.op)).sum();
-        if yes.to != no.to || work + 2 * moves > MAX_COST {
+        // x86 has no conditional move of floats.
+        let moves_float = yes.args.iter().zip(&no.args).any(|(&a, &b)| a != b && function.regs.type_of(a).is_float());
+        if yes.to != no.to || moves_float || work + 2 * moves > MAX_COST {
             continue;
         }
         for (arm, is_taken) in [(first, true), (second, false)] {
@@ -55,6 +57,7 @@ fn cost(op: &Op) -> usize {
     match *op {
         Op::Binary(BinOp::Div, _, Value::Const(2)) | Op::Select(..) => 3,
         Op::Binary(op, ..) if op.divides() => MAX_COST,
+        Op::Typed(op, ..) if op.is_slow() => MAX_COST,
         Op::Spend(_) => 0,
         _ => 1,
     }

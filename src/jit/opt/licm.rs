@@ -8,6 +8,7 @@
 //! along, since whatever proved it safe may have stayed behind. That check is speculative: it runs
 //! earlier than the machine would make the access, so its failure is no fault, and only gives up.
 
+use crate::jit::analysis::Definitions;
 use crate::jit::ir::{Check, Function, Op, Touch, Value};
 use crate::jit::rewrite::canonical_loops;
 
@@ -16,7 +17,7 @@ const MOST_WRITES: usize = 64;
 
 pub fn run(function: &mut Function) -> usize {
     let (cfg, loops) = canonical_loops(function);
-    let mut count = 0;
+    let (definitions, mut count) = (Definitions::of(function), 0);
     for the_loop in &loops {
         let mut variants = the_loop.variants(function);
         let is_write = |op: &&Op| !matches!(op.effects().writes, Touch::Nothing | Touch::Output);
@@ -35,7 +36,9 @@ pub fn run(function: &mut Function) -> usize {
                 let moves = is_invariant
                     && match &mut inst.op {
                         Op::Load(access)
-                            if writes.iter().any(|op| op.may_write(access) || op.may_change_check(access)) =>
+                            if writes
+                                .iter()
+                                .any(|op| definitions.may_write(op, access) || op.may_change_check(access)) =>
                         {
                             false
                         }
@@ -46,6 +49,11 @@ pub fn run(function: &mut Function) -> usize {
                         }
                         // A comparison costs nothing beside its branch.
                         Op::Binary(op, ..) => !op.compares() && (always_runs || the_loop.is_innermost),
+                        &mut Op::Typed(op, _, b) => {
+                            !op.compares()
+                                && !op.may_fault(b)
+                                && (always_runs || (the_loop.is_innermost && !op.is_slow()))
+                        }
                         op @ Op::Vector(_) => op.is_pure(),
                         _ => false,
                     };

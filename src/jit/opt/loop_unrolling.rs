@@ -29,6 +29,7 @@ fn unroll(function: &mut Function, the_loop: &Loop, definitions: &Definitions) -
     let is_light = |access: &Access| access.check == Check::Proven || !inductions.is_linear(access.address);
     let is_plain = |inst: &Inst| match inst.op {
         Op::Vector(_) => false,
+        Op::Typed(op, ..) if op.is_slow() => false,
         Op::Spend(_) => true,
         ref op => op.is_pure() || op.access().is_some_and(is_light),
     };

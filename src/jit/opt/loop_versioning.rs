@@ -28,7 +28,7 @@ fn version(function: &mut Function, the_loop: &Loop, definitions: &Definitions) 
     let inductions = Inductions::of(function, the_loop, definitions).filter(|_| the_loop.is_innermost)?;
     let test = inductions.exit_test(function)?;
     let is_covered = |access: &Access| {
-        access.check != Check::Proven && !access.region.is_anywhere() && inductions.is_linear(access.address)
+        access.check != Check::Proven && !access.windows().is_empty() && inductions.is_linear(access.address)
     };
     let accesses: Vec<Access> = the_loop
         .insts(function)
@@ -40,7 +40,7 @@ fn version(function: &mut Function, the_loop: &Loop, definitions: &Definitions) 
     let is_light = the_loop
         .insts(function)
         .enumerate()
-        .all(|(size, inst)| size < LARGEST && !matches!(inst.op, Op::Call(_) | Op::Print(..)));
+        .all(|(size, inst)| size < LARGEST && !matches!(inst.op, Op::Call(_) | Op::Print(..) | Op::Bulk(..)));
     if accesses.is_empty() || !is_light {
         return None;
     }
@@ -71,13 +71,21 @@ fn version(function: &mut Function, the_loop: &Loop, definitions: &Definitions) 
 
 /// Emits whether an access stays in one of its windows up to round `last`.
 fn stays_inside(before: &mut Expander<'_>, access: &Access, last: Value) -> Value {
-    let unit = before.inductions.constant_stride(access.address).filter(|stride| stride.abs() == 1);
-    if let (Some(stride), &[window]) = (unit, access.region.windows()) {
+    let stride =
+        before.inductions.constant_stride(access.address).filter(|stride| stride.unsigned_abs().is_power_of_two());
+    if let (Some(stride), &[window]) = (stride, access.windows()) {
+        let window = access.mode.addresses(window);
         // It is enough that the window has room for all the rounds, from the first address on.
         let first = before.in_round(access.address, Const(0));
         let (a, b) = if stride > 0 { (Const(window.end - 1), first) } else { (first, Const(window.start)) };
         let room = before.emit(BinOp::Sub, a, b);
-        let (starts, ends) = (before.emit(BinOp::ULt, room, Const(window.len())), before.emit(BinOp::UGe, room, last));
+        let rounds = if stride.unsigned_abs() == 1 {
+            room
+        } else {
+            before.emit(BinOp::UShr, room, Const(stride.trailing_zeros() as i32))
+        };
+        let (starts, ends) =
+            (before.emit(BinOp::ULt, room, Const(window.len())), before.emit(BinOp::UGe, rounds, last));
         return before.emit(BinOp::And, starts, ends);
     }
     let ends = [Const(0), last].map(|round| before.in_round(access.address, round));
@@ -92,7 +100,7 @@ fn stays_inside(before: &mut Expander<'_>, access: &Access, last: Value) -> Valu
     let is_plain = emit(BinOp::And, is_unit, is_few);
     let is_straight = emit(BinOp::Or, is_plain, is_short);
     let mut in_some = Const(0);
-    for window in access.region.windows() {
+    for window in access.ranges() {
         let [first, last] = ends.map(|address| {
             let index = emit(BinOp::Sub, address, Const(window.start));
             emit(BinOp::ULt, index, Const(window.len()))

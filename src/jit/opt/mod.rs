@@ -3,6 +3,7 @@
 //! Each pass is a file with a function `run`, which returns how often it fired. No pass imports
 //! another. Each is right on any valid IR, so the order decides only how much they find.
 
+mod address_scaling;
 mod bounds_check_elimination;
 mod check_widening;
 mod if_conversion;
@@ -44,6 +45,8 @@ pub const PIPELINE: &[Step] = &[
     Step { rounds: 6, ..step("jump-threading", jump_threading::run) },
     // Before the next two rows, which would take the comparisons of a tree apart.
     step("switch-formation", switch_formation::run),
+    // Before all that looks at the ranges and strides of addresses.
+    step("address-scaling", address_scaling::run),
     // Before if-conversion, which takes away the branches that ranges are learnt from.
     BOUNDS_CHECK_ELIMINATION,
     // Before the loop passes, since a loop without branches is one block, which can be unrolled.

@@ -38,7 +38,7 @@ fn predicate(function: &mut Function, cfg: &Cfg, inductions: &Inductions<'_>, de
     // A store next to the anchor would make each round wait for the last, as in bubble sort.
     let fits = |access: &Access| {
         let is_apart = access.address == anchor.address || !inductions.is_linear(access.address);
-        is_apart && (access.bp, &access.region) == (anchor.bp, &anchor.region)
+        is_apart && (access.bp, access.mode, &access.region) == (anchor.bp, anchor.mode, &anchor.region)
     };
     let is_movable = |op: &Op| {
         op.is_pure()

@@ -53,6 +53,9 @@ fn rename(function: &mut Function, cfg: &Cfg, sites: &Sites) {
     let is_variable = |reg: Reg| sites[reg].len() != 1;
     // A variable without a definition only feeds parameters that nothing uses.
     let mut current = function.regs.table(Value::Const(0));
+    for (reg, value) in current.iter_mut() {
+        *value = Value::zero(function.regs.type_of(Value::Reg(reg)));
+    }
     let mut undo: Vec<(BlockId, Reg, Value)> = Vec::new();
     for id in cfg.preorder() {
         while let Some((_, variable, earlier)) = undo.pop_if(|(block, ..)| !cfg.dominates(*block, id)) {

@@ -252,6 +252,8 @@ fn code_for_the_extended_machine() {
     let tally = campaign::run("code for the extended machine", 300, functions(40, true), compare);
     tally.require("compared", 90, "runs");
     tally.require("ending: bad address", 1, "compared");
+    tally.require("optimised", 50, "compared");
+    tally.require("pass: retyping", 20, "compared");
 }
 
 /// Returns code that prints `operator` of every pair of edges. The second is once a constant, and once from memory.

@@ -5,7 +5,7 @@
 //! reduction, whose partial results can be kept apart for each lane and combined at the end.
 
 use crate::jit::analysis::{Cfg, Definitions, ExitTest, Inductions};
-use crate::jit::ir::{Access, BinOp, BlockId, Check, Edge, End, Function, Op, Reg, Value};
+use crate::jit::ir::{Access, BinOp, BlockId, Check, Edge, Element, End, Function, Op, Reg, Type, Value};
 use rustc_hash::FxHashMap;
 
 /// The most operations in a loop that is vectorised.
@@ -65,7 +65,10 @@ impl<'a> Plan<'a> {
         let is_simple = |op: &Op| {
             matches!(op, Op::Copy(_) | Op::Binary(..) | Op::Select(..) | Op::Load(_) | Op::Store(..) | Op::Spend(_))
         };
-        if !the_loop.insts(function).enumerate().all(|(size, inst)| size < LARGEST && is_simple(&inst.op)) {
+        let mut defined = the_loop.blocks.iter().flat_map(|&block| function.blocks[block].defs());
+        if !the_loop.insts(function).enumerate().all(|(size, inst)| size < LARGEST && is_simple(&inst.op))
+            || defined.any(|reg| function.regs.type_of(Value::Reg(reg)) != Type::I32)
+        {
             return None;
         }
         let mut plan = Self {
@@ -105,6 +108,11 @@ impl<'a> Plan<'a> {
 
     pub fn shape(&self, value: Value) -> Shape {
         value.reg().and_then(|reg| self.shapes.get(&reg).copied()).unwrap_or(UNIFORM)
+    }
+
+    /// Returns by how many elements an access moves from lane to lane, if that is -1, 0 or 1.
+    pub fn direction(&self, access: &Access) -> Option<i32> {
+        (-1..=1).find(|direction| self.shape(access.address) == Shape::Linear(direction * access.mode.step()))
     }
 
     /// Returns how many vectors a group has in each of the loops that are emitted. Many make up for
@@ -289,11 +297,9 @@ impl<'a> Plan<'a> {
                 return None;
             }
             let Some(access) = op.access() else { continue };
-            let (Shape::Linear(stride @ -1..=1), is_store) = (self.shape(access.address), matches!(op, Op::Store(..)))
-            else {
-                return None;
-            };
-            let longest = access.region.windows().iter().map(|window| window.len()).max()?;
+            let (stride, is_store) = (self.direction(access)?, matches!(op, Op::Store(..)));
+            (stride == 0 || access.mode.element == Element::I32).then_some(())?;
+            let longest = access.ranges().map(|range| range.len() / access.mode.step()).max()?;
             if (stride != 0 && longest < shortest) || access.bp.is_some_and(|bp| !self.inductions.is_invariant(bp)) {
                 return None;
             }
@@ -302,7 +308,9 @@ impl<'a> Plan<'a> {
                 let (term, offset) = definitions.split(access.address);
                 let trails = |other: &&Access| {
                     let (other_term, other_offset) = definitions.split(other.address);
-                    other_term == term && (1..16).contains(&offset.wrapping_sub(other_offset).wrapping_mul(stride))
+                    other_term == term
+                        && (1..16 * access.mode.step())
+                            .contains(&offset.wrapping_sub(other_offset).wrapping_mul(stride))
                 };
                 let is_known_early = stride != 0 && Some(id) != self.inner && self.inductions.is_linear(access.address);
                 (is_known_early && self.stores.len() < MOST_STORES && !earlier.iter().any(trails)).then_some(())?;

@@ -430,18 +430,14 @@ impl Widener<'_> {
         if is_mask { &mut self.truths } else { &mut self.vectors }.insert(dest, vectors);
     }
 
-    fn stride(&self, access: &Access) -> i32 {
-        if let Shape::Linear(stride) = self.plan.shape(access.address) {
-            stride
-        } else {
-            unreachable!("an address is linear")
-        }
+    fn direction(&self, access: &Access) -> i32 {
+        self.plan.direction(access).expect("the plan allows no other stride")
     }
 
-    /// Returns the lowest address that a group touches through `access`, and how many follow it.
+    /// Returns the lowest address that a group uses for `access`, and how far above that the highest is.
     fn span(&mut self, access: &Access) -> (Value, i32) {
-        let (stride, rest) = (self.stride(access), self.width() - 1);
-        (self.offset(access.address, if stride < 0 { -rest } else { 0 }), stride.abs() * rest)
+        let (direction, rest) = (self.direction(access), (self.width() - 1) * access.mode.step());
+        (self.offset(access.address, if direction < 0 { -rest } else { 0 }), direction.abs() * rest)
     }
 
     /// Bails out unless all lanes stay in one window, and none depends on a store of another.
@@ -450,39 +446,53 @@ impl Widener<'_> {
         // A proof holds only for the rounds that really get to the access.
         let is_proven = access.check == Check::Proven && mask.is_none() && self.plan.runs_every_round;
         if !is_proven && !access.is_direct() {
-            let windows = access.region.windows().iter().filter(|window| window.len() > rest);
-            let inside = |window: &Extent| {
-                (BinOp::ULt, self.binary(BinOp::Sub, lowest, Const(window.start)), Const(window.len() - rest))
+            let inside = |range: Extent| {
+                (BinOp::ULt, self.binary(BinOp::Sub, lowest, Const(range.start)), Const(range.len() - rest))
             };
-            let tests: Vec<_> = windows.map(inside).collect();
+            let tests: Vec<_> = access.ranges().filter(|range| range.len() > rest).map(inside).collect();
             self.require_any(&tests);
         }
         // Stores come after all loads, and among themselves in the order of the code.
-        let (plan, stride) = (self.plan, self.stride(access));
+        let (plan, earlier) = (self.plan, self.stores.len());
         for (index, store) in plan.stores.iter().enumerate().filter(|(_, store)| store.may_alias(access)) {
-            let is_later = index >= self.stores.len();
-            let (store_lowest, store_rest) = self.span(store);
-            let ahead = self.binary(BinOp::Sub, store_lowest, lowest);
-            // The values of `ahead` at which a word would be stored out of turn.
-            let (least, most) = match (self.stride(store) == stride, stride > 0) {
-                (true, true) => (i32::from(is_later), rest),
-                (true, false) => (-rest, -i32::from(is_later)),
-                (false, _) => (-store_rest, rest),
-            };
-            if is_later || !is_store {
-                let distance = self.binary(BinOp::Sub, ahead, Const(least));
-                self.require_any(&[(BinOp::UGe, distance, Const(most - least + 1))]);
+            if index >= earlier || !is_store {
+                self.keep_apart(access, store, index >= earlier);
             }
         }
     }
 
+    /// Bails out if `store` would store out of turn what `access` touches.
+    fn keep_apart(&mut self, access: &Access, store: &Access, is_later: bool) {
+        if access.bp != store.bp {
+            return self.require_any(&[]);
+        }
+        // Both count in the smaller unit. `last` is the place of the last unit of the first element.
+        let unit = access.mode.unit().min(store.mode.unit());
+        let [(lowest, rest, last), (store_lowest, store_rest, store_last)] = [access, store].map(|each| {
+            let ((lowest, rest), factor) = (self.span(each), each.mode.unit() / unit);
+            let lowest = if factor == 1 { lowest } else { self.binary(BinOp::Mul, lowest, Const(factor)) };
+            (lowest, rest * factor, each.mode.element.bytes() / unit - 1)
+        });
+        let ahead = self.binary(BinOp::Sub, store_lowest, lowest);
+        let (direction, in_step) =
+            (self.direction(access), self.direction(store) == self.direction(access) && last == store_last);
+        // The values of `ahead` at which that happens.
+        let (least, most) = match (in_step, direction > 0) {
+            (true, true) => (if is_later { 1 } else { -last }, rest + last),
+            (true, false) => (-rest - last, if is_later { -1 } else { last }),
+            (false, _) => (-store_rest - store_last, rest + last),
+        };
+        let distance = self.binary(BinOp::Sub, ahead, Const(least));
+        self.require_any(&[(BinOp::UGe, distance, Const(most - least + 1))]);
+    }
+
     /// Returns the access for each vector of the group.
     fn accesses(&mut self, access: &Access) -> Vec<Access> {
-        let is_reversed = self.stride(access) < 0;
+        let is_reversed = self.direction(access) < 0;
         let start = |index: i32| if is_reversed { 1 - (index + 1) * LANES } else { index * LANES };
         (0..self.count)
             .map(|index| Access {
-                address: self.offset(access.address, start(index)),
+                address: self.offset(access.address, start(index) * access.mode.step()),
                 check: Check::Proven,
                 ..access.clone()
             })
@@ -491,7 +501,7 @@ impl Widener<'_> {
 
     /// Turns vectors from the order of the memory into that of the rounds, or back.
     fn oriented(&mut self, access: &Access, vectors: Vectors) -> Vectors {
-        if self.stride(access) < 0 { self.each(|index| VectorOp::Reverse(vectors[index])) } else { vectors }
+        if self.direction(access) < 0 { self.each(|index| VectorOp::Reverse(vectors[index])) } else { vectors }
     }
 
     fn load(&mut self, access: &Access) -> Vectors {
