@@ -232,6 +232,14 @@ impl DebugInfo {
         self.functions.binary_search_by_key(&entry, |function| function.entry).ok().map(|index| &self.functions[index])
     }
 
+    /// Tells whether a type is a structure whose last member is an array without a length.
+    pub fn ends_in_flexible_array(&self, ty: TypeId) -> bool {
+        let TypeKind::Record(members) = &self.types[ty as usize].kind else { return false };
+        members.last().is_some_and(|last| {
+            matches!(self.types[last.ty as usize], TypeInfo { bytes: 0, kind: TypeKind::Array(_), .. })
+        })
+    }
+
     /// Returns the name of the function at `entry`, or makes one from the address.
     pub fn function_name(&self, entry: Pc) -> String {
         let name = self.function(entry).map(|function| function.name.as_str()).or_else(|| self.label(entry));

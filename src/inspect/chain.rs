@@ -1,4 +1,4 @@
-//! Tracks the calls that are in progress, for fault messages, `trace --frames`, `--check` and the page.
+//! Tracks the calls that are in progress, for fault messages, `trace --frames`, `profile` and the page.
 //!
 //! The saved `bp`s in the memory do not say which function a frame belongs to, and a program may
 //! overwrite them. So the chain is kept apart from the machine's stack, and follows each `CALL`,
@@ -8,21 +8,18 @@
 //! Each call's frame lies above that of its caller. Code can also leave a function by popping its
 //! frame; such a call ends when a later `CALL` or `RET` uses the frame's place.
 
-use super::names::in_library;
-use crate::code::{Effect, LINK_WORDS, Pc, debug::DebugInfo};
+use crate::code::{Effect, Instr, LINK_WORDS, Pc};
 use crate::machine::{Interrupt, Observer, State};
 use mcjit_runtime::Output;
 use std::collections::VecDeque;
 
 const KEPT_OUTER: usize = 1 << 10;
 const KEPT_INNER: usize = 1 << 16;
+/// So many words of the arguments are kept.
 const KEPT_ARGUMENTS: usize = 6;
-/// The library never calls deeper than this.
-const LIBRARY_DEPTH: usize = 64;
 
 /// A call that has not returned.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(tools), expect(dead_code, reason = "`--check` needs only the site"))]
 pub struct Call {
     pub entry: Pc,
     /// The `CALL` that made the frame.
@@ -36,8 +33,8 @@ pub struct Call {
 }
 
 impl Call {
-    fn new(state: State<'_>, arity: i32, entry: i32) -> Self {
-        let first = state.sp.wrapping_sub(arity).wrapping_add(1);
+    /// The first argument lies at the address `first`.
+    fn new(state: State<'_>, first: i32, arity: i32, entry: i32) -> Self {
         let argument = |index| if index < arity { state.word(first.wrapping_add(index)) } else { None };
         let arguments = std::array::from_fn(|index| argument(index as i32).unwrap_or(0));
         let bp = first.wrapping_add(LINK_WORDS);
@@ -45,7 +42,6 @@ impl Call {
     }
 
     /// Returns the first few arguments, as they were passed.
-    #[cfg(tools)]
     pub fn arguments(&self) -> &[i32] {
         &self.arguments[..self.arity.min(KEPT_ARGUMENTS)]
     }
@@ -65,13 +61,18 @@ impl Change {
     fn of(state: State<'_>) -> Option<Self> {
         let effect = state.instr.effect();
         if let Effect::Return { locals } = effect {
-            let base = state.sp.wrapping_sub(locals);
+            let base = state.sp.wrapping_sub(locals).wrapping_add(1).wrapping_sub(state.instr.step_effect(0).1 as i32);
             // Code can push a link of its own, with the current `bp`, to jump to a computed address.
             let is_jump = state.word(base.wrapping_sub(1)) == Some(state.bp) && base > state.bp;
             return (!is_jump).then_some(Self::Return(base));
         }
-        let (arity, &entry) = state.instr.callee()?;
-        let call = Call::new(state, arity, entry);
+        let arity = effect.arity()?;
+        // A pointer to the function lies above the arguments.
+        let (entry, last) = match state.instr.target() {
+            Some(&entry) => (entry, state.sp),
+            None => (state.operand(0)?, state.sp.wrapping_sub(1)),
+        };
+        let call = Call::new(state, last.wrapping_sub(arity).wrapping_add(1), arity, entry);
         Some(if effect.falls_through() { Self::Call(call) } else { Self::TailCall(call) })
     }
 }
@@ -103,30 +104,38 @@ impl Default for CallChain {
 
 impl CallChain {
     /// Returns a chain that forgets no call, however deep it gets.
+    #[cfg(any(test, feature = "cli"))]
     pub(super) fn unabridged() -> Self {
         Self { kept_outer: usize::MAX, ..Self::default() }
     }
 
     /// Returns the calls that the links in the frames tell, for a run that was not followed. The arguments
     /// are as they are now, a tail call does not show, and a damaged link ends the chain.
-    #[cfg(tools)]
     pub fn of_frames(code: &crate::code::Code, registers: crate::machine::Registers, memory: &[i32]) -> Self {
         let word = |address: i32| memory.get(address as usize).copied();
         let call_at = |bp: i32| {
-            let site =
-                word(bp.wrapping_sub(LINK_WORDS))?.wrapping_sub(crate::code::Instr::Call(0, 0).size() as i32) as Pc;
+            let site = word(bp.wrapping_sub(LINK_WORDS))?.wrapping_sub(Instr::Call(0, 0).size() as i32) as Pc;
             let instr = code.at(site)?;
-            let (arity, &entry) = instr.callee()?;
-            let last_argument = bp.wrapping_add(arity).wrapping_sub(1);
-            Some(Call {
-                bp,
-                ..Call::new(State { pc: site, instr, sp: last_argument, bp, memory, args: 0 }, arity, entry)
-            })
+            let (state, entry) = (State { pc: site, instr, sp: bp, bp, memory, args: 0 }, instr.target().copied());
+            Some(Call { bp, ..Call::new(state, bp, instr.effect().arity()?, entry.unwrap_or(-1)) })
         };
         let outer = |&bp: &i32| word(bp.wrapping_sub(1)).filter(|&outer| outer < bp);
         let frames = std::iter::successors(Some(registers.bp), outer).take_while(|&bp| call_at(bp).is_some());
         let mut chain = Self { latest: registers.pc, ..Self::default() };
-        frames.collect::<Vec<_>>().into_iter().rev().filter_map(call_at).for_each(|call| chain.push(call));
+        let (mut calls, mut pc): (Vec<Call>, _) = (frames.filter_map(call_at).collect(), registers.pc);
+        // A call through a pointer does not say where it led, but the function starts with the nearest signature.
+        let mut signatures: Option<Vec<Pc>> = None;
+        for call in &mut calls {
+            if code.at(call.site).is_some_and(|instr| instr.target().is_none()) {
+                let all = signatures.get_or_insert_with(|| {
+                    let is_signature = |(_, instr): &(Pc, Instr)| matches!(instr.effect(), Effect::Signature { .. });
+                    code.sequence(code.start()).filter(is_signature).map(|(entry, _)| entry).collect()
+                });
+                call.entry = all[..all.partition_point(|&entry| entry <= pc)].last().copied().unwrap_or(pc);
+            }
+            pc = call.site;
+        }
+        calls.into_iter().rev().for_each(|call| chain.push(call));
         chain
     }
 
@@ -142,10 +151,22 @@ impl CallChain {
         done
     }
 
+    /// Does the same for an instruction at `pc` that neither calls nor returns. Returns false if the previous one did,
+    /// and then [`follow`](Self::follow) must see this one too.
+    #[inline(always)]
+    pub fn pass(&mut self, pc: Pc) -> bool {
+        self.latest = pc;
+        self.pending.is_none()
+    }
+
     /// Returns the number of calls in progress, forgotten or not.
-    #[cfg(tools)]
     pub fn depth(&self) -> usize {
         self.outer.len() + self.forgotten + self.inner.len()
+    }
+
+    #[cfg(any(test, target_family = "wasm"))]
+    pub fn bytes(&self) -> usize {
+        (self.outer.len() + self.inner.len()) * size_of::<Call>()
     }
 
     /// Returns the calls that are kept, innermost first.
@@ -159,14 +180,7 @@ impl CallChain {
         self.inner.back().or(self.outer.last().filter(|_| self.forgotten == 0))
     }
 
-    /// Returns `pc` if that is the user's code, and otherwise the user's call that has led into the library.
-    pub fn place_outside_library(&self, pc: Pc, debug: &DebugInfo) -> Option<Pc> {
-        let places = std::iter::once(pc).chain(self.calls().map(|call| call.site));
-        places.take(LIBRARY_DEPTH).find(|&pc| !in_library(debug, pc))
-    }
-
     /// Returns the chain as the instruction that ended the run found it.
-    #[cfg(tools)]
     pub(super) fn at_fault(&self, fault: mcjit_runtime::Fault) -> Self {
         use mcjit_runtime::FaultKind::{StepLimit, TimeLimit};
         let mut chain = self.clone();
@@ -253,6 +267,12 @@ mod tests {
     fn a_return_ends_its_call() {
         check("CALL 0 f; f: CALL 0 g; STOP; g: RET -1", &[2]);
         check("CALL 0 f; f: CALL 0 g; STOP; g: CSTI 1; RET 0", &[2]);
+    }
+
+    #[test]
+    fn wide_results_and_calls_through_pointers_are_followed() {
+        check("CALL 0 f; f: CALL2 0 g; STOP; g: CSTI 1; DUP; RET2 0", &[2]);
+        check("CALL 0 f; f: CSTI 7; FUNPTR g; CALLP 1 1; g: FUNSIG 1 1; STOP", &[4, 2]);
     }
 
     #[test]

@@ -1,9 +1,10 @@
 //! Says where a fault happened or a C program aborted, and how the run got there.
 
 use super::chain::{Call, CallChain};
-use super::names::{function_at, source_line};
+use super::names::{function_at, in_library, source_line};
+use super::values::value_text;
 use super::verify::verify;
-use crate::code::debug::DebugInfo;
+use crate::code::debug::{DebugInfo, Variable};
 use crate::code::{Code, Dialect, Instr, Pc, foreign};
 use crate::diagnostic::Diagnostic;
 use crate::text::count;
@@ -80,6 +81,15 @@ pub fn explain(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Call
         FaultKind::StackOverflow => {
             lines.push(flag_or("help: if the program needs more memory, raise `--stack`", USE_COMMAND).to_owned())
         }
+        FaultKind::BadAddress(_) if debug.null_is_zero => {
+            lines.push(
+                flag_or(
+                    "help: a pointer or an index is wrong; `--check` may find where that began",
+                    "help: a pointer or an index is wrong",
+                )
+                .to_owned(),
+            );
+        }
         FaultKind::StepLimit => lines.push("help: if the program needs more steps, raise `--max-steps`".to_owned()),
         _ => {}
     }
@@ -110,8 +120,16 @@ fn likely_cause(fault: Fault, code: &Code, debug: &DebugInfo, chain: Option<&Cal
 
 /// Returns the same for the `STOP` that ended the run, unless `main` returned or called `exit`.
 pub fn explain_abort(debug: &DebugInfo, chain: &CallChain) -> Option<String> {
-    function_at(debug, chain.latest).filter(|function| function.name != "exit")?;
-    let lines: Vec<_> = source_line(debug, chain.latest).into_iter().chain(calls(chain, debug)).collect();
+    let function = function_at(debug, chain.latest).filter(|function| function.name != "exit")?;
+    let mut lines: Vec<_> = source_line(debug, chain.latest).into_iter().chain(calls(chain, debug)).collect();
+    let mut own_calls = chain.calls().take_while(|call| in_library(debug, call.entry));
+    if function.name == "__stack_is_full" {
+        lines.push(
+            "help: a variable-length array or `alloca` needs more room than is left; is its size right?".to_owned(),
+        );
+    } else if own_calls.any(|call| matches!(debug.function_name(call.entry).as_str(), "free" | "realloc")) {
+        lines.push("help: the block is free already, is damaged, or never came from `malloc`".to_owned());
+    }
     Some(indented(&lines))
 }
 
@@ -180,8 +198,11 @@ fn describe(call: &Call, debug: &DebugInfo) -> String {
         Some(name) => format!("{}={value}", short(name)),
         None => value.to_string(),
     };
-    let mut arguments: Vec<String> = call.arguments().iter().enumerate().map(argument).collect();
-    if arguments.len() < call.arity {
+    let mut arguments: Vec<String> = match debug.null_is_zero {
+        true => typed_arguments(call, debug),
+        false => call.arguments().iter().enumerate().map(argument).collect(),
+    };
+    if call.arguments().len() < call.arity {
         arguments.push("…".to_owned());
     }
     let origin = match call.tail_site {
@@ -189,6 +210,19 @@ fn describe(call: &Call, debug: &DebugInfo) -> String {
         None => format!("called at {}", debug.place(call.site)),
     };
     format!("in {}({}), {origin}", short(&debug.function_name(call.entry)), arguments.join(", "))
+}
+
+/// Writes each of a C function's arguments whose words are known, by its type.
+fn typed_arguments(call: &Call, debug: &DebugInfo) -> Vec<String> {
+    let params = debug.variables(debug.origin(call.entry).scope).filter(|param| param.name != "__varargs");
+    let argument = |param: &Variable| {
+        let words = call.arguments().get(param.offset as usize..(param.offset + param.words) as usize)?;
+        let value = value_text(debug, param.ty, words).unwrap_or("{…}".to_owned());
+        Some(format!("{}={value}", short(&param.name)))
+    };
+    let mut arguments: Vec<String> = params.filter_map(argument).collect();
+    arguments.reverse();
+    arguments
 }
 
 /// A run of calls that are not shown.

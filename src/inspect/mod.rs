@@ -2,6 +2,7 @@
 //!
 //! Each takes any code, however wrong, and uses names and source lines where there are some.
 
+#[cfg(tools)]
 mod chain;
 mod check;
 #[cfg(tools)]
@@ -16,6 +17,7 @@ pub mod shadow;
 pub mod testing;
 #[cfg(feature = "cli")]
 mod trace;
+mod values;
 mod verify;
 
 pub use check::Checker;

@@ -1,11 +1,12 @@
 //! Names for words of the memory and places in the code, short enough for one line of a report.
 
+use super::values::path_to;
 use crate::code::Pc;
 use crate::code::debug::{DebugInfo, FunctionInfo, Variable, VariableId};
 use crate::text::short;
 
 /// A search gives up after this many variables, so that huge frames cannot make a tool quadratic.
-const SEARCHED_VARIABLES: usize = 512;
+pub const SEARCHED_VARIABLES: usize = 512;
 
 /// Returns `file:line: text` for the instruction at `pc`.
 #[cfg(tools)]
@@ -36,5 +37,10 @@ pub fn variable_at(debug: &DebugInfo, scope: Option<VariableId>, offset: i32) ->
 pub fn word_name(debug: &DebugInfo, scope: Option<VariableId>, offset: i32) -> Option<String> {
     let variable = variable_at(debug, scope, offset)?;
     let name = short(&variable.name);
-    Some(if offset == variable.last_word() { name } else { format!("{name}[{}]", offset - variable.offset) })
+    let index = offset - variable.offset;
+    Some(match debug.null_is_zero {
+        true => name + &path_to(debug, variable.ty, (index as u32).wrapping_mul(4), 4),
+        false if offset == variable.last_word() => name,
+        false => format!("{name}[{index}]"),
+    })
 }

@@ -21,7 +21,11 @@ pub struct Profiler {
     counts: Vec<u64>,
     /// The function in which each instruction first ran.
     owners: Vec<Owner>,
+    /// How often the function at each address was called through a pointer.
+    pointer_calls: BTreeMap<Pc, u64>,
     chain: CallChain,
+    /// The previous instruction was such a call.
+    has_called_pointer: bool,
     peak_sp: i32,
     deepest: usize,
 }
@@ -37,7 +41,16 @@ struct Row {
 impl Profiler {
     pub fn new(code: &Code) -> Self {
         let len = code.words().len();
-        Self { counts: vec![0; len], owners: vec![None; len], chain: CallChain::default(), peak_sp: -1, deepest: 0 }
+        let (pointer_calls, chain) = Default::default();
+        Self {
+            counts: vec![0; len],
+            owners: vec![None; len],
+            pointer_calls,
+            chain,
+            has_called_pointer: false,
+            peak_sp: -1,
+            deepest: 0,
+        }
     }
 
     /// Returns the totals and the tables.
@@ -73,6 +86,9 @@ impl Profiler {
             if let Some((_, &entry)) = instr.callee() {
                 rows.entry(Some(entry as Pc)).or_default().times += count;
             }
+        }
+        for (&entry, &count) in &self.pointer_calls {
+            rows.entry(Some(entry)).or_default().times += count;
         }
         let name = |owner: Owner| owner.map_or("(top level)".to_owned(), |entry| short(&debug.function_name(entry)));
         rows.into_iter().map(|(owner, row)| Row { name: name(owner), ..row }).collect()
@@ -126,6 +142,10 @@ impl Observer for Profiler {
             };
             self.owners[pc] = self.chain.running().map(|call| call.entry).or(otherwise);
         }
+        if self.has_called_pointer {
+            *self.pointer_calls.entry(state.pc).or_default() += 1;
+        }
+        self.has_called_pointer = matches!(state.instr, Instr::CallP(..));
         self.counts[pc] += 1;
         self.peak_sp = self.peak_sp.max(state.sp);
         self.deepest = self.deepest.max(self.chain.depth());
@@ -197,6 +217,12 @@ mod tests {
     #[test]
     fn a_computed_jump_ends_no_call() {
         check("CALL 0 f; f: CSTI on; GETBP; CSTI 0; RET 0; on: CALL 0 g; g: STOP", &["deepest call: 2"]);
+    }
+
+    #[test]
+    fn a_call_through_a_pointer_counts_for_its_function() {
+        let code = "FUNPTR f; CALLP 0 1; CALL 0 f; STOP; f: FUNSIG 0 1; CSTI 1; RET 0";
+        check(code, &["calls: 2", "6 60.0% 2 3.0 F9"]);
     }
 
     #[test]

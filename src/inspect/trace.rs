@@ -2,6 +2,7 @@
 
 use super::CallChain;
 use super::names::function_at;
+use super::values::value_text;
 use crate::code::debug::{DebugInfo, Variable};
 use crate::code::{Instr, Pc};
 use crate::machine::{Interrupt, Observer, State};
@@ -71,16 +72,23 @@ impl<'a> Tracer<'a> {
         let variables: Vec<&Variable> = self.debug.variables(self.debug.origin(pc).scope).collect();
         let mut written = 0;
         for variable in variables.into_iter().rev() {
+            if variable.words == 0 {
+                continue;
+            }
             let (first, last) = (variable.offset as usize, variable.last_word() as usize);
             let (Some(unnamed), Some(word)) = (words.get(written..first), words.get(last)) else { break };
             text.words(unnamed)?;
             let name = short(&variable.name);
-            if let Some(count) = variable.elements() {
-                write!(text, "{name}[{count}]=( ")?;
-                text.words(&words[first..last.min(first + SHOWN_ELEMENTS)])?;
-                text.write_all(if last - first > SHOWN_ELEMENTS { "… ) " } else { ") " }.as_bytes())?;
+            if !self.debug.null_is_zero {
+                if let Some(count) = variable.elements() {
+                    text.list(&format!("{name}[{count}]"), &words[first..last])?;
+                }
+                write!(text, "{name}={word} ")?;
+            } else if let Some(value) = value_text(self.debug, variable.ty, &words[first..=last]) {
+                write!(text, "{name}={value} ")?;
+            } else {
+                text.list(if variable.is_literal { "literal" } else { &name }, &words[first..=last])?;
             }
-            write!(text, "{name}={word} ")?;
             written = last + 1;
         }
         text.words(&words[written..])
@@ -120,6 +128,13 @@ fn frames(chain: &CallChain, mut end: usize, mut pc: Pc) -> Vec<Frame> {
 struct Text<'a, 'sink>(&'a mut Output<'sink>);
 
 impl Text<'_, '_> {
+    /// Writes the first of the words of an array or structure.
+    fn list(&mut self, name: &str, words: &[i32]) -> io::Result<()> {
+        write!(self, "{name}=( ")?;
+        self.words(&words[..words.len().min(SHOWN_ELEMENTS)])?;
+        self.write_all(if words.len() > SHOWN_ELEMENTS { "… ) " } else { ") " }.as_bytes())
+    }
+
     fn words(&mut self, words: &[i32]) -> io::Result<()> {
         words.iter().try_for_each(|&word| {
             self.0.push_int(word);

@@ -62,7 +62,7 @@ struct Recorder<'a> {
 
 impl Observer for Recorder<'_> {
     fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
-        if state.instr.callee().is_some_and(|(arity, _)| arity >= MAX_ARGUMENTS) {
+        if state.instr.effect().arity().is_some_and(|arity| arity >= MAX_ARGUMENTS) {
             return Err(Interrupt::Pause);
         }
         let pair = self.pairs.get(&state.pc).copied();
@@ -70,20 +70,15 @@ impl Observer for Recorder<'_> {
         use Effect::*;
         let operands = match state.instr.effect() {
             Print => (taken > 0).then_some((None, taken)),
-            Store | Call { .. } => pair.map(|_| (pair, taken)),
-            Return { .. } => pair.map(|pc| (pair, (!(self.is_junk)(pc)).into())),
+            Store | StoreBytes(_) | Bulk(_) | Call { .. } => pair.map(|_| (pair, taken)),
+            // The pointer on top is an address in the code, which may differ.
+            CallPointer { .. } => pair.map(|_| (pair, 0)),
+            Return { locals } => pair.map(|pc| (pair, if (self.is_junk)(pc) { 0 } else { taken.wrapping_sub(locals) })),
             Constant(_) | Compute(_) | Divide(_) | Rearrange(_) | Load | BasePointer | StackPointer | Allocate(_) => {
                 None
             }
             Jump | Branch { .. } | TailCall { .. } | Arguments(_) | Stop | Host(_) | Declared | Invalid => None,
-            BytePointer { .. }
-            | LoadBytes(_)
-            | StoreBytes(_)
-            | Operate(_)
-            | Bulk(_)
-            | FunctionPointer
-            | Signature { .. }
-            | CallPointer { .. } => None,
+            BytePointer { .. } | LoadBytes(_) | Operate(_) | FunctionPointer | Signature { .. } => None,
         };
         let (step, latest) = (self.trace.len(), self.event_steps.last().copied().unwrap_or(0));
         let successor = usize::from(state.operand(0) != Some(0));

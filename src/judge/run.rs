@@ -220,7 +220,8 @@ impl<O: Observer> Observer for Timed<'_, O> {
     fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
         const MANY_WORDS: i64 = 64;
         let (taken, left) = state.instr.stack_effect(state.args);
-        let may_be_slow = taken.max(left) > MANY_WORDS || matches!(state.instr.effect(), Effect::Host(_));
+        let may_be_slow =
+            taken.max(left) > MANY_WORDS || matches!(state.instr.effect(), Effect::Host(_) | Effect::Bulk(_));
         if may_be_slow && self.deadline.has_passed() {
             return Err(Interrupt::Pause);
         }

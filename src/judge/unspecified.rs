@@ -6,7 +6,6 @@
 
 use super::run::{MAX_OUTPUT_BYTES, Replay, memory_words};
 use crate::code::{Effect, Instr, debug::DebugInfo};
-use crate::inspect::CallChain;
 use crate::inspect::shadow::{Content, Shadow};
 use crate::machine::{Interrupt, Observer, State};
 use mcjit_runtime::Output;
@@ -39,7 +38,6 @@ pub fn find(replay: Replay<'_>) -> Unspecified {
     let mut tracker = Tracker {
         debug: &reference.debug,
         shadow: Shadow::new(&reference.code, &reference.debug, memory_words(Some(reference))),
-        chain: CallChain::default(),
         printed: &printed,
         found: Unspecified::default(),
     };
@@ -50,7 +48,6 @@ pub fn find(replay: Replay<'_>) -> Unspecified {
 struct Tracker<'a> {
     debug: &'a DebugInfo,
     shadow: Shadow<'a>,
-    chain: CallChain,
     printed: &'a Cell<usize>,
     found: Unspecified,
 }
@@ -75,27 +72,27 @@ impl Tracker<'_> {
         }
         use Effect::*;
         match state.instr.effect() {
-            Divide(_) | Load => Some(self.content(sp, state)),
+            // An allocator may look at addresses, and at what it has not set.
+            _ if self.shadow.is_allocating() => None,
+            Divide(_) | Load | LoadBytes(_) | CallPointer { .. } => Some(self.content(sp, state)),
+            Operate(operator) if operator.divides() => {
+                (sp + 1 - i64::from(operator.ty.words())..=sp).map(|word| self.content(word, state)).max()
+            }
+            StoreBytes(width) => Some(self.content(sp - i64::from(width.words()), state)),
+            Bulk(_) => self.operands(state),
             Store => Some(self.content(sp - 1, state)),
             Branch { .. } => {
                 Some(Content::of_equality(self.operands(state)?, Content::Determined, state.operand(0) == Some(0)))
             }
             Host(_) => {
                 let buffer = state.host_buffer().filter(|buffer| buffer.access == Access::Reads)?;
-                buffer.words().map(|word| self.content(word as i64, state)).max()
+                Some(self.shadow.content_of(buffer.bytes.start as i64..buffer.bytes.end as i64, state))
             }
             // In C, the top word at `STOP` is the exit status.
             Stop => self.debug.null_is_zero.then(|| self.content(sp, state)),
             Constant(_) | Compute(_) | Rearrange(_) | BasePointer | StackPointer | Allocate(_) | Jump => None,
             Call { .. } | TailCall { .. } | Return { .. } | Print | Arguments(_) | Declared | Invalid => None,
-            BytePointer { .. }
-            | LoadBytes(_)
-            | StoreBytes(_)
-            | Operate(_)
-            | Bulk(_)
-            | FunctionPointer
-            | Signature { .. }
-            | CallPointer { .. } => None,
+            BytePointer { .. } | Operate(_) | FunctionPointer | Signature { .. } => None,
         }
     }
 
@@ -104,7 +101,7 @@ impl Tracker<'_> {
         Ok(Opening {
             offset: self.printed.get(),
             is_number: state.instr == Instr::PrintI,
-            place: self.debug.place(self.chain.place_outside_library(state.pc, self.debug).unwrap_or(state.pc)),
+            place: self.debug.place(self.shadow.user_place(state.pc)),
             cause: if content >= Content::FromUnset { "an unset word" } else { "an address" },
         })
     }
@@ -112,7 +109,6 @@ impl Tracker<'_> {
 
 impl Observer for Tracker<'_> {
     fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
-        self.chain.follow(state);
         if state.instr.effect() == Effect::Print
             && let Some(content) = self.operands(&state).filter(|&content| content != Content::Determined)
         {
@@ -122,7 +118,7 @@ impl Observer for Tracker<'_> {
             self.found.rest = Some(self.opening(content, &state, output)?);
             return Err(Interrupt::Pause);
         }
-        self.shadow.step(&state, &self.chain);
+        self.shadow.step(&state);
         if self.printed.get() > MAX_OUTPUT_BYTES { Err(Interrupt::Pause) } else { Ok(()) }
     }
 }

@@ -33,6 +33,7 @@ fn serve(request: &[u8]) {
         Request::Translate { job, is_listing } => translate(&job, is_listing),
         Request::Open { job, code } => open(job, code.as_ref()),
         Request::Show(step) => stepping::show(step),
+        Request::Check(step) => stepping::check(step),
         Request::Find(search) => stepping::find(search),
         Request::Survey(()) => stepping::survey(),
         Request::Diff { job, code } => comparison::diff(&job, &code),

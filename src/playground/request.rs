@@ -23,6 +23,8 @@ pub enum Request {
     },
     /// Records a window that holds this step.
     Show(u64),
+    /// Does the same, and waits for the checks however long they take.
+    Check(u64),
     Find(Search),
     /// Follows the run a little further.
     Survey(()),

@@ -35,6 +35,10 @@ pub fn open(job: Job, program: Program, args: Vec<i32>, verdict: Option<Verdict>
 }
 
 pub fn show(step: u64) -> Result<u8, Error> {
+    answer(|survey| survey.quick_window(step))
+}
+
+pub fn check(step: u64) -> Result<u8, Error> {
     answer(|survey| survey.window(step))
 }
 

@@ -47,6 +47,11 @@ impl CallTree {
         self.current
     }
 
+    #[cfg(any(test, target_family = "wasm"))]
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.frames[..])
+    }
+
     pub fn bases(&self) -> impl Iterator<Item = i32> {
         self.frames.iter().map(|frame| frame.bp)
     }

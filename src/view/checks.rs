@@ -10,13 +10,14 @@ use crate::inspect::{Checker, shadow::UnsetWords};
 use crate::machine::{Interrupt, Observer, State};
 use mcjit_runtime::Output;
 use serde_json::{Value, json};
-use std::collections::VecDeque;
 
 /// Of the ranges from before the window, this many are kept at each end of the stack.
 const RANGES_AT_EACH_END: usize = 10_000;
 
 #[derive(Clone)]
 pub struct Checks<'a> {
+    /// If not, they see no step, and so find nothing and know no block.
+    pub are_on: bool,
     checker: Checker<'a>,
     /// The number of the step of each of the checker's messages.
     finding_steps: Vec<u64>,
@@ -28,18 +29,29 @@ pub struct Checks<'a> {
 impl<'a> Checks<'a> {
     pub fn new(request: &Request<'a>) -> Self {
         let checker = Checker::new(request.code, request.debug, request.stack_words, &|_| {});
-        Self { checker, finding_steps: Vec::new(), unset: Vec::new(), heap: HeapLog::default() }
+        Self { are_on: true, checker, finding_steps: Vec::new(), unset: Vec::new(), heap: HeapLog::default() }
     }
 
     /// Checks the instruction of step `number`. It must see every step of the run.
+    #[inline(always)]
     pub fn check(&mut self, number: u64, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
+        if self.are_on { self.examine(number, state, output) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn examine(&mut self, number: u64, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
         let result = self.checker.before(state, output);
-        self.finding_steps.resize(self.checker.findings().len(), number);
+        if self.finding_steps.len() < self.checker.findings().len() {
+            self.finding_steps.resize(self.checker.findings().len(), number);
+        }
         result
     }
 
     /// Does the same for a part of that instruction's body.
     pub fn check_part(&mut self, number: u64, state: State<'_>, output: &mut Output<'_>) -> std::io::Result<()> {
+        if !self.are_on {
+            return Ok(());
+        }
         let result = self.checker.before_part(state, output);
         self.finding_steps.resize(self.checker.findings().len(), number);
         result
@@ -47,19 +59,14 @@ impl<'a> Checks<'a> {
 
     /// Notes the words that have become unset by the step with this index in the window, before that is checked.
     pub fn note_unset(&mut self, index: usize, state: &State<'_>) {
-        if index > 0 {
-            return self.unset.extend(self.checker.shadow.newly_unset().map(|words| (index, words)));
+        if index > 0 || !self.are_on {
+            return self.unset.extend(self.checker.shadow.newly_allocated().map(|words| (index, words)));
         }
-        let mut ranges = self.checker.shadow.all_unset(state).map(|words| (0, words));
-        self.unset.extend(ranges.by_ref().take(RANGES_AT_EACH_END));
-        let mut highest = VecDeque::new();
-        for range in ranges {
-            if highest.len() == RANGES_AT_EACH_END {
-                highest.pop_front();
-            }
-            highest.push_back(range);
+        let mut ranges = self.checker.shadow.all_unset(state);
+        if ranges.len() > 2 * RANGES_AT_EACH_END {
+            ranges.drain(RANGES_AT_EACH_END..ranges.len() - RANGES_AT_EACH_END);
         }
-        self.unset.extend(highest);
+        self.unset.extend(ranges.into_iter().map(|words| (0, words)));
     }
 
     /// Does the same for the heap. The instruction before that step wrote the words `written`.
@@ -67,15 +74,15 @@ impl<'a> Checks<'a> {
         self.heap.note(index, written, &self.checker.shadow, state);
     }
 
-    /// Tells whether a word is unset at a step that has not been checked yet.
-    pub fn is_unset(&self, address: i32, state: &State<'_>) -> bool {
-        self.checker.shadow.shade(address.into(), state).content.is_unset()
+    /// Returns the unset bits of a word at a step that has not been checked yet.
+    pub fn unset_bits(&self, address: i32, state: &State<'_>) -> u32 {
+        if self.are_on { self.checker.shadow.shade(address.into(), state).unset_bits } else { 0 }
     }
 
     /// Returns roughly how much memory a copy takes.
     #[cfg(any(test, target_family = "wasm"))]
     pub fn bytes(&self) -> usize {
-        self.checker.bytes()
+        self.checker.shadow.bytes()
     }
 
     pub fn findings_json(&self, request: &Request<'_>) -> Value {
@@ -91,6 +98,7 @@ impl<'a> Checks<'a> {
             "index": column(|&(index, _)| index as i64),
             "start": column(|(_, unset)| unset.words.start),
             "end": column(|(_, unset)| unset.words.end),
+            "bits": column(|(_, unset)| (unset.bits as i32).into()),
             "unlessZero": column(|(_, unset)| unset.unless_zero.into()),
         })
     }
@@ -143,9 +151,8 @@ mod tests {
         let run = run(source, 0);
         let addresses = numbers(&run["writes"]["address"]);
         let unset: Vec<_> = numbers(&run["writes"]["unset"]).iter().map(|&write| addresses[write as usize]).collect();
-        // Each structure is followed by a word that points to it.
         let bp = numbers(&run["frames"]["bp"])[1];
-        let [a, b] = [bp + 3, bp + 4];
+        let [a, b] = [bp + 2, bp + 3];
         assert!(unset.contains(&b) && addresses.contains(&a) && !unset.contains(&a), "{bp}: {unset:?}");
     }
 

@@ -6,21 +6,21 @@
 
 use super::differences;
 use super::snapshot::Snapshot;
-use crate::inspect::shadow::{Array, Block, Shadow};
+use crate::inspect::shadow::{Block, Object, ObjectKind, Shadow};
 use crate::machine::State;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Stands in the page for a place in the code that does not exist, or is not known.
+/// Stands in the page for a place in the code or a type that does not exist, or is not known.
 const NOWHERE: i64 = -1;
 
 /// From the step with this index in the window, a block is as described.
 #[derive(Clone)]
 struct BlockChange {
     index: usize,
-    array: Array,
+    object: Object,
     /// There is none for a block that has lost its address to another before the window.
     block: Option<Block>,
 }
@@ -30,35 +30,36 @@ struct BlockChange {
 struct PointerChange {
     index: usize,
     address: i32,
-    block: Option<Array>,
+    block: Option<Object>,
 }
 
 #[derive(Clone, Default)]
 pub struct HeapLog {
-    words: Range<i64>,
+    /// The words of the heap and of the second stack.
+    pools: [Range<i64>; 2],
     blocks: Vec<BlockChange>,
     pointers: Vec<PointerChange>,
     /// What the log of pointers amounts to so far.
-    current: BTreeMap<i32, Array>,
+    current: BTreeMap<i32, Object>,
 }
 
 impl HeapLog {
     /// Notes what has changed by the step with this index in the window, before `shadow` has seen that step.
     /// The instruction before it wrote the words `written`.
     pub fn note(&mut self, index: usize, written: impl Iterator<Item = i32>, shadow: &Shadow<'_>, state: &State<'_>) {
-        self.words = shadow.heap_words();
-        if self.words.is_empty() {
+        self.pools = shadow.pools();
+        if self.pools.iter().all(Range::is_empty) {
             return;
         }
         if index == 0 {
             return self.start(shadow, state);
         }
-        self.blocks.extend(shadow.changed_block().map(|block| BlockChange {
+        self.blocks.extend(shadow.changed_blocks().map(|block| BlockChange {
             index,
-            array: block.array,
+            object: block.object,
             block: Some(block),
         }));
-        let unset = shadow.newly_unset().map_or(0..0, |unset| unset.words);
+        let unset = shadow.newly_allocated().last().map_or(0..0, |unset| unset.words);
         let inside = |address: i64| address.clamp(0, i32::MAX.into()) as i32;
         let forgotten: Vec<i32> =
             self.current.range(inside(unset.start)..inside(unset.end)).map(|(&at, _)| at).collect();
@@ -83,13 +84,13 @@ impl HeapLog {
         }));
         self.blocks.extend(shadow.blocks().map(|block| BlockChange {
             index: 0,
-            array: block.array,
+            object: block.object,
             block: Some(block),
         }));
-        let mut known: FxHashSet<i64> = self.blocks.iter().map(|change| serial(change.array)).collect();
-        let replaced = self.current.values().filter(|&&array| known.insert(serial(array)));
-        self.blocks.extend(replaced.map(|&array| BlockChange { index: 0, array, block: None }));
-        self.blocks.sort_by_key(|change| serial(change.array));
+        let mut known: FxHashSet<i64> = self.blocks.iter().map(|change| serial(change.object)).collect();
+        let replaced = self.current.values().filter(|&&object| known.insert(serial(object)));
+        self.blocks.extend(replaced.map(|&object| BlockChange { index: 0, object, block: None }));
+        self.blocks.sort_by_key(|change| serial(change.object));
     }
 
     /// Of the state at the start, only what goes with the words in `snapshot` is kept.
@@ -101,21 +102,21 @@ impl HeapLog {
         // The allocator keeps the size of a block just before it, so that word is never zero.
         let is_kept = |change: &&BlockChange| {
             change.index > 0
-                || wanted.contains(&serial(change.array))
-                || is_live(change) && snapshot.has(change.array.start.saturating_sub(1))
+                || wanted.contains(&serial(change.object))
+                || is_live(change) && snapshot.has((change.object.start / 4) as i32 - 1)
         };
         let (blocks, dropped): (Vec<_>, Vec<_>) = self.blocks.iter().partition(is_kept);
         let of_blocks = |field: &dyn Fn(&BlockChange) -> i64| differences(blocks.iter().map(|change| field(change)));
         let of_pointers = |field: fn(&PointerChange) -> i64| differences(pointers.iter().map(|change| field(change)));
         json!({
-            "start": self.words.start,
-            "end": self.words.end,
+            "pools": self.pools.iter().map(|words| json!([words.start, words.end])).collect::<Value>(),
             "omittedBlocks": dropped.into_iter().filter(|change| is_live(change)).count(),
             "blocks": {
                 "index": of_blocks(&|change| change.index as i64),
-                "serial": of_blocks(&|change| serial(change.array)),
-                "start": of_blocks(&|change| change.array.start.into()),
-                "words": of_blocks(&|change| change.array.len.into()),
+                "serial": of_blocks(&|change| serial(change.object)),
+                "start": of_blocks(&|change| change.object.start.into()),
+                "bytes": of_blocks(&|change| change.object.bytes.into()),
+                "element": of_blocks(&|change| change.block.and_then(|block| block.element).map_or(NOWHERE, i64::from)),
                 "isFreed": of_blocks(&|change| (!is_live(change)).into()),
                 "allocatedAt": of_blocks(&|change| change.block.map_or(NOWHERE, |block| block.allocated_at.into())),
                 "freedAt": of_blocks(&|change| change.block.and_then(|block| block.freed_at).map_or(NOWHERE, i64::from)),
@@ -129,6 +130,6 @@ impl HeapLog {
     }
 }
 
-fn serial(array: Array) -> i64 {
-    array.block.map_or(0, |serial| serial.get().into())
+fn serial(object: Object) -> i64 {
+    if let ObjectKind::Block(serial) = object.kind { serial.get().into() } else { 0 }
 }

@@ -26,6 +26,7 @@ mod snapshot;
 mod survey;
 mod timeline;
 mod transcript;
+mod written;
 
 #[cfg(feature = "cli")]
 use focus::record_window;

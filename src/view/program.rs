@@ -1,10 +1,9 @@
 //! Describes the program to the page: its source, stack code, functions and variables.
 
-use crate::code::debug::{DebugInfo, TypeId, TypeInfo, TypeKind, Variable};
+use crate::code::debug::{DebugInfo, Member, TypeInfo, TypeKind, Variable};
 use crate::code::{Code, Instr, Pc};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::inspect::in_library;
-use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -33,7 +32,7 @@ pub fn to_json(code: &Code, debug: &DebugInfo, problems: &[Diagnostic], visited:
         "functions": functions(code, debug, &instrs),
         "variables": debug.variables.iter().map(variable).collect::<Value>(),
         "types": debug.types.iter().map(type_info).collect::<Value>(),
-        "allocations": allocations(debug, &instrs),
+        "allocates": !debug.allocations.is_empty(),
         "nullPointer": if debug.null_is_zero { 0 } else { -1 },
     })
 }
@@ -68,6 +67,8 @@ pub fn place(debug: &DebugInfo, span: Span) -> [usize; 4] {
 /// Lists the top level and then the functions by address. Without source, calls reveal them.
 fn functions(code: &Code, debug: &DebugInfo, instrs: &BTreeMap<Pc, Instr>) -> Value {
     let called = instrs.values().filter_map(|instr| instr.callee()).map(|(_, &entry)| entry as Pc);
+    let is_signature = |(_, instr): &(&Pc, &Instr)| matches!(instr, Instr::FunSig(..));
+    let called = called.chain(instrs.iter().filter(is_signature).map(|(&entry, _)| entry));
     let declared = debug.functions.iter().map(|function| function.entry);
     let entries: BTreeSet<Pc> =
         called.chain(declared).filter(|&entry| entry > code.start() && instrs.contains_key(&entry)).collect();
@@ -82,43 +83,38 @@ pub fn is_library_function(debug: &DebugInfo, entry: Pc) -> bool {
 }
 
 fn variable(variable: &Variable) -> Value {
-    let Variable { name, offset, ty, file, previous, .. } = variable;
-    let elements = variable.elements();
-    json!({ "name": name, "offset": offset, "elements": elements, "type": ty, "file": file, "previous": previous })
+    let Variable { name, offset, words, has_pointer_word, is_literal, ty, file, previous } = variable;
+    json!({
+        "name": name,
+        "offset": offset,
+        "words": words,
+        "hasPointerWord": has_pointer_word,
+        "isLiteral": is_literal,
+        "type": ty,
+        "file": file,
+        "previous": previous,
+    })
 }
 
 fn type_info(TypeInfo { name, bytes, kind }: &TypeInfo) -> Value {
     let mut described = match kind {
-        TypeKind::Opaque | TypeKind::Floating => json!({}),
+        TypeKind::Opaque => json!({}),
         TypeKind::Integer { bits, is_signed, is_character, names } => {
             json!({ "bits": bits, "isSigned": is_signed, "isCharacter": is_character, "names": names })
         }
-        TypeKind::Function => json!({ "functions": [] }),
+        TypeKind::Floating => json!({ "isFloating": true }),
+        TypeKind::Function => json!({ "isFunction": true }),
         TypeKind::Pointer(to) => json!({ "to": to }),
         TypeKind::Array(element) => json!({ "element": element }),
-        TypeKind::Record(members) => {
-            let members: Value =
-                members.iter().map(|member| json!([member.name, member.offset / 4, member.ty])).collect();
-            json!({ "members": members })
-        }
+        TypeKind::Record(members) => json!({ "members": members.iter().map(member).collect::<Value>() }),
     };
     described["name"] = json!(name);
-    described["words"] = json!(bytes.div_ceil(4));
+    described["bytes"] = json!(bytes);
     described
 }
 
-/// Returns the address of each of the user's calls that says what type its block has, with that type.
-fn allocations(debug: &DebugInfo, instrs: &BTreeMap<Pc, Instr>) -> Value {
-    let types: FxHashMap<Span, TypeId> = debug.allocations.iter().copied().collect();
-    let copies_string = |entry: Pc| {
-        is_library_function(debug, entry) && matches!(debug.function_name(entry).as_str(), "strdup" | "strndup")
-    };
-    let type_of = |pc: Pc, instr: &Instr| match *instr.callee()?.1 as Pc {
-        _ if in_library(debug, pc) => None,
-        entry if copies_string(entry) => Some(TypeInfo::CHARACTER),
-        _ => types.get(&debug.origin(pc).span?).copied(),
-    };
-    instrs.iter().filter_map(|(&pc, instr)| Some(json!([pc, type_of(pc, instr)?]))).collect()
+fn member(Member { name, offset, bit_field, ty }: &Member) -> Value {
+    json!([name, offset, ty, bit_field.map(|field| [field.shift, field.width])])
 }
 
 #[cfg(test)]
@@ -138,8 +134,8 @@ mod tests {
 
     #[test]
     fn only_the_functions_of_the_library_are_marked_as_such() {
-        let program = describe("#include <string.h>\nint main(void) { char s[] = \"ab\"; return strlen(s); }");
-        let marks = ["top level", "main", "strlen"].map(|name| &named(&program["functions"], name)["isLibrary"]);
+        let program = describe("#include <string.h>\nint main(void) { char s[] = \"ab\"; return *strchr(s, 97); }");
+        let marks = ["top level", "main", "strchr"].map(|name| &named(&program["functions"], name)["isLibrary"]);
         assert_eq!(marks, [false, false, true]);
     }
 

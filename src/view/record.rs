@@ -7,18 +7,21 @@ use super::call_tree::{CallTree, FrameId};
 use super::checks::Checks;
 use super::snapshot::Snapshot;
 use super::transcript::Transcript;
+use super::written::{addresses, filled, lent, loaded, results, stored_bytes, stores, writes_anywhere};
 use super::{Request, differences};
-use crate::code::{Effect, Instr, Pc};
+use crate::code::{Effect, Pc};
 use crate::inspect::{ABORTED, CallChain, explain, explain_abort};
 use crate::machine::{Halt, Interrupt, Observer, State};
 use crate::text::count;
 use mcjit_runtime::Output;
-use mcjit_runtime::host::Access;
+use mcjit_runtime::bytes::words_holding;
+use mcjit_runtime::host::Buffer;
 use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::io;
 use std::ops::Range;
+use std::rc::Rc;
 
 /// Calls move their arguments, so one step can write any number of words. A window ends early when
 /// it has written this many, or twice its steps if that is more.
@@ -40,9 +43,12 @@ struct Write {
     address: i32,
     old: i32,
     new: i32,
-    /// The new word is an unset member of a copied structure, or the result of a function that has none.
-    is_unset: bool,
+    /// The bits of the new word that hold no value, such as the neighbours of a byte or the result of a function that has none.
+    unset_bits: u32,
 }
+
+/// The index of a write that changes only some bytes of its word, and a bit for each of those.
+type Partial = (usize, u8);
 
 pub struct Recording<'a> {
     first: u64,
@@ -51,6 +57,7 @@ pub struct Recording<'a> {
     frames: Vec<FrameId>,
     calls: CallTree,
     writes: Vec<Write>,
+    partial: Vec<Partial>,
     snapshot: Snapshot,
     checks: Checks<'a>,
     transcript: Transcript,
@@ -88,8 +95,11 @@ impl Recording<'_> {
             "writes": {
                 "address": differences(self.writes.iter().map(|write| write.address.into())),
                 "value": self.writes.iter().map(|write| write.new).collect::<Value>(),
-                "unset": differences((0..).zip(&self.writes).filter(|(_, write)| write.is_unset).map(|(index, _)| index)),
+                "unset": differences((0..).zip(&self.writes).filter(|(_, write)| write.unset_bits != 0).map(|(index, _)| index)),
+                "partial": self.partial,
+                "unsetBits": self.writes.iter().map(|write| write.unset_bits as i32).filter(|&bits| bits != 0).collect::<Value>(),
             },
+            "isChecked": self.checks.are_on,
             "unset": self.checks.unset_json(),
             "heap": self.checks.heap.to_json(&self.snapshot),
             "findings": self.checks.findings_json(request),
@@ -140,11 +150,14 @@ pub struct Recorder<'a, 't> {
     calls: CallTree,
     /// Those of the latest instruction have no `new` yet.
     writes: Vec<Write>,
-    /// The length of the buffer that the latest instruction gave the host to fill.
-    lent: usize,
-    /// The addresses that `LDI` read.
+    partial: Vec<Partial>,
+    /// The buffer that the latest instruction gave the host to fill.
+    lent: Option<Buffer>,
+    /// The addresses of the words that loads read.
     loads: Vec<i32>,
     pub checks: Checks<'a>,
+    /// For each instruction, whether it neither calls, returns, prints nor writes above `sp`.
+    is_quiet: Rc<[bool]>,
     transcript: &'t RefCell<Transcript>,
 }
 
@@ -160,9 +173,11 @@ impl<'a, 't> Recorder<'a, 't> {
             frames: Vec::new(),
             calls: CallTree::new(request.code.start()),
             writes: Vec::new(),
-            lent: 0,
+            partial: Vec::new(),
+            lent: None,
             loads: Vec::new(),
             checks: Checks::new(request),
+            is_quiet: request.code.instrs().iter().map(|instr| is_quiet(instr.effect())).collect(),
             transcript,
         }
     }
@@ -179,13 +194,17 @@ impl<'a, 't> Recorder<'a, 't> {
         }
         match self.steps.last() {
             Some(previous) => {
-                // A host call stores as many words as its result says, and the page should mark only those.
-                if let (lent @ 1.., Some(result)) = (self.lent, state.operand(0)) {
-                    self.writes.drain(previous.writes + lent.min(result.max(0) as usize)..previous.writes + lent);
+                // A host call stores as many bytes as its result says, and the page should mark only those.
+                if let (Some(buffer), Some(result)) = (&self.lent, state.operand(0)) {
+                    let filled = filled(buffer, result);
+                    self.writes
+                        .drain(previous.writes + addresses(&filled).len()..previous.writes + buffer.words().len());
+                    self.partial.truncate(self.partial.partition_point(|&(write, _)| write < previous.writes));
+                    self.partial.extend(partial_writes(previous.writes, &filled));
                 }
                 for write in &mut self.writes[previous.writes..] {
                     write.new = state.memory[write.address as usize];
-                    write.is_unset = self.checks.is_unset(write.address, &state);
+                    write.unset_bits = self.checks.unset_bits(write.address, &state);
                 }
             }
             None => {
@@ -205,18 +224,31 @@ impl<'a, 't> Recorder<'a, 't> {
         if (self.writes.len() + stores.len() + results.len()) as u64 > budget {
             return Err(Interrupt::Pause);
         }
-        self.lent = if state.instr.effect() == Effect::Store { 0 } else { stores.len() };
-        let write = |address| Some(Write { address, old: state.word(address)?, new: 0, is_unset: false });
+        self.lent = lent(state);
+        self.partial.extend(partial_writes(self.writes.len(), &stored_bytes(state)));
+        let write = |address| Some(Write { address, old: state.word(address)?, new: 0, unset_bits: 0 });
         self.writes.extend(stores.chain(results).filter_map(write));
-        self.loads.extend(state.operand(0).filter(|_| state.instr.effect() == Effect::Load));
+        self.loads.extend(loaded(state));
         Ok(())
     }
 
     /// Takes the writes back to find the memory at the start of the window. Only now is it known
     /// which parts of that matter.
     pub fn finish(self, request: &Request<'_>, memory: &mut [i32], halt: Option<Halt>) -> Recording<'a> {
-        let Self { from, highest, steps, mut frames, mut calls, mut writes, loads, checks, transcript, chain, .. } =
-            self;
+        let Self {
+            from,
+            highest,
+            steps,
+            mut frames,
+            mut calls,
+            mut writes,
+            partial,
+            loads,
+            checks,
+            transcript,
+            chain,
+            ..
+        } = self;
         writes.iter().rev().for_each(|write| memory[write.address as usize] = write.old);
         writes.truncate(steps.last().map_or(0, |last| last.writes));
         calls.prune(&mut frames);
@@ -233,6 +265,7 @@ impl<'a, 't> Recorder<'a, 't> {
             frames,
             calls,
             writes,
+            partial,
             snapshot,
             checks,
             transcript: transcript.take(),
@@ -242,8 +275,15 @@ impl<'a, 't> Recorder<'a, 't> {
     }
 }
 
-impl Observer for Recorder<'_, '_> {
-    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
+impl Recorder<'_, '_> {
+    /// Returns roughly how much memory a copy takes.
+    #[cfg(any(test, target_family = "wasm"))]
+    pub fn bytes(&self) -> usize {
+        self.checks.bytes() + self.calls.bytes() + self.chain.bytes()
+    }
+
+    #[inline(never)]
+    fn follow(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
         if let Some(change) = self.chain.follow(state) {
             self.calls.note(change, &self.chain);
         }
@@ -258,16 +298,34 @@ impl Observer for Recorder<'_, '_> {
         }
         self.checks.check(self.seen - 1, state, output)
     }
+}
+
+fn is_quiet(effect: Effect) -> bool {
+    let is_call = effect.arity().is_some() || matches!(effect, Effect::Return { .. });
+    !is_call && !writes_anywhere(effect) && !matches!(effect, Effect::Print | Effect::Declared)
+}
+
+impl Observer for Recorder<'_, '_> {
+    /// Most steps before the window need next to nothing.
+    #[inline(always)]
+    fn before(&mut self, state: State<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
+        if !(self.seen < self.from && self.is_quiet[state.pc as usize] && self.chain.pass(state.pc)) {
+            return self.follow(state, output);
+        }
+        self.seen += 1;
+        self.highest = self.highest.max(state.sp);
+        self.checks.check(self.seen - 1, state, output)
+    }
 
     fn before_part(&mut self, state: State<'_>, output: &mut Output<'_>) -> io::Result<()> {
         if let Some(step) = self.steps.last() {
             // A step has one write for each word, however many of its parts write it.
             for address in stores(state).chain(results(state)) {
                 if !self.writes[step.writes..].iter().any(|write| write.address == address) {
-                    self.writes.extend(state.word(address).map(|old| Write { address, old, new: 0, is_unset: false }));
+                    self.writes.extend(state.word(address).map(|old| Write { address, old, new: 0, unset_bits: 0 }));
                 }
             }
-            self.loads.extend(state.operand(0).filter(|_| state.instr.effect() == Effect::Load));
+            self.loads.extend(loaded(state));
         } else {
             self.highest = self.highest.max(stores(state).end - 1).max(results(state).end - 1);
         }
@@ -275,30 +333,12 @@ impl Observer for Recorder<'_, '_> {
     }
 }
 
-/// Returns the words that the instruction may write through a pointer.
-pub fn stores(state: State<'_>) -> Range<i32> {
-    if state.instr.effect() == Effect::Store {
-        return state.operand(1).map_or(0..0, |address| address..address.saturating_add(1));
-    }
-    let filled = state.host_buffer().filter(|buffer| buffer.access == Access::Writes);
-    filled.map_or(0..0, |buffer| buffer.words().start as i32..buffer.words().end as i32)
-}
-
-/// Returns the words of the memory in which the instruction leaves its results.
-pub fn results(state: State<'_>) -> Range<i32> {
-    let Range { start, end } = result_offsets(state.instr, state.args);
-    let inside = |offset: i64| (i64::from(state.sp) + offset).clamp(0, state.memory.len() as i64) as i32;
-    inside(start)..inside(end)
-}
-
-/// Returns the same as distances from `sp`.
-pub fn result_offsets(instr: Instr, args: usize) -> Range<i64> {
-    let (taken, left) = match instr.effect() {
-        Effect::Allocate(_) | Effect::Declared => (0, 0),
-        Effect::Stop => (0, args as i64),
-        _ => instr.step_effect(args),
-    };
-    1 - taken + instr.words_kept()..1 - taken + left
+/// Returns those among the writes to `bytes`, of which the first has the index `first`.
+fn partial_writes(first: usize, bytes: &Range<usize>) -> Vec<Partial> {
+    let words = words_holding(bytes);
+    let mask = |word: usize| (0..4).filter(|byte| bytes.contains(&(4 * word + byte))).map(|byte| 1 << byte).sum();
+    let ends = words.clone().take(1).chain(words.clone().skip(1).next_back());
+    ends.map(|word| (first + word - words.start, mask(word))).filter(|&(_, mask)| mask != 0b1111).collect()
 }
 
 #[cfg(test)]

@@ -3,11 +3,12 @@
 //! A search needs neither the checks nor a recording, so it is nearly as fast as a plain run. To search
 //! backwards is to run forwards and keep the last step that was found.
 
-use super::record::{result_offsets, results, stores};
-use crate::code::{Effect, Instr, Pc};
+use super::written::{addresses, filled, lent, result_offsets, results, stored_bytes, writes_anywhere};
+use crate::code::{Instr, Pc};
 use crate::inspect::{CallChain, Change};
 use crate::machine::{Interrupt, Machine, Observer, State};
 use mcjit_runtime::Output;
+use mcjit_runtime::host::Buffer;
 use serde::Deserialize;
 use std::ops::Range;
 
@@ -26,8 +27,8 @@ pub struct Search {
 pub enum Target {
     /// It runs one of the `instructions`, or enters one of the `lines`, each of which is given as its addresses.
     Breakpoint { lines: Vec<Vec<Pc>>, instructions: Vec<Pc> },
-    /// Its instruction writes to this address.
-    Write(i32),
+    /// Its instruction writes to one of these bytes.
+    Write(Range<usize>),
     /// At most this many calls are in progress.
     Depth(usize),
     /// It runs one of these instructions, with more calls in progress than at any such step before it.
@@ -44,7 +45,7 @@ impl Search {
                 let (mut entries, stops) = (LineEntries::new(lines, length), set_of(instructions, length));
                 self.scan(machine, |state| entries.enters(state) | stops[state.pc as usize])
             }
-            Target::Write(address) => self.find_write(*address, machine),
+            Target::Write(bytes) => self.find_write(bytes.clone(), machine),
             Target::Depth(limit) => self.scan(machine, |state| {
                 chain.follow(state);
                 chain.depth() <= *limit
@@ -63,29 +64,20 @@ impl Search {
         }
     }
 
-    fn find_write(&self, address: i32, machine: &mut Machine<'_, '_>) -> Option<u64> {
-        let reach = |instr: &Instr| match instr.effect() {
-            Effect::Store | Effect::Host(_) | Effect::Arguments(_) | Effect::Stop => i64::MIN..i64::MAX,
-            _ => result_offsets(*instr, 0),
+    fn find_write(&self, bytes: Range<usize>, machine: &mut Machine<'_, '_>) -> Option<u64> {
+        let reach = |instr: &Instr| {
+            if writes_anywhere(instr.effect()) { i64::MIN..i64::MAX } else { result_offsets(*instr, 0) }
         };
         let reaches = machine.code.instrs().iter().map(reach).collect();
-        let mut scan = WriteScan { search: self, address, reaches, step: 0, latest: Written::No, found: None };
+        let words = addresses(&bytes);
+        let mut scan = WriteScan { search: self, bytes, words, reaches, step: 0, latest: Written::No, found: None };
         machine.run_for(self.within.end.saturating_add(1), &mut scan);
         scan.found
     }
 
     /// Shows `fits` every step, also those before the ones that count.
     fn scan(&self, machine: &mut Machine<'_, '_>, fits: impl FnMut(State<'_>) -> bool) -> Option<u64> {
-        let watched = if let Target::Write(address) = self.target { Some(address) } else { None };
-        let mut scan = Scan {
-            fits,
-            watched,
-            has_part_written: false,
-            step: 0,
-            start: self.within.start,
-            goes_on: self.backwards,
-            found: None,
-        };
+        let mut scan = Scan { fits, step: 0, start: self.within.start, goes_on: self.backwards, found: None };
         machine.run_for(self.within.end, &mut scan);
         scan.found
     }
@@ -102,9 +94,6 @@ fn set_of(addresses: &[Pc], length: usize) -> Vec<bool> {
 
 struct Scan<F> {
     fits: F,
-    /// The word whose writes are sought. `fits` sees only whole steps, and so not what the parts of a body write.
-    watched: Option<i32>,
-    has_part_written: bool,
     step: u64,
     start: u64,
     goes_on: bool,
@@ -114,7 +103,7 @@ struct Scan<F> {
 impl<F: FnMut(State<'_>) -> bool> Observer for Scan<F> {
     #[inline(always)]
     fn before(&mut self, state: State<'_>, _: &mut Output<'_>) -> Result<(), Interrupt> {
-        if ((self.fits)(state) | std::mem::take(&mut self.has_part_written)) && self.step >= self.start {
+        if (self.fits)(state) && self.step >= self.start {
             self.found = Some(self.step);
             if !self.goes_on {
                 return Err(Interrupt::Pause);
@@ -123,18 +112,14 @@ impl<F: FnMut(State<'_>) -> bool> Observer for Scan<F> {
         self.step += 1;
         Ok(())
     }
-
-    fn before_part(&mut self, state: State<'_>, _: &mut Output<'_>) -> std::io::Result<()> {
-        self.has_part_written |=
-            self.watched.is_some_and(|word| results(state).contains(&word) || stores(state).contains(&word));
-        Ok(())
-    }
 }
 
 /// Judges each step at the one after it, where the host's result says how much of its buffer it has filled.
 struct WriteScan<'a> {
     search: &'a Search,
-    address: i32,
+    bytes: Range<usize>,
+    /// The words that hold them.
+    words: Range<i32>,
     /// For each instruction, the distances from `sp` at which it may write. They rule out most steps at once.
     reaches: Vec<Range<i64>>,
     step: u64,
@@ -142,21 +127,20 @@ struct WriteScan<'a> {
     found: Option<u64>,
 }
 
-/// Whether an instruction writes the word.
+/// Whether an instruction writes one of the bytes.
 enum Written {
     No,
     Yes,
-    /// The word has this index in a buffer that the host is to fill.
-    IfFilled(i32),
+    /// One lies in this buffer, which the host is to fill.
+    IfFilled(Buffer),
 }
 
 impl WriteScan<'_> {
     fn note(&mut self, state: State<'_>) {
-        let stored = stores(state);
-        if results(state).contains(&self.address) {
+        if overlap(&results(state), &self.words) {
             self.latest = Written::Yes;
-        } else if stored.contains(&self.address) {
-            self.latest = state.host_buffer().map_or(Written::Yes, |_| Written::IfFilled(self.address - stored.start));
+        } else if overlap(&stored_bytes(state), &self.bytes) {
+            self.latest = lent(state).map_or(Written::Yes, Written::IfFilled);
         }
     }
 }
@@ -167,7 +151,7 @@ impl Observer for WriteScan<'_> {
         let is_written = match std::mem::replace(&mut self.latest, Written::No) {
             Written::No => false,
             Written::Yes => true,
-            Written::IfFilled(index) => Some(index) < state.operand(0),
+            Written::IfFilled(buffer) => overlap(&filled(&buffer, state.operand(0).unwrap_or(0)), &self.bytes),
         };
         if is_written && self.step > self.search.within.start {
             self.found = Some(self.step - 1);
@@ -175,7 +159,8 @@ impl Observer for WriteScan<'_> {
                 return Err(Interrupt::Pause);
             }
         }
-        if self.reaches[state.pc as usize].contains(&(i64::from(self.address) - i64::from(state.sp))) {
+        let [start, end] = [self.words.start, self.words.end].map(|address| i64::from(address) - i64::from(state.sp));
+        if overlap(&self.reaches[state.pc as usize], &(start..end)) {
             self.note(state);
         }
         self.step += 1;
@@ -186,6 +171,10 @@ impl Observer for WriteScan<'_> {
         self.note(state);
         Ok(())
     }
+}
+
+fn overlap<T: Ord>(a: &Range<T>, b: &Range<T>) -> bool {
+    (&a.start).max(&b.start) < (&a.end).min(&b.end)
 }
 
 /// Follows the rule of `web/page/line-entries.js`, which a page applies within its window: a frame enters a line

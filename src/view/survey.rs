@@ -2,7 +2,7 @@
 //!
 //! The checks must see every step, and are many times slower than the machine. So they go through the run once, a
 //! stretch at a time while the reader looks at the first steps. After that, any window is recorded from the
-//! checkpoint before it.
+//! checkpoint before it. A window that is far from any checkpoint is first recorded without the checks.
 
 use super::search::Search;
 use super::timeline::{Checkpoint, Timeline};
@@ -16,6 +16,8 @@ use serde_json::{Value, json};
 
 /// A stretch has as many steps as this many windows.
 const WINDOWS_PER_STRETCH: u64 = 10;
+/// The reader waits for the checks of at most as many steps as this many windows have.
+const AWAITED_WINDOWS: u64 = 50;
 /// The checkpoints together take about this much memory at most.
 const CHECKPOINT_BYTES: u64 = 256 << 20;
 
@@ -63,7 +65,44 @@ impl<'a> Survey<'a> {
             (None, None) => (json!([]), is_fault),
         };
         let is_done = self.ending.is_some();
-        Ok(json!({ "last": last, "isFault": is_fault, "goesOn": goes_on, "findings": findings, "isDone": is_done }))
+        let checked = if is_done { last } else { self.frontier.as_ref().map_or(0, |frontier| frontier.recorder.seen) };
+        Ok(json!({
+            "last": last,
+            "isFault": is_fault,
+            "goesOn": goes_on,
+            "findings": findings,
+            "checked": checked,
+            "isDone": is_done,
+        }))
+    }
+
+    /// Does what [`window`](Self::window) does, but leaves the checks out if they would take long.
+    pub fn quick_window(&mut self, step: u64) -> Result<Value, Error> {
+        let request = self.timeline.request;
+        let awaited = AWAITED_WINDOWS * request.max_steps;
+        if step <= awaited {
+            return self.window(step);
+        }
+        let last = self.extent()?.last;
+        let is_ending = step.saturating_add(request.max_steps / 2) >= last;
+        let (target, lead) = if is_ending { (last, request.max_steps) } else { (step, request.max_steps / 2) };
+        let known = self.checkpoints.iter().chain(&self.frontier).map(|checkpoint| checkpoint.recorder.seen);
+        let nearest = known.filter(|&seen| seen <= target - lead.min(target)).max().unwrap_or(0);
+        if target - nearest <= awaited || is_ending && self.ending.is_some() {
+            return self.window(step);
+        }
+        let unchecked = |timeline: &Timeline<'a, 'a, 'a>, _| {
+            let mut start = timeline.start();
+            start.recorder.checks.are_on = false;
+            start
+        };
+        let recording = self.timeline.around(target, lead, unchecked)?;
+        // A window that has ended early has moved on, perhaps past the step.
+        let data = describe(request, &recording);
+        if data["run"]["first"].as_u64() <= Some(step) {
+            return Ok(data);
+        }
+        Ok(describe(request, &self.timeline.around(step, lead, unchecked)?))
     }
 
     /// Returns the data for a page whose window holds `step`, or else the last step.
@@ -116,7 +155,7 @@ impl<'a> Survey<'a> {
         }
         self.timeline.advance(&mut frontier, step)?;
         // Each part of the run has its share of the memory, so large checkpoints lie far apart.
-        let bytes = self.checkpoint_bytes + frontier.recorder.checks.bytes() as u64;
+        let bytes = self.checkpoint_bytes + frontier.recorder.bytes() as u64;
         if bytes <= CHECKPOINT_BYTES * step / last {
             self.checkpoint_bytes = bytes;
             self.checkpoints.push(frontier.clone());
@@ -196,13 +235,25 @@ mod tests {
     }
 
     #[test]
+    fn a_far_window_does_not_wait_for_the_checks() {
+        let mut survey = Survey::new(Box::leak(Box::new(request(0))), host(), 1 << 20).unwrap();
+        let [mut quick, mut checked] = [survey.quick_window(u64::MAX).unwrap(), survey.window(u64::MAX).unwrap()];
+        assert_eq!([&quick["run"]["isChecked"], &checked["run"]["isChecked"]], [false, true]);
+        for part in ["first", "steps", "frames", "snapshot", "output", "ending"] {
+            assert_eq!(quick["run"][part].take(), checked["run"][part].take(), "{part}");
+        }
+        assert_eq!(survey.quick_window(1500).unwrap()["run"]["isChecked"], true);
+    }
+
+    #[test]
     fn the_host_writes_only_as_much_of_a_buffer_as_it_has_input_for() {
         // Reads up to 3 bytes to word 50, twice; STOP
         let code = crate::code::Code::new([[0, 0, 0, 50, 0, 3, 1000, 2].repeat(2), vec![25]].concat(), None);
         let request = Box::leak(Box::new(Request { code: Box::leak(Box::new(code)), ..request(0) }));
         let mut survey = Survey::new(request, host(), 100).unwrap();
-        let mut last_write =
-            |address| survey.find(Search { target: Target::Write(address), within: 0..8, backwards: true });
+        let mut last_write = |word: usize| {
+            survey.find(Search { target: Target::Write(4 * word..4 * word + 4), within: 0..8, backwards: true })
+        };
         assert_eq!([50, 51, 1].map(|address| last_write(address).unwrap()), [Some(3), None, Some(7)]);
     }
 
@@ -212,15 +263,19 @@ mod tests {
         let program = Box::leak(Box::new(crate::Program::load("a", text, None).unwrap()));
         let request = Box::leak(Box::new(Request { code: &program.code, ..request(0) }));
         let mut survey = Survey::new(request, host(), 100).unwrap();
-        let mut last_write =
-            |address| survey.find(Search { target: Target::Write(address), within: 0..4, backwards: true });
+        let mut last_write = |word: usize| {
+            survey.find(Search { target: Target::Write(4 * word..4 * word + 4), within: 0..4, backwards: true })
+        };
         assert_eq!([50, 0, 52].map(|address| last_write(address).unwrap()), [Some(1), Some(1), None]);
     }
 
     #[test]
     fn the_horizon_ends_a_longer_run() {
         let (_, known) = survey(500);
-        assert_eq!(known, json!({ "last": 500, "isFault": false, "goesOn": true, "findings": [], "isDone": true }));
+        assert_eq!(
+            known,
+            json!({ "last": 500, "isFault": false, "goesOn": true, "findings": [], "checked": 500, "isDone": true })
+        );
     }
 
     #[test]

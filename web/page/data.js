@@ -1,5 +1,7 @@
 // The data that mcjit puts into the page. A `Column` holds each number as its difference from the
 // one before.
+//
+// Throughout the page, an *address* counts words and a *pointer* counts bytes.
 
 /**
  * @typedef {number[]} Column
@@ -30,7 +32,7 @@
  * @property {FunctionData[]} functions By address, so the top level comes first.
  * @property {Variable[]} variables
  * @property {Type[]} types
- * @property {[pc: number, type: number][]} allocations The calls that say what type the block that they return has.
+ * @property {boolean} allocates The source seems to use the heap.
  * @property {number} nullPointer
  *
  * @typedef {[file: number, line: number, start: number, end: number]} PlaceData
@@ -39,22 +41,27 @@
  * @typedef {object} Variable
  * @property {string} name
  * @property {number} offset Its first word, counted from `bp`; for a global, its address.
- * @property {number | null} elements For an array, whose pointer word follows the elements.
+ * @property {number} words
+ * @property {boolean} hasPointerWord It is an array of micro-C, whose last word points to the others.
+ * @property {boolean} isLiteral
  * @property {number} type For an array or structure, that of all its elements together.
  * @property {number} file
  * @property {number | null} previous The variable below it in the frame.
  *
  * @typedef {object} Type Other types are given by their index.
  * @property {string} name
- * @property {number} words
+ * @property {number} bytes
  * @property {number} [bits] Those of an integer.
  * @property {boolean} [isSigned]
  * @property {boolean} [isCharacter]
  * @property {[value: number, name: string][]} [names] The constants of an enumeration.
- * @property {[value: number, name: string][]} [functions] What a pointer to this type may hold, if it is a function.
+ * @property {boolean} [isFloating]
+ * @property {boolean} [isFunction] A pointer to it holds the function's entry.
  * @property {number} [to] What a pointer points to.
  * @property {number} [element]
- * @property {[name: string, offset: number, type: number][]} [members]
+ * @property {[name: string, offset: number, type: number, bitField: BitField | null][]} [members]
+ *
+ * @typedef {[shift: number, width: number]} BitField
  *
  * @typedef {{functions: NativeFunction[], whyNone: string | null}} NativeData
  * @typedef {[pc: number | null, text: string]} NativeLine
@@ -64,22 +71,24 @@
  *   There is a stage for each pass that changed the function. It lists the indexes of its lines.
  *
  * @typedef {object} HeapData Two logs of changes, each with the index of the first step that shows it.
- * @property {number} start The first of the words that blocks are cut from.
- * @property {number} end
+ * @property {[start: number, end: number][]} pools The words that blocks are cut from: the heap and the second stack.
  * @property {number} omittedBlocks How many blocks from before the window the page had no room for.
- * @property {Record<"index" | "serial" | "start" | "words" | "isFreed" | "allocatedAt" | "freedAt", Column>} blocks
+ * @property {Record<"index" | "serial" | "start" | "bytes" | "element" | "isFreed" | "allocatedAt" | "freedAt", Column>}
+ *   blocks
  * @property {Record<"index" | "address" | "serial", Column>} pointers The serial number 0 stands for no block.
  *
  * @typedef {object} RunData
  * @property {number} first The number of the first recorded step.
  * @property {number} asked The step that was asked for, which is later if the run ended before it.
  * @property {number} memoryWords
+ * @property {boolean} isChecked If not, the window has no findings, no unset words and no blocks.
  * @property {Record<"pc" | "sp" | "bp" | "frame" | "writes" | "printed", Column>} steps
  *   `writes` and `printed` count the writes and the bytes of output before the step.
- * @property {{address: Column, value: number[], unset: Column}} writes
- *   `unset` lists the indexes of the writes that copy an unset word.
- * @property {Record<"index" | "start" | "end" | "unlessZero", Column>} unset
- *   The ranges of words that become unset, each with the index of the first step that shows it.
+ * @property {{address: Column, value: number[], unset: Column, unsetBits: number[], partial: [number, number][]}} writes
+ *   `unset` lists the indexes of the writes that leave some bits of their word unset. `partial` lists those that change
+ *   only some bytes, with a bit for each byte.
+ * @property {Record<"index" | "start" | "end" | "bits" | "unlessZero", Column>} unset
+ *   The ranges of words in which `bits` become unset, each with the index of the first step that shows it.
  * @property {HeapData} heap
  * @property {{step: number, message: string}[]} findings Those of `--check`, also from before the window.
  * @property {Record<"parent" | "depth" | "bp" | "entry" | "call", Column>} frames

@@ -5,12 +5,12 @@
  *   If they are all calls of the library, `callee` names the first.
  *
  * @typedef {object} Unfolded What the reader has asked to see.
- * @property {Set<number>} words By address. An element of an array on the heap is known by its first word.
+ * @property {Set<number>} pointers A word, or an element of an array on the heap, is known by its first byte.
  * @property {Set<number>} depths
  * @property {Set<number>} blocks By serial number.
- * @property {Set<number>} strings The addresses of the strings on the heap that show their characters.
+ * @property {Set<number>} strings The pointers to the strings that show their characters.
  * @property {boolean} showsWords Words are shown as the machine has them, and not by their types.
- * @property {number | null} cursor The address of the word that was chosen last.
+ * @property {number | null} cursor The pointer to the value that was chosen last.
  */
 
 /**

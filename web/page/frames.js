@@ -1,18 +1,21 @@
-// Works out what the stack pane shows at a step: which frames and words.
+// Works out what the stack pane shows at a step: which frames and values.
 // However large the stack is, the result is small. The rest is folded.
 
-import { ends, range, withFolds } from "./folds.js";
-import { wordOf } from "./memory.js";
+import { ends, range } from "./folds.js";
+import { lastWordOf } from "./frame.js";
+import { WORD_BYTES, addressOf } from "./replay.js";
 /** @import { Fold, Unfolded } from "./folds.js" */
+/** @import { Frame } from "./frame.js" */
 /** @import { Library } from "./library.js" */
-/** @import { Frame, Memory, Word } from "./memory.js" */
+/** @import { Cell, Memory } from "./memory.js" */
 /** @import { Program } from "./program.js" */
 /** @import { Replay } from "./replay.js" */
 
-/** @typedef {{title: string, line: number, kind: string, rows: (Word | Fold)[]}} Box */
+/** @typedef {{title: string, line: number, kind: string, rows: (Cell | Fold)[]}} Box */
 
 /** A run of things is shown whole if it is this short, and otherwise by this many at each end. */
 const WORDS = { whole: 12, first: 3, last: 3 };
+const RECORDS = { whole: 24, first: 12, last: 4 };
 const TEMPORARIES = { whole: 16, first: 3, last: 10 };
 const VARIABLES = { whole: 48, first: 16, last: 24 };
 const FRAMES = { whole: 12, first: 3, last: 5 };
@@ -42,12 +45,12 @@ export class StackPicture {
     this.#unfolded = unfolded;
     this.#calls = memory.calls;
     const written = replay.written();
-    const recent = ends(0, written.length, WORDS).map((index) => written[index]);
+    const recent = ends(0, written.length, WORDS).map((index) => written[index].start);
     const innermost = library.innermostShown(this.#calls);
     const outline = memory.isWhole(innermost) ? this.#outline(memory.frame(innermost)) : [];
-    const pointers = outline.map((address) => memory.word(address)).filter(({ kind }) => kind !== "link");
+    const pointers = outline.flatMap((address) => memory.cellsAt(address)).filter(({ kind }) => kind !== "link");
     const targets = pointers.flatMap(({ target, block }) => (target === null || block?.isFreed ? [] : [target]));
-    /** The addresses that no fold may hide, here or in the heap, the most important first. */
+    /** The bytes that no fold may hide, here or in the heap, the most important first. */
     this.wanted = [...(unfolded.cursor === null ? [] : [unfolded.cursor]), ...recent, ...targets.reverse()];
   }
 
@@ -56,12 +59,11 @@ export class StackPicture {
     const calls = this.#calls;
     const innermost = this.#library.innermostShown(calls);
     // The heap has its own pane. Of the words around its blocks, only the allocator's writes are of interest.
-    const { start, end } = this.#replay.run.heap;
-    const isAsked = (/** @type {number} */ address) =>
-      address === this.#unfolded.cursor || (!this.#library.isFolded && this.#replay.written().includes(address));
-    const wanted = this.wanted.filter(
-      (address) => address < start || address >= end || (isAsked(address) && !this.#memory.heap.blockAt(address)),
-    );
+    const written = new Set(this.#library.isFolded ? [] : this.#replay.written().map(({ start }) => start));
+    const isAsked = (/** @type {number} */ pointer) => pointer === this.#unfolded.cursor || written.has(pointer);
+    const belongs = (/** @type {number} */ pointer) =>
+      this.#replay.poolAt(addressOf(pointer)) < 0 || (isAsked(pointer) && !this.#memory.heap.blockAt(pointer));
+    const wanted = this.wanted.filter(belongs).map(addressOf);
 
     const candidates = [
       ...ends(0, calls.length, FRAMES),
@@ -101,16 +103,22 @@ export class StackPicture {
   #outline({ call, start, end, variables }) {
     const { bp, depth } = call;
     const program = this.#program;
-    const own = variables.filter(
-      (variable) => depth > 0 || !(program.isLibrary(variable) || program.holdsLiterals(variable)),
-    );
+    const own = variables.filter((variable) => depth > 0 || !(program.isLibrary(variable) || variable.isLiteral));
     const named = ends(0, own.length, VARIABLES).flatMap((index) => {
-      const word = bp + wordOf(own[index]);
-      return [...ends(bp + own[index].offset, word, WORDS), word];
+      const [{ offset, hasPointerWord, type }, last] = [own[index], bp + lastWordOf(own[index])];
+      if (hasPointerWord) return [...ends(bp + offset, last, WORDS), last];
+      return ends(bp + offset, last + 1, program.types[type].members || this.#hasWideElements(type) ? RECORDS : WORDS);
     });
     const last = variables.at(-1);
-    const temporaries = ends(last ? bp + wordOf(last) + 1 : bp, end, TEMPORARIES);
+    const temporaries = ends(last ? bp + lastWordOf(last) + 1 : bp, end, TEMPORARIES);
     return [bp - 2, bp - 1, ...named, ...temporaries].filter((address) => start <= address && address < end);
+  }
+
+  /** @param {number} id */
+  #hasWideElements(id) {
+    const { types } = this.#program;
+    const { element } = types[id];
+    return element !== undefined && types[element].bytes > WORD_BYTES;
   }
 
   /**
@@ -140,13 +148,39 @@ export class StackPicture {
   }
 
   /**
-   * Returns a row for each `shown` address from `start` up to `end`, and folds for the others.
+   * Returns the rows for the `shown` words from `start` up to `end`, and folds for the others. No fold hides only one.
    * @param {number} start
    * @param {number} end
    * @param {number[]} shown
    */
   #rows(start, end, shown) {
-    const rows = withFolds(start, end, [...shown, ...this.#unfolded.words]);
-    return rows.map((row) => (typeof row === "number" ? this.#memory.word(row) : row));
+    const memory = this.#memory;
+    // A value may take several words, and share the first and the last with others.
+    const wordsOf = (/** @type {Cell} */ cell) =>
+      cell.isString && memory.isOpen(cell) ? [] : [addressOf(cell.start), addressOf(cell.end - 1)];
+    const isInside = (/** @type {number} */ address) => start <= address && address < end;
+    const asked = [...shown, ...[...this.#unfolded.pointers].map(addressOf)].filter(isInside);
+    const addresses = new Set([...asked, ...asked.flatMap((address) => memory.cellsAt(address).flatMap(wordsOf))]);
+    /** @type {(Cell | Fold)[]} */
+    const rows = [];
+    const drawn = new Set();
+    let next = start;
+    const draw = (/** @type {number} */ address) => {
+      for (const cell of memory.cellsAt(address)) {
+        const key = `${cell.start} ${cell.name}`;
+        if (!drawn.has(key)) rows.push(cell);
+        drawn.add(key);
+        next = Math.max(next, address + 1, ...wordsOf(cell).map((word) => word + 1));
+      }
+    };
+    for (const address of [...addresses]
+      .filter(isInside)
+      .sort((a, b) => a - b)
+      .concat(end)) {
+      if (address === next + 1) draw(next);
+      else if (address > next) rows.push({ start: next, end: address });
+      if (address < end) draw(address);
+    }
+    return rows;
   }
 }

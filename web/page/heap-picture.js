@@ -5,19 +5,22 @@
 // points to, such as its name or its two subtrees, stands to its right.
 
 import { ends, withFolds } from "./folds.js";
-import { isText, stringText } from "./values.js";
-/** @import { Type } from "./data.js" */
+import { WORD_BYTES, addressOf } from "./replay.js";
+import { elementOf, isText, membersOf } from "./types.js";
 /** @import { Fold, Unfolded } from "./folds.js" */
-/** @import { Memory, Word } from "./memory.js" */
+/** @import { Cell, Memory } from "./memory.js" */
 /** @import { Program } from "./program.js" */
-/** @import { Block, Replay } from "./replay.js" */
+/** @import { Block, Span } from "./replay.js" */
+/** @import { Piece } from "./types.js" */
 
 /**
- * @typedef {{form: "word", word: Word, isOutside: boolean}} WordPart It is outside if the block is too small for it.
- * @typedef {{form: "text", name: string, start: number, end: number, text: string | null}} TextPart
+ * @typedef {{form: "cell", cell: Cell, isOutside: boolean}} CellPart It is outside if the block is too small for it.
  * @typedef {{form: "group", name: string, parts: Part[]}} GroupPart
- * @typedef {{form: "fold", fold: Fold, start: number, size: number}} FoldPart Elements of `size` words, counted from `start`.
- * @typedef {WordPart | TextPart | GroupPart | FoldPart} Part
+ * @typedef {{form: "fold", fold: Fold, start: number, size: number}} FoldPart Elements of `size` bytes, counted from `start`.
+ * @typedef {CellPart | GroupPart | FoldPart} Part
+ *
+ * @typedef {{end: number, wanted: number[]}} Extent Where a block ends, and which of its bytes no fold may hide.
+ * @typedef {{whole: number, first: number, last: number}} Limits
  *
  * @typedef {{block: Block, right: Chain[]}} Link
  * @typedef {Link[]} Chain Blocks that stand below each other.
@@ -36,7 +39,6 @@ export class HeapPicture {
   /** @type {Set<Block>} */
   #shown = new Set();
   #program;
-  #replay;
   #memory;
   #heap;
   #unfolded;
@@ -44,14 +46,12 @@ export class HeapPicture {
 
   /**
    * @param {Program} program
-   * @param {Replay} replay
    * @param {Memory} memory
    * @param {Unfolded} unfolded
-   * @param {number[]} wanted The addresses that no fold may hide.
+   * @param {number[]} wanted The bytes that no fold may hide.
    */
-  constructor(program, replay, memory, unfolded, wanted) {
+  constructor(program, memory, unfolded, wanted) {
     this.#program = program;
-    this.#replay = replay;
     this.#memory = memory;
     this.#unfolded = unfolded;
     this.#wanted = wanted;
@@ -59,7 +59,7 @@ export class HeapPicture {
     const order = this.#headsFirst();
     this.#showFrom(order, SHOWN_BLOCKS.atFirst);
     const inUse = [
-      ...wanted.flatMap((address) => heap.blockAt(address) ?? []),
+      ...wanted.flatMap((pointer) => heap.blockAt(pointer) ?? []),
       ...heap.roots.slice(-BLOCKS_IN_USE).map(({ to }) => to),
     ];
     for (const block of new Set(inUse)) this.#showFrom([block], SHOWN_BLOCKS.inUse);
@@ -79,9 +79,11 @@ export class HeapPicture {
    */
   partsOf(block) {
     const pointers = this.#heap.edgesOf(block).filter(({ to }) => this.#shown.has(to));
-    const wanted = [...this.#wanted, ...pointers.map(({ address }) => address), ...this.#unfolded.words];
-    const inside = wanted.filter((address) => block.start <= address && address < block.end);
-    return this.#parts(this.#heap.typeOf(block), block.start, "", { end: block.end, wanted: inside });
+    const all = [...this.#wanted, ...pointers.map(({ from }) => from), ...this.#unfolded.pointers];
+    const extent = { end: block.end, wanted: all.filter((pointer) => block.start <= pointer && pointer < block.end) };
+    if (this.#unfolded.showsWords) return this.#words(block, extent);
+    // The allocator has written over a freed block, so only its words mean anything.
+    return block.isFreed ? [] : this.#parts(this.#heap.pieceOf(block), extent);
   }
 
   /** @param {Block} block */
@@ -93,7 +95,7 @@ export class HeapPicture {
   #headsFirst() {
     const { blocks, roots } = this.#heap;
     const inner = new Set(blocks.flatMap((block) => this.#children(block).filter((child) => child !== block)));
-    const named = roots.slice(0, NAMING_POINTERS).filter(({ address }) => this.#memory.declared(address).type);
+    const named = roots.slice(0, NAMING_POINTERS).filter(({ from }) => this.#memory.declared(from).type);
     return [...new Set([...blocks.filter((block) => !inner.has(block)), ...named.map(({ to }) => to), ...blocks])];
   }
 
@@ -165,52 +167,60 @@ export class HeapPicture {
   }
 
   /**
-   * Returns the rows of the value of `type` at `start`. The members or elements of a value with a name are grouped.
-   * @param {Type} type
-   * @param {number} start
-   * @param {string} name
-   * @param {{end: number, wanted: number[]}} block
+   * Returns the rows of a value. The members or elements of a value with a name are grouped.
+   * @param {Piece} piece
+   * @param {Extent} block
    * @returns {Part[]}
    */
-  #parts(type, start, name, block) {
+  #parts(piece, block) {
     const { types } = this.#program;
+    const { name, type, start } = piece;
     const named = (/** @type {Part[]} */ parts) =>
       name ? [/** @type {Part} */ ({ form: "group", name, parts })] : parts;
-    if (type.members) {
-      return named(
-        type.members.flatMap(([member, offset, id]) => this.#parts(types[id], start + offset, member, block)),
-      );
-    }
+    if (type.members) return named(membersOf(types, piece).flatMap((member) => this.#parts(member, block)));
     if (type.element === undefined) {
-      const word = this.#memory.word(start, { kind: "element", name, type });
-      return [{ form: "word", word, isOutside: start >= block.end }];
+      return [
+        { form: "cell", cell: this.#memory.cell({ ...piece, kind: "element" }), isOutside: piece.end > block.end },
+      ];
     }
-    const element = types[type.element];
-    const end = type.words > 0 ? Math.min(start + type.words, block.end) : block.end;
-    if (!isText(element)) return named(this.#elements(element, start, end, ELEMENTS, block));
-    const { showsWords, strings, cursor } = this.#unfolded;
-    const isOpen = showsWords || strings.has(start) || (cursor !== null && start <= cursor && cursor < end);
-    const characters = isOpen ? this.#elements(element, start, end, CHARACTERS, block) : [];
-    const text = stringText(this.#replay, start, end);
-    return [{ form: "text", name, start, end, text }, ...characters];
+    const array = { ...piece, end: Math.max(start, Math.min(piece.end, block.end)) };
+    const size = Math.max(types[type.element].bytes, 1);
+    const elements = (/** @type {Limits} */ limits) =>
+      folded(array, size, limits, block, (index) => this.#parts(elementOf(types, array, index), block));
+    if (!isText(types[type.element])) return named(elements(ELEMENTS));
+    const cell = this.#memory.cell({ ...array, kind: "element" });
+    return [
+      { form: "cell", cell, isOutside: start >= block.end },
+      ...(this.#memory.isOpen(array) ? elements(CHARACTERS) : []),
+    ];
   }
 
   /**
-   * @param {Type} element
-   * @param {number} start
-   * @param {number} end
-   * @param {{whole: number, first: number, last: number}} limits
-   * @param {{end: number, wanted: number[]}} block
-   * @returns {Part[]}
+   * @param {Block} block
+   * @param {Extent} extent
    */
-  #elements(element, start, end, limits, block) {
-    const size = Math.max(element.words, 1);
-    const count = Math.max(0, Math.ceil((end - start) / size));
-    const wanted = block.wanted.map((address) => Math.floor((address - start) / size));
-    return withFolds(0, count, [...ends(0, count, limits), ...wanted]).flatMap((item) =>
-      typeof item === "number"
-        ? this.#parts(element, start + item * size, `[${item}]`, block)
-        : [{ form: "fold", fold: item, start, size }],
-    );
+  #words(block, extent) {
+    return folded(block, WORD_BYTES, ELEMENTS, extent, (index) => {
+      const word = this.#memory.word(addressOf(block.start) + index);
+      const name = block.isFreed ? "" : word.name.replace(/^#\d+\.?/, "");
+      return [{ form: "cell", cell: { ...word, name }, isOutside: false }];
+    });
   }
+}
+
+/**
+ * Returns the rows of the elements of `size` bytes in a span, and folds for those that are not wanted.
+ * @param {Span} span
+ * @param {number} size
+ * @param {Limits} limits
+ * @param {Extent} block
+ * @param {(index: number) => Part[]} partsOf
+ * @returns {Part[]}
+ */
+function folded({ start, end }, size, limits, block, partsOf) {
+  const count = Math.ceil((end - start) / size);
+  const wanted = block.wanted.map((pointer) => Math.floor((pointer - start) / size));
+  return withFolds(0, count, [...ends(0, count, limits), ...wanted]).flatMap((item) =>
+    typeof item === "number" ? partsOf(item) : [{ form: "fold", fold: item, start, size }],
+  );
 }

@@ -1,12 +1,17 @@
 // The heap at one step, as a graph: its blocks, the pointers between them, and what the program can still reach.
 
 import { countUpTo } from "./data.js";
+import { WORD_BYTES, addressOf } from "./replay.js";
 import { partAt } from "./types.js";
 /** @import { Type } from "./data.js" */
 /** @import { Program } from "./program.js" */
 /** @import { Block, Replay } from "./replay.js" */
+/** @import { Piece } from "./types.js" */
 
-/** @typedef {{address: number, to: Block}} Edge A word that points into a block. */
+/** @typedef {{from: number, to: Block}} Edge The word at the pointer `from` points into a block. */
+
+/** Every list of types has these. */
+const [NUMBER, CHARACTER] = [0, 2];
 
 export class Heap {
   /** @type {Edge[]} The pointers in variables and temporaries, by address. */
@@ -25,7 +30,7 @@ export class Heap {
   /**
    * @param {Program} program
    * @param {Replay} replay
-   * @param {(address: number) => Type | undefined} declaredType Gives the type of a word outside the heap.
+   * @param {(pointer: number) => Type | undefined} declaredType Gives the type of a value outside the heap.
    */
   constructor(program, replay, declaredType) {
     this.#program = program;
@@ -34,9 +39,9 @@ export class Heap {
     this.#live = all.filter(({ isFreed }) => !isFreed).sort((a, b) => a.start - b.start);
     this.#starts = this.#live.map(({ start }) => start);
     this.#findEdges();
-    for (const edge of this.roots) this.#follow(edge, () => declaredType(edge.address));
+    for (const edge of this.roots) this.#follow(edge, () => declaredType(edge.from));
     for (const block of this.#reached) {
-      for (const edge of this.edgesOf(block)) this.#follow(edge, () => this.partAt(block, edge.address).type);
+      for (const edge of this.edgesOf(block)) this.#follow(edge, () => this.partAt(block, edge.from).type);
     }
     const dangledAt = new Set([...this.#edges.values()].flat().map(({ to }) => to));
     /** The blocks in use, and the freed ones that something still points to, oldest first. */
@@ -44,12 +49,12 @@ export class Heap {
   }
 
   /**
-   * Returns the block in use that holds a word.
-   * @param {number} address
+   * Returns the block in use that holds a byte.
+   * @param {number} pointer
    */
-  blockAt(address) {
-    const block = this.#live[countUpTo(this.#starts, address) - 1];
-    return block && address < block.end ? block : null;
+  blockAt(pointer) {
+    const block = this.#live[countUpTo(this.#starts, pointer) - 1];
+    return block && pointer < block.end ? block : null;
   }
 
   /**
@@ -61,7 +66,7 @@ export class Heap {
   }
 
   /**
-   * Returns a block in use that has taken over words of a freed one.
+   * Returns a block in use that has taken over bytes of a freed one.
    * @param {Block} freed
    */
   successorOf({ start, end }) {
@@ -82,7 +87,9 @@ export class Heap {
    * @param {Block} block
    */
   isUnreachable(block) {
-    return !block.isFreed && !this.#reached.has(block) && this.#replay.run.snapshot.omitted.length === 0;
+    return (
+      !block.isFreed && !block.isStacked && !this.#reached.has(block) && this.#replay.run.snapshot.omitted.length === 0
+    );
   }
 
   /**
@@ -92,41 +99,50 @@ export class Heap {
    */
   typeOf(block) {
     const { types } = this.#program;
-    const words = block.end - block.start;
+    const bytes = block.end - block.start;
     const id = this.#statedType(block) ?? this.#inferred.get(block);
-    if (id === undefined) return { name: "", words, element: 0 };
+    // A block without a type is shown as words, or as characters if it is no whole number of them.
+    if (id === undefined) return { name: "", bytes, element: bytes % WORD_BYTES ? CHARACTER : NUMBER };
     const type = types[id];
     const last = type.members?.at(-1);
-    if (last && types[last[2]].words === 0) return { ...type, words: Math.max(words, type.words) };
-    if (words <= type.words && !type.isCharacter) return type;
+    if (last && types[last[2]].bytes === 0) return { ...type, bytes: Math.max(bytes, type.bytes) };
+    if (bytes <= type.bytes && !type.isCharacter && !block.isStacked) return type;
     // The new length goes before those of the element, as in `int[2][3]`.
-    return { name: type.name.replace(/ ?(?=\[|$)/, `[${Math.floor(words / type.words)}]`), words, element: id };
+    return { name: type.name.replace(/ ?(?=\[|$)/, `[${Math.floor(bytes / type.bytes)}]`), bytes, element: id };
   }
 
   /**
    * @param {Block} block
-   * @param {number} address
-   * @param {number} [words]
+   * @returns {Piece}
    */
-  partAt(block, address, words) {
-    return partAt(this.#program.types, this.typeOf(block), address - block.start, words);
+  pieceOf(block) {
+    return { name: "", type: this.typeOf(block), start: block.start, end: block.end };
+  }
+
+  /**
+   * @param {Block} block
+   * @param {number} pointer
+   * @param {(part: Piece) => boolean} [isEnough]
+   */
+  partAt(block, pointer, isEnough) {
+    return partAt(this.#program.types, this.pieceOf(block), pointer, isEnough);
   }
 
   /** @param {Block} block */
-  #statedType({ allocatedAt }) {
-    const id = this.#program.allocations.get(allocatedAt);
-    return id !== undefined && this.#program.types[id].words > 0 ? id : undefined;
+  #statedType({ element }) {
+    return this.#program.types[element]?.bytes > 0 ? element : undefined;
   }
 
   #findEdges() {
-    const { run, sp } = this.#replay;
+    const { sp } = this.#replay;
     const blocks = this.#replay.blocks();
     for (const [address, serial] of [...this.#replay.pointers()].sort(([a], [b]) => a - b)) {
-      const [from, to] = [this.blockAt(address), blocks.get(serial)];
+      const [from, to] = [this.blockAt(WORD_BYTES * address), blocks.get(serial)];
       if (!to) continue;
       if (from && !this.#edges.has(from)) this.#edges.set(from, []);
-      if (from) this.edgesOf(from).push({ address, to });
-      else if (address <= sp && (address < run.heap.start || address >= run.heap.end)) this.roots.push({ address, to });
+      const edge = { from: WORD_BYTES * address, to };
+      if (from) this.edgesOf(from).push(edge);
+      else if (address <= sp && this.#replay.poolAt(address) < 0) this.roots.push(edge);
     }
   }
 
@@ -134,15 +150,15 @@ export class Heap {
    * @param {Edge} edge
    * @param {() => Type | undefined} typeOfPointer
    */
-  #follow({ address, to }, typeOfPointer) {
+  #follow({ from, to }, typeOfPointer) {
     this.#reached.add(to);
     if (this.#statedType(to) !== undefined) return;
     const { types } = this.#program;
     const [id, known] = [typeOfPointer()?.to, this.#inferred.get(to)];
-    if (id === undefined || types[id].words === 0) return;
+    if (id === undefined || types[id].bytes === 0) return;
     // A pointer to a structure says more than one to its first member, and one to a later member says nothing.
-    const weight = (/** @type {number} */ type) => types[type].words + (types[type].members ? 0.5 : 0);
-    const isAligned = ((this.#replay.word(address) ?? 0) - to.start) % types[id].words === 0;
+    const weight = (/** @type {number} */ type) => types[type].bytes + (types[type].members ? 0.5 : 0);
+    const isAligned = ((this.#replay.word(addressOf(from)) ?? 0) - to.start) % types[id].bytes === 0;
     if (isAligned && (known === undefined || weight(id) > weight(known))) this.#inferred.set(to, id);
   }
 }

@@ -6,11 +6,12 @@ import { crossingArrows } from "./heap-arrows.js";
 import { HeapPane } from "./heap-pane.js";
 import { HeapPicture } from "./heap-picture.js";
 import { Memory } from "./memory.js";
+import { WORD_BYTES } from "./replay.js";
 import { StackPane } from "./stack-pane.js";
 /** @import { Unfolded } from "./folds.js" */
 /** @import { Heap } from "./heap.js" */
 /** @import { Library } from "./library.js" */
-/** @import { Word } from "./memory.js" */
+/** @import { Cell } from "./memory.js" */
 /** @import { Program } from "./program.js" */
 /** @import { Block, Replay } from "./replay.js" */
 
@@ -23,7 +24,7 @@ export class MemoryView {
   #heap;
   /** @type {Unfolded} */
   #unfolded = {
-    words: new Set(),
+    pointers: new Set(),
     depths: new Set(),
     blocks: new Set(),
     strings: new Set(),
@@ -35,7 +36,7 @@ export class MemoryView {
    * @param {Program} program
    * @param {Replay} replay
    * @param {Library} library
-   * @param {(word: Word, box: DOMRect) => void} choose
+   * @param {(cell: Cell, box: DOMRect) => void} choose
    * @param {AbortSignal} signal
    */
   constructor(program, replay, library, choose, signal) {
@@ -43,7 +44,7 @@ export class MemoryView {
     this.#replay = replay;
     this.#library = library;
     const actions = { choose, follow: (/** @type {Block} */ block) => this.#follow(block), redraw: () => this.#draw() };
-    const hasHeap = replay.run.heap.end > 0 || program.allocations.size > 0;
+    const hasHeap = replay.run.heap.pools.some(([, end]) => end > 0) || program.allocates;
     this.#stack = new StackPane(byId("stack"), this.#unfolded, actions, signal);
     this.#heap = hasHeap ? new HeapPane(byId("heap"), this.#unfolded, actions, signal) : null;
     byId("panes").classList.toggle("with-heap", hasHeap);
@@ -54,7 +55,7 @@ export class MemoryView {
 
   /**
    * Draws the current step, with the top of the stack in view, and the block that is being worked on.
-   * @param {number | null} [cursor] A word to show in their place.
+   * @param {number | null} [cursor] A byte to show in their place.
    */
   show(cursor = null) {
     this.#unfolded.cursor = cursor;
@@ -63,20 +64,22 @@ export class MemoryView {
     const busy = this.#draw();
     // A word in a folded call of the library has no row.
     const lastFold = [...byId("stack").querySelectorAll("button.fold")].at(-1);
-    this.#stack.reveal(this.#stack.rowAt(cursor) ?? this.#stack.rowAt(sp) ?? /** @type {HTMLElement} */ (lastFold));
-    if (busy?.block) this.#heap?.reveal(this.#heap.rowAt(busy.address) ?? this.#heap.boxes.get(busy.block));
+    this.#stack.reveal(
+      this.#stack.rowAt(cursor) ?? this.#stack.rowAt(WORD_BYTES * sp) ?? /** @type {HTMLElement} */ (lastFold),
+    );
+    if (busy?.block) this.#heap?.reveal(this.#heap.rowAt(busy.pointer) ?? this.#heap.boxes.get(busy.block));
     this.#drawCrossing();
   }
 
   /**
-   * Shows a word that was chosen at another step, with its row where it was then, so that a second click hits it again.
-   * @param {number} address
+   * Shows a value that was chosen at another step, with its row where it was then, so that a second click hits it again.
+   * @param {number} pointer
    * @param {DOMRect} box
    */
-  showChosen(address, box) {
-    this.show(address);
-    this.#stack.hold(address, box);
-    this.#heap?.hold(address, box);
+  showChosen(pointer, box) {
+    this.show(pointer);
+    this.#stack.hold(pointer, box);
+    this.#heap?.hold(pointer, box);
     this.#drawCrossing();
   }
 
@@ -88,24 +91,24 @@ export class MemoryView {
     this.show(this.#unfolded.cursor);
   }
 
-  /** Draws both panes, and returns the word of the heap that matters most at this step, if there is one. */
+  /** Draws both panes, and returns the byte of the heap that matters most at this step, if there is one. */
   #draw() {
     const [program, replay, unfolded] = [this.#program, this.#replay, this.#unfolded];
-    const memory = new Memory(program, replay, unfolded.showsWords);
+    const memory = new Memory(program, replay, unfolded);
     const stack = new StackPicture(program, replay, memory, this.#library, unfolded);
     this.#stack.draw(stack.boxes(), replay);
     if (!this.#heap) return undefined;
-    const picture = new HeapPicture(program, replay, memory, unfolded, stack.wanted);
+    const picture = new HeapPicture(program, memory, unfolded, stack.wanted);
     this.#heap.draw({ picture, memory, program, replay });
-    byId("heap-summary").textContent = summaryOf(memory.heap);
+    byId("heap-summary").textContent = replay.run.isChecked ? summaryOf(memory.heap) : "";
     this.#drawCrossing();
-    return stack.wanted.map((address) => ({ address, block: memory.heap.blockAt(address) })).find(({ block }) => block);
+    return stack.wanted.map((pointer) => ({ pointer, block: memory.heap.blockAt(pointer) })).find(({ block }) => block);
   }
 
   #drawCrossing() {
     const heap = this.#heap;
     if (!heap) return;
-    const arrows = this.#stack.drawn.flatMap(({ word, row }) => heap.arrowOf(word, row) ?? []);
+    const arrows = this.#stack.drawn.flatMap(({ cell, row }) => heap.arrowOf(cell, row) ?? []);
     const sheet = byId("crossing");
     sheet.replaceChildren(crossingArrows(arrows, { stack: byId("stack"), heap: byId("heap"), sheet }));
   }
@@ -125,7 +128,7 @@ export class MemoryView {
 
 /** @param {Heap} heap */
 function summaryOf(heap) {
-  const live = heap.blocks.filter(({ isFreed }) => !isFreed);
+  const live = heap.blocks.filter(({ isFreed, isStacked }) => !isFreed && !isStacked);
   const lost = live.filter((block) => heap.isUnreachable(block)).length;
   return `${counted(live.length, "block")} in use${lost > 0 ? `, ${grouped(lost)} unreachable` : ""}`;
 }

@@ -1,130 +1,133 @@
-// Says what each word of the memory means at one step: its name, its type, its value, and where it points.
+// Says what the memory holds at one step: each value with its name and its type, and where it points.
 
+import { Frame, startOf } from "./frame.js";
 import { Heap } from "./heap.js";
-import { partAt } from "./types.js";
-import { hexadecimal, isText, stringText, valueText } from "./values.js";
-/** @import { Type, Variable } from "./data.js" */
+import { WORD_BYTES, addressOf, spanOfWord } from "./replay.js";
+import { isText } from "./types.js";
+import { bytesText, stringText, valueText } from "./values.js";
+/** @import { Type } from "./data.js" */
+/** @import { Unfolded } from "./folds.js" */
+/** @import { Meaning } from "./frame.js" */
 /** @import { Program } from "./program.js" */
-/** @import { Block, Call, Replay } from "./replay.js" */
+/** @import { Block, Replay, Span } from "./replay.js" */
+/** @import { Piece } from "./types.js" */
 
 /**
- * @typedef {object} Meaning
- * @property {"link" | "variable" | "element" | "temporary" | "free"} kind
- * @property {string} name
- * @property {Type} [type]
- * @property {boolean} [isPointer] The word is a pointer of the machine's own, which has no type in the source.
- * @property {Type} [whole] The array or structure that such a pointer stands for.
- *
  * @typedef {object} Content
- * @property {number} address
- * @property {number | null} value
  * @property {string} text The value, written as its type asks.
  * @property {string} note
  * @property {boolean} isUnset
- * @property {number | null} target The address that an arrow leads to.
- * @property {Block | null} block The block that the word points into.
+ * @property {boolean} isString It is an array of characters, and the note has their text.
+ * @property {number | null} target The byte that an arrow leads to.
+ * @property {Block | null} block The block that the value points into.
  * @property {boolean} isDangling It points to a freed block, or to a variable that has been popped.
  *
- * @typedef {Meaning & Content} Word
+ * @typedef {Meaning & Content} Cell What one row of a pane shows.
  */
 
-/** The words of one call: its return address and saved `bp`, variables and temporaries. */
-export class Frame {
-  /**
-   * @param {Call} call
-   * @param {number} end
-   * @param {Program} program
-   */
-  constructor(call, end, program) {
-    this.call = call;
-    this.start = startOf(call);
-    this.end = end;
-    this.variables = program.variablesAt(call.pc);
-    this.program = program;
-  }
-
-  /**
-   * @param {number} address
-   * @param {number} [words] Names the part of this size that starts there, if there is one.
-   * @returns {Meaning}
-   */
-  meaning(address, words) {
-    const offset = address - this.call.bp;
-    if (offset === -2) return { kind: "link", name: "return address" };
-    if (offset === -1) return { kind: "link", name: "saved bp", isPointer: true };
-    const variable = this.variableAt(address);
-    if (!variable) {
-      // Unnamed words at the top level may last for ever, as string literals do.
-      const name = this.program.isCompiled ? "temporary" : `bp+${offset}`;
-      return { kind: "temporary", name: this.call.depth > 0 ? name : "" };
-    }
-    const { name, elements } = variable;
-    const whole = this.program.types[variable.type];
-    if (elements === null) return { kind: "variable", name, type: whole };
-    if (offset === wordOf(variable)) return { kind: "variable", name, isPointer: true, whole };
-    const { path, type } = partAt(this.program.types, whole, offset - variable.offset, words);
-    return { kind: "element", name: name + path, type };
-  }
-
-  /** @param {number} address */
-  variableAt(address) {
-    const offset = address - this.call.bp;
-    const variable = this.variables.findLast((candidate) => candidate.offset <= offset);
-    return variable && offset <= wordOf(variable) ? variable : null;
-  }
-}
+/** @type {Content} */
+const NO_CONTENT = {
+  text: "",
+  note: "",
+  isUnset: false,
+  isString: false,
+  target: null,
+  block: null,
+  isDangling: false,
+};
 
 export class Memory {
   #program;
   #replay;
-  #showsWords;
+  #unfolded;
   /** @type {Map<number, Frame>} The frames that have been needed, by their index in `calls`. */
   #frames = new Map();
 
   /**
    * @param {Program} program
    * @param {Replay} replay
-   * @param {boolean} showsWords Values are written as the machine has them, whatever their types.
+   * @param {Unfolded} unfolded
    */
-  constructor(program, replay, showsWords) {
+  constructor(program, replay, unfolded) {
     this.#program = program;
     this.#replay = replay;
-    this.#showsWords = showsWords;
+    this.#unfolded = unfolded;
     this.calls = replay.calls();
     /** The first address above the stack. */
     this.top = Math.max(0, Math.min(replay.sp + 1, replay.run.memoryWords));
-    this.heap = new Heap(program, replay, (address) => this.declared(address).type);
+    this.heap = new Heap(program, replay, (pointer) => this.declared(pointer).type);
   }
 
   /**
+   * Returns the rows for a word of the stack: the word itself, or the values that have a byte in it.
    * @param {number} address
-   * @param {Meaning} [meaning] A word of a union has several.
-   * @returns {Word}
    */
-  word(address, meaning = this.#meaning(address)) {
-    const value = this.#replay.word(address);
-    const isUnset = address < this.top && this.#replay.isUnset(address);
-    const word = { ...meaning, address, value, isUnset, text: `${value}`, note: "" };
-    const plain = { ...word, target: null, block: null, isDangling: false };
-    if (isUnset) return { ...plain, note: "unset" };
-    if (value === null) return { ...plain, text: "?", note: "not recorded" };
-    const pointer = this.#pointer(address, value, meaning);
-    if (pointer) return { ...plain, ...pointer };
-    if (this.#showsWords && meaning.kind !== "link") return { ...plain, note: hexadecimal(value) };
-    const isPrinted = address === this.#replay.sp && this.#program.mnemonic(this.#replay.pc) === "PRINTC";
-    return { ...plain, text: valueText(isPrinted ? { isCharacter: true } : (meaning.type ?? {}), value) };
+  cellsAt(address) {
+    const [word, index] = [spanOfWord(address), this.indexAt(address)];
+    if (this.#unfolded.showsWords) return [this.word(address)];
+    if (address >= this.top || !this.isWhole(index)) return [this.cell(this.declared(word.start))];
+    return this.frame(index)
+      .meanings(address, (text) => this.isOpen(text))
+      .map((meaning) => this.cell(meaning));
   }
 
   /**
-   * Returns what the declarations say about a word.
+   * Returns a word as the machine has it, under the name of the value at its first byte.
    * @param {number} address
-   * @param {number} [words]
+   * @returns {Cell}
+   */
+  word(address) {
+    const span = spanOfWord(address);
+    const meaning = this.#meaning(span.start);
+    const type = meaning.type?.to !== undefined && meaning.start === span.start ? meaning.type : undefined;
+    const cell = this.cell({ ...meaning, ...span, type, bitField: undefined });
+    const showsBytes = cell.kind !== "link" && cell.target === null && this.#replay.word(address) !== null;
+    return showsBytes ? { ...cell, note: bytesText(this.#replay, span) } : cell;
+  }
+
+  /**
+   * @param {Meaning} meaning
+   * @returns {Cell}
+   */
+  cell(meaning) {
+    const plain = { ...meaning, ...NO_CONTENT };
+    const { start, type, bitField } = meaning;
+    if (type?.element !== undefined) {
+      const text = stringText(this.#replay, meaning);
+      return { ...plain, isString: true, isUnset: text === null, note: text ?? "unset" };
+    }
+    const found = this.#replay.read(meaning);
+    if (found.bits === null) return { ...plain, text: "?", note: "not recorded" };
+    const [bits, unset] = [found.bits, found.unset].map((all) =>
+      bitField ? BigInt.asUintN(bitField[1], all >> BigInt(bitField[0])) : all,
+    );
+    const isOperand = start === WORD_BYTES * this.#replay.sp;
+    const isPrinted = isOperand && this.#program.mnemonic(this.#replay.pc) === "PRINTC";
+    const shown = bitField ? { ...type, bits: bitField[1], isCharacter: false } : (type ?? {});
+    const text = valueText(isPrinted ? { isCharacter: true } : shown, bits);
+    if (unset !== 0n && addressOf(start) < this.top) return { ...plain, text, isUnset: true, note: "unset" };
+    return { ...plain, text, ...this.#pointer(meaning, Number(BigInt.asIntN(32, bits))) };
+  }
+
+  /**
+   * Tells whether a string shows its characters.
+   * @param {Span} text
+   */
+  isOpen({ start }) {
+    return this.#unfolded.strings.has(start);
+  }
+
+  /**
+   * Returns what the declarations say about a byte.
+   * @param {number} pointer
+   * @param {(part: Piece) => boolean} [isEnough]
    * @returns {Meaning}
    */
-  declared(address, words) {
-    if (address >= this.top) return { kind: "free", name: "" };
-    const index = this.indexAt(address);
-    return this.isWhole(index) ? this.frame(index).meaning(address, words) : { kind: "temporary", name: "" };
+  declared(pointer, isEnough) {
+    const address = addressOf(pointer);
+    const [index, nameless] = [this.indexAt(address), { ...spanOfWord(address), name: "" }];
+    if (address >= this.top) return { ...nameless, kind: "free" };
+    return this.isWhole(index) ? this.frame(index).meaning(pointer, isEnough) : { ...nameless, kind: "temporary" };
   }
 
   /**
@@ -160,92 +163,86 @@ export class Memory {
   }
 
   /**
-   * @param {number} address
-   * @param {number} [words]
+   * @param {number} pointer
+   * @param {(part: Piece) => boolean} [isEnough]
    * @returns {Meaning}
    */
-  #meaning(address, words) {
-    const block = this.heap.blockAt(address);
-    if (!block) return this.declared(address, words);
-    const { path, type } = this.heap.partAt(block, address, words);
-    return { kind: "element", name: `#${block.serial}${path}`, type };
+  #meaning(pointer, isEnough) {
+    const block = this.heap.blockAt(pointer);
+    if (!block) return this.declared(pointer, isEnough);
+    const part = this.heap.partAt(block, pointer, isEnough);
+    return { ...part, kind: "element", name: `#${block.serial}${part.name}` };
   }
 
   /**
-   * Says where a word points, if it is a pointer.
-   * @param {number} address
-   * @param {number} value
+   * Says where a value points, if it does.
    * @param {Meaning} meaning
-   * @returns {Partial<Content> | null}
+   * @param {number} value
+   * @returns {Partial<Content>}
    */
-  #pointer(address, value, { kind, type, isPointer, whole }) {
-    const { types, nullPointer } = this.#program;
+  #pointer({ start, end, kind, type, isAddress, whole }, value) {
+    const { types, nullPointer, isC } = this.#program;
     const pointee = type?.to === undefined ? null : types[type.to];
-    const block = kind === "free" ? null : this.heap.blockBehind(address);
+    const isWord = start % WORD_BYTES === 0 && end === start + WORD_BYTES;
+    const block = kind !== "free" && isWord ? this.heap.blockBehind(addressOf(start)) : null;
     if (block) return this.#pointerInto(block, value, pointee);
-    if (!isPointer && !pointee && address !== this.#addressOperand()) return null;
+    const unit = isAddress || (pointee && !isC) ? WORD_BYTES : pointee ? 1 : this.#unitOfOperand(start);
+    if (!unit) return {};
     if (pointee && value === nullPointer) return { note: "null" };
-    if (pointee?.functions) {
-      const name = pointee.functions.find(([number]) => number === value)?.[1];
-      return { note: name ? `→ ${name}()` : "" };
-    }
-    if (value < 0 || value >= this.#replay.run.memoryWords) return {};
-    if (pointee && value >= this.top) return { target: value, note: "→ above sp", isDangling: true };
-    const found = this.#meaning(value, pointee?.members && pointee.words);
-    if (kind === "link" || (found.kind !== "variable" && found.kind !== "element")) return { target: value };
+    if (pointee?.isFunction)
+      return { note: this.#program.names.has(value) ? `→ ${this.#program.names.get(value)}()` : "" };
+    const target = value * unit;
+    if (target < 0 || addressOf(target) >= this.#replay.run.memoryWords) return {};
+    if (pointee && addressOf(target) >= this.top) return { target, note: "→ above sp", isDangling: true };
+    const found = this.#meaning(target, isOfType(pointee, target));
+    if (kind === "link" || (found.kind !== "variable" && found.kind !== "element")) return { target };
     const element = whole?.element === undefined ? pointee : types[whole.element];
-    const text = element && isText(element) && found.kind === "element" ? this.#stringAt(value) : null;
-    if (!text) return { target: value, note: `→ ${found.name}` };
+    const frame = this.frame(this.indexAt(addressOf(target)));
+    const variable = frame.variableAt(addressOf(target));
+    const rest = { start: target, end: variable ? frame.pieceOf(variable).end : target };
+    const isString = element && isText(element) && found.kind === "element";
+    const text = isString ? stringText(this.#replay, rest, unit) : null;
+    if (!text) return { target, note: `→ ${found.name}` };
     // The text says all there is to see of a literal, and of an array in the line above.
-    if (whole || this.#isLiteral(value)) return { target: whole ? value : null, note: `→ ${text}` };
-    return { target: value, note: `→ ${found.name} ${text}` };
+    if (whole || variable?.isLiteral) return { target: whole ? target : null, note: `→ ${text}` };
+    return { target, note: `→ ${found.name} ${text}` };
   }
 
   /**
    * @param {Block} block
-   * @param {number} value
+   * @param {number} target
    * @param {Type | null} pointee
    */
-  #pointerInto(block, value, pointee) {
+  #pointerInto(block, target, pointee) {
     const name = `→ #${block.serial}`;
-    if (block.isFreed) return { block, target: value, note: `${name} freed`, isDangling: true };
-    if (value < block.start || (value >= block.end && value > block.start)) {
-      return { block, target: value, note: `${name} ${value === block.end ? "end" : "outside"}` };
+    if (block.isFreed)
+      return { block, target, note: `${name} ${block.isStacked ? "gone" : "freed"}`, isDangling: true };
+    if (target < block.start || (target >= block.end && target > block.start)) {
+      return { block, target, note: `${name} ${target === block.end ? "end" : "outside"}` };
     }
-    const path = value === block.start ? "" : this.heap.partAt(block, value, pointee?.words).path;
-    const text = pointee && isText(pointee) ? stringText(this.#replay, value, block.end) : null;
-    return { block, target: value, note: `${name}${path}${text ? ` ${text}` : ""}` };
+    const path = target === block.start ? "" : this.heap.partAt(block, target, isOfType(pointee, target)).name;
+    const text = pointee && isText(pointee) ? stringText(this.#replay, { start: target, end: block.end }) : null;
+    return { block, target, note: `${name}${path}${text ? ` ${text}` : ""}` };
   }
 
-  /** @param {number} address A word of an array. */
-  #stringAt(address) {
-    const frame = this.frame(this.indexAt(address));
-    const variable = frame.variableAt(address);
-    return variable && stringText(this.#replay, address, frame.call.bp + wordOf(variable));
-  }
-
-  /** @param {number} address */
-  #isLiteral(address) {
-    const variable = this.frame(0).variableAt(address);
-    return variable !== null && this.#program.holdsLiterals(variable);
-  }
-
-  /** Returns the word that the next instruction uses as an address, if it is an `LDI` or `STI`. */
-  #addressOperand() {
+  /**
+   * If the next instruction loads or stores through the word at `pointer`, returns the size of what that word counts.
+   * @param {number} pointer
+   */
+  #unitOfOperand(pointer) {
     const { pc, sp } = this.#replay;
-    return { LDI: sp, STI: sp - 1 }[this.#program.mnemonic(pc)];
+    const [mnemonic, width] = this.#program.instructions.get(pc)?.text.split(" ") ?? [];
+    const below = { LDI: 0, STI: 1, LDP: 0, STP: width === "i64" ? 2 : 1 }[mnemonic];
+    if (below === undefined || pointer !== WORD_BYTES * (sp - below)) return null;
+    return mnemonic.endsWith("P") ? 1 : WORD_BYTES;
   }
-}
-
-/** @param {Call} call */
-function startOf({ depth, bp }) {
-  return depth === 0 ? 0 : bp - 2;
 }
 
 /**
- * Returns the offset of the word that the variable's name stands for.
- * @param {Variable} variable
+ * Returns a test for the array or structure that a pointer to `pointee` means.
+ * @param {Type | null} pointee
+ * @param {number} target
  */
-export function wordOf({ offset, elements }) {
-  return offset + (elements ?? 0);
+function isOfType(pointee, target) {
+  return (/** @type {Piece} */ { start, type }) => start === target && type.name === pointee?.name;
 }

@@ -4,6 +4,7 @@
 import { say } from "./status.js";
 /** @import { Breakpoints } from "./breakpoints.js" */
 /** @import { RunData } from "./data.js" */
+/** @import { Span } from "./replay.js" */
 /** @import { Viewer } from "./viewer.js" */
 
 /**
@@ -19,11 +20,12 @@ import { say } from "./status.js";
  * @property {boolean} isFault It ends with a fault.
  * @property {boolean} goesOn The program has not ended by the last step.
  * @property {RunData["findings"]} findings
+ * @property {number} checked The checks have come as far as this step.
  * @property {boolean} isDone Those are all the findings.
  *
  * @typedef {{target: Target, within: {start: number, end: number}, backwards: boolean}} Search
  *   `src/view/search.rs` describes it.
- * @typedef {{breakpoint: {lines: number[][], instructions: number[]}} | {write: number} | {depth: number}
+ * @typedef {{breakpoint: {lines: number[][], instructions: number[]}} | {write: Span} | {depth: number}
  *   | {deeper: number[]}} Target
  */
 
@@ -65,6 +67,7 @@ export class Navigation {
       isFault: kind === "fault",
       goesOn: kind === "window",
       findings,
+      checked: run.isChecked ? run.first + last : 0,
       isDone: !this.#whole,
     };
   }
@@ -163,16 +166,17 @@ export class Navigation {
   }
 
   /**
-   * Goes back to just before the latest write to a word, so that choosing it again finds the write before that.
+   * Goes back to just before the latest write to some bytes, so that choosing them again finds the write before that.
    * Returns the viewer that is then in place.
-   * @param {number} address
-   * @param {unknown} value
+   * @param {Span} span
+   * @param {string} name
+   * @param {string} value
    */
-  async toWrite(address, value) {
-    let step = this.#stepAt(this.#replay.writerOf(address));
-    if (step === null && this.continues(-1)) step = await this.#findBeyond(-1, { write: address });
-    if (step !== null) return this.toStep(step, `This step writes ${value} to address ${address}.`);
-    say(`No earlier step ${this.first > 0 ? "of this recording " : ""}writes to address ${address}.`);
+  async toWrite(span, name, value) {
+    let step = this.#stepAt(this.#replay.writerOf(span));
+    if (step === null && this.continues(-1)) step = await this.#findBeyond(-1, { write: span });
+    if (step !== null) return this.toStep(step, `This step writes ${value} to ${name}.`);
+    say(`No earlier step ${this.first > 0 ? "of this recording " : ""}writes to ${name}.`);
     return this.#viewer;
   }
 

@@ -19,7 +19,7 @@ export class Program {
     this.#entries = data.functions.map(({ entry }) => entry);
     this.variables = data.variables;
     this.types = data.types;
-    this.allocations = new Map(data.allocations);
+    this.allocates = data.allocates;
     this.nullPointer = data.nullPointer;
     this.isC = data.nullPointer === 0;
     this.hasSource = data.sources.length > 0;
@@ -74,15 +74,6 @@ export class Program {
   /** @param {{file: number}} item */
   isLibrary({ file }) {
     return this.sources[file].isLibrary;
-  }
-
-  /**
-   * Tells whether a variable is the array in which the compiler keeps all string literals. Only that has
-   * elements, but a type without a length.
-   * @param {Variable} variable
-   */
-  holdsLiterals({ elements, type }) {
-    return Boolean(elements) && this.types[type].words === 0;
   }
 
   /**

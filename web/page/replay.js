@@ -10,13 +10,18 @@ import { Timeline } from "./timeline.js";
  *
  * @typedef {object} Block What one call of `malloc` returned.
  * @property {number} serial Counts the blocks of the run from 1.
- * @property {number} start
+ * @property {number} start A pointer.
  * @property {number} end
+ * @property {number} element The type of its elements, or -1 if the program has not shown that.
+ * @property {boolean} isStacked It is a variable-length array, or comes from `alloca`.
  * @property {boolean} isFreed
  * @property {number} allocatedAt The address of the user's call, or -1 if that is not known.
  * @property {number} freedAt
+ *
+ * @typedef {{start: number, end: number}} Span The bytes from the pointer `start` up to `end`.
  */
 
+export const WORD_BYTES = 4;
 const SHOWN_OUTPUT_BYTES = 20_000;
 
 export class Replay {
@@ -33,6 +38,9 @@ export class Replay {
   #addresses;
   #unsetWrites;
   #unsetRanges;
+  #partialWrites;
+  /** @type {Map<number, number>} The unset bits of the words that have been asked about at this step. */
+  #unsetBits = new Map();
   #frames;
   #output;
   #blocks;
@@ -45,7 +53,10 @@ export class Replay {
     this.last = this.steps.pc.length - 1;
     this.#frames = expand(run.frames);
     this.#addresses = expand({ address: run.writes.address }).address;
-    this.#unsetWrites = new Set(expand({ unset: run.writes.unset }).unset);
+    this.#unsetWrites = new Map(
+      expand({ unset: run.writes.unset }).unset.map((write, index) => [write, run.writes.unsetBits[index]]),
+    );
+    this.#partialWrites = new Map(run.writes.partial);
     this.#unsetRanges = expand(run.unset);
     /** The findings of `--check`. One from before the window has a negative index. */
     this.findings = run.findings.map(({ step, message }) => ({ index: step - run.first, message }));
@@ -54,7 +65,9 @@ export class Replay {
     const versions = blocks.serial.map((serial, change) => ({
       serial,
       start: blocks.start[change],
-      end: blocks.start[change] + blocks.words[change],
+      end: blocks.start[change] + blocks.bytes[change],
+      element: blocks.element[change],
+      isStacked: this.poolAt(addressOf(blocks.start[change])) === 1,
       isFreed: blocks.isFreed[change] === 1,
       allocatedAt: blocks.allocatedAt[change],
       freedAt: blocks.freedAt[change],
@@ -94,6 +107,7 @@ export class Replay {
   /** @param {number} index */
   seek(index) {
     this.index = Math.max(0, Math.min(index, this.last));
+    this.#unsetBits.clear();
     const wanted = this.steps.writes[this.index];
     for (; this.#applied < wanted; this.#applied++) {
       const address = this.#addresses[this.#applied];
@@ -117,25 +131,35 @@ export class Replay {
   }
 
   /**
-   * Returns the index of the step whose instruction last wrote a word, or null if none in the window has.
-   * @param {number} address
+   * Returns the index of the step whose instruction last wrote any of some bytes, or null if none in the window has.
+   * @param {Span} span
    */
-  writerOf(address) {
-    const write = this.#latest.get(address);
-    return write === undefined ? null : countUpTo(this.steps.writes, write) - 1;
+  writerOf(span) {
+    for (let write = this.#applied - 1; write >= 0; write--) {
+      if (overlap(this.#spanOf(write), span)) return countUpTo(this.steps.writes, write) - 1;
+    }
+    return null;
   }
 
   /**
-   * Tells whether a word holds no value that the program has set. The latest write or range that covers it decides.
-   * @param {number} address
+   * Returns up to eight bytes as a number, and which of its bits hold no value that the program has set.
+   * The number is null if the recording had no room for it.
+   * @param {Span} span
+   * @returns {{bits: bigint | null, unset: bigint}}
    */
-  isUnset(address) {
-    const { index, start, end, unlessZero } = this.#unsetRanges;
-    const writer = this.writerOf(address) ?? -1;
-    for (let range = countUpTo(index, this.index) - 1; range >= 0 && index[range] > writer; range--) {
-      if (start[range] <= address && address < end[range]) return !unlessZero[range] || this.word(address) !== 0;
+  read({ start, end }) {
+    let [bits, unset, isKnown] = [0n, 0n, true];
+    for (let address = addressOf(end - 1); address >= addressOf(start); address--) {
+      const word = this.word(address);
+      // The latest write or range that covers a word decides.
+      const unsetBits = this.#unsetBits.get(address) ?? this.#findUnsetBits(address);
+      this.#unsetBits.set(address, unsetBits);
+      isKnown &&= word !== null;
+      [bits, unset] = [(bits << 32n) | BigInt((word ?? 0) >>> 0), (unset << 32n) | BigInt(unsetBits >>> 0)];
     }
-    return this.#unsetWrites.has(this.#latest.get(address) ?? -1);
+    const own = (/** @type {bigint} */ all) =>
+      BigInt.asUintN(8 * (end - start), all >> BigInt(8 * (start % WORD_BYTES)));
+    return { bits: isKnown ? own(bits) : null, unset: own(unset) };
   }
 
   /** Returns the blocks of the heap, freed ones too, by their serial numbers and in the order of those. */
@@ -148,9 +172,40 @@ export class Replay {
     return this.#pointers.at(this.index);
   }
 
-  /** Returns the addresses that the previous instruction wrote. */
+  /**
+   * Returns 0 for a word of the heap, 1 for one of the second stack, and -1 for any other.
+   * @param {number} address
+   */
+  poolAt(address) {
+    return this.run.heap.pools.findIndex(([start, end]) => start <= address && address < end);
+  }
+
+  /** Returns the bytes that the previous instruction wrote, word by word. */
   written() {
-    return this.#addresses.slice(this.steps.writes[this.index - 1] ?? 0, this.#applied);
+    const first = this.steps.writes[this.index - 1] ?? 0;
+    return Array.from({ length: this.#applied - first }, (_, offset) => this.#spanOf(first + offset));
+  }
+
+  /**
+   * @param {number} write
+   * @returns {Span}
+   */
+  #spanOf(write) {
+    const [start, mask] = [WORD_BYTES * this.#addresses[write], this.#partialWrites.get(write) ?? 0b1111];
+    return { start: start + Math.log2(mask & -mask), end: start + 32 - Math.clz32(mask) };
+  }
+
+  /** @param {number} address */
+  #findUnsetBits(address) {
+    const { index, start, end, bits, unlessZero } = this.#unsetRanges;
+    const write = this.#latest.get(address);
+    const writer = write === undefined ? -1 : countUpTo(this.steps.writes, write) - 1;
+    for (let range = countUpTo(index, this.index) - 1; range >= 0 && index[range] > writer; range--) {
+      if (start[range] <= address && address < end[range]) {
+        return unlessZero[range] && this.word(address) === 0 ? 0 : bits[range];
+      }
+    }
+    return this.#unsetWrites.get(write ?? -1) ?? 0;
   }
 
   /** Returns the calls in progress at a step, the top level first. The middle of a deep stack may be missing. */
@@ -177,4 +232,29 @@ export class Replay {
     }));
     return start > 0 || this.run.outputIsCut ? [{ text: "…", isError: false }, ...pieces] : pieces;
   }
+}
+
+/**
+ * Returns the address of the word that holds a byte.
+ * @param {number} pointer
+ */
+export function addressOf(pointer) {
+  return Math.floor(pointer / WORD_BYTES);
+}
+
+/**
+ * Returns the bytes of a word.
+ * @param {number} address
+ * @returns {Span}
+ */
+export function spanOfWord(address) {
+  return { start: WORD_BYTES * address, end: WORD_BYTES * (address + 1) };
+}
+
+/**
+ * @param {Span} a
+ * @param {Span} b
+ */
+export function overlap(a, b) {
+  return a.start < b.end && b.start < a.end;
 }

@@ -1,12 +1,13 @@
-// Draws the stack as frames, with a row for each word.
+// Draws the stack as frames, with a row for each value.
 
 import { drawArrows } from "./arrows.js";
 import { counted, element, grouped } from "./dom.js";
 import { opened } from "./folds.js";
+import { WORD_BYTES, addressOf, overlap, spanOfWord } from "./replay.js";
 import { WordPane } from "./word-pane.js";
 /** @import { Fold } from "./folds.js" */
 /** @import { Box } from "./frames.js" */
-/** @import { Word } from "./memory.js" */
+/** @import { Cell } from "./memory.js" */
 /** @import { Replay } from "./replay.js" */
 
 /** How much one click on a fold opens. */
@@ -21,14 +22,14 @@ export class StackPane extends WordPane {
     this.drawn = [];
     const parts = boxes.map((box) => ("rows" in box ? this.#box(box, replay) : this.#foldOfFrames(box)));
     const frames = element("div", "frames", ...parts);
-    const words = this.drawn.map(({ word }) => word);
+    const cells = this.drawn.map(({ cell }) => cell);
     const widest = (/** @type {string[]} */ texts) => texts.reduce((width, text) => Math.max(width, text.length), 2);
-    frames.style.setProperty("--address-digits", `${widest(words.map(({ address }) => `${address}`))}`);
-    frames.style.setProperty("--value-digits", `${widest(words.map(({ text }) => text))}`);
-    this.replace(frames, replay.written(), this.unfolded.cursor ?? replay.sp);
-    const arrows = this.drawn.flatMap(({ word, row }) => {
-      const to = word.block ? undefined : this.rowAt(word.target);
-      const className = word.kind === "link" ? "link" : `pointer ${word.isDangling ? "dangling" : ""}`;
+    frames.style.setProperty("--address-digits", `${widest(cells.map(({ start }) => `${addressOf(start)}`))}`);
+    frames.style.setProperty("--value-digits", `${widest(cells.map(({ text }) => text))}`);
+    this.replace(frames, replay.written(), this.unfolded.cursor ?? WORD_BYTES * replay.sp);
+    const arrows = this.drawn.flatMap(({ cell, row }) => {
+      const to = cell.block ? undefined : this.rowAt(cell.target);
+      const className = cell.kind === "link" ? "link" : `pointer ${cell.isDangling ? "dangling" : ""}`;
       return to ? [{ from: row, to, className }] : [];
     });
     drawArrows(frames, arrows);
@@ -40,28 +41,33 @@ export class StackPane extends WordPane {
    */
   #box({ title, line, kind, rows }, replay) {
     const heading = element("h3", "", element("span", "", title, line ? element("small", "", `line ${line}`) : ""));
-    const words = rows.map((row) => ("address" in row ? this.#word(row, replay) : this.#foldOfWords(row, replay)));
+    const words = rows.map((row) => ("kind" in row ? this.#cell(row, replay) : this.#foldOfWords(row, replay)));
     return element("div", `frame ${kind}`, heading, element("div", "", ...words));
   }
 
   /**
-   * @param {Word} word
+   * @param {Cell} cell
    * @param {Replay} replay
    */
-  #word(word, replay) {
-    const { address, kind, name, text, type } = word;
-    const registers = /** @type {const} */ (["bp", "sp"]).filter((register) => replay[register] === address);
+  #cell(cell, replay) {
+    const { start, kind, name, text, type } = cell;
+    // A register stands beside only the first of the rows that share its word.
+    const holds = (/** @type {number} */ address) =>
+      overlap(cell, spanOfWord(address)) && !this.drawn.some((other) => overlap(other.cell, spanOfWord(address)));
+    const address = element("span", "address", start % WORD_BYTES ? `+${start % WORD_BYTES}` : `${addressOf(start)}`);
+    address.title = `word ${addressOf(start)}, byte ${start}`;
+    const registers = /** @type {const} */ (["bp", "sp"]).filter((register) => holds(replay[register]));
     const value = element("span", "value", text);
     if (type) value.title = type.name;
     const row = element(
       "div",
       `word ${kind}`,
       element("span", "registers", registers.join(" ")),
-      element("span", "address", `${address}`),
-      element("span", "name", element("span", "", name), this.note(word)),
+      address,
+      element("span", "name", element("span", "", name), this.note(cell)),
       value,
     );
-    return this.register(word, row);
+    return this.register(cell, row);
   }
 
   /**
@@ -69,9 +75,10 @@ export class StackPane extends WordPane {
    * @param {Replay} replay
    */
   #foldOfWords(fold, { run: { heap } }) {
-    const hasHeap = fold.start < heap.end && heap.start < fold.end;
+    const [[start, end]] = heap.pools;
+    const hasHeap = overlap(fold, { start, end });
     return this.fold(`${grouped(fold.end - fold.start)} more words${hasHeap ? ", with the heap" : ""}`, () => {
-      for (const address of opened(fold, UNFOLDED_AT_ONCE.words)) this.unfolded.words.add(address);
+      for (const address of opened(fold, UNFOLDED_AT_ONCE.words)) this.unfolded.pointers.add(WORD_BYTES * address);
     });
   }
 

@@ -25,6 +25,13 @@ export function describeWindow({ run, last, findings }) {
   byId("window").hidden = first === 0 && asked === 0 && !goesOn;
 }
 
+/** Says what a window lacks that was recorded ahead of the checks. */
+export function describeWait() {
+  byId("window").textContent =
+    "The checks are on their way to this step. Unset values and the heap appear when they arrive.";
+  byId("window").hidden = false;
+}
+
 /**
  * Counts the findings of `--check` on their button, and marks their steps and the fault along the slider.
  * @param {Navigation} navigation

@@ -1,55 +1,72 @@
-// Writes words as C would write the values that they stand for.
+// Writes bits as C would write the values that they stand for.
 
+import { range } from "./folds.js";
 /** @import { Type } from "./data.js" */
-/** @import { Replay } from "./replay.js" */
+/** @import { Replay, Span } from "./replay.js" */
 
 /** @type {Record<number, string>} What follows the backslash, for the characters that C writes with one. */
 const ESCAPES = { 0: "0", 7: "a", 8: "b", 9: "t", 10: "n", 11: "v", 12: "f", 13: "r", 92: "\\" };
 const WORD_BITS = 32;
+/** So many digits tell any two values of `float` apart. */
+const FLOAT_DIGITS = 9;
 /** A longer string is cut short. */
 const SHOWN_CHARACTERS = 40;
 
 /**
- * Returns the value of a word of some type. A character or a named constant stands before its number.
+ * Returns the value of some type that has these bits. A character or a named constant stands before its number.
  * @param {Partial<Type>} type
- * @param {number} word
+ * @param {bigint} bits
  */
-export function valueText({ bits = WORD_BITS, isSigned = true, isCharacter, names }, word) {
-  const unused = WORD_BITS - bits;
-  const value = isSigned ? (word << unused) >> unused : (word << unused) >>> unused;
-  const name = isCharacter ? characterText(value) : names?.find(([constant]) => constant === word)?.[1];
+export function valueText({ bits: width = WORD_BITS, isSigned = true, isCharacter, names, isFloating, bytes }, bits) {
+  if (isFloating) return floatText(bits, bytes === 4);
+  const value = isSigned ? BigInt.asIntN(width, bits) : BigInt.asUintN(width, bits);
+  const word = Number(BigInt.asIntN(WORD_BITS, value));
+  const name = isCharacter ? characterText(word) : names?.find(([constant]) => constant === word)?.[1];
   return name ? `${name} ${value}` : `${value}`;
 }
 
-/** @param {number} word */
-export function hexadecimal(word) {
-  return `0x${(word >>> 0).toString(16).padStart(WORD_BITS / 4, "0")}`;
-}
-
 /**
- * Tells whether an array of this type, or a pointer to it, is taken for text. The `signed` and `unsigned` kinds of
- * `char` mostly hold small numbers.
- * @param {Type} type
+ * Writes the fewest digits that tell the number from its neighbours.
+ * @param {bigint} bits
+ * @param {boolean} isSingle
  */
-export function isText(type) {
-  return type.isCharacter === true && type.name === "char";
+function floatText(bits, isSingle) {
+  const view = new DataView(new ArrayBuffer(8));
+  view.setBigUint64(0, bits, true);
+  const exact = isSingle ? view.getFloat32(0, true) : view.getFloat64(0, true);
+  if (Number.isNaN(exact)) return "nan";
+  const sign = exact < 0 || Object.is(exact, -0) ? "-" : "";
+  if (!Number.isFinite(exact)) return `${sign}inf`;
+  const rounded = isSingle ? range(1, FLOAT_DIGITS + 1).map((digits) => Number(exact.toPrecision(digits))) : [];
+  const text = `${Math.abs(rounded.find((number) => Math.fround(number) === exact) ?? exact)}`;
+  return `${sign}${text}${/[.e]/.test(text) ? "" : ".0"}`;
 }
 
 /**
- * Returns the string at `start` in quotes. Dots follow if no zero closes it before `end` or an unset word,
- * or if it is long. Returns null if even the first word has no value.
+ * Returns bytes in hexadecimal, in the order in which they lie. Dots stand for one that is not set.
  * @param {Replay} replay
- * @param {number} start
- * @param {number} end
+ * @param {Span} span
  */
-export function stringText(replay, start, end) {
+export function bytesText(replay, { start, end }) {
+  const bytes = range(start, end).map((pointer) => replay.read({ start: pointer, end: pointer + 1 }));
+  return bytes.map(({ bits, unset }) => (unset === 0xffn ? "··" : bits?.toString(16).padStart(2, "0"))).join(" ");
+}
+
+/**
+ * Returns the string at the start of `span` in quotes. Dots follow if no zero closes it before the end or an unset
+ * character, or if it is long. Returns null if even the first character has no value.
+ * @param {Replay} replay
+ * @param {Span} span
+ * @param {number} [size] That of a character, in bytes.
+ */
+export function stringText(replay, { start, end }, size = 1) {
   const bytes = [];
   let isClosed = false;
-  for (let address = start; address < end && !isClosed; address++) {
-    const word = replay.isUnset(address) ? null : replay.word(address);
-    if (word === null || (word !== 0 && bytes.length === SHOWN_CHARACTERS)) break;
-    isClosed = word === 0;
-    if (!isClosed) bytes.push(word);
+  for (let pointer = start; pointer < end && !isClosed; pointer += size) {
+    const { bits, unset } = replay.read({ start: pointer, end: pointer + size });
+    if (bits === null || unset !== 0n || (bits !== 0n && bytes.length === SHOWN_CHARACTERS)) break;
+    isClosed = bits === 0n;
+    if (!isClosed) bytes.push(Number(bits));
   }
   if (bytes.length === 0 && !isClosed) return null;
   const text = new TextDecoder().decode(Uint8Array.from(bytes), { stream: !isClosed });

@@ -10,12 +10,12 @@ import { Moves } from "./moves.js";
 import { NativePane } from "./native-pane.js";
 import { Navigation } from "./navigation.js";
 import { Program } from "./program.js";
-import { Replay } from "./replay.js";
+import { Replay, addressOf } from "./replay.js";
 import { SourcePane } from "./source-pane.js";
-import { describeExtent, describeStep, describeWindow, say } from "./status.js";
+import { describeExtent, describeStep, describeWait, describeWindow, say } from "./status.js";
 import { VerdictBar } from "./verdict-bar.js";
 /** @import { Data } from "./data.js" */
-/** @import { Word } from "./memory.js" */
+/** @import { Cell } from "./memory.js" */
 /** @import { WholeRun } from "./navigation.js" */
 /** @import { Place, SourceLine } from "./program.js" */
 
@@ -39,6 +39,8 @@ const NATIVE_HINT =
   "Click a line in any listing to mark what belongs to it in the others. The keys , and . step through the passes.";
 
 export class Viewer {
+  /** Why the page is at the current step. */
+  remark = "";
   #tab = RUN;
   #main = byId("panes");
   #tabs;
@@ -84,7 +86,7 @@ export class Viewer {
       program,
       this.replay,
       this.#library,
-      (word, box) => this.#chooseWord(word, box),
+      (cell, box) => this.#chooseCell(cell, box),
       signal,
     );
     this.#native =
@@ -102,6 +104,7 @@ export class Viewer {
     if (data.native) byId("tabs").append(this.#tabs[0], element("span", "", "Native code:"), ...this.#tabs.slice(1));
     this.#main.classList.toggle("sourceless", !this.program.hasSource);
     if (!whole) describeWindow(this.replay);
+    if (!data.run.isChecked) describeWait();
     this.showExtent();
     this.#showLibrary();
     this.#open(RUN);
@@ -151,6 +154,7 @@ export class Viewer {
    */
   go(index, remark = "") {
     this.#whole?.cancel();
+    this.remark = remark;
     this.replay.seek(index);
     this.#controls.update();
     this.#showStep(remark);
@@ -285,11 +289,13 @@ export class Viewer {
   }
 
   /**
-   * @param {Word} word
+   * @param {Cell} cell
    * @param {DOMRect} box Where its row is on the screen.
    */
-  async #chooseWord({ address, value }, box) {
-    (await this.navigation.toWrite(address, value)).#memory.showChosen(address, box);
+  async #chooseCell({ start, end, name, kind, text, note }, box) {
+    const isNamed = this.program.isC && (kind === "variable" || kind === "element") && /^\w/.test(name);
+    const place = isNamed ? name : `address ${addressOf(start)}`;
+    (await this.navigation.toWrite({ start, end }, place, text || note)).#memory.showChosen(start, box);
   }
 
   /** @param {SourceLine} line */

@@ -1,20 +1,21 @@
-// What the panes of the stack and the heap share: rows of words, which the mouse or the keyboard can choose.
+// What the panes of the stack and the heap share: rows of values, which the mouse or the keyboard can choose.
 
 import { element, scrollToShow } from "./dom.js";
 import { commandKey } from "./keys.js";
+import { overlap } from "./replay.js";
 /** @import { Unfolded } from "./folds.js" */
-/** @import { Word } from "./memory.js" */
-/** @import { Block } from "./replay.js" */
+/** @import { Cell } from "./memory.js" */
+/** @import { Block, Span } from "./replay.js" */
 
 /**
  * @typedef {object} WordActions
- * @property {(word: Word, box: DOMRect) => void} choose
+ * @property {(cell: Cell, box: DOMRect) => void} choose
  * @property {(block: Block) => void} follow Brings a block into view.
  * @property {() => void} redraw Is called when more has been unfolded.
  */
 
 export class WordPane {
-  /** @type {{word: Word, row: HTMLElement}[]} The words now drawn, from the top down. */
+  /** @type {{cell: Cell, row: HTMLElement}[]} The values now drawn, from the top down. */
   drawn = [];
   /** @type {HTMLElement | undefined} The row that the keys act on. */
   #cursorRow;
@@ -32,9 +33,13 @@ export class WordPane {
     pane.addEventListener("keydown", (event) => this.#press(event), { signal });
   }
 
-  /** @param {number | null} address */
-  rowAt(address) {
-    return this.drawn.find(({ word }) => word.address === address)?.row;
+  /**
+   * Returns the row of the value that holds a byte. A character comes before its string.
+   * @param {number | null} pointer
+   */
+  rowAt(pointer) {
+    const rows = this.drawn.filter(({ cell }) => pointer !== null && cell.start <= pointer && pointer < cell.end);
+    return (rows.find(({ cell }) => !cell.isString) ?? rows[0])?.row;
   }
 
   /** @param {HTMLElement} [row] */
@@ -49,34 +54,39 @@ export class WordPane {
   }
 
   /**
-   * Makes `row` stand for a word.
-   * @param {Word} word
+   * Makes `row` stand for a value.
+   * @param {Cell} cell
    * @param {HTMLElement} row
    */
-  register(word, row) {
-    row.title = `${word.name} ${word.note}`.trim();
-    row.classList.toggle("points", word.target !== null);
-    row.classList.toggle("unset", word.isUnset);
-    row.classList.toggle("dangling", word.isDangling);
-    row.addEventListener("click", () => getSelection()?.isCollapsed !== false && this.#choose(word, row));
-    this.drawn.push({ word, row });
+  register(cell, row) {
+    row.title = `${cell.name} ${cell.note}`.trim();
+    row.classList.toggle("points", cell.target !== null);
+    row.classList.toggle("string", cell.isString);
+    row.classList.toggle("unset", cell.isUnset);
+    row.classList.toggle("dangling", cell.isDangling);
+    row.addEventListener("click", () => getSelection()?.isCollapsed !== false && this.#choose(cell, row));
+    this.drawn.push({ cell, row });
     return row;
   }
 
   /**
-   * Returns a word's note. That of a pointer into the heap is a link to its block.
-   * @param {Word} word
+   * Returns a value's note. That of a pointer into the heap is a link to its block, and that of a string opens it.
+   * @param {Cell} cell
    * @param {string} [text]
    */
-  note({ note, block }, text = note) {
-    if (!block) return text ? element("span", "note", text) : "";
+  note({ note, block, isString, start }, text = note) {
+    if (!block && !isString) return text ? element("span", "note", text) : "";
     const link = element("button", "note", text);
-    link.title = `Show block ${block.serial}`;
-    link.addEventListener("click", (event) => {
-      event.stopPropagation();
-      this.actions.follow(block);
-    });
-    return link;
+    link.addEventListener("click", (event) => event.stopPropagation());
+    if (block) {
+      link.title = `Show block ${block.serial}`;
+      link.addEventListener("click", () => this.actions.follow(block));
+      return link;
+    }
+    const { strings } = this.unfolded;
+    link.title = "Show or hide the characters";
+    link.ariaExpanded = `${strings.has(start)}`;
+    return this.unfolding(link, () => strings.delete(start) || strings.add(start));
   }
 
   /**
@@ -103,12 +113,16 @@ export class WordPane {
   /**
    * Puts a new drawing in place of the old one.
    * @param {HTMLElement} content
-   * @param {number[]} written
+   * @param {Span[]} written
    * @param {number | null} cursor
    */
   replace(content, written, cursor) {
-    const marked = new Set(written);
-    for (const { word, row } of this.drawn) row.classList.toggle("written", marked.has(word.address));
+    for (const { cell, row } of this.drawn) {
+      row.classList.toggle(
+        "written",
+        written.some((span) => overlap(span, cell)),
+      );
+    }
     this.#moveCursor(this.rowAt(cursor));
     const { scrollLeft, scrollTop } = this.pane;
     this.pane.replaceChildren(content);
@@ -116,14 +130,14 @@ export class WordPane {
   }
 
   /**
-   * Moves a word's row to `before`, if that place on the screen is in this pane.
-   * @param {number} address
+   * Moves a value's row to `before`, if that place on the screen is in this pane.
+   * @param {number} pointer
    * @param {DOMRect} before
    */
-  hold(address, before) {
+  hold(pointer, before) {
     const { left: paneLeft, right, top: paneTop, bottom } = this.pane.getBoundingClientRect();
     if (before.right < paneLeft || before.left > right || before.bottom < paneTop || before.top > bottom) return;
-    const [after, content] = [this.rowAt(address)?.getBoundingClientRect(), this.pane.firstElementChild];
+    const [after, content] = [this.rowAt(pointer)?.getBoundingClientRect(), this.pane.firstElementChild];
     if (!after || !(content instanceof HTMLElement)) return;
     const [left, top] = [this.pane.scrollLeft + after.left - before.left, this.pane.scrollTop + after.top - before.top];
     // Where the pane cannot scroll that far, a margin makes the room.
@@ -132,11 +146,11 @@ export class WordPane {
   }
 
   /**
-   * @param {Word} word
+   * @param {Cell} cell
    * @param {HTMLElement} row
    */
-  #choose(word, row) {
-    this.actions.choose(word, row.getBoundingClientRect());
+  #choose(cell, row) {
+    this.actions.choose(cell, row.getBoundingClientRect());
   }
 
   /** @param {HTMLElement} [row] */
@@ -147,7 +161,7 @@ export class WordPane {
   }
 
   /**
-   * Handles the keys that move the cursor and choose its word.
+   * Handles the keys that move the cursor and choose its value.
    * @param {KeyboardEvent} event
    */
   #press(event) {
@@ -157,12 +171,12 @@ export class WordPane {
     if (direction) {
       const next = at < 0 ? this.drawn.at(Math.min(direction, 0)) : (this.drawn[at + direction] ?? this.drawn[at]);
       if (!next) return;
-      this.unfolded.cursor = next.word.address;
+      this.unfolded.cursor = next.cell.start;
       this.#moveCursor(next.row);
       this.pane.focus();
       this.reveal(next.row);
     } else if (key === "Enter" && event.target === this.pane && at >= 0) {
-      this.#choose(this.drawn[at].word, this.drawn[at].row);
+      this.#choose(this.drawn[at].cell, this.drawn[at].row);
     } else {
       return;
     }

@@ -89,13 +89,13 @@ async function decode(runner, file) {
 }
 
 /**
- * Tells whether code seems to be made from the program: it has its name, or the user's source has no code yet.
+ * Tells whether code seems to be made from the program: it has its name, or the program is the user's own source.
  * @param {Opened} code
  * @param {Current} current
  */
 function isCodeOf(code, { work, example, isSource }) {
   if (!isSource || !work.text.trim()) return false;
-  return stemOf(code.name) === stemOf(work.name) || (!example && !work.code.trim());
+  return stemOf(code.name) === stemOf(work.name) || !example;
 }
 
 /**

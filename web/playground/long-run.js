@@ -1,7 +1,8 @@
 // A run that stays in its worker, which records any part of it and searches all of it.
 //
 // The worker serves one request at a time. What the reader waits for goes first, and between such requests the
-// worker surveys the run, a short stretch at a time.
+// worker surveys the run, a short stretch at a time. A window that lies far ahead of the survey comes without the
+// checks, and is recorded again when the survey has come to it.
 
 import { notify } from "./notice.js";
 import { Runner } from "./runner.js";
@@ -28,6 +29,8 @@ export class LongRun {
   #listeners;
   #isOpen = false;
   #surveys = false;
+  /** @type {Viewer | null} The viewer in place, if its window lacks the checks. */
+  #unchecked = null;
   /** @type {Wish | null} */
   #wish = null;
 
@@ -49,6 +52,7 @@ export class LongRun {
     /** @type {Data} */
     const data = await this.#await({ request: { show: step } });
     const viewer = this.#listeners.recorded(data);
+    this.#unchecked = data.run.isChecked ? null : viewer;
     this.#surveys = data.run.first > 0 || data.run.ending.kind === "window";
     this.#proceed();
     return viewer;
@@ -78,6 +82,7 @@ export class LongRun {
     this.cancel();
     this.#runner.close();
     this.#isOpen = false;
+    this.#unchecked = null;
   }
 
   /**
@@ -105,6 +110,8 @@ export class LongRun {
         request,
         (answer) => JSON.stringify(this.#wish?.request) === JSON.stringify(request) && this.#grant(answer),
       );
+    } else if (!this.#wish && this.#unchecked && this.#unchecked.navigation.step <= (this.extent?.checked ?? 0)) {
+      this.#send({ check: this.#unchecked.navigation.step }, (data) => this.#replaceUnchecked(data));
     } else if (this.#wish || (this.#surveys && !this.extent?.isDone)) {
       this.#send({ survey: null }, (/** @type {Extent} */ extent) => {
         this.extent = extent;
@@ -112,6 +119,19 @@ export class LongRun {
         if (this.#wish?.isEnough?.(extent)) this.#grant(extent);
       });
     }
+  }
+
+  /**
+   * Puts the window with the checks in place, unless the reader has left it in the meantime.
+   * @param {Data} data
+   */
+  #replaceUnchecked(data) {
+    if (!this.#unchecked || this.#wish) return;
+    const { navigation, remark } = this.#unchecked;
+    const index = navigation.step - data.run.first;
+    if (index < 0 || index >= data.run.steps.pc.length) return;
+    this.#unchecked = null;
+    this.#listeners.recorded(data).go(index, remark);
   }
 
   /** @param {unknown} answer */

@@ -5,11 +5,13 @@
 /**
  * @typedef {{run: Job} | {diff: {job: Job, code: TextFile}} | {decode: {name: string, bytes: number[]}}
  *   | {translate: {job: Job, isListing: boolean}}
- *   | {open: {job: Job, code?: TextFile}} | {show: number} | {find: Search} | {survey: null}} Request
+ *   | {open: {job: Job, code?: TextFile}} | {show: number} | {check: number} | {find: Search}
+ *   | {survey: null}} Request
  *   The answer to `translate` is the text that `mcjit compile` writes. With `code`, `open` runs that beside the
  *   program's source.
- *   The last three are about the run that `open` has started. Their answers are the `Data` of a window that holds
- *   the step, the step that was found or null, and the `Extent` after one more stretch of the survey.
+ *   The last four are about the run that `open` has started. Their answers are the `Data` of a window that holds
+ *   the step, which for `show` may lack the checks, the step that was found or null,
+ *   and the `Extent` after one more stretch of the survey.
  *
  * @typedef {{name: string, text: string}} TextFile
  *

@@ -5,7 +5,7 @@ use std::{fs, path::Path};
 
 const WORDS: usize = 1 << 24;
 
-fn findings(program: &Program, debug: &DebugInfo, args: &[i32]) -> Vec<String> {
+pub fn findings(program: &Program, debug: &DebugInfo, args: &[i32]) -> Vec<String> {
     let mut checker = Checker::new(&program.code, debug, WORDS, &|_| {});
     program.run(args, WORDS, 300_000, &mut checker);
     checker.findings().iter().map(|finding| finding.text(&debug.sources)).collect()
@@ -76,7 +76,7 @@ fn junk_counts_only_when_used() {
 fn null_in_c() {
     let list = "#include <stddef.h>\nstruct node { int a, b; }; int g, h;\n";
     check(&format!("{list}int main(void) {{ struct node *p = NULL; return p->a; }}"), &["null"]);
-    check(&format!("{list}int main(void) {{ struct node *p = NULL; p->b = 1; return 0; }}"), &["null plus 1"]);
+    check(&format!("{list}int main(void) {{ struct node *p = NULL; p->b = 1; return 0; }}"), &["null, plus 4 bytes"]);
     check(&format!("{list}int main(void) {{ int *p = &g, i = 0; return *(i + p) + i[&h]; }}"), &[]);
     let overrun = "int a[3] = {0}; for (int i = 0; i <= 3; i++) a[i] = i; return a[0];";
     check(&format!("{list}int main(void) {{ {overrun} }}"), &["3 is outside"]);
@@ -84,12 +84,12 @@ fn null_in_c() {
 
 #[test]
 fn blocks_of_the_heap() {
-    let program = |body| format!("#include <stdlib.h>\nint main(void) {{ int *p = malloc(2); p[0] = 1; {body} }}");
-    check(&program("p[2] = 1; return 0;"), &["2 is outside an array of 2 words"]);
+    let program = |body| format!("#include <stdlib.h>\nint main(void) {{ int *p = malloc(8); p[0] = 1; {body} }}");
+    check(&program("p[2] = 1; return 0;"), &["element 2 is outside the block from t.c:2"]);
     check(&program("return p[1];"), &["uninitialised read"]);
-    check(&program("p = realloc(p, 9); p[8] = 1; return p[0] + p[8];"), &[]);
-    check(&program("malloc(1); p = realloc(p, 9); return p[0] + p[1];"), &["t.c:2: int main"]);
-    check(&program("free(p); p = calloc(2, 1); return p[1];"), &[]);
+    check(&program("p = realloc(p, 36); p[8] = 1; return p[0] + p[8];"), &[]);
+    check(&program("malloc(1); p = realloc(p, 36); return p[0] + p[1];"), &["t.c:2: int main"]);
+    check(&program("free(p); p = calloc(2, 4); return p[1];"), &[]);
 }
 
 #[test]
@@ -153,12 +153,12 @@ fn the_workloads_are_clean() {
 
 #[test]
 fn use_after_free() {
-    let c = |body: &str| format!("#include <stdlib.h>\nint main(void) {{ int *p = malloc(2); *p = 1;\n{body} }}");
+    let c = |body: &str| format!("#include <stdlib.h>\nint main(void) {{ int *p = malloc(8); *p = 1;\n{body} }}");
     check(&c("free(p);\n return *p;"), &["the block was freed at t.c:3\n  t.c:4"]);
     check(&c("int *q = p + 1; free(p); *q = 2;"), &["use after free"]);
-    check(&c("free(p); int *q = malloc(2); *q = 3; return *p;"), &["`malloc` has reused it"]);
-    check(&c("malloc(1); realloc(p, 50); return *p;"), &["the block was freed at t.c:3"]);
-    check(&c("free(p); p = malloc(2); *p = 2; p = realloc(p, 9); p[8] = *p; free(p); free(0);"), &[]);
+    check(&c("free(p); int *q = malloc(8); *q = 3; return *p;"), &["`malloc` has reused it"]);
+    check(&c("malloc(1); realloc(p, 200); return *p;"), &["the block was freed at t.c:3"]);
+    check(&c("free(p); p = malloc(8); *p = 2; p = realloc(p, 36); p[8] = *p; free(p); free(0);"), &[]);
 }
 
 #[test]

@@ -124,6 +124,8 @@ fn labels(code: &Code, debug: &DebugInfo, lines: &[(Pc, Instr)]) -> FxHashMap<Pc
             let arity = arities.entry(target as Pc).or_default();
             if let Some((m, _)) = instr.callee() {
                 arity.get_or_insert(m);
+            } else if let (Instr::FunPtr(_), Some(Instr::FunSig(m @ 0.., _))) = (instr, code.at(target as Pc)) {
+                arity.get_or_insert(m);
             }
         }
     }

@@ -1,137 +1,248 @@
-//! Knows the allocator of the C library, so that each block counts as an array of its own.
+//! Knows the allocators of the C library, so that each block counts as an object of its own.
+//!
+//! Only their arguments and results matter. What they do in between is their own business, and no mistake.
 //!
 //! Each block gets a serial number, which its pointers carry. A pointer whose number is not that of
-//! the live block at its address is dangling, even if `malloc` has handed the same words out again.
+//! the live block at its address is dangling, even if `malloc` has handed the same bytes out again.
 
-use super::shade::Array;
-use crate::code::{Instr, Pc, debug::DebugInfo};
-use crate::inspect::chain::CallChain;
-use crate::inspect::names::{function_at, in_library};
+use super::{Content, Mistake, Object, ObjectKind, Role, Shade, Shadow, Touch};
+use crate::code::debug::{TypeId, TypeKind};
+use crate::code::{Instr, LINK_WORDS, Pc};
 use crate::machine::State;
 use rustc_hash::FxHashMap;
 use std::num::NonZeroU32;
+use std::ops::Range;
 
-/// A block that the allocator hands out.
-pub struct Grant {
-    pub array: Array,
-    /// The block comes from `malloc`, so none of its words is set.
-    pub is_fresh: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Allocator {
+    Malloc,
+    Calloc,
+    AlignedAlloc,
+    Realloc,
+    Free,
+    /// It serves `alloca` and variable-length arrays, from the second stack.
+    StackAllocate,
+    StackRelease,
+}
+
+impl Allocator {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "malloc" => Self::Malloc,
+            "calloc" => Self::Calloc,
+            "aligned_alloc" => Self::AlignedAlloc,
+            "realloc" => Self::Realloc,
+            "free" => Self::Free,
+            "__stack_allocate" => Self::StackAllocate,
+            "__stack_release" => Self::StackRelease,
+            _ => return None,
+        })
+    }
+}
+
+/// A call of an allocator that has not returned. Its calls of the others do not count.
+#[derive(Clone, Copy)]
+pub struct Request {
+    allocator: Allocator,
+    bp: i32,
+    /// The block to resize or free.
+    old: u32,
+    bytes: u32,
 }
 
 /// The latest block at some address.
 #[derive(Clone, Copy)]
 pub struct Block {
-    pub array: Array,
+    pub object: Object,
+    /// The type of its elements, as far as the program has shown it.
+    pub element: Option<TypeId>,
     /// The user's call that made it, or that last changed its size.
-    #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
     pub allocated_at: Pc,
     /// The user's call that freed it.
     pub freed_at: Option<Pc>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Heap {
-    /// The global array that `malloc` cuts its blocks from, once it has done so.
-    whole: Option<Array>,
-    /// The address of the library's `free`.
-    free: Option<Pc>,
-    tenants: FxHashMap<i32, Block>,
-    /// The start of the block that the latest instruction made, resized or freed.
-    pub changed: Option<i32>,
-    next_serial: NonZeroU32,
+    /// The words of the global arrays that `malloc` and `alloca` cut from, once they have done so.
+    pub pools: [Range<i64>; 2],
+    pub request: Option<Request>,
+    /// By the pointer to their start.
+    pub tenants: FxHashMap<u32, Block>,
+    /// The starts of the live blocks of the second stack, from the bottom up.
+    stacked: Vec<u32>,
+    /// The starts of the blocks that the latest instruction made, changed or freed.
+    pub changed: Vec<u32>,
+    latest_serial: u32,
 }
 
 impl Heap {
-    pub fn new(debug: &DebugInfo) -> Self {
-        let free = debug.functions.iter().find(|function| function.name == "free" && in_library(debug, function.entry));
-        let free = free.map(|function| function.entry);
-        Self { whole: None, free, tenants: FxHashMap::default(), changed: None, next_serial: NonZeroU32::MIN }
+    /// Returns the block that an object is, unless another has taken its address since.
+    pub fn block(&self, object: Object) -> Option<&Block> {
+        self.tenants.get(&object.start).filter(|tenant| tenant.object.kind == object.kind)
     }
 
-    pub fn contains(&self, address: i32) -> bool {
-        self.whole.is_some_and(|whole| whole.contains(address))
+    fn live_at(&self, start: u32) -> Option<Block> {
+        self.tenants.get(&start).filter(|tenant| tenant.freed_at.is_none()).copied()
     }
 
-    /// Returns the words of the heap, which are none before the first `malloc`.
+    fn put(&mut self, block: Block) {
+        self.tenants.insert(block.object.start, block);
+        self.changed.push(block.object.start);
+    }
+
+    /// Ends the blocks of the second stack from the pointer `mark` on.
+    fn release(&mut self, mark: u32, site: Pc) {
+        while let Some(start) = self.stacked.pop_if(|start| *start >= mark) {
+            self.put(Block { freed_at: Some(site), ..self.tenants[&start] });
+        }
+    }
+
+    fn next_serial(&mut self) -> ObjectKind {
+        self.latest_serial = self.latest_serial.wrapping_add(1);
+        ObjectKind::Block(NonZeroU32::new(self.latest_serial).unwrap_or(NonZeroU32::MIN))
+    }
+
+    /// Gives a type to the block that starts at `pointer`, if it has none.
+    pub fn note_type(&mut self, object: Object, pointer: u32, element: TypeId) {
+        if let Some(&block) = self.block(object).filter(|block| block.element.is_none() && pointer == object.start) {
+            self.put(Block { element: Some(element), ..block });
+        }
+    }
+}
+
+impl Shadow<'_> {
+    /// Tells whether the run is inside an allocator.
     #[cfg(tools)]
-    pub fn words(&self) -> std::ops::Range<i64> {
-        self.whole.map_or(0..0, |Array { start, len, .. }| start.into()..i64::from(start) + i64::from(len))
+    pub fn is_allocating(&self) -> bool {
+        self.heap.request.is_some()
     }
 
-    /// Returns the latest block at each address, freed or not, in no order.
-    #[cfg(tools)]
-    pub fn blocks(&self) -> impl Iterator<Item = Block> {
-        self.tenants.values().copied()
+    /// Tells whether a pointer is one into the second stack.
+    pub fn is_stacked(&self, pointer: u32) -> bool {
+        self.heap.pools[1].contains(&i64::from(pointer / 4))
     }
 
-    #[cfg(tools)]
-    pub fn changed_block(&self) -> Option<Block> {
-        self.tenants.get(&self.changed?).copied()
+    /// Returns the block that an object is, unless it is none or another has taken its address since.
+    pub fn block(&self, object: Object) -> Option<&Block> {
+        self.heap.block(object)
     }
 
-    /// Returns the block that the `RET` about to run returns, if it ends `malloc` or `realloc`. The
-    /// result points into `source`. The library's other allocating functions pass on what they get from those.
-    pub fn returned_block(
-        &mut self,
-        debug: &DebugInfo,
-        source: Array,
-        state: &State<'_>,
-        calls: &CallChain,
-    ) -> Option<Grant> {
-        let (is_fresh, size_param) = match library_function(debug, state.pc)? {
-            "malloc" => (true, 0),
-            "realloc" => (false, 1),
-            _ => return None,
+    /// Returns the type of an object's elements. Whatever is no array is its own one element.
+    pub fn element_type(&self, object: Object) -> Option<TypeId> {
+        match object.kind {
+            ObjectKind::Unnamed => None,
+            ObjectKind::Variable(id) => {
+                let ty = self.debug.variables[id as usize].ty;
+                Some(if let TypeKind::Array(element) = self.debug.types[ty as usize].kind { element } else { ty })
+            }
+            ObjectKind::Block(_) => self.heap.block(object)?.element,
+        }
+    }
+
+    /// Checks the arguments of the allocator at whose entry the run stands.
+    pub(super) fn enter_allocator(&mut self, allocator: Allocator, state: &State<'_>) {
+        let argument = |index: i32| state.word(state.bp.wrapping_add(index)).unwrap_or(0) as u32;
+        let (old, bytes) = match allocator {
+            Allocator::Malloc => (0, argument(0)),
+            Allocator::Calloc | Allocator::StackAllocate => (0, argument(0).wrapping_mul(argument(1))),
+            Allocator::AlignedAlloc => (0, argument(1)),
+            Allocator::Realloc => (argument(0), argument(1)),
+            Allocator::Free => (argument(0), 0),
+            Allocator::StackRelease => {
+                self.heap.release(argument(0), self.user_place(state.pc));
+                (0, 0)
+            }
         };
-        let start = state.operand(0).filter(|&start| start != 0)?;
-        let len = state.word(state.bp.wrapping_add(size_param))?;
-        let mut array = Array { start, len, block: self.tenants.get(&start).and_then(|tenant| tenant.array.block) };
-        if is_fresh {
-            self.whole = Some(source);
-            array.block = Some(self.next_serial);
-            self.next_serial = self.next_serial.checked_add(1).unwrap_or(NonZeroU32::MIN);
+        if old != 0 {
+            let name = if allocator == Allocator::Free { "free" } else { "realloc" };
+            let object =
+                if let Role::Points(object) = self.pages.get(state.bp.into()).role { Some(object) } else { None };
+            let touch = Touch { object, pointer: old, bytes: 1, is_write: false };
+            let own = object.filter(|object| matches!(object.kind, ObjectKind::Block(_)));
+            match own.map(|object| self.heap.block(object)).or(self.heap.tenants.get(&old).map(Some)) {
+                _ if self.is_stacked(old) => self.mistakes.push(Mistake::NoBlock(name, touch)),
+                Some(None) => self.mistakes.push(Mistake::FreedTwice(name, None)),
+                Some(Some(&Block { freed_at: at @ Some(_), .. })) => self.mistakes.push(Mistake::FreedTwice(name, at)),
+                _ if self.heap.live_at(old).is_some() => {}
+                _ => self.mistakes.push(Mistake::NoBlock(name, touch)),
+            }
         }
-        // `realloc` hands even a freed block back, if that is large enough.
-        let freed_at = self.freed_at(array);
-        if array.block.is_some() {
-            let allocated_at = calls.place_outside_library(state.pc, debug).unwrap_or(state.pc);
-            self.tenants.insert(start, Block { array, allocated_at, freed_at });
-            self.changed = Some(start);
+        self.heap.request = Some(Request { allocator, bp: state.bp, old, bytes });
+    }
+
+    /// Follows a `RET` whose result has this shade, and returns the shade that the caller gets.
+    pub(super) fn returned_pointer(&mut self, mut shade: Shade, state: &State<'_>) -> Shade {
+        let pointer = state.operand(0).unwrap_or(0) as u32;
+        if let Some(request) = self.heap.request.take_if(|request| request.bp >= state.bp) {
+            shade = self
+                .grant(request, pointer, state)
+                .map_or(Shade::NUMBER, |object| Shade::address(Role::Points(object)));
+            if matches!(request.allocator, Allocator::Free | Allocator::StackRelease) {
+                shade = Shade::number(Content::Junk(state.pc));
+            }
         }
-        Some(Grant { array, is_fresh })
-    }
-
-    pub fn is_call_of_free(&self, instr: Instr) -> bool {
-        self.free.is_some_and(|free| instr.callee().is_some_and(|(_, &entry)| entry as Pc == free))
-    }
-
-    /// Notes the call of `free` that is about to run, for which the user's instruction at `site` is to blame.
-    pub fn free(&mut self, state: &State<'_>, site: Pc) {
-        if let Some(tenant) = state.operand(0).and_then(|start| self.tenants.get_mut(&start)) {
-            tenant.freed_at.get_or_insert(site);
-            self.changed = Some(tenant.array.start);
+        if let Role::Points(object @ Object { kind: ObjectKind::Block(_), .. }) = shade.role
+            && let Some(after) = state.word(state.bp.wrapping_sub(LINK_WORDS))
+            && let Some(element) = self.sites.at(after.wrapping_sub(Instr::Call(0, 0).size() as i32) as Pc).allocates
+        {
+            self.heap.note_type(object, pointer, element);
         }
+        shade
     }
 
-    pub fn is_freed(&self, array: Array) -> bool {
-        array.block.is_some() && self.tenant(array).is_none_or(|tenant| tenant.freed_at.is_some())
+    /// Notes what an allocator has done, whose result is `start`. Returns the object that it gives.
+    fn grant(&mut self, request: Request, start: u32, state: &State<'_>) -> Option<Object> {
+        let (Request { allocator, bytes, .. }, site) = (request, self.user_place(state.pc));
+        let start = if matches!(allocator, Allocator::Free | Allocator::StackRelease) { 0 } else { start };
+        let old = self.heap.live_at(request.old);
+        // A `realloc` that fails leaves the block as it is.
+        if let Some(old) = old.filter(|old| old.object.start != start && (start != 0 || bytes == 0)) {
+            self.heap.put(Block { freed_at: Some(site), ..old });
+        }
+        if start == 0 {
+            return None;
+        }
+        let pool = &mut self.heap.pools[usize::from(allocator == Allocator::StackAllocate)];
+        if pool.is_empty()
+            && let Some(id) = self.sites.global_at(self.debug, (start / 4) as i32)
+        {
+            let array = &self.debug.variables[id as usize];
+            *pool = array.offset.into()..i64::from(array.last_word()) + 1;
+        }
+        let kind = match old {
+            Some(old) if old.object.start == start => old.object.kind,
+            _ => self.heap.next_serial(),
+        };
+        let object = Object { start, bytes, kind };
+        if allocator == Allocator::StackAllocate {
+            // An empty block shares its start with the next.
+            self.heap.release(start, site);
+            self.heap.stacked.push(start);
+        }
+        self.heap.put(Block { object, element: old.and_then(|old| old.element), allocated_at: site, freed_at: None });
+        let kept = old.map_or(0, |old| old.object.bytes.min(bytes));
+        let fresh = object.span().start + i64::from(kept)..object.span().end;
+        self.allocate_bytes(fresh, allocator == Allocator::Calloc);
+        Some(object)
     }
 
-    /// Returns where a block was freed, unless another has taken its address since.
-    pub fn freed_at(&self, array: Array) -> Option<Pc> {
-        self.tenant(array)?.freed_at
+    /// Makes bytes unset or set, together with the rest of their last word.
+    fn allocate_bytes(&mut self, bytes: Range<i64>, are_set: bool) {
+        if bytes.is_empty() {
+            return;
+        }
+        let (words, shared) = ((bytes.start + 3) / 4..(bytes.end + 3) / 4, bytes.start / 4);
+        if shared < words.start {
+            let old = self.pages.get(shared);
+            let added = u32::MAX << (8 * (bytes.start % 4));
+            self.pages.set(shared, Shade::partly(old.content.max(Content::Unset), old.unset_bits | added));
+        }
+        if are_set {
+            words.clone().for_each(|word| self.pages.set(word, Shade::NUMBER));
+        } else {
+            self.pages.unset(words.clone());
+        }
+        self.allocated = shared..words.end;
     }
-
-    fn tenant(&self, array: Array) -> Option<&Block> {
-        self.tenants.get(&array.start).filter(|tenant| tenant.array.block == array.block)
-    }
-}
-
-/// Tells whether the instruction at `pc` may look outside a block: `realloc` reads the size before it.
-pub fn may_leave_block(debug: &DebugInfo, pc: Pc) -> bool {
-    library_function(debug, pc) == Some("realloc")
-}
-
-fn library_function(debug: &DebugInfo, pc: Pc) -> Option<&str> {
-    function_at(debug, pc).filter(|_| in_library(debug, pc)).map(|function| function.name.as_str())
 }

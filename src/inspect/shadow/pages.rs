@@ -3,17 +3,45 @@
 //! Making a range unset visits only the pages in it that were written since they were last made unset.
 //! The writes have paid for that, so an `INCSP` costs the same whatever its size.
 
-use super::shade::Shade;
+use super::shade::{Content, Role, Shade};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 const PAGE_WORDS: usize = u64::BITS as usize;
 
+/// Most words have one of these shades, and then take one byte.
+const COMMON: [Shade; 7] = [
+    Shade::NUMBER,
+    Shade::new(Content::Determined, Role::FromZero),
+    Shade::new(Content::Address, Role::InFrame),
+    Shade::new(Content::Address, Role::Number),
+    Shade::new(Content::FromAddress, Role::ReturnAddress),
+    Shade::new(Content::FromAddress, Role::SavedBp),
+    Shade::UNSET,
+];
+
+/// Returns the place of a shade in [`COMMON`].
+#[inline(always)]
+fn common(shade: Shade) -> Option<u8> {
+    Some(match (shade.content, shade.role) {
+        (Content::Determined, Role::Number) => 0,
+        (Content::Determined, Role::FromZero) => 1,
+        (Content::Address, Role::InFrame) => 2,
+        (Content::Address, Role::Number) => 3,
+        (Content::FromAddress, Role::ReturnAddress) => 4,
+        (Content::FromAddress, Role::SavedBp) => 5,
+        (Content::Unset, Role::Number) if shade.unset_bits == u32::MAX => 6,
+        _ => return None,
+    })
+}
+
 #[derive(Clone)]
 struct Page {
     /// A bit for each word. The others are unset, whatever their shades say.
     written: u64,
-    shades: [Shade; PAGE_WORDS],
+    /// For each word, the place of its shade in [`COMMON`]. A larger number says that it is among `rare`.
+    tags: [u8; PAGE_WORDS],
+    rare: Option<Box<[Shade; PAGE_WORDS]>>,
 }
 
 /// Addresses outside the memory always hold plain numbers.
@@ -36,7 +64,8 @@ impl Pages {
 
     #[cfg(all(tools, any(test, target_family = "wasm")))]
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.table[..]) + size_of_val(&self.pages[..])
+        let rare = self.pages.iter().filter(|page| page.rare.is_some()).count();
+        size_of_val(&self.table[..]) + size_of_val(&self.pages[..]) + rare * size_of::<[Shade; PAGE_WORDS]>()
     }
 
     pub fn contains(&self, address: i64) -> bool {
@@ -50,7 +79,12 @@ impl Pages {
         }
         let (number, offset) = (address as usize / PAGE_WORDS, address as usize % PAGE_WORDS);
         match self.pages.get((self.table[number] as usize).wrapping_sub(1)) {
-            Some(page) if page.written >> offset & 1 == 1 => page.shades[offset],
+            Some(page) if page.written >> offset & 1 == 1 => {
+                match (COMMON.get(usize::from(page.tags[offset])), &page.rare) {
+                    (Some(&shade), _) => shade,
+                    (None, rare) => rare.as_ref().map_or(Shade::UNSET, |shades| shades[offset]),
+                }
+            }
             _ => Shade::UNSET,
         }
     }
@@ -62,7 +96,7 @@ impl Pages {
         }
         let (number, offset) = (address as usize / PAGE_WORDS, address as usize % PAGE_WORDS);
         if self.table[number] == 0 {
-            self.pages.push(Page { written: 0, shades: [Shade::UNSET; PAGE_WORDS] });
+            self.pages.push(Page { written: 0, tags: [0; PAGE_WORDS], rare: None });
             self.table[number] = self.pages.len() as u32;
         }
         let page = &mut self.pages[self.table[number] as usize - 1];
@@ -70,7 +104,10 @@ impl Pages {
             self.in_use.insert(number);
         }
         page.written |= 1 << offset;
-        page.shades[offset] = shade;
+        page.tags[offset] = common(shade).unwrap_or_else(|| {
+            page.rare.get_or_insert_with(|| Box::new([Shade::UNSET; PAGE_WORDS]))[offset] = shade;
+            u8::MAX
+        });
     }
 
     pub fn unset(&mut self, words: Range<i64>) {
@@ -98,12 +135,12 @@ impl Pages {
         })
     }
 
-    /// Returns the longest runs of unset words among `words`.
+    /// Returns the longest runs of wholly unset words among `words`.
     #[cfg(tools)]
     pub fn unset_runs(&self, words: Range<i64>) -> impl Iterator<Item = Range<i64>> {
         let (mut next, end) = (words.start, words.end.min(self.words));
         let mut skip_while = move |is_unset: bool| {
-            while next < end && self.get(next).content.is_unset() == is_unset {
+            while next < end && (self.get(next).unset_bits == u32::MAX) == is_unset {
                 next += 1;
                 if is_unset && (next as usize).is_multiple_of(PAGE_WORDS) {
                     let written = self.in_use.range(next as usize / PAGE_WORDS..).next();
@@ -140,6 +177,11 @@ mod tests {
             let expected: Vec<i64> = (0..WORDS).filter(|&word| is_unset[word as usize]).collect();
             prop_assert_eq!(pages.unset_runs(0..WORDS).flatten().collect::<Vec<_>>(), expected);
         }
+    }
+
+    #[test]
+    fn each_common_shade_is_found_in_its_place() {
+        assert_eq!(COMMON.map(common), std::array::from_fn(|index| Some(index as u8)));
     }
 
     #[test]

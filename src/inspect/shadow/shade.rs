@@ -1,13 +1,17 @@
 //! What the shadow memory knows about one word.
 
-use crate::code::{Instr, Pc};
+use crate::code::{Effect, Instr, Pc, debug::VariableId};
 use crate::machine::State;
+use mcjit_runtime::operator::Kind;
 use std::num::NonZeroU32;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shade {
     pub content: Content,
     pub role: Role,
+    /// The bits that hold no value. There are some if and only if the content is unset.
+    pub unset_bits: u32,
 }
 
 /// How far the source of a program determines a word, from the most to the least.
@@ -32,8 +36,12 @@ pub enum Content {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Number,
-    /// An address computed from that of this array.
+    /// The address of a word, computed from that of this array.
     Into(Array),
+    /// A pointer to a byte, computed from one to this object.
+    Points(Object),
+    /// A piece of such a pointer that starts at this byte of its word, on its way in a copy that is made byte by byte.
+    PieceOf(Object, u8),
     /// An address computed from `bp`.
     InFrame,
     /// A sum that started from 0. As an address in C, it is an offset from null.
@@ -42,19 +50,53 @@ pub enum Role {
     SavedBp,
 }
 
+/// An array of micro-C, in words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Array {
     pub start: i32,
     pub len: i32,
-    /// For a block of the heap, a number that tells it from the others that have lain at its address.
-    pub block: Option<NonZeroU32>,
+}
+
+/// What a pointer of C points into, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Object {
+    pub start: u32,
+    pub bytes: u32,
+    pub kind: ObjectKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ObjectKind {
+    /// It is a temporary, or there is no source.
+    Unnamed,
+    Variable(VariableId),
+    /// A block of the heap or of the second stack, with a number that tells it from the others that have lain at its address.
+    Block(NonZeroU32),
+}
+
+impl Object {
+    pub fn span(self) -> Range<i64> {
+        self.start.into()..i64::from(self.start) + i64::from(self.bytes)
+    }
+
+    /// Returns how far `pointer` lies after the start.
+    pub fn offset_of(self, pointer: u32) -> i64 {
+        (pointer.wrapping_sub(self.start) as i32).into()
+    }
+
+    pub fn holds(self, pointer: u32, bytes: u32) -> bool {
+        u64::from(pointer.wrapping_sub(self.start)) + u64::from(bytes) <= self.bytes.into()
+    }
+}
+
+impl Role {
+    /// Tells whether the word is a return address or a saved `bp`.
+    pub fn is_link(self) -> bool {
+        matches!(self, Self::ReturnAddress | Self::SavedBp)
+    }
 }
 
 impl Array {
-    pub fn contains(self, address: i32) -> bool {
-        self.stray_index(address).is_none()
-    }
-
     /// Returns the index that `address` stands for, if the array has no such element.
     pub fn stray_index(self, address: i32) -> Option<i32> {
         Some(address.wrapping_sub(self.start)).filter(|index| !(0..self.len).contains(index))
@@ -63,9 +105,8 @@ impl Array {
 
 impl Content {
     /// Tells whether the word holds no value that the program has set.
-    #[cfg(tools)]
-    pub fn is_unset(self) -> bool {
-        self >= Self::Unset
+    pub const fn is_unset(self) -> bool {
+        matches!(self, Self::Unset | Self::CopyOfUnset(_) | Self::Junk(_))
     }
 
     /// Returns the content of the truth that two words are equal.
@@ -84,12 +125,22 @@ impl Shade {
     pub const NUMBER: Self = Self::number(Content::Determined);
     pub const UNSET: Self = Self::number(Content::Unset);
 
+    /// The content applies to the whole word.
+    pub const fn new(content: Content, role: Role) -> Self {
+        Self { content, role, unset_bits: if content.is_unset() { u32::MAX } else { 0 } }
+    }
+
     pub const fn number(content: Content) -> Self {
-        Self { content, role: Role::Number }
+        Self::new(content, Role::Number)
+    }
+
+    /// Returns the shade of a number in which only `unset_bits` have the unset `content`.
+    pub fn partly(content: Content, unset_bits: u32) -> Self {
+        if unset_bits == 0 { Self::NUMBER } else { Self { content, role: Role::Number, unset_bits } }
     }
 
     pub fn address(role: Role) -> Self {
-        Self { content: Content::Address, role }
+        Self::new(Content::Address, role)
     }
 
     /// Returns the shade of what the instruction of `state` computes from operands that are not unset.
@@ -113,15 +164,23 @@ impl Shade {
             (Address, Determined) if adds || subtracts => Address,
             (Determined, Address) if adds => Address,
             // These are the distance and the order of two elements.
-            (Address, Address) if subtracts || state.instr == Instr::Lt => Determined,
+            (Address, Address) if subtracts || is_order(state.instr) => Determined,
             _ => opaque,
         };
-        let role = match [left, right].map(|operand| matches!(operand.role, Role::Into(_) | Role::InFrame)) {
+        let role = match [left, right]
+            .map(|operand| matches!(operand.role, Role::Into(_) | Role::Points(_) | Role::InFrame))
+        {
             [true, false] if adds || subtracts => left.role,
             [false, true] if adds => right.role,
             [false, false] if adds && (left.role == Role::FromZero || state.operand(1) == Some(0)) => Role::FromZero,
             _ => Role::Number,
         };
-        Self { content, role }
+        Self::new(content, role)
     }
+}
+
+fn is_order(instr: Instr) -> bool {
+    use Kind::*;
+    let compares = |kind| matches!(kind, Lt | Le | Gt | Ge | ULt | ULe | UGt | UGe);
+    instr == Instr::Lt || matches!(instr.effect(), Effect::Operate(operator) if compares(operator.kind))
 }

@@ -5,7 +5,7 @@
 
 use super::{MAX_PROBLEMS, Verifier, path};
 use crate::code::flow::{Edge, Function, FunctionId, Irregularity, NodeId};
-use crate::code::{Instr, Pc, foreign};
+use crate::code::{Effect, Instr, Pc, foreign};
 use crate::diagnostic::ProblemKind;
 use crate::text::count;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -67,6 +67,8 @@ impl Verifier<'_> {
 
     fn arrival(&mut self, id: FunctionId, instr: Instr, Arrival { from, pc, depth, cause }: Arrival) {
         let needed = instr.stack_effect(0).0;
+        let returned = if let Effect::Return { locals } = instr.effect() { needed - i64::from(locals) } else { 0 };
+        let expected = i64::from(self.flow.functions[id].results);
         let mismatch = format!("{instr} needs depth {needed}, but finds depth {depth}");
         let (kind, message, help) = match cause {
             Irregularity::Invalid => {
@@ -84,6 +86,11 @@ impl Verifier<'_> {
                 format!("{instr} is reached outside any function"),
                 "a `STOP` is probably missing before it, or a function is entered by a jump and not by `CALL`"
                     .to_owned(),
+            ),
+            Irregularity::WrongFrame if returned > 0 && returned != expected => (
+                ProblemKind::WrongDepth,
+                format!("{instr} returns {}, but the call expects {expected}", count(returned as usize, "word")),
+                "`CALL` goes with `RET`, and `CALL2` with `RET2`".to_owned(),
             ),
             Irregularity::WrongFrame => (ProblemKind::WrongDepth, mismatch, wrong_frame(instr, depth)),
             _ => (ProblemKind::Underflow, mismatch, imbalance("the code before it", depth - needed)),
@@ -108,6 +115,12 @@ impl Verifier<'_> {
             ),
             Instr::Host(_) => {
                 (format!("{instr} is reached, but cannot run"), "no host call has this number".to_owned())
+            }
+            Instr::CallP(0.., _) => {
+                (format!("{instr} is reached, but cannot run"), "a function returns 1 or 2 words".to_owned())
+            }
+            _ if !instr.operand_names().is_empty() => {
+                (format!("{instr} is reached, but cannot run"), format!("`{}` has no such operand", instr.mnemonic()))
             }
             _ => (format!("{instr} is reached, but cannot run"), "a count of arguments cannot be negative".to_owned()),
         }
@@ -141,6 +154,7 @@ fn wrong_frame(instr: Instr, depth: i64) -> String {
     let fitting = match instr {
         Instr::TCall(m, _, _) if depth >= m.into() => format!("its second operand should be {}", depth - i64::from(m)),
         Instr::TCall(m, ..) => return format!("the frame lacks its {}", count(m as usize, "argument")),
+        Instr::Ret2(_) => format!("it should be `RET2 {}`", depth - 2),
         _ => format!("it should be `RET {}`", depth - 1),
     };
     format!("{}; or else {fitting}", imbalance("the function", excess))

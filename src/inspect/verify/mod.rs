@@ -11,7 +11,7 @@ mod tests;
 
 use crate::code::debug::DebugInfo;
 use crate::code::flow::{Edge, Flow, Function, FunctionId, Node, NodeId};
-use crate::code::{Code, Instr, Pc, foreign};
+use crate::code::{Code, Effect, Instr, Pc, foreign};
 use crate::diagnostic::{Diagnostic, Kind, ProblemKind, Severity, Site};
 use crate::text::{count, short};
 use cranelift_entity::SecondaryMap;
@@ -119,6 +119,12 @@ impl Verifier<'_> {
         let (instr, length) = (node.instr, self.code.words().len());
         let entry = self.code.entry().filter(|_| instr == Instr::Stop && node.next.is_some());
         let to = instr.target().map(|&to| to as Pc).or(entry)?;
+        if instr.effect() == Effect::FunctionPointer && node.callee.is_none() && self.code.at(to).is_some() {
+            let message = format!("{instr} points to no `FUNSIG` that a call can fit");
+            let help = "a function that is called through a pointer must start with `FUNSIG m n`, where n is 1 or 2";
+            self.report(id, node.pc, ProblemKind::ArgumentCounts, message, help.to_owned());
+            return None;
+        }
         let (kind, message) = if self.code.at(to).is_none() {
             let message = format!("{instr} leads to {}, outside the code's {}", to as i32, count(length, "word"));
             (ProblemKind::OutsideCode, message)
@@ -158,16 +164,23 @@ impl Verifier<'_> {
 
     fn argument_count(&mut self, id: FunctionId, node: &Node) {
         let Some(callee) = node.callee else { return };
-        let Function { entry, params, .. } = self.flow.functions[callee];
+        let Function { entry, params, results, .. } = self.flow.functions[callee];
         let (usual, site) = self.usual[&entry];
-        if usual != callee && self.code.at(entry).is_some() {
+        let meant = &self.flow.functions[usual];
+        if usual != callee && params == meant.params {
+            let (name, words) = (self.name(entry), count(results as usize, "word"));
+            let message = format!("`{name}` is to return {words} here, but {} at address {site}", meant.results);
+            let help = "`CALL` goes with `RET`, and `CALL2` with `RET2`".to_owned();
+            self.report(id, node.pc, ProblemKind::ArgumentCounts, message, help);
+        } else if usual != callee && self.code.at(entry).is_some() {
             let message = format!(
                 "`{}` is called with {} here, but with {} at address {site}",
                 self.name(entry),
                 count(params as usize, "argument"),
-                self.flow.functions[usual].params
+                meant.params
             );
-            let help = format!("the first operand of `{}` must be the number of parameters", node.instr.mnemonic());
+            let counter = if node.instr.effect() == Effect::FunctionPointer { Instr::FunSig(0, 0) } else { node.instr };
+            let help = format!("the first operand of `{}` must be the number of parameters", counter.mnemonic());
             self.report(id, node.pc, ProblemKind::ArgumentCounts, message, help);
         }
     }
