@@ -64,7 +64,7 @@ export class StackPane extends WordPane {
       `word ${kind}`,
       element("span", "registers", registers.join(" ")),
       address,
-      element("span", "name", element("span", "", name), this.note(cell)),
+      element("span", "name", element("span", "", ...breakable(name)), this.note(cell)),
       value,
     );
     return this.register(cell, row);
@@ -92,4 +92,12 @@ export class StackPane extends WordPane {
       for (const depth of opened(fold, UNFOLDED_AT_ONCE.depths)) this.unfolded.depths.add(depth);
     });
   }
+}
+
+/**
+ * Lets a long name break before a member or an index.
+ * @param {string} name
+ */
+function breakable(name) {
+  return name.split(/(?=[.[])/).flatMap((part, index) => (index > 0 ? [element("wbr", ""), part] : [part]));
 }

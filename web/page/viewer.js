@@ -34,7 +34,7 @@ const FILLED = `tabs window position source source-name output code pc stack reg
 /** The tab of the run. The others have the index of their function. */
 const RUN = -1;
 const RUN_HINT =
-  "Blue runs next; yellow was just written. Click a line to run to it, its number for a breakpoint, or a word to find its last write.";
+  "Blue runs next; yellow was just written. Click a line to run to it, its number for a breakpoint, or a value to find its last write.";
 const NATIVE_HINT =
   "Click a line in any listing to mark what belongs to it in the others. The keys , and . step through the passes.";
 

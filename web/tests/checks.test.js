@@ -86,6 +86,7 @@ int main(void) {
 }`;
   const page = await view("chars.c", source);
   await page.clickRow("#source", "return 0");
+  await page.page.locator(".word.string .note").click();
   const words = await page.words();
   const expected = String.raw`s[0] = 'a' 97; s[1] = '\n' 10; s[2] = '\0' 0; quote = '\'' 39; odd = 1; number = 97`;
   for (const word of expected.split(/;\s+/)) assert.ok(words.includes(word), `${word} in ${words}`);

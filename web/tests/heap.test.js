@@ -153,7 +153,7 @@ int main(void) { struct tree *root = grow(1), **link = &root->left;
 
 test("arrays unfold to all their elements, follow realloc, and tell of a block that is too small", async () => {
   const page = await atReturn(`${NODE}int main(void) {
-  struct node *small = malloc(1), *nodes = malloc(2 * sizeof *nodes);
+  struct node *small = malloc(sizeof small), *nodes = malloc(2 * sizeof *nodes);
   nodes = realloc(nodes, 40 * sizeof *nodes);
   for (int i = 0; i < 40; i++) nodes[i] = (struct node){i, NULL};
   int *inner = &nodes[20].value;
@@ -195,10 +195,43 @@ int main(void) {
   }
 });
 
+test("a freed block shows no values, and what realloc adds in place is unset", async () => {
+  const page = await atReturn(`${NODE}int main(void) {
+  struct node *gone = calloc(1, sizeof *gone);
+  char *text = calloc(2, 1);
+  short *grown = calloc(1, sizeof *grown);
+  grown = realloc(grown, 3 * sizeof *grown);
+  free(gone);
+  return 0;
+}`);
+  assert.deepEqual(await page.blocks(), [
+    ["#1 struct node", "freed on line 9"],
+    ["#2 char[2]", ' = ""'],
+    ["#3 short[3]", "[0] = 0", "[1] = unset", "[2] = unset"],
+  ]);
+});
+
+test("a block behind void * has the type of what was copied to it, and an array of variable length has a box", async () => {
+  const page =
+    await atReturn(`${NODE}void *copy(const void *value, size_t size) { return memcpy(malloc(size), value, size); }
+int main(void) {
+  double pair[] = {0.5, 2};
+  void *boxed = copy(pair, sizeof pair);
+  int n = 2, row[n];
+  row[1] = 7;
+  return 0;
+}`);
+  assert.deepEqual(await page.blocks(), [
+    ["#1 double[2]", "[0] = 0.5", "[1] = 2.0"],
+    ["#2 int[2]", "on the second stack", "[0] = unset", "[1] = 7"],
+  ]);
+  assert.equal(await page.text("#heap-summary"), "1 block in use");
+});
+
 test("a member leads to its last write", async () => {
   const page = await atReturn(FREED);
   await page.page.locator(".cell", { hasText: "22" }).click();
-  assert.deepEqual([await page.line(), await page.instruction()], [6, "STI"]);
+  assert.deepEqual([await page.line(), await page.instruction()], [6, "STP i32"]);
 });
 
 test("a heap that outgrows the page stays light, and no block is called unreachable", async (context) => {

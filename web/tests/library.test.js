@@ -43,13 +43,14 @@ test("a call of the folded library is one step", async () => {
 test("a step inside the folded library shows the call that led there", async () => {
   const page = await view("hello.c", HELLO);
   await page.clickRow("#source", "printf");
+  await page.page.locator(".word.string .note").click();
   await page.clickWord("s[1]");
   assert.equal(await page.line(), 5);
   assert.match(await page.instruction(), /^CALL .*\(strcpy\)/);
   assert.match(await page.text("#status"), /inside the library's strcpy/);
   assert.match(await page.text(".frames > .fold:nth-last-of-type(1)"), /strcpy: \d library frame/);
   await page.press("l");
-  assert.equal(await page.instruction(), "STI");
+  assert.equal(await page.instruction(), "OPMEM copy");
 });
 
 test("a function that the library calls back is stepped into", async () => {

@@ -29,12 +29,47 @@ test("values are shown by their types, and as words on demand", async () => {
   const words = await page.words(":is(.variable, .element)");
   assert.deepEqual(words.slice(0, 2), ["big = 4000000000", "c = GREEN 1"]);
   const names = words.map((word) => word.split(" = ")[0]);
-  for (const name of ["f → twice()", 'text → "say \\"é\\""', 'name → "ab"', "point[1].x", "stale → above sp"]) {
+  for (const name of ["f → twice()", 'text → "say \\"é\\""', 'name "ab"', "point[1].x", "stale → above sp"]) {
     assert.ok(names.includes(name), `${name} in ${names}`);
   }
   await page.page.getByRole("button", { name: "Words", exact: true }).click();
-  assert.equal((await page.words(".variable"))[0], "big 0xee6b2800 = -294967296");
+  assert.equal((await page.words(".variable"))[0], "big 00 28 6b ee = -294967296");
   assert.equal(await page.page.locator("#heap").isVisible(), false);
+});
+
+const BYTES = `#include <stddef.h>
+struct mixed { signed char low; unsigned short half; int sign : 3; unsigned wide : 20, never : 2; };
+int main(void) {
+  long long least = -9223372036854775807 - 1;
+  unsigned long long most = -1;
+  float tenth = 0.1f;
+  double values[] = {-0.0, 1e300, 1 / 0.0};
+  struct mixed m;
+  m.low = -1;
+  m.half = 65535;
+  m.sign = -2; m.wide = 1000000;
+  unsigned short *inner = &m.half;
+  return 0;
+}`;
+
+test("narrow, wide and floating values and bit-fields are read from their bytes", async () => {
+  const page = await view("bytes.c", BYTES);
+  await page.clickRow("#source", "return 0");
+  const words = await page.words(":is(.variable, .element)");
+  const expected = `least = -9223372036854775808; most = 18446744073709551615; tenth = 0.1; values[0] = -0.0;
+    values[1] = 1e+300; values[2] = inf; m.low = -1; m.half = 65535; m.sign = -2; m.wide = 1000000`;
+  assert.deepEqual(words.slice(0, -2), expected.split(/;\s+/));
+  assert.match(words.slice(-2).join(), /^m\.never unset = \d,inner → m\.half = /);
+  await page.press("w");
+  assert.ok((await page.words()).some((word) => word.startsWith("m.low ff ·· ff ff")));
+});
+
+test("the last write of a byte is not that of its neighbour", async () => {
+  const page = await view("bytes.c", BYTES);
+  await page.clickRow("#source", "return 0");
+  await page.clickWord("m.low");
+  assert.deepEqual([await page.line(), await page.instruction()], [9, "STP i8"]);
+  assert.match(await page.text("#status"), /writes -1 to m\.low/);
 });
 
 test("standard error stands in the output, in its place and as text", async () => {

@@ -108,6 +108,9 @@ test("a source and its code are compared in either order, and another source dro
   await page.open("a.out", "0 7 22 25");
   await page.shows("#verdict-state", "passes");
   assert.equal(await page.lines("program"), OTHER);
+  await page.open("second-try.out", "0 6 22 25");
+  await page.shows("#verdict-state", "fails");
+  assert.equal(await page.lines("program"), OTHER);
 
   await page.open("b.c", "void main() { print 8; }");
   assert.deepEqual([await page.output(), await page.text("#verdict-state")], ["8 ", ""]);

@@ -105,3 +105,25 @@ int main(void) {
   await page.settled();
   assert.deepEqual([await page.step(), await page.text("#output")], [last - 500_000, output]);
 });
+
+test("a step far ahead of the checks is shown at once, and gets its heap when they arrive", async () => {
+  const page = await stepThrough(`#include <stdlib.h>
+int main(void) {
+  char pair[2], *block = calloc(2, 1);
+  pair[0] = 'a';
+  pair[1] = 'b';
+  for (int i = 0; i < 2000000; i++) {}
+  return 1 / *block;
+}`);
+  await page.page.keyboard.press("End");
+  await page.shows("#window", "The checks are on their way");
+  assert.match(await page.text("#status-title"), /division by zero/);
+  const last = await page.step();
+  await page.shows("#heap-summary", "1 block in use");
+  assert.deepEqual([await page.step(), await page.page.isVisible("#window")], [last, false]);
+
+  await page.page.locator(".word.string .note").click();
+  await page.clickWord("pair[0]");
+  await page.shows("#status", "to pair[0]");
+  assert.equal(await page.line(), 4);
+});
