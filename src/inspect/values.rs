@@ -22,7 +22,12 @@ pub fn path_to(debug: &DebugInfo, mut ty: TypeId, mut offset: u32, bytes: u32) -
                     let fits = |inner: u32| inner.saturating_add(bytes) <= room;
                     member.bit_field.is_none() && offset.checked_sub(member.offset).is_some_and(fits)
                 };
-                let Some(member) = members.iter().find(holds) else { break };
+                // Of a union's members, a number of another size is the least likely.
+                let is_misfit = |member: &&Member| {
+                    let kind = &debug.types[member.ty as usize].kind;
+                    !matches!(kind, TypeKind::Array(_) | TypeKind::Record(_)) && size(member.ty) != bytes
+                };
+                let Some(member) = members.iter().filter(holds).min_by_key(is_misfit) else { break };
                 if !member.name.is_empty() {
                     path += &format!(".{}", short(&member.name));
                 }

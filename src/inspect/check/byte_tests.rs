@@ -90,6 +90,8 @@ fn a_variable_length_array_has_bounds_and_an_end() {
 fn each_byte_and_bit_is_set_on_its_own() {
     check("", "char pair[2]; pair[0] = 1; return pair[0];", &[]);
     check("", "char pair[2]; pair[0] = 1; if (pair[1]) puts(\"x\");", &["`pair[1]` has not been written"]);
+    check("", "char s[4]; s[3] = 1; return s[3] + 1;", &[]);
+    check("union both { int word; char bytes[4]; };", "union both u; return u.bytes[1] + 1;", &["`u.bytes[1]`"]);
     check("", "double d; return d < 1;", &["`d` has not been written"]);
     check("", "char s[4]; s[0] = 'a'; puts(s);", &["`s[1]` has not been written", "t.c:5"]);
     check("", "char s[4]; printf(\"%c\", s[2]);", &["`s[2]` has not been written"]);

@@ -21,9 +21,10 @@ pub fn words_holding(bytes: &Range<i64>) -> Range<i64> {
 
 /// Returns the shade of a word that has the bits `own` of one shade, and the others of `rest`.
 fn joined(shade: Shade, own: u32, rest: Shade) -> Shade {
-    let parts = [(shade, own), (rest, !own)].map(|(shade, bits)| match shade.unset_bits {
-        0 if bits != 0 => shade,
-        unset => Shade::partly(shade.content, unset & bits),
+    let parts = [(shade, own), (rest, !own)].map(|(shade, bits)| match shade.content {
+        content if content.is_unset() => Shade::partly(content, shade.unset_bits & bits),
+        _ if bits == 0 => Shade::NUMBER,
+        _ => shade,
     });
     let content = parts[0].content.max(parts[1].content);
     Shade { content, role: Role::Number, unset_bits: parts[0].unset_bits | parts[1].unset_bits }
