@@ -180,9 +180,9 @@ impl<'a> Type<'a> {
             (Shape::Float(a), Shape::Float(b)) => Self::floating(a.max(b)),
             (Shape::Float(float), _) | (_, Shape::Float(float)) => Self::floating(float),
             _ => {
-                let is_wide = self.is_wide() || other.is_wide();
-                let is_unsigned = [self, other].iter().any(|ty| ty.is_unsigned() && ty.is_wide() == is_wide);
-                Self::ranked(longs(self).max(longs(other)), is_unsigned)
+                let bits = |ty: Self| ty.bit_field.map_or(32 * ty.scalar().words() as u32, |field| field.width);
+                let widest = if (bits(self), self.is_unsigned()) > (bits(other), other.is_unsigned()) { self } else { other };
+                Self { bit_field: widest.bit_field, ..Self::ranked(longs(self).max(longs(other)), widest.is_unsigned()) }
             }
         }
     }
@@ -206,7 +206,8 @@ impl<'a> Type<'a> {
             Shape::Int(int) if let Some(BitField { width: width @ ..=32, .. }) = self.bit_field => {
                 Self::ranked(0, width == 32 && !int.is_signed())
             }
-            _ => Self { is_const: false, bit_field: None, ..self },
+            // gcc computes with a wider one in its own width.
+_ => Self { is_const: false, bit_field: self.bit_field.filter(|field| field.width < 64), ..self },
         }
     }
 

@@ -45,6 +45,8 @@ int main(void) {
   rows++;
   printf("%d %d %d %d %d\n", (int)sizeof a, (int)sizeof grid, (int)sizeof(double[n][2]), (int)sizeof cube[0], trace(n, square));
   printf("%d %d %d\n", rows[1][2], (int)(&square[4] - rows), ((int (*)[n - 3])square)[3][1]);
+  typeof(*(char (*)[n + 1])square) bytes;
+  printf("%d\n", (int)sizeof bytes);
   int evaluated = 0;
   sum = sizeof square[evaluated++] + sizeof square[0][evaluated++];
   printf("%d %d\n", sum, evaluated);

@@ -53,6 +53,7 @@ int main(void) {
   long long old = w.b++;
   w.c += 2;
   printf("%lld %lld %llu %d\n", old, (long long)w.b, (unsigned long long)w.c, w.d);
+  printf("%llx %llx %llx %d\n", (long long)(w.c << 32 << 1), (long long)-w.c, w.c - 2LL, w.c - 2 < 0);
   struct tight t[2] = {{5, -70000}, {.b = 3}};
   t[1].a = t[1].b = 262143 + 7;
   dump(t, sizeof t);

@@ -108,7 +108,10 @@ impl<'a> Checker<'a, '_> {
                 Operand::value(long, self.cast_to(value, long), span)
             }
             ("constant_p", [arg]) => truth(self.unevaluated(|checker| checker.value(arg))?.expr.bits().is_some()),
-            ("types_compatible_p", [a, b]) => truth(self.type_of(a)?.is_compatible(self.type_of(b)?)),
+            ("types_compatible_p", [a, b]) => {
+ let [a, b] = [a, b].map(|operand| self.unevaluated(|checker| checker.type_of(operand)));
+ truth(a?.is_compatible(b?))
+ }
             ("choose_expr", [test, yes, no]) => {
                 let chosen = if self.integer_constant(test)? != 0 { yes } else { no };
                 self.operand(chosen)?

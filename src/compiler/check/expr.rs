@@ -147,7 +147,7 @@ impl<'a> Checker<'a, '_> {
                     }
                     _ => value,
                 };
-                Ok(Operand::value(ty, expr, span))
+                Ok(self.wrapped(ty, expr, span))
             }
             UnaryOp::Not => Ok(Operand::value(Type::int(), build.not(self.condition(operand)?), span)),
             UnaryOp::Deref => self.value(operand).and_then(|pointer| self.dereference(pointer, span)),

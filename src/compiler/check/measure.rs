@@ -1,6 +1,6 @@
 //! Checks what asks about the type of an expression without evaluating it: `sizeof`, `_Alignof`, `typeof` and `_Generic`.
 
-use super::{Checker, Operand};
+use super::{Checker, Form, Operand};
 use crate::compiler::ast::{self, ExprKind, TypeName};
 use crate::compiler::types::Type;
 use crate::compiler::{Result, lint};
@@ -11,20 +11,27 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn unevaluated<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.uses.is_unevaluated, true);
         let (unset, is_reachable) = (std::mem::take(&mut self.frame.unset), self.frame.is_reachable);
+        let lengths = self.frame.lengths.len();
         let result = check(self);
+        self.frame.lengths.truncate(lengths);
         (self.uses.is_unevaluated, self.frame.unset, self.frame.is_reachable) = (outer, unset, is_reachable);
         result
     }
 
-    /// Returns the type that `operand` names or has.
+    /// Returns the type that `operand` names or has. It is evaluated, as a step for the lengths, only if those vary.
     pub(super) fn type_of(&mut self, operand: &'a ast::Expr<'a>) -> Result<Type<'a>> {
-        let ty = match operand.kind {
-            ExprKind::Type(name) => self.type_name(name)?,
-            _ => self.unevaluated(|checker| checker.operand(operand))?.ty,
-        };
-        if ty.bit_field.is_some() {
+        if let ExprKind::Type(name) = operand.kind {
+            return self.type_name(name);
+        }
+        let Operand { ty, form, .. } = self.unevaluated(|checker| checker.operand(operand))?;
+        if ty.bit_field.is_some() && form != Form::Value {
             return Err(Diagnostic::error(operand.span, "a bit-field has no type or size of its own"));
         }
+        if !ty.is_variably_modified() || self.uses.is_unevaluated {
+            return Ok(Type { bit_field: None, ..ty });
+        }
+        let Operand { ty, expr, .. } = self.operand(operand)?;
+        self.frame.lengths.push(expr);
         Ok(ty)
     }
 
@@ -35,12 +42,7 @@ impl<'a> Checker<'a, '_> {
         {
             self.report.add(lint::size_of_array_parameter(name, span, symbol.span));
         }
-        let (mut ty, mut steps) = self.with_lengths(|checker| checker.type_of(operand))?;
-        // The one operand that is evaluated is a variable-length array.
-        if ty.is_variable_array() && !matches!(operand.kind, ExprKind::Type(_)) && !self.uses.is_unevaluated {
-            let array = self.operand(operand)?;
-            (ty, steps) = (array.ty, vec![array.expr]);
-        }
+        let (ty, steps) = self.with_lengths(|checker| checker.type_of(operand))?;
         self.warn_of_long_double(ty, span);
         // As in gcc, `void` has the size that its pointers move by.
         let size = if ty.is_void() { Some(self.at(span).constant(1)) } else { self.size(ty, span) };
@@ -65,7 +67,7 @@ impl<'a> Checker<'a, '_> {
         let ty = self.unevaluated(|checker| checker.value_or_void(control))?.ty;
         let (mut chosen, mut default) = (None, None);
         for &(name, choice) in choices {
-            match name.map(|name| self.type_name(&name)).transpose()? {
+            match name.map(|name| self.unevaluated(|checker| checker.type_name(&name))).transpose()? {
                 Some(listed) if !listed.is_const && listed.is_compatible(ty) => chosen = chosen.or(Some(choice)),
                 Some(_) => {}
                 None if default.replace(choice).is_none() => {}

@@ -139,7 +139,7 @@ impl<'a> Checker<'a, '_> {
         self.warn_if_evaluated(lint::division_by_zero(op, b, span).filter(|_| ty.is_integer()));
         let result = if op.is_comparison() { Type::int() } else { ty };
         if !result.is_long() || result.is_unsigned() {
-            return Operand::value(result, self.lowered(op, ty, a, b, span), span);
+            return self.wrapped(result, self.lowered(op, ty, a, b, span), span);
         }
         let expr = match (op, b.constant()) {
             // `--check` notices an overflow only in arithmetic.
@@ -147,6 +147,12 @@ impl<'a> Checker<'a, '_> {
             _ => self.lowered(op, ty, a, b, span),
         };
         Operand::value(result, self.long_arithmetic(op, [a, b], expr), span)
+    }
+
+    /// Makes the result of an operator, which wraps around sooner if it has the width of a bit-field.
+    pub(super) fn wrapped(&self, ty: Type<'a>, value: E<'a>, span: Span) -> Operand<'a> {
+        let narrowed = ty.bit_field.map(|field| self.at(span).narrow(value, field.width, !ty.is_unsigned()));
+        Operand::value(ty, narrowed.unwrap_or(value), span)
     }
 
     /// Applies an operator to values of the type `ty`.
