@@ -6,11 +6,10 @@
 static int second_stack[BYTES / 4];
 static unsigned __stack_used;
 
-// The end of a run is explained by this function's name.
-static void __stack_is_full(void) { __stop(134); }
-
 void *__stack_allocate(unsigned count, unsigned size) {
-  if (size && count > (BYTES - __stack_used) / size) __stack_is_full();
+  // The user is shown the line at which a run aborts.
+  if (size && count > (BYTES - __stack_used) / size)
+    __stop(134); // Too large: variable-length arrays and alloca share 8 MB.
   char *block = (char *)second_stack + __stack_used;
   __stack_used += (count * size + 3) / 4 * 4;
   return block;

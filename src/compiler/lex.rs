@@ -75,14 +75,30 @@ pub fn tokens(text: &str, file: u32, language: Language) -> Vec<Token<'_>> {
     tokens
 }
 
-/// Tells whether `text` has a preprocessor line, or calls one of C's best-known functions without
-/// declaring it.
+/// Tells whether `text` has a preprocessor line, calls one of C's best-known functions without
+/// declaring it, or initialises a variable with a string.
 pub fn looks_like_c(text: &str) -> bool {
     let calls = |name: &str| {
         let tokens = tokens(text, 0, Language::Micro);
         tokens.windows(2).any(|pair| pair[0].text == name && pair[1].text == "(") && !declares(&tokens, name)
     };
-    has_directive(text) || ["printf", "puts", "scanf"].into_iter().any(|name| text.contains(name) && calls(name))
+    has_directive(text)
+        || ["printf", "puts", "scanf"].into_iter().any(|name| text.contains(name) && calls(name))
+        || (text.contains('"') && initialises_with_string(&tokens(text, 0, Language::Micro)))
+}
+
+fn initialises_with_string(tokens: &[Token<'_>]) -> bool {
+    let declarations = tokens.split(|token| token.text == "char").skip(1);
+    declarations
+        .map(|rest| {
+            rest.iter().skip_while(|token| {
+                matches!(token.kind, Kind::Word | Kind::Number) || matches!(token.text, "*" | "[" | "]")
+            })
+        })
+        .any(|mut rest| {
+            rest.next().is_some_and(|token| token.text == "=")
+                && rest.next().is_some_and(|token| token.kind == Kind::String)
+        })
 }
 
 /// Tells whether `name` occurs outside all braces, where it can only be something declared.

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 #[non_exhaustive]
 pub struct CompileOptions {
     /// By default, a program is micro-C unless it has a preprocessor line, a definition or several
-    /// files, or calls `printf`, `puts` or `scanf` without declaring it.
+    /// files, initialises a variable with a string, or calls `printf`, `puts` or `scanf` without declaring it.
     pub language: Option<Language>,
     /// The numbering of the code.
     pub dialect: Dialect,

@@ -181,8 +181,12 @@ impl<'a> Type<'a> {
             (Shape::Float(float), _) | (_, Shape::Float(float)) => Self::floating(float),
             _ => {
                 let bits = |ty: Self| ty.bit_field.map_or(32 * ty.scalar().words() as u32, |field| field.width);
-                let widest = if (bits(self), self.is_unsigned()) > (bits(other), other.is_unsigned()) { self } else { other };
-                Self { bit_field: widest.bit_field, ..Self::ranked(longs(self).max(longs(other)), widest.is_unsigned()) }
+                let widest =
+                    if (bits(self), self.is_unsigned()) > (bits(other), other.is_unsigned()) { self } else { other };
+                Self {
+                    bit_field: widest.bit_field,
+                    ..Self::ranked(longs(self).max(longs(other)), widest.is_unsigned())
+                }
             }
         }
     }
@@ -207,7 +211,7 @@ impl<'a> Type<'a> {
                 Self::ranked(0, width == 32 && !int.is_signed())
             }
             // gcc computes with a wider one in its own width.
-_ => Self { is_const: false, bit_field: self.bit_field.filter(|field| field.width < 64), ..self },
+            _ => Self { is_const: false, bit_field: self.bit_field.filter(|field| field.width < 64), ..self },
         }
     }
 

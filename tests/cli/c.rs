@@ -1,7 +1,8 @@
-//! The preprocessor and the library of C mode. Each expected result is gcc's, unless it is a size.
+//! The language, the preprocessor and the library of C mode. Each expected result is gcc's.
 
 use crate::Folder;
 use mcjit::{CompileOptions, Ending, Program, RunOptions};
+use std::{fs, path::Path};
 
 #[track_caller]
 fn check(top: &str, body: &str, expected: &str) {
@@ -11,6 +12,36 @@ fn check(top: &str, body: &str, expected: &str) {
         let done = folder.run(&format!("run a.c --heap 1000 {flags}"));
         done.prints(expected);
         assert!(!done.stderr.contains("restart"), "{}", done.stderr);
+    }
+}
+
+/// Beside each program in `tests/c` lies what it prints under `gcc -m32 -msse2 -mfpmath=sse -fwrapv`.
+#[test]
+fn programs_print_what_they_do_under_gcc() {
+    let paths = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/c")).unwrap();
+    let sources: Vec<_> =
+        paths.map(|entry| entry.unwrap().path()).filter(|path| path.extension().unwrap() == "c").collect();
+    assert!(!sources.is_empty());
+    for source in sources {
+        let folder = Folder::with("a.c", fs::read(&source).unwrap());
+        for flags in ["--interp", "--interp -O", "--jit --stats"] {
+            let done = folder.run(&format!("run a.c {flags}"));
+            done.prints(&fs::read_to_string(source.with_extension("expected")).unwrap());
+            assert!(!done.stderr.contains("restart"), "{}: {}", source.display(), done.stderr);
+        }
+    }
+}
+
+#[test]
+fn a_full_second_stack_ends_the_run() {
+    let folder = Folder::with("a.c", "#pragma once\nint main(int n) {\n  int a[n];\n  return a[n - 1] = 7;\n}");
+    assert_eq!(folder.run("run a.c 2097152").status, 7);
+    for length in ["2097153", "1073741825", "-1"] {
+        let done = folder.run(&format!("run a.c {length}"));
+        assert!(
+            done.status == 134 && done.stderr.contains("variable-length") && done.stderr.contains("a.c:3"),
+            "{done:?}"
+        );
     }
 }
 
@@ -46,11 +77,11 @@ fn variadic_functions() {
 
 #[test]
 fn the_heap_fills_up_and_is_reused() {
-    let body = r#"int *p[200], n = 0; while ((p[n] = malloc(9))) n++;
+    let body = r#"int *p[200], n = 0; while ((p[n] = malloc(7 * sizeof(int)))) n++;
         for (int i = 0; i < n; i++) free(p[i]);
-        int *all = calloc(900, 1); printf("%d %d %d", n, all[899], malloc(900) == NULL);"#;
-    check("", body, "100 0 1");
-    check("", r#"int *p = malloc(2); p[1] = 7; malloc(1); p = realloc(p, 50); printf("%d", p[1]);"#, "7");
+        int *all = calloc(900, sizeof *all); printf("%d %d %d", n, all[899], malloc(3600) == NULL);"#;
+    check("", body, "124 0 1");
+    check("", r#"int *p = malloc(8); p[1] = 7; malloc(1); p = realloc(p, 200); printf("%d", p[1]);"#, "7");
 }
 
 #[test]
@@ -158,25 +189,32 @@ fn old_and_rare_declarations() {
 }
 
 #[test]
-fn every_word_is_aligned() {
+fn alignments_take_a_type_or_a_number() {
     let top = "#include <limits.h>;\nstatic char _Alignas(_Alignof(int)) a[2]; _Alignas(long) char b = 1;";
     check(top, r#"printf("%d", a[0] + b + _Alignof(char) + CHAR_BIT);"#, "10");
 }
 
 #[test]
-fn what_is_only_declared_is_not_refused() {
-    let top = "#include <math.h>\ntypedef unsigned long long u64; extern double scale; struct s { float f; int n; } s;\n\
+fn floating_point_that_is_never_used_leaves_the_code_stock() {
+    let top = "#include <math.h>\n#include <stdio.h>\nextern double scale; struct s { float f; int n; } s;\n\
                static inline double half(int n) { return n * 5e-1; }\n\
-               static int inner(void) { return 1.0; } static int outer(void) { inner(); return 2.0; }";
-    check(top, r#"s.n = 3; printf("%d", s.n);"#, "3");
-    for (body, name) in [
-        ("sqrt(4);", "`sqrt`"),
-        ("half(1);", "`half`"),
-        ("s.f = 1;", "`float`"),
-        ("u64 n;", "long long"),
-        ("sqrtl(4);", "`sqrtl` needs"),
-    ] {
-        Folder::with("a.c", format!("{top}\nint main() {{ {body} }}")).run("check a.c").fails(1, name);
+               static int inner(int n) { return sqrt(n); } static int outer(void) { getchar(); return inner(4) * 2.0; }";
+    let is_stock = |body: &str| {
+        let folder = Folder::with("a.c", format!("{top}\nint main() {{ {body} }}"));
+        folder.run("compile a.c").prints("");
+        let listing = folder.run("disasm a.out").stdout;
+        listing.contains("CALL") && !["OPD", "LDP", "HOST"].iter().any(|extended| listing.contains(extended))
+    };
+    assert!(is_stock(r#"printf("%d", s.n + 4000000000u);"#));
+    assert!(!is_stock("return half(s.n);") && !is_stock("return outer();"));
+}
+
+#[test]
+fn a_call_without_a_prototype_must_fit_in_words() {
+    for call in ["sqrt(2)", "atof(\"2\")", "abs(2LL)"] {
+        Folder::with("a.c", format!("#pragma once\nint main() {{ return {call}; }}"))
+            .run("check a.c")
+            .fails(1, "add the `#include`");
     }
 }
 
@@ -193,7 +231,15 @@ fn print_is_an_operator_unless_it_is_declared() {
 }
 
 #[test]
-fn characters_carry_whole_words_only_while_they_are_copied() {
+fn a_variable_that_starts_as_a_string_makes_a_file_c() {
+    for declaration in ["char *s", "char s[]", "char s[3]"] {
+        let folder = Folder::with("a.c", format!("int main() {{ {declaration} = \"ab\"; return s[1]; }}"));
+        assert_eq!(folder.run("run a.c").status, 98, "{declaration}");
+    }
+}
+
+#[test]
+fn any_object_can_be_copied_as_characters() {
     let top = "void copy(char *to, const char *from, int n) { while (n--) { char c = *from++; *to++ = c; } }";
     let body = r#"struct { int n; char *s; } a = {-70000, "s"}, b; copy((char *)&b, (char *)&a, sizeof a); printf("%d %s", b.n, b.s);"#;
     check(top, body, "-70000 s");
@@ -213,7 +259,7 @@ fn several_files_share_what_is_not_static() {
     let folder = tempfile::tempdir().unwrap();
     let header = "struct p { int x, y; }; extern int table[]; extern struct p origin; int next(void);\n\
                   inline int twice(int n) { return 2 * n; }";
-    std::fs::write(folder.path().join("p.h"), header).unwrap();
+    fs::write(folder.path().join("p.h"), header).unwrap();
     let mut options = CompileOptions::default();
     options.include_folders.push(folder.path().into());
     options.definitions = vec!["START=5".into(), "ON".into()];
@@ -291,11 +337,8 @@ fn small_headers() {
     let top = "#include <float.h>\n#include <locale.h>\n#include <iso646.h>\n#include <stdalign.h>\n\
                #include <stdnoreturn.h>\nnoreturn void end(void) { exit(0); }";
     let body = r#"printf("%s %d %s", setlocale(LC_ALL, "C"), not setlocale(LC_ALL, "none"), localeconv()->decimal_point);
-        alignas(int) char digits = DBL_DIG; printf(" %d %d", digits, localeconv()->int_n_sign_posn); end();"#;
+        alignas(int) char digits = DBL_MAX > 1 ? DBL_DIG : 0; printf(" %d %d", digits, localeconv()->int_n_sign_posn); end();"#;
     check(top, body, "C 1 . 15 127");
-    Folder::with("a.c", "#include <float.h>\nint main() { return DBL_MAX > 1; }")
-        .run("check a.c")
-        .fails(1, "floating point");
 }
 
 #[test]

@@ -134,6 +134,11 @@ fn c() {
 }
 
 #[test]
+fn bytes() {
+    check(include_str!("../cases/bytes.toml"));
+}
+
+#[test]
 fn corners() {
     check(include_str!("../cases/corners.toml"));
 }

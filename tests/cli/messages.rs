@@ -54,87 +54,6 @@ fn colour_is_only_for_those_who_want_it() {
     assert_eq!([&[][..], &["CLICOLOR_FORCE"], &["CLICOLOR_FORCE", "NO_COLOR"]].map(is_coloured), [false, true, false]);
 }
 
-/// Returns those of the `bodies` of `main` that get a warning about bytes, or that get none.
-fn with_bytes_warning<'a>(bodies: &[&'a str], is_warned: bool) -> Vec<&'a str> {
-    let top = "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <stdarg.h>\n\
-        int x, ints[8]; short shorts[8]; unsigned char bytes[8]; struct s { char tag; int n; } s;\n\
-        union u { int w; unsigned char b[4]; char c; struct s s; struct { char tag; short n; } t; } u;\n\
-        int hash(const void *key) { const char *p = key; return p[0] + p[1]; }\n\
-        int show(void *p, int is_char) { return is_char ? *(char *)p : *(int *)p; }\n\
-        void copy(void *to, const void *from, size_t n) { char *p = to; const char *q = from; while (n--) *p++ = *q++; }\n\
-        void clear(void *p, size_t n) { memset(p, 0, n); }\n\
-        void *take(size_t n) { static char pool[99], *next = pool; next += n; return next - n; }\n\
-        int order(const void *a, const void *b) { return *(int *)a - *(int *)b; }\n";
-    let is_chosen = |body: &&str| {
-        let source = format!("{top}int main(void) {{ {body} }}");
-        let program =
-            mcjit::Program::compile("a.c", source, &Default::default()).unwrap_or_else(|error| panic!("{error}"));
-        program.warnings().lines().any(|line| line.starts_with("warning") && line.contains("bytes")) == is_warned
-    };
-    bodies.iter().copied().filter(is_chosen).collect()
-}
-
-#[test]
-fn whatever_can_see_bytes_is_warned_about() {
-    let bodies = [
-        "return *(char *)&x;",
-        "((char *)&x)[1] = 2;",
-        "char c = *(char *)&x; return c;",
-        "return *(int *)bytes;",
-        "return *(short *)ints;",
-        "void *p = shorts; int *q = p; return *q;",
-        "char *p = malloc(8); p[0] = 1; return *(int *)p;",
-        "hash(\"a\"); hash(&s);",
-        "puts((char *)ints);",
-        "copy(&x, bytes, sizeof x);",
-        "memcpy(bytes, &x, sizeof x);",
-        "return memcmp(ints, shorts, sizeof shorts);",
-        "fwrite(&x, sizeof x, 1, stdout);",
-        "void *p = ints; memset(p, 1, sizeof ints);",
-        "memset(&s, 1, sizeof s);",
-        "u.w = 1; x = u.b[0]; u.b[1] = 2; x = u.w;",
-        "union u v = {1}; if (x) return v.b[0];",
-        "union { struct { unsigned a : 4, b : 4; } f; unsigned all; } v; v.f.a = 1; return v.all;",
-        "printf(\"%d\", sizeof(int));",
-        "size_t n = sizeof ints; printf(\"%zu\", n);",
-        "int bits = sizeof x * 8;",
-        "if (sizeof(long) == 4) x++;",
-        "for (int i = 0; i < sizeof x; i++) bytes[i] = x >> 8 * i;",
-        "x = sizeof ints / 4;",
-        "memcpy(ints, ints + 4, x * 4);",
-        "clear(ints, 32);",
-        "qsort(ints, 8, 4, order);",
-        "return *(int *)((char *)ints + 4);",
-        "void *p = ints; int *q = p + 4 * x; return *q;",
-    ];
-    assert_eq!(with_bytes_warning(&bodies, false), [""; 0]);
-}
-
-#[test]
-fn what_is_exact_is_not_warned_about() {
-    let bodies = [
-        "int *p = malloc(8 * sizeof *p); p = realloc(p, sizeof(int) * 8); free(p); p = malloc(40);",
-        "size_t size = 8 * sizeof(int); clear(malloc(size), size); clear(ints, sizeof ints);",
-        "int n = sizeof ints / sizeof *ints; printf(\"%d %d\", n, sizeof bytes);",
-        "qsort(ints, 8, sizeof *ints, order); memset(ints, 1, sizeof ints); memset(&s, 0, sizeof s);",
-        "void *p = &x; return *(int *)p;",
-        "char c = 1; show(&c, 1); show(&x, 0);",
-        "copy(ints, &x, sizeof x); copy(bytes, \"ab\", 3); hash(bytes);",
-        "char kept[9]; void *p = &s; memcpy(kept, p, sizeof s); memcpy(p, kept, sizeof s);",
-        "char *p = (char *)ints; for (int i = 0; i < sizeof ints; i++) p[i] = 0; return *(int *)(p + sizeof x);",
-        "char *items = malloc(2 * sizeof x); memcpy(items, &x, sizeof x); return *(int *)items;",
-        "int *p = take(8 * sizeof(int)); char *text = take(2); *text = 1; return *p;",
-        "return ((struct s *)((char *)&s.n - offsetof(struct s, n)))->tag;",
-        "if (x) u.w = 1; else u.c = 2; return x ? u.w : u.c;",
-        "u.w = 1; switch (x) { case 0: return u.c; default: return u.w; }",
-        "char *p = (char *)ints; int size = sizeof x; return *(int *)(p + 2 * size) + *(int *)(p + 0);",
-        "char *p = (char *)ints, *q = (char *)&s; p[0] = q[0]; (p + 1)[0] = *(q + 1);",
-        "u.s.tag = 1; return u.t.tag;",
-        "memcpy(bytes, \"abc\", 4); memset(bytes, 1, 8); fwrite(bytes, 1, 8, stdout);",
-    ];
-    assert_eq!(with_bytes_warning(&bodies, true), [""; 0]);
-}
-
 /// Returns the messages about a function with this body.
 fn messages_about(body: &str, is_c: bool) -> String {
     let c = "#include <stdio.h>\n#define N 0\n#define LOG(x)\n#define NEXT(x) ((x) + 1)\n\
@@ -206,7 +125,7 @@ fn a_missing_declaration_is_named() {
         ("bool b;", "<stdbool.h>"),
         ("uint8_t b;", "<stdint.h>"),
         ("p = malloc(1);", "without the `#include`"),
-        ("FILE *file = tmpfile();", "`tmpfile` is not declared above, nor in the library"),
+        ("FILE *file = popen(\"ls\", \"r\");", "`popen` is not declared above, nor in the library"),
     ] {
         let messages = messages_about(body, true);
         assert!(messages.contains(help), "{body}\n{messages}");

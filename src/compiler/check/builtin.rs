@@ -109,9 +109,9 @@ impl<'a> Checker<'a, '_> {
             }
             ("constant_p", [arg]) => truth(self.unevaluated(|checker| checker.value(arg))?.expr.bits().is_some()),
             ("types_compatible_p", [a, b]) => {
- let [a, b] = [a, b].map(|operand| self.unevaluated(|checker| checker.type_of(operand)));
- truth(a?.is_compatible(b?))
- }
+                let [a, b] = [a, b].map(|operand| self.unevaluated(|checker| checker.type_of(operand)));
+                truth(a?.is_compatible(b?))
+            }
             ("choose_expr", [test, yes, no]) => {
                 let chosen = if self.integer_constant(test)? != 0 { yes } else { no };
                 self.operand(chosen)?

@@ -184,7 +184,7 @@ impl Linker<'_, '_, '_> {
         }
         let mut total = 0;
         for global in program.globals.iter().filter(|global| global.is_defined) {
-            total += i64::from(global.object.words());
+            total += i64::from(global.object.words()) + i64::from((global.alignment - 1) / 4);
             if total > MAX_OBJECT_WORDS.into() {
                 return report.add(too_large(global.object.span));
             }

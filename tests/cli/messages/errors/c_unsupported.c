@@ -1,6 +1,14 @@
 #include <stdio.h>
 int main(void) {
   _Complex c;
-  int s = ({ 1; });
-  int w = L'a';
+  _Atomic int a;
+  _Thread_local static int t;
+  unsigned __int128 w;
+  double i = 2.0i;
+  asm("nop");
+  __asm__ volatile("" ::: "memory");
+  void *p = &&end;
+  goto *p;
+  int all[9] = {[0 ... 8] = 1};
+  int inner(void) { return 1; }
 }
