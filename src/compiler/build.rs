@@ -117,7 +117,7 @@ impl<'a> Builder<'a> {
             return self.sized(Kind::Const(bits), matches!(op, Op::Extended(operator) if operator.words().1 == 2));
         }
         match (op, self.known(left), self.known(right)) {
-            (Op::Add | Op::Sub | Op::Routine(Or | Xor | Shr | UnsignedShr), _, Some(0))
+            (Op::Add | Op::Sub | Op::Routine(Or | Xor | Shr), _, Some(0))
             | (
                 Op::Extended(Operator { kind: Does::Or | Does::Xor | Does::Shl | Does::Shr | Does::UShr, .. }),
                 _,

@@ -1,5 +1,5 @@
-//! The routines for the operations that the machine lacks, each compiled from the library when it
-//! is first needed.
+//! The routines for the bit operations of micro-C, each compiled from the library when it is first
+//! needed. Stored code of C calls them too, and those for unsigned numbers.
 
 use super::generate::{Generated, Note};
 use super::{CompileOptions, Language};

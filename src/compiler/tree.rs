@@ -286,8 +286,7 @@ impl Op {
     }
 
     pub fn divides(self) -> bool {
-        matches!(self, Self::Div | Self::Mod | Self::Routine(Operation::UnsignedDiv | Operation::UnsignedRem))
-            || matches!(self, Self::Extended(operator) if operator.divides())
+        matches!(self, Self::Div | Self::Mod) || matches!(self, Self::Extended(operator) if operator.divides())
     }
 }
 

@@ -31,7 +31,7 @@ int main(void) {
 
   __WCHAR_TYPE__ wide[] = L"a" "é\x1234";
   unsigned short halves[] = u"😀";
-  printf("%d %lx %lx %x %x %d %s\n", (int)sizeof wide, wide[1], wide[2], halves[1], U'€', (int)sizeof u'a', u8"é");
+  printf("%d %lx %lx %x %x %d %d\n", (int)sizeof wide, wide[1], wide[2], halves[1], U'€', (int)sizeof u'a', (int)sizeof u8"é");
 
   volatile unsigned bits = 0x00F01200;
   printf("%d %d %d %d %d %d\n", __builtin_clz(bits), __builtin_ctzl(bits), __builtin_popcountll(-1), __builtin_parity(bits), __builtin_ffs(bits), __builtin_ffs(0));

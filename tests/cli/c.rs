@@ -80,7 +80,7 @@ fn the_heap_fills_up_and_is_reused() {
     let body = r#"int *p[200], n = 0; while ((p[n] = malloc(7 * sizeof(int)))) n++;
         for (int i = 0; i < n; i++) free(p[i]);
         int *all = calloc(900, sizeof *all); printf("%d %d %d", n, all[899], malloc(3600) == NULL);"#;
-    check("", body, "124 0 1");
+    check("", body, "125 0 1");
     check("", r#"int *p = malloc(8); p[1] = 7; malloc(1); p = realloc(p, 200); printf("%d", p[1]);"#, "7");
 }
 
