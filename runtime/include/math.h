@@ -2,7 +2,8 @@
 typedef float float_t;
 typedef double double_t;
 #define INFINITY (1.0f / 0.0f)
-#define NAN (-(0.0f / 0.0f))
+// It is a `double`, since a conversion would give it the sign of the machine's own NaN.
+#define NAN (-(0.0 / 0.0))
 #define HUGE_VAL (1.0 / 0.0)
 #define HUGE_VALF INFINITY
 #define HUGE_VALL HUGE_VAL

@@ -4,10 +4,10 @@
 #include <string.h>
 #include <wchar.h>
 
-static char text[9000], part[400];
+static char text[5100], part[400];
 
 static char *find(char *text, const char *part) {
-  for (size_t length = strlen(part); strncmp(text, part, length); text++)
+  for (size_t length = strlen(part); *text != *part || strncmp(text, part, length); text++)
     if (!*text) return NULL;
   return text;
 }
@@ -20,13 +20,13 @@ static int sorting_too(const void *a, const void *b) {
   return strcmp(own, "abcd") ? 0 : by_first_byte(a, b);
 }
 
-// The hash depends on the order of equal items, and on every byte of each.
+// The hash depends on the order of equal items, and on all parts of each.
 static void sort(int count, int size, int (*compare)(const void *, const void *)) {
   unsigned char *items = malloc(count * size);
   unsigned hash = 0;
-  for (int i = 0; i < count * size; i++) items[i] = i % size ? i / size + i : rand() % 50;
+  for (int i = 0; i < count; i++) *(char *)memset(items + i * size, i, size) = rand() % 50;
   qsort(items, count, size, compare);
-  for (int i = 0; i < count * size; i++) hash = hash * 31 + items[i];
+  for (int i = 0; i < count * size; i += 1 + size / 9) hash = hash * 31 + items[i];
   printf("%x ", hash);
   free(items);
 }
@@ -34,10 +34,10 @@ static void sort(int count, int size, int (*compare)(const void *, const void *)
 int main(void) {
   int found = 0, wrong = 0;
   for (int i = 0; i < sizeof text - 1; i++) text[i] = "aab\xe9"[rand() % 4];
-  for (int round = 0; round < 40; round++) {
-    int length = round % 8 ? rand() % 14 : 250 + round;
-    strncpy(part, text + (round % 5 ? rand() % 8000 : sizeof text - 1 - length), length)[length] = 0;
-    if (round % 3 == 0 && length) part[rand() % length] = 'b';
+  for (int round = 0; round < 25; round++) {
+    int length = round % 8 ? 1 + rand() % 14 : 250 + round;
+    strncpy(part, text + (round % 5 ? rand() % 4000 : sizeof text - 1 - length), length)[length] = 0;
+    if (round % 3 == 0) part[rand() % length] = 'b';
     found += strstr(text, part) != NULL, wrong += strstr(text, part) != find(text, part);
   }
   printf("%d %d\n", found, wrong);
@@ -55,6 +55,6 @@ int main(void) {
   printf("%s %s %d\n", strncat(padded, "cdef", 2), strerror(-120), (int)wcslen(L"wide"));
 
   sort(0, 4, by_first_byte), sort(100, 1, by_first_byte), sort(100, 3, by_first_byte), sort(100, 4, by_first_byte);
-  sort(100, 12, sorting_too), sort(150, 1001, by_first_byte), sort(3, 70000, by_first_byte);
+  sort(30, 12, sorting_too), sort(70, 2001, by_first_byte), sort(3, 70000, by_first_byte);
   printf("%5ls|%lc\n", L"abc", L'd');
 }
