@@ -9,3 +9,4 @@
 #define O_TRUNC 01000
 #define O_APPEND 02000
 int open(const char *, int, ...);
+int creat(const char *, mode_t);

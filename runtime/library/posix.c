@@ -32,6 +32,7 @@ int open(const char *path, int flags, ...) {
   return result ? __outcome(result) : DESCRIPTOR(__opened(stream, mode));
 }
 
+int creat(const char *path, unsigned permissions) { return open(path, 1 | O_CREAT | O_TRUNC); }
 int close(int descriptor) { return mode_of(descriptor) ? fclose(STREAM(descriptor)) : -1; }
 int read(int descriptor, void *buffer, unsigned size) { return __outcome(__host(READ, descriptor, buffer, size)); }
 int write(int descriptor, const void *buffer, unsigned size) { return __outcome(__host(WRITE, descriptor, buffer, size)); }

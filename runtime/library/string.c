@@ -13,9 +13,10 @@ int strncmp(const char *a, const char *b, unsigned size) { return sign(__mem_com
 
 // Most strings differ early, and then a loop has ended before the bulk instruction has started.
 int strcmp(const unsigned char *a, const unsigned char *b) {
-  for (int i = 0; i < 8; i++)
-    if (a[i] != b[i] || !a[i]) return sign(a[i] - b[i]);
-  return sign(__mem_comparetext(a + 8, b + 8, -1));
+  int i = 0;
+  while (a[i] == b[i] && a[i])
+    if (++i == 32) return sign(__mem_comparetext(a + i, b + i, -1));
+  return sign(a[i] - b[i]);
 }
 
 void *memchr(const void *start, int byte, unsigned size) {

@@ -50,7 +50,7 @@ fn arguments_that_fit_get_no_warning() {
     let calls = r#"printf("%d %u %x %c %c %hd %hhu %ld %s %s %p %p 100%%", u, n, c, n, c, h, n, l, s, k, p, v);
         printf("%*.*s %zu %lu %td %n", n, 2, s, (size_t)n, (size_t)n, p - p, &n); printf("%2$s %1$d", n, s); printf(k, n);
         scanf("%d %u %ld %hd %hhd %c %s %*s %[^]%d] %p %zu", p, &n, &l, &h, &c, &c, s, s + 1, &v, &u);
-        float f; double d; long long w; printf("%f %.2lf %*g %A %lld %jx %lc %ls", f, d, n, d, f, w, w, L'a', L"a");
+        float f = 0; double d = 0; long long w = 0; printf("%f %.2lf %*g %A %lld %jx %lc %ls", f, d, n, d, f, w, w, L'a', L"a");
         scanf("%f %le %*f %llu", &f, &d, &w)"#;
     assert_eq!(warnings_about_call(calls), "");
 }

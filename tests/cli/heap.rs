@@ -18,12 +18,12 @@ int main(int first) {
     int k = below(64), size = below(4) ? below(12) + 1 : below(300) + 1, *block;
     for (int i = 0; i < sizes[k]; i++) if (blocks[k][i] != k) return printf("block %d is damaged", k);
     if (!below(3)) { free(blocks[k]); blocks[k] = NULL, sizes[k] = 0; continue; }
-    if (!(block = realloc(blocks[k], size))) { refused++; continue; }
+    if (!(block = realloc(blocks[k], size * sizeof *block))) { refused++; continue; }
     for (int i = sizes[k]; i < size; i++) block[i] = k;
     blocks[k] = block, sizes[k] = size;
   }
   for (int k = 0; k < 64; k++) free(blocks[k]);
-  printf("%d %d", refused > 0, malloc(1999) != NULL);
+  printf("%d %d", refused > 0, malloc(4 * 1995) != NULL);
 }"#;
 
 #[test]
@@ -38,12 +38,12 @@ fn blocks_never_overlap_and_join_into_the_whole_heap_again() {
 fn the_work_grows_with_the_number_of_calls() {
     let bodies = [
         // Freed blocks that are all too small, whether or not they can be joined.
-        "for (i = 0; i < n; i++) p[i] = malloc(40); for (i = 0; i < n; i++) free(p[i]); for (i = 0; i < n; i++) malloc(50);",
-        "for (i = 0; i < n; i++) p[i] = malloc(48), malloc(1); for (i = 0; i < n; i++) free(p[i]); for (i = 0; i < n; i++) malloc(49);",
+        "for (i = 0; i < n; i++) p[i] = malloc(1100); for (i = 0; i < n; i++) free(p[i]); for (i = 0; i < n; i++) malloc(1140);",
+        "for (i = 0; i < n; i++) p[i] = malloc(1100), malloc(1); for (i = 0; i < n; i++) free(p[i]); for (i = 0; i < n; i++) malloc(1101);",
         // Two arrays that grow by turns.
-        "for (i = 1; i < n; i++) p[0] = realloc(p[0], i), p[1] = realloc(p[1], i), malloc(3);",
+        "for (i = 1; i < n; i++) p[0] = realloc(p[0], 4 * i), p[1] = realloc(p[1], 4 * i), malloc(3);",
         // Requests that fail.
-        "for (i = 0; i < n; i++) p[i] = malloc(2); for (i = 0; i < n; i += 2) free(p[i]), malloc(8388600);",
+        "for (i = 0; i < n; i++) p[i] = malloc(2); for (i = 0; i < n; i += 2) free(p[i]), malloc(4 * 8388600);",
     ];
     for body in bodies {
         let folder = program(&format!("int *p[4000], i; int main(int n) {{ {body} }}"));
@@ -52,16 +52,32 @@ fn the_work_grows_with_the_number_of_calls() {
             assert_eq!(done.status, 0, "{done:?}");
             done.stderr.lines().find_map(|line| line.strip_prefix("steps: ")).unwrap().parse().unwrap()
         };
-        assert!(steps(3000) < 13 * steps(300), "{body}");
+        assert!(steps(4000) < 6 * steps(1000), "{body}");
     }
+}
+
+/// A copy is one step, however long it is.
+#[test]
+fn a_block_that_grows_byte_by_byte_seldom_moves() {
+    let text = r#"int main(void) {
+      int moves = 0;
+      char *block = NULL, *other = NULL;
+      for (int size = 1; size < 20000; size++) {
+        char *old = block;
+        block = realloc(block, size), other = realloc(other, size);
+        moves += block != old;
+      }
+      printf("%d", moves < 40);
+    }"#;
+    program(text).run("run a.c").prints("1");
 }
 
 #[test]
 fn a_block_grows_where_it_lies_if_the_next_is_free() {
     let text = r#"int main(void) {
-      int *a = malloc(100), *b = malloc(100), *c = malloc(100);
+      int *a = malloc(2000), *b = malloc(2000), *c = malloc(2000);
       free(b);
-      printf("%d %d", realloc(a, 200) == a, realloc(c, 5000) == c);
+      printf("%d %d", realloc(a, 4000) == a, realloc(c, 50000) == c);
     }"#;
     program(text).run("run a.c --check").prints("1 1");
 }
@@ -69,20 +85,30 @@ fn a_block_grows_where_it_lies_if_the_next_is_free() {
 #[test]
 fn room_to_spare_takes_little_of_a_crowded_heap() {
     let text = r#"int main(void) {
-      int *a = malloc(3000);
+      int *a = malloc(12000);
       malloc(1);
-      printf("%d", realloc(a, 3001) && malloc(2000) && malloc(2000));
+      printf("%d", realloc(a, 12020) && malloc(8000) && malloc(8000));
     }"#;
-    program(text).run("run a.c --heap 8388").prints("1");
+    program(text).run("run a.c --heap 8400").prints("1");
 }
 
 #[test]
 fn a_zero_just_past_a_block_does_not_end_the_run() {
     let text = r#"int main(void) {
-      char *s = malloc(40), *t = malloc(40), *u = malloc(40);
-      s[40] = 0, t[0] = 1;
-      free(s), free(t), free(u);
-      printf("%d", malloc(40) == s);
+      char *s = malloc(44), *t = malloc(44), *u = malloc(44);
+      s[44] = 0, t[0] = 1;
+      free(u), free(t), free(s);
+      printf("%d", malloc(44) == s);
     }"#;
     program(text).run("run a.c").prints("1");
+}
+
+#[test]
+fn every_block_is_aligned_for_a_double() {
+    let text = r#"int main(void) {
+      int odd = 0;
+      for (int size = 0; size < 3000; size += 37) odd |= (int)malloc(size) % 8, odd |= (int)realloc(malloc(5), size + 1) % 8;
+      printf("%d", odd);
+    }"#;
+    program(text).run("run a.c").prints("0");
 }

@@ -5,6 +5,7 @@ mod beginners;
 mod binary;
 mod build;
 mod c;
+mod c_library;
 mod cases;
 mod declared;
 mod expectations;

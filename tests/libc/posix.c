@@ -49,6 +49,7 @@ int main(void) {
   stream = fopen("a.bin", "r");
   TRY(fprintf(stream, "%d", 1));
   TRY(setvbuf(stream, NULL, 7, 0) != 0);
+  TRY(lseek(creat("a.bin", 0600), 0, SEEK_END));
   TRY(unlink("a.bin"));
   TRY(unlink("a.bin"));
 

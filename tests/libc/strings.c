@@ -51,7 +51,7 @@ int main(void) {
 
   char padded[8] = "1234567";
   strncpy(padded, "ab", 5);
-  printf("%d %d ", memcmp(padded, "ab\0\0\0" "67", 8), strcmp(strcpy(part, "a long name"), "a long nam\xe9") < 0);
+  printf("%d %d ", memcmp(padded, "ab\0\0\0" "67", 8), strcmp(strcpy(part, "a name of more than thirty-two characters"), "a name of more than thirty-two character\xe9") < 0);
   printf("%s %s %d\n", strncat(padded, "cdef", 2), strerror(-120), (int)wcslen(L"wide"));
 
   sort(0, 4, by_first_byte), sort(100, 1, by_first_byte), sort(100, 3, by_first_byte), sort(100, 4, by_first_byte);

@@ -21,6 +21,8 @@ const DEFINITIONS: &[&str] = &[
     "__SIZEOF_SIZE_T__ 4", "__SIZEOF_PTRDIFF_T__ 4", "__SIZEOF_WCHAR_T__ 4", "__SIZEOF_WINT_T__ 4",
     "__SCHAR_MAX__ 127", "__SHRT_MAX__ 32767", "__INT_MAX__ 2147483647", "__LONG_MAX__ 2147483647L",
     "__LONG_LONG_MAX__ 9223372036854775807LL", "__SIZE_MAX__ 4294967295U", "__PTRDIFF_MAX__ 2147483647",
+    "__INT8_MAX__ 127", "__INT16_MAX__ 32767", "__INT32_MAX__ 2147483647", "__INT64_MAX__ 9223372036854775807LL",
+    "__UINT8_MAX__ 255", "__UINT16_MAX__ 65535", "__UINT32_MAX__ 4294967295U", "__UINT64_MAX__ 18446744073709551615ULL",
     "__SIZE_TYPE__ unsigned", "__PTRDIFF_TYPE__ int", "__WCHAR_TYPE__ long", "__WINT_TYPE__ unsigned",
     "__INTPTR_TYPE__ int", "__UINTPTR_TYPE__ unsigned", "__INTMAX_TYPE__ long long", "__UINTMAX_TYPE__ unsigned long long",
     "__INT8_TYPE__ signed char", "__INT16_TYPE__ short", "__INT32_TYPE__ int", "__INT64_TYPE__ long long",
