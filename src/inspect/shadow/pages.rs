@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 const PAGE_WORDS: usize = u64::BITS as usize;
+const GROUP_PAGES: usize = 1 << 13;
 
 /// Most words have one of these shades, and then take one byte.
 const COMMON: [Shade; 7] = [
@@ -39,9 +40,10 @@ fn common(shade: Shade) -> Option<u8> {
 struct Page {
     /// A bit for each word. The others are unset, whatever their shades say.
     written: u64,
-    /// For each word, the place of its shade in [`COMMON`]. A larger number says that it is among `rare`.
+    /// For each word, the place of its shade in [`COMMON`]. A larger number says that it is rare.
     tags: [u8; PAGE_WORDS],
-    rare: Option<Box<[Shade; PAGE_WORDS]>>,
+    /// Its place in [`Pages::rare`], once it has needed one.
+    rare: Option<u32>,
 }
 
 /// Addresses outside the memory always hold plain numbers.
@@ -51,6 +53,9 @@ pub struct Pages {
     /// For each page of the memory, 0 or else 1 more than its index in `pages`.
     table: Vec<u32>,
     pages: Vec<Page>,
+    /// The other shades of each page that has any. A browser is slow to grow a memory in small steps, and one
+    /// vector would need twice its size to grow, so they lie in groups.
+    rare: Vec<Vec<[Shade; PAGE_WORDS]>>,
     /// The numbers of the pages that have a written word.
     in_use: BTreeSet<usize>,
 }
@@ -59,12 +64,12 @@ impl Pages {
     pub fn new(words: usize) -> Self {
         let words = words.min(mcjit_runtime::Memory::MAX_WORDS);
         let table = vec![0; words.div_ceil(PAGE_WORDS)];
-        Self { words: words as i64, table, pages: Vec::new(), in_use: BTreeSet::new() }
+        Self { words: words as i64, table, pages: Vec::new(), rare: Vec::new(), in_use: BTreeSet::new() }
     }
 
     #[cfg(all(tools, any(test, target_family = "wasm")))]
     pub fn bytes(&self) -> usize {
-        let rare = self.pages.iter().filter(|page| page.rare.is_some()).count();
+        let rare = self.rare.iter().map(Vec::len).sum::<usize>();
         size_of_val(&self.table[..]) + size_of_val(&self.pages[..]) + rare * size_of::<[Shade; PAGE_WORDS]>()
     }
 
@@ -80,9 +85,11 @@ impl Pages {
         let (number, offset) = (address as usize / PAGE_WORDS, address as usize % PAGE_WORDS);
         match self.pages.get((self.table[number] as usize).wrapping_sub(1)) {
             Some(page) if page.written >> offset & 1 == 1 => {
-                match (COMMON.get(usize::from(page.tags[offset])), &page.rare) {
+                match (COMMON.get(usize::from(page.tags[offset])), page.rare) {
                     (Some(&shade), _) => shade,
-                    (None, rare) => rare.as_ref().map_or(Shade::UNSET, |shades| shades[offset]),
+                    (None, rare) => rare.map_or(Shade::UNSET, |place| {
+                        self.rare[place as usize / GROUP_PAGES][place as usize % GROUP_PAGES][offset]
+                    }),
                 }
             }
             _ => Shade::UNSET,
@@ -105,7 +112,8 @@ impl Pages {
         }
         page.written |= 1 << offset;
         page.tags[offset] = common(shade).unwrap_or_else(|| {
-            page.rare.get_or_insert_with(|| Box::new([Shade::UNSET; PAGE_WORDS]))[offset] = shade;
+            let place = *page.rare.get_or_insert_with(|| add_page(&mut self.rare)) as usize;
+            self.rare[place / GROUP_PAGES][place % GROUP_PAGES][offset] = shade;
             u8::MAX
         });
     }
@@ -151,6 +159,17 @@ impl Pages {
         };
         std::iter::from_fn(move || Some(skip_while(false)..skip_while(true)).filter(|run| !run.is_empty()))
     }
+}
+
+/// Makes room for the rare shades of one more page, and returns its place.
+#[cold]
+fn add_page(groups: &mut Vec<Vec<[Shade; PAGE_WORDS]>>) -> u32 {
+    if groups.last().is_none_or(|group| group.len() == GROUP_PAGES) {
+        groups.push(Vec::new());
+    }
+    let last = groups.len() - 1;
+    groups[last].push([Shade::UNSET; PAGE_WORDS]);
+    (last * GROUP_PAGES + groups[last].len() - 1) as u32
 }
 
 #[cfg(test)]
