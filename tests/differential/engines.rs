@@ -67,7 +67,7 @@ fn programs_in_c() {
         let (number, mut options) = (tally.get("cases"), CompileOptions::default());
         (options.optimise, options.heap_words) = (number % 2 == 0, 1 << 16);
         let program = Program::compile("case.c", source, &options).map_err(|error| error.to_string())?;
-        let setup = Setup::fixed(number, Vec::new(), 1 << 18);
+        let setup = Setup::fixed(number, Vec::new(), 1 << 22);
         let Some(run) = setup.compare(&program, tally)? else { return Ok(()) };
         if let Some(reason) = &run.outcome.stats.restart {
             return Err(format!("the run restarts: {reason}"));

@@ -9,6 +9,7 @@ mod dice;
 mod edges;
 mod engines;
 mod kernels;
+mod lanes;
 mod micro;
 mod optimiser;
 mod oracle;

@@ -2,13 +2,27 @@
 
 use super::arithmetic::condition_code;
 use super::lower::Lowering;
-use crate::jit::ir::{BinOp, LANES, Value, VectorOp};
-use cranelift_codegen::ir::types::{I8X16, I32, I32X4};
+use crate::jit::ir::{BinOp, Element, LANES, Value, VectorOp};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F32X4, F64X2, I8X16, I16X8, I32, I32X4, I64X2};
 use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData};
+use mcjit_runtime::operator::Kind;
+
+/// Between operations, every vector has the type of four words.
+fn vector_type(element: Element) -> clif::Type {
+    match element {
+        Element::I8 | Element::U8 => I8X16,
+        Element::I16 | Element::U16 => I16X8,
+        Element::I32 => I32X4,
+        Element::I64 => I64X2,
+        Element::F32 => F32X4,
+        Element::F64 => F64X2,
+    }
+}
 
 impl Lowering<'_> {
     pub fn vector(&mut self, op: &VectorOp) -> Option<clif::Value> {
-        // A vector in the machine's memory is aligned only as a word is.
+        // A vector in the machine's memory need not be aligned.
         let unaligned = MemFlagsData::new().with_notrap();
         Some(match *op {
             VectorOp::Series(Value::Const(first), stride) => self.series(first, stride),
@@ -24,6 +38,27 @@ impl Lowering<'_> {
             VectorOp::ByWord(op, vector, word) => {
                 let vector = self.value(vector);
                 self.by_word(op, vector, word)
+            }
+            VectorOp::Splat(element, value) => self.splat(element, value),
+            VectorOp::Typed(element, kind, a, b) => {
+                let [a, b] = [a, b].map(|vector| self.lanes_of(element, vector));
+                let result = self.typed_lanewise(element, kind, a, b);
+                self.reinterpret_lanes(I32X4, result)
+            }
+            VectorOp::Widen(element, is_upper, vector) => {
+                let lanes = self.lanes_of(element, vector);
+                let (ins, is_unsigned) = (self.builder.ins(), matches!(element, Element::U8 | Element::U16));
+                let wide = match (is_unsigned, is_upper) {
+                    (false, false) => ins.swiden_low(lanes),
+                    (false, true) => ins.swiden_high(lanes),
+                    (true, false) => ins.uwiden_low(lanes),
+                    (true, true) => ins.uwiden_high(lanes),
+                };
+                self.reinterpret_lanes(I32X4, wide)
+            }
+            VectorOp::Narrow(element, a, b) => {
+                let (a, b) = (self.value(a), self.value(b));
+                self.narrow(element, a, b)
             }
             VectorOp::Select(mask, yes, no) => {
                 let [mask, yes, no] = [mask, yes, no].map(|value| self.value(value));
@@ -70,14 +105,83 @@ impl Lowering<'_> {
         self.lanewise(op, vector, series)
     }
 
+    fn reinterpret_lanes(&mut self, ty: clif::Type, vector: clif::Value) -> clif::Value {
+        if self.builder.func.dfg.value_type(vector) == ty {
+            return vector;
+        }
+        self.builder.ins().bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), vector)
+    }
+
+    fn lanes_of(&mut self, element: Element, vector: Value) -> clif::Value {
+        let vector = self.value(vector);
+        self.reinterpret_lanes(vector_type(element), vector)
+    }
+
+    fn splat(&mut self, element: Element, value: Value) -> clif::Value {
+        if let Some(bits) = value.bits() {
+            let lane = &bits.to_le_bytes()[..element.bytes() as usize];
+            let constant = self.builder.func.dfg.constants.insert(lane.repeat(16 / lane.len()).into());
+            return self.builder.ins().vconst(I32X4, constant);
+        }
+        let (ty, mut lane) = (vector_type(element), self.exact(value));
+        if element.is_narrow() {
+            lane = self.builder.ins().ireduce(ty.lane_type(), lane);
+        }
+        let all = self.builder.ins().splat(ty, lane);
+        self.reinterpret_lanes(I32X4, all)
+    }
+
+    fn narrow(&mut self, element: Element, a: clif::Value, b: clif::Value) -> clif::Value {
+        if !element.is_narrow() {
+            return self.shuffle(a, b, [0, 2, 4, 6]);
+        }
+        // The processor saturates, so the upper halves are cleared first.
+        let (wide, low_halves) = if element.bytes() == 1 { (I16X8, 0x00FF_00FF) } else { (I32X4, 0xFFFF) };
+        let [a, b] = [a, b].map(|vector| {
+            let low = self.with_series(BinOp::And, vector, low_halves, 0);
+            self.reinterpret_lanes(wide, low)
+        });
+        let packed = self.builder.ins().unarrow(a, b);
+        self.reinterpret_lanes(I32X4, packed)
+    }
+
+    fn typed_lanewise(&mut self, element: Element, kind: Kind, a: clif::Value, b: clif::Value) -> clif::Value {
+        let (ins, is_unsigned) = (self.builder.ins(), matches!(element, Element::U8 | Element::U16));
+        match (element.ty().is_float(), kind) {
+            (true, Kind::Add) => ins.fadd(a, b),
+            (true, Kind::Sub) => ins.fsub(a, b),
+            (true, Kind::Mul) => ins.fmul(a, b),
+            (true, Kind::Div) => ins.fdiv(a, b),
+            (true, Kind::Neg) => ins.fneg(a),
+            (true, Kind::Abs) => ins.fabs(a),
+            (true, Kind::Sqrt) => ins.sqrt(a),
+            (true, Kind::Eq) => ins.fcmp(FloatCC::Equal, a, b),
+            (true, Kind::Lt) => ins.fcmp(FloatCC::LessThan, a, b),
+            (true, Kind::Le) => ins.fcmp(FloatCC::LessThanOrEqual, a, b),
+            (true, Kind::Gt) => ins.fcmp(FloatCC::GreaterThan, a, b),
+            (true, Kind::Ge) => ins.fcmp(FloatCC::GreaterThanOrEqual, a, b),
+            (false, Kind::Add) => ins.iadd(a, b),
+            (false, Kind::Sub) => ins.isub(a, b),
+            (false, Kind::Mul) => ins.imul(a, b),
+            (false, Kind::And) => ins.band(a, b),
+            (false, Kind::Or) => ins.bor(a, b),
+            (false, Kind::Xor) => ins.bxor(a, b),
+            (false, Kind::Eq) => ins.icmp(IntCC::Equal, a, b),
+            (false, Kind::Lt) if is_unsigned => ins.icmp(IntCC::UnsignedLessThan, a, b),
+            (false, Kind::Ge) if is_unsigned => ins.icmp(IntCC::UnsignedGreaterThanOrEqual, a, b),
+            (false, Kind::Lt) => ins.icmp(IntCC::SignedLessThan, a, b),
+            (false, Kind::Ge) => ins.icmp(IntCC::SignedGreaterThanOrEqual, a, b),
+            _ => unreachable!("vectors of {} have no `{}`", element.name(), kind.name()),
+        }
+    }
+
     /// Picks four of the eight lanes of two vectors.
     fn shuffle(&mut self, a: clif::Value, b: clif::Value, lanes: [u8; 4]) -> clif::Value {
-        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
-        let [a, b] = [a, b].map(|vector| self.builder.ins().bitcast(I8X16, flags, vector));
+        let [a, b] = [a, b].map(|vector| self.reinterpret_lanes(I8X16, vector));
         let bytes: Vec<u8> = lanes.into_iter().flat_map(|lane| 4 * lane..4 * lane + 4).collect();
         let order = self.builder.func.dfg.immediates.push(bytes.into());
         let picked = self.builder.ins().shuffle(a, b, order);
-        self.builder.ins().bitcast(I32X4, flags, picked)
+        self.reinterpret_lanes(I32X4, picked)
     }
 
     fn lanewise(&mut self, op: BinOp, a: clif::Value, b: clif::Value) -> clif::Value {

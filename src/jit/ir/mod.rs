@@ -35,7 +35,7 @@ pub use op::{Call, Exposed, FrameOp, Indirect, Inst, Op};
 pub use operator::BinOp;
 pub use typed::{Constant, TypedOp};
 pub use types::Type;
-pub use vector::{LANES, VectorOp};
+pub use vector::{LANES, VECTOR_BYTES, VectorOp};
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 

@@ -118,6 +118,8 @@ macro_rules! for_operands {
                 $visit(a)
             }
             Op::Vector(VectorOp::Binary(_, a, b) | VectorOp::ByWord(_, a, b)) => [a, b].into_iter().for_each($visit),
+            Op::Vector(VectorOp::Splat(_, a) | VectorOp::Widen(.., a)) => $visit(a),
+            Op::Vector(VectorOp::Typed(.., a, b) | VectorOp::Narrow(_, a, b)) => [a, b].into_iter().for_each($visit),
             Op::Vector(VectorOp::Select(a, b, c)) => [a, b, c].into_iter().for_each($visit),
             Op::Lookup(a, _) | Op::Spend(a) | Op::Require(a, _) => $visit(a),
             Op::Copy(a) | Op::Print(_, a) | Op::Tag { start: a, .. } | Op::CheckStack(a, _) => $visit(a),

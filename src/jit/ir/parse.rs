@@ -9,7 +9,7 @@ use mcjit_runtime::{
     bytes::Bulk,
     host::{HostCall, HostOp},
     native::Service,
-    operator::Operator,
+    operator::{Kind, Operator},
 };
 use std::str::FromStr;
 
@@ -370,11 +370,27 @@ impl<'a> Parser<'a> {
         self.token("an operator", |name| BinOp::ALL.into_iter().find(|op| op.name() == name))
     }
 
+    fn lane(&mut self) -> Parsed<Element> {
+        self.token("an element", |token| Element::ALL.into_iter().find(|element| element.name() == token))
+    }
+
     fn vector_operation(&mut self, name: &str) -> Parsed<VectorOp> {
         Ok(match name {
             "vseries" => VectorOp::Series(self.value()?, self.expect(",")?.number()?),
             "vlanes" => VectorOp::Binary(self.operator()?, self.value()?, self.expect(",")?.value()?),
             "veach" => VectorOp::ByWord(self.operator()?, self.value()?, self.expect(",")?.value()?),
+            "vsplat" => VectorOp::Splat(self.lane()?, self.value()?),
+            "vtyped" => {
+                let named = |token| Kind::ALL.iter().copied().find(|kind| kind.name() == token);
+                VectorOp::Typed(
+                    self.lane()?,
+                    self.token("an operator", named)?,
+                    self.value()?,
+                    self.expect(",")?.value()?,
+                )
+            }
+            "vwiden" => VectorOp::Widen(self.lane()?, self.eat("upper"), self.value()?),
+            "vnarrow" => VectorOp::Narrow(self.lane()?, self.value()?, self.expect(",")?.value()?),
             "vselect" => VectorOp::Select(self.value()?, self.expect(",")?.value()?, self.expect(",")?.value()?),
             "vreverse" => VectorOp::Reverse(self.value()?),
             "vany" => VectorOp::Any(self.value()?),

@@ -243,6 +243,12 @@ impl Display for VectorOp {
             Self::Series(first, stride) => write!(f, "vseries {first}, {stride}"),
             Self::Binary(op, a, b) => write!(f, "vlanes {} {a}, {b}", op.name()),
             Self::ByWord(op, vector, word) => write!(f, "veach {} {vector}, {word}", op.name()),
+            Self::Splat(element, value) => write!(f, "vsplat {} {value}", element.name()),
+            Self::Typed(element, kind, a, b) => write!(f, "vtyped {} {} {a}, {b}", element.name(), kind.name()),
+            Self::Widen(element, is_upper, vector) => {
+                write!(f, "vwiden {} {}{vector}", element.name(), if *is_upper { "upper " } else { "" })
+            }
+            Self::Narrow(element, a, b) => write!(f, "vnarrow {} {a}, {b}", element.name()),
             Self::Select(mask, yes, no) => write!(f, "vselect {mask}, {yes}, {no}"),
             Self::Reverse(vector) => write!(f, "vreverse {vector}"),
             Self::Any(mask) => write!(f, "vany {mask}"),

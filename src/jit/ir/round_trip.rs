@@ -86,6 +86,12 @@ fn vector_op() -> impl Strategy<Value = VectorOp> {
         (select(&BinOp::ALL), value(), value()).prop_map(|(op, a, b)| VectorOp::Binary(op, a, b)),
         (select(&BinOp::ALL), value(), value()).prop_map(|(op, a, b)| VectorOp::ByWord(op, a, b)),
         [value(), value(), value()].prop_map(|[mask, yes, no]| VectorOp::Select(mask, yes, no)),
+        (select(&Element::ALL), value()).prop_map(|(element, value)| VectorOp::Splat(element, value)),
+        (select(&Element::ALL), select(mcjit_runtime::operator::Kind::ALL), value(), value())
+            .prop_map(|(element, kind, a, b)| VectorOp::Typed(element, kind, a, b)),
+        (select(&Element::ALL), select(&[false, true]), value())
+            .prop_map(|(element, is_upper, vector)| VectorOp::Widen(element, is_upper, vector)),
+        (select(&Element::ALL), value(), value()).prop_map(|(element, a, b)| VectorOp::Narrow(element, a, b)),
         value().prop_map(VectorOp::Reverse),
         value().prop_map(VectorOp::Any),
         (select(&BinOp::ALL), value()).prop_map(|(op, vector)| VectorOp::Reduce(op, vector)),

@@ -12,7 +12,7 @@ pub enum Type {
     I64,
     F32,
     F64,
-    /// A vector of four words.
+    /// A vector, whatever its lanes are.
     I32x4,
 }
 
@@ -88,6 +88,7 @@ impl Op {
             Self::Vector(
                 V::Series(..) | V::Binary(..) | V::ByWord(..) | V::Select(..) | V::Reverse(_) | V::Load(_),
             ) => Some(Type::I32x4),
+            Self::Vector(V::Splat(..) | V::Typed(..) | V::Widen(..) | V::Narrow(..)) => Some(Type::I32x4),
             Self::Store(..)
             | Self::Vector(V::Store(..))
             | Self::Print(..)
@@ -110,9 +111,10 @@ impl Op {
             Self::Frame(FrameOp::Store(ref indirect, _)) => smallvec![I32, indirect.mode.element.ty()],
             // Only the callee knows, so the verifier asks it.
             Self::Call(ref call) => call.args.iter().map(|&arg| regs.type_of(arg)).collect(),
-            Self::Vector(V::Binary(..)) => smallvec![I32x4; 2],
+            Self::Vector(V::Binary(..) | V::Typed(..) | V::Narrow(..)) => smallvec![I32x4; 2],
+            Self::Vector(V::Splat(element, _)) => smallvec![element.ty()],
             Self::Vector(V::Select(..)) => smallvec![I32x4; 3],
-            Self::Vector(V::ByWord(..) | V::Reverse(_) | V::Any(_) | V::Reduce(..)) => smallvec![I32x4],
+            Self::Vector(V::ByWord(..) | V::Widen(..) | V::Reverse(_) | V::Any(_) | V::Reduce(..)) => smallvec![I32x4],
             Self::Vector(V::Store(..)) => smallvec![I32, I32x4],
             Self::Vector(V::Series(..) | V::Load(_)) | Self::Binary(..) | Self::Divide { .. } => SmallVec::new(),
             Self::Load(_) | Self::Bulk(..) | Self::Lookup(..) | Self::Print(..) | Self::Host(..) => SmallVec::new(),

@@ -13,8 +13,9 @@
 //! A loop around a small inner one is vectorised too, if all lanes run that one equally often. That
 //! serves where the inner loop strides, as down the column of a matrix.
 //!
-//! `plan.rs` decides whether a loop can be vectorised, and `widen.rs` emits a group.
+//! `plan.rs` decides whether a loop can be vectorised, `widen.rs` emits a group, and `lanes.rs` its arithmetic.
 
+mod lanes;
 mod plan;
 mod widen;
 
@@ -74,8 +75,8 @@ fn vectorise(
             function.append(first, Op::Binary(BinOp::Sub, rounds, Const(WARM_UP)))
         });
     }
-    for &vectors in plan.stages() {
-        (last, values, spare) = widen::stage(function, &plan, vectors, last, &values, spare);
+    for width in plan.stages() {
+        (last, values, spare) = widen::stage(function, &plan, width, last, &values, spare);
     }
     function.blocks[last].end = End::Jump(Edge { to: header, args: values });
     if plan.is_search {

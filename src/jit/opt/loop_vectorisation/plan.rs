@@ -1,16 +1,19 @@
 //! Decides whether a loop can be vectorised, and finds the shape of each of its values.
 //!
 //! A value's shape says how it differs between the lanes of a group. Addresses must be linear, with a
-//! stride of one word or none. All that a round hands to the next must be an induction variable or a
+//! stride of one element or none. All that a round hands to the next must be an induction variable or a
 //! reduction, whose partial results can be kept apart for each lane and combined at the end.
 
 use crate::jit::analysis::{Cfg, Definitions, ExitTest, Inductions};
-use crate::jit::ir::{Access, BinOp, BlockId, Check, Edge, Element, End, Function, Op, Reg, Type, Value};
+use crate::jit::ir::{
+    Access, BinOp, BlockId, Check, Edge, Element, End, Function, Op, Reg, TypedOp, VECTOR_BYTES, Value, VectorOp,
+};
 use rustc_hash::FxHashMap;
 
 /// The most operations in a loop that is vectorised.
 const LARGEST: usize = 60;
 const MOST_STORES: usize = 4;
+const WIDEST_GROUP: i32 = 32;
 /// An array that is shorter cannot hold enough groups: for a counted loop, and for a search.
 const SHORTEST_ARRAY: i32 = 12;
 const SHORTEST_SEARCHED_ARRAY: i32 = 48;
@@ -51,6 +54,9 @@ pub struct Plan<'a> {
     shapes: FxHashMap<Reg, Shape>,
     /// How many vectors are handed from round to round, for each four lanes.
     carried_vectors: usize,
+    /// The least and the most bytes that a lane has, of the arrays and of what the rounds hand on.
+    narrowest: i32,
+    widest: i32,
 }
 
 impl<'a> Plan<'a> {
@@ -62,13 +68,12 @@ impl<'a> Plan<'a> {
         definitions: &Definitions,
     ) -> Option<Self> {
         let the_loop = inductions.the_loop;
-        let is_simple = |op: &Op| {
-            matches!(op, Op::Copy(_) | Op::Binary(..) | Op::Select(..) | Op::Load(_) | Op::Store(..) | Op::Spend(_))
+        let is_simple = |op: &Op| match *op {
+            Op::Copy(_) | Op::Binary(..) | Op::Select(..) | Op::Load(_) | Op::Store(..) | Op::Spend(_) => true,
+            Op::Typed(op, _, divisor) => !op.may_fault(divisor),
+            _ => false,
         };
-        let mut defined = the_loop.blocks.iter().flat_map(|&block| function.blocks[block].defs());
-        if !the_loop.insts(function).enumerate().all(|(size, inst)| size < LARGEST && is_simple(&inst.op))
-            || defined.any(|reg| function.regs.type_of(Value::Reg(reg)) != Type::I32)
-        {
+        if !the_loop.insts(function).enumerate().all(|(size, inst)| size < LARGEST && is_simple(&inst.op)) {
             return None;
         }
         let mut plan = Self {
@@ -83,6 +88,8 @@ impl<'a> Plan<'a> {
             runs_every_round: false,
             shapes: FxHashMap::default(),
             carried_vectors: 0,
+            narrowest: 8,
+            widest: 1,
         };
         plan.find_blocks(function)?;
         for (index, &param) in function.blocks[the_loop.header].params.iter().enumerate() {
@@ -115,15 +122,21 @@ impl<'a> Plan<'a> {
         (-1..=1).find(|direction| self.shape(access.address) == Shape::Linear(direction * access.mode.step()))
     }
 
-    /// Returns how many vectors a group has in each of the loops that are emitted. Many make up for
+    /// Returns how many rounds a group has in each of the loops that are emitted. Many vectors make up for
     /// their being narrow, as far as the registers allow. A last loop with one leaves few rounds over.
-    pub fn stages(&self) -> &'static [usize] {
-        match (self.is_search, self.inner, self.carried_vectors) {
+    pub fn stages(&self) -> Vec<i32> {
+        let vectors: &[i32] = match (self.is_search, self.inner, self.carried_vectors) {
             (true, ..) => &[4],
             (_, Some(_), ..=1) => &[8, 1],
             (_, _, ..=2) => &[4, 1],
             _ => &[2],
-        }
+        };
+        // Every value must fill a vector, and an index or a truth may have lanes of a word.
+        let least = VECTOR_BYTES / self.narrowest.min(4);
+        let mut widths: Vec<_> =
+            vectors.iter().map(|count| (count * VECTOR_BYTES / self.widest).clamp(least, WIDEST_GROUP)).collect();
+        widths.dedup();
+        widths
     }
 
     /// Tells whether a group bails out if a lane takes this edge: it leaves the loop or skips the inner one.
@@ -292,15 +305,29 @@ impl<'a> Plan<'a> {
             if let Op::Binary(BinOp::Shl | BinOp::Shr | BinOp::UShr, _, count) = *op {
                 (self.shape(count) == UNIFORM).then_some(())?;
             }
+            if let Op::Typed(typed, ..) = *op
+                && !matches!(typed, TypedOp::Bitcast(_))
+                && self.shape_of(op) != UNIFORM
+            {
+                let operator = typed.operator()?;
+                VectorOp::exists(Element::whole(operator.ty.into()), operator.kind).then_some(())?;
+            }
             // The steps of a group are counted at its end, which does not know how often the inner loop ran.
             if matches!(op, Op::Spend(_)) && Some(id) == self.inner {
                 return None;
             }
             let Some(access) = op.access() else { continue };
             let (stride, is_store) = (self.direction(access)?, matches!(op, Op::Store(..)));
-            (stride == 0 || access.mode.element == Element::I32).then_some(())?;
+            let size = access.mode.element.bytes();
+            // Only words are turned round.
+            (stride >= 0 || size == 4).then_some(())?;
+            if stride != 0 {
+                (self.narrowest, self.widest) = (self.narrowest.min(size), self.widest.max(size));
+            }
             let longest = access.ranges().map(|range| range.len() / access.mode.step()).max()?;
-            if (stride != 0 && longest < shortest) || access.bp.is_some_and(|bp| !self.inductions.is_invariant(bp)) {
+            if (stride != 0 && longest < shortest.max(1 + VECTOR_BYTES / size))
+                || access.bp.is_some_and(|bp| !self.inductions.is_invariant(bp))
+            {
                 return None;
             }
             if is_store {
@@ -318,6 +345,9 @@ impl<'a> Plan<'a> {
             }
             gains |= stride != 0 && self.inner.is_none_or(|inner| inner == id);
             earlier.push(access);
+        }
+        if self.carried_vectors > 0 {
+            self.widest = self.widest.max(4);
         }
         gains.then_some(())
     }

@@ -8,26 +8,31 @@ use super::plan::{Carried, Plan, Shape, UNIFORM};
 use crate::code::Pc;
 use crate::jit::ir::Value::{self, Const};
 use crate::jit::ir::{
-    Access, BinOp, Block, BlockId, Check, Edge, End, Extent, Function, Inst, LANES, Op, Reg, VectorOp,
+    Access, BinOp, Block, BlockId, Check, Edge, Element, End, Extent, Function, Inst, Op, Reg, TypedOp, VECTOR_BYTES,
+    VectorOp,
 };
 use rustc_hash::FxHashMap;
 
-type Vectors = Vec<Value>;
+/// A lane for each round of a group. The number of vectors thus tells the size of a lane.
+pub type Vectors = Vec<Value>;
 /// The lanes that run some code. `None` stands for all.
 type Mask = Option<Vectors>;
 
-struct Widener<'a> {
-    function: &'a mut Function,
-    plan: &'a Plan<'a>,
-    /// How many vectors make a group.
-    count: i32,
+pub struct Widener<'a> {
+    pub function: &'a mut Function,
+    pub plan: &'a Plan<'a>,
+    /// How many rounds make a group.
+    pub width: i32,
     block: BlockId,
     bail: BlockId,
     pc: Pc,
-    /// What stands for each of the original's values: its first lane, all lanes, or the lanes in which it is not 0.
+    /// What stands for each of the original's values: its first lane, so many low bytes of all lanes, or the lanes
+    /// in which it is not 0.
     words: FxHashMap<Value, Value>,
-    vectors: FxHashMap<Value, Vectors>,
-    truths: FxHashMap<Value, Vectors>,
+    pub vectors: FxHashMap<(Value, i32), Vectors>,
+    pub truths: FxHashMap<Value, Vectors>,
+    /// What each load that differs between the lanes has loaded.
+    pub loaded: FxHashMap<Value, Element>,
     edge_masks: FxHashMap<(BlockId, BlockId), Mask>,
     /// The stores so far, with their values and masks.
     stores: Vec<(Access, Vectors, Mask)>,
@@ -35,13 +40,13 @@ struct Widener<'a> {
     spent: Vec<Value>,
 }
 
-/// Appends to `entry` a loop with `count` vectors to a group. `values` are those of the header's parameters,
+/// Appends to `entry` a loop with `width` rounds to a group. `values` are those of the header's parameters,
 /// and `spare` is how many rounds surely follow the present one, if that is known. Returns the block in
 /// which the loop ends, and the same two for that place.
 pub fn stage(
     function: &mut Function,
     plan: &Plan<'_>,
-    count: usize,
+    width: i32,
     entry: BlockId,
     values: &[Value],
     spare: Option<Value>,
@@ -53,18 +58,18 @@ pub fn stage(
     let mut this = Widener {
         function,
         plan,
-        count: count as i32,
+        width,
         block: entry,
         bail,
         pc,
         words,
         vectors,
         truths,
+        loaded: FxHashMap::default(),
         edge_masks,
         stores,
         spent: Vec::new(),
     };
-    let width = this.width();
 
     // A reduction starts anew in each lane. What it had so far is added at the end.
     let mut first: Vec<Value> = spare.into_iter().collect();
@@ -106,7 +111,7 @@ pub fn stage(
     let result = |(&carried, &before): (&Carried, &Value)| match carried {
         Carried::Induction(_) => last.next().expect("each has its parameter"),
         Carried::Reduction(op) => {
-            let lanes = this.combine(op, last.by_ref().take(count).collect());
+            let lanes = this.combine(op, last.by_ref().take(this.count(4)).collect());
             let total = this.vector(VectorOp::Reduce(op, lanes));
             this.binary(op, before, total)
         }
@@ -115,12 +120,7 @@ pub fn stage(
 }
 
 impl Widener<'_> {
-    /// Returns the number of rounds in a group.
-    fn width(&self) -> i32 {
-        self.count * LANES
-    }
-
-    fn emit(&mut self, op: Op) -> Value {
+    pub fn emit(&mut self, op: Op) -> Value {
         let dest = self.function.regs.for_result(&op);
         self.function.blocks[self.block].insts.push(Inst { dest: Some(dest), op, pc: self.pc });
         Value::Reg(dest)
@@ -128,30 +128,6 @@ impl Widener<'_> {
 
     fn binary(&mut self, op: BinOp, a: Value, b: Value) -> Value {
         self.emit(Op::Binary(op, a, b))
-    }
-
-    fn vector(&mut self, op: VectorOp) -> Value {
-        self.emit(Op::Vector(op))
-    }
-
-    fn each(&mut self, op: impl Fn(usize) -> VectorOp) -> Vectors {
-        (0..self.count as usize).map(|index| self.vector(op(index))).collect()
-    }
-
-    fn lanewise(&mut self, op: BinOp, a: &[Value], b: &[Value]) -> Vectors {
-        self.each(|index| VectorOp::Binary(op, a[index], b[index]))
-    }
-
-    fn blend(&mut self, mask: &[Value], yes: &[Value], no: &[Value]) -> Vectors {
-        self.each(|index| VectorOp::Select(mask[index], yes[index], no[index]))
-    }
-
-    fn combine(&mut self, op: BinOp, vectors: Vectors) -> Value {
-        vectors.into_iter().reduce(|a, b| self.vector(VectorOp::Binary(op, a, b))).expect("a group has a vector")
-    }
-
-    fn splat(&mut self, word: Value) -> Vectors {
-        vec![self.vector(VectorOp::Series(word, 0)); self.count as usize]
     }
 
     fn new_block(&mut self) -> BlockId {
@@ -167,7 +143,7 @@ impl Widener<'_> {
 
     /// Goes to the first block if a whole group of rounds is to spare, and else to the second.
     fn go_on(&mut self, spare: Option<Value>, args: Vec<Value>, targets: [BlockId; 2]) {
-        let fits = spare.map_or(Const(1), |spare| self.binary(BinOp::UGe, spare, Const(self.width())));
+        let fits = spare.map_or(Const(1), |spare| self.binary(BinOp::UGe, spare, Const(self.width)));
         self.function.blocks[self.block].end = End::Branch(fits, targets.map(|to| Edge { to, args: args.clone() }));
     }
 
@@ -188,7 +164,10 @@ impl Widener<'_> {
         let original = Value::Reg(reg);
         match self.plan.shape(original) {
             Shape::Linear(_) => self.words.extend(values.next().map(|word| (original, word))),
-            Shape::Varying => _ = self.vectors.insert(original, values.take(self.count as usize).collect()),
+            Shape::Varying => {
+                let size = self.size_of(original);
+                self.vectors.insert((original, size), values.take(self.count(size)).collect());
+            }
         }
     }
 
@@ -198,7 +177,7 @@ impl Widener<'_> {
     }
 
     /// Returns a linear value in the first lane. The address of a store may be wanted before its turn.
-    fn word(&mut self, value: Value) -> Value {
+    pub fn word(&mut self, value: Value) -> Value {
         match (self.words.get(&value), self.plan.inductions.varying(value)) {
             (Some(&word), _) => word,
             (None, Some((op, a, b))) => {
@@ -214,43 +193,6 @@ impl Widener<'_> {
         self.binary(BinOp::Add, word, Const(by))
     }
 
-    fn vectors(&mut self, value: Value) -> Vectors {
-        let vectors = match (self.vectors.get(&value), self.plan.shape(value)) {
-            (Some(vectors), _) => return vectors.clone(),
-            (None, Shape::Linear(stride)) => {
-                let (word, count) = (self.word(value), self.count);
-                let first = self.vector(VectorOp::Series(word, stride));
-                let later = |index: i32| {
-                    let advance = self.vector(VectorOp::Series(Const(stride.wrapping_mul(index * LANES)), 0));
-                    self.vector(VectorOp::Binary(BinOp::Add, first, advance))
-                };
-                if stride == 0 {
-                    vec![first; count as usize]
-                } else {
-                    [first].into_iter().chain((1..count).map(later)).collect()
-                }
-            }
-            // A comparison has only its mask so far, in which true is -1.
-            (None, Shape::Varying) => {
-                let zeros = self.splat(Const(0));
-                self.lanewise(BinOp::Sub, &zeros, &self.truths[&value].clone())
-            }
-        };
-        self.vectors.insert(value, vectors.clone());
-        vectors
-    }
-
-    /// Returns the mask of the lanes in which `test` compares so with 0.
-    fn lanes_where(&mut self, test: Value, op: BinOp) -> Vectors {
-        if let (Some(truth), BinOp::Ne) = (self.truths.get(&test), op) {
-            return truth.clone();
-        }
-        let opposite = self.plan.inductions.varying(test).and_then(|(op, a, b)| Some((op.negated()?, a, b)));
-        let (op, a, b) = opposite.filter(|_| op == BinOp::Eq).unwrap_or((op, test, Const(0)));
-        let (a, b) = (self.vectors(a), self.vectors(b));
-        self.lanewise(op, &a, &b)
-    }
-
     fn widen_block(&mut self, id: BlockId) {
         let (plan, block) = (self.plan, self.function.blocks[id].clone());
         let entries: Vec<(Mask, Vec<Value>)> = plan
@@ -259,7 +201,7 @@ impl Widener<'_> {
             .collect();
         let masks: Option<Vec<Vectors>> = entries.iter().map(|(mask, _)| mask.clone()).collect();
         let masks = masks.filter(|_| !plan.cfg.dominates(id, plan.inductions.latch));
-        let mask = masks.and_then(|masks| masks.into_iter().reduce(|a, b| self.lanewise(BinOp::Or, &a, &b)));
+        let mask = masks.and_then(|masks| masks.into_iter().reduce(|a, b| self.on_masks(BinOp::Or, &a, &b)));
         if let [(_, first), others @ ..] = &entries[..] {
             let mut args = Vec::new();
             for (index, &param) in block.params.iter().enumerate() {
@@ -300,10 +242,13 @@ impl Widener<'_> {
     fn widen_spend(&mut self, steps: Value, mask: &Mask) {
         let total = if mask.is_none() && self.plan.shape(steps) == UNIFORM {
             let each = self.word(steps);
-            self.binary(BinOp::Mul, each, Const(self.width()))
+            self.binary(BinOp::Mul, each, Const(self.width))
         } else {
             let lanes = self.vectors(steps);
-            let lanes = mask.as_ref().map_or(lanes.clone(), |mask| self.lanewise(BinOp::And, mask, &lanes));
+            let lanes = mask.as_ref().map_or(lanes.clone(), |mask| {
+                let mask = self.fitted(mask, lanes.len());
+                self.lanewise(BinOp::And, &mask, &lanes)
+            });
             let sums = self.combine(BinOp::Add, lanes);
             self.vector(VectorOp::Reduce(BinOp::Add, sums))
         };
@@ -332,7 +277,7 @@ impl Widener<'_> {
                 self.bail_where(test, taken_if);
             } else {
                 let taken = self.lanes_where(test, taken_if);
-                let taken = mask.as_ref().map_or(taken.clone(), |mask| self.lanewise(BinOp::And, mask, &taken));
+                let taken = mask.as_ref().map_or(taken.clone(), |mask| self.on_masks(BinOp::And, mask, &taken));
                 if bails {
                     self.bail_if_any(taken);
                 } else {
@@ -346,6 +291,16 @@ impl Widener<'_> {
         let all = self.combine(BinOp::Or, vectors);
         let is_any = self.vector(VectorOp::Any(all));
         self.require_any(&[(BinOp::Eq, is_any, Const(0))]);
+    }
+
+    /// Is called before the bits of a value can be seen. The original loop knows which bits a NaN must have.
+    fn bail_if_nan(&mut self, value: Value) {
+        let ty = self.function.regs.type_of(value);
+        if ty.is_float() && !self.loaded.contains_key(&value) {
+            let floats = self.vectors(value);
+            let nans = self.any_nan(Element::whole(ty), &floats);
+            self.bail_if_any(vec![nans]);
+        }
     }
 
     /// Bails out if `test` compares so with 0 in any lane. Most such tests need no mask.
@@ -370,18 +325,19 @@ impl Widener<'_> {
                 } else {
                     self.binary(BinOp::Sub, counter, limit)
                 };
-                self.require_any(&[(BinOp::UGe, distance, Const(self.width()))]);
+                self.require_any(&[(BinOp::UGe, distance, Const(self.width))]);
                 if leaves != BinOp::Eq {
                     // It also changes where the counter wraps, and then the two ends disagree.
                     let last = [a, b].map(|side| {
-                        self.offset(side, if self.plan.shape(side) == UNIFORM { 0 } else { up * (self.width() - 1) })
+                        self.offset(side, if self.plan.shape(side) == UNIFORM { 0 } else { up * (self.width - 1) })
                     });
                     self.require_any(&[(stays, first, second)]);
                     self.require_any(&[(stays, last[0], last[1])]);
                 }
             }
-            (BinOp::Ne, _) => {
-                let (a, b) = (self.vectors(a), self.vectors(b));
+            (BinOp::Ne, _) if !self.truths.contains_key(&a) => {
+                let size = self.common_element(a, b).bytes();
+                let (a, b) = (self.low_bytes(a, size), self.low_bytes(b, size));
                 let differences = self.lanewise(BinOp::Xor, &a, &b);
                 self.bail_if_any(differences);
             }
@@ -396,7 +352,8 @@ impl Widener<'_> {
         inst.op.access().inspect(|access| self.guard(access, matches!(inst.op, Op::Store(..)), mask));
         let Some(dest) = inst.dest.map(Value::Reg) else {
             let Op::Store(access, value) = &inst.op else { unreachable!("the plan allows no other effect") };
-            let vectors = self.vectors(*value);
+            self.bail_if_nan(*value);
+            let vectors = self.low_bytes(*value, access.mode.element.bytes());
             return self.stores.push((access.clone(), vectors, mask.clone()));
         };
         if self.plan.shape(dest) != Shape::Varying {
@@ -407,27 +364,16 @@ impl Widener<'_> {
             self.words.insert(dest, word);
             return;
         }
-        use BinOp::*;
-        let vectors = match inst.op {
-            Op::Copy(value) => self.vectors(value),
-            Op::Binary(op @ (Shl | Shr | UShr | Div | Rem | UDiv | URem | Extend), a, b)
-            | Op::Binary(op @ Mul, a, b @ Const(_)) => {
-                let (a, b) = (self.vectors(a), self.word(b));
-                self.each(|index| VectorOp::ByWord(op, a[index], b))
+        if let Op::Load(access) = &inst.op {
+            let (element, vectors) = (access.mode.element, self.load(access));
+            self.loaded.insert(dest, element);
+            self.vectors.insert((dest, element.bytes()), vectors);
+        } else {
+            if let Op::Typed(TypedOp::Bitcast(_), value, _) = inst.op {
+                self.bail_if_nan(value);
             }
-            Op::Binary(op, a, b) => {
-                let (a, b) = (self.vectors(a), self.vectors(b));
-                self.lanewise(op, &a, &b)
-            }
-            Op::Select(test, yes, no) => {
-                let (mask, yes, no) = (self.lanes_where(test, Ne), self.vectors(yes), self.vectors(no));
-                self.blend(&mask, &yes, &no)
-            }
-            Op::Load(ref access) => self.load(access),
-            _ => unreachable!("the plan allows no other operation"),
-        };
-        let is_mask = matches!(inst.op, Op::Binary(op, ..) if op.compares());
-        if is_mask { &mut self.truths } else { &mut self.vectors }.insert(dest, vectors);
+            self.compute(dest, &inst.op);
+        }
     }
 
     fn direction(&self, access: &Access) -> i32 {
@@ -436,7 +382,7 @@ impl Widener<'_> {
 
     /// Returns the lowest address that a group uses for `access`, and how far above that the highest is.
     fn span(&mut self, access: &Access) -> (Value, i32) {
-        let (direction, rest) = (self.direction(access), (self.width() - 1) * access.mode.step());
+        let (direction, rest) = (self.direction(access), (self.width - 1) * access.mode.step());
         (self.offset(access.address, if direction < 0 { -rest } else { 0 }), direction.abs() * rest)
     }
 
@@ -488,9 +434,10 @@ impl Widener<'_> {
 
     /// Returns the access for each vector of the group.
     fn accesses(&mut self, access: &Access) -> Vec<Access> {
-        let is_reversed = self.direction(access) < 0;
-        let start = |index: i32| if is_reversed { 1 - (index + 1) * LANES } else { index * LANES };
-        (0..self.count)
+        let (is_reversed, size) = (self.direction(access) < 0, access.mode.element.bytes());
+        let lanes = VECTOR_BYTES / size;
+        let start = |index: i32| if is_reversed { 1 - (index + 1) * lanes } else { index * lanes };
+        (0..self.count(size) as i32)
             .map(|index| Access {
                 address: self.offset(access.address, start(index) * access.mode.step()),
                 check: Check::Proven,
@@ -501,19 +448,19 @@ impl Widener<'_> {
 
     /// Turns vectors from the order of the memory into that of the rounds, or back.
     fn oriented(&mut self, access: &Access, vectors: Vectors) -> Vectors {
-        if self.direction(access) < 0 { self.each(|index| VectorOp::Reverse(vectors[index])) } else { vectors }
+        if self.direction(access) < 0 { self.each(&vectors, VectorOp::Reverse) } else { vectors }
     }
 
     fn load(&mut self, access: &Access) -> Vectors {
         let accesses = self.accesses(access);
-        let loaded = self.each(|index| VectorOp::Load(accesses[index].clone()));
+        let loaded = accesses.into_iter().map(|access| self.vector(VectorOp::Load(access))).collect();
         self.oriented(access, loaded)
     }
 
     fn commit_stores(&mut self) {
         for (access, mut vectors, mask) in std::mem::take(&mut self.stores) {
             if let Some(mask) = mask {
-                // The other lanes store what their words already hold.
+                // The other lanes store what their elements already hold.
                 let unchanged = self.load(&access);
                 vectors = self.blend(&mask, &vectors, &unchanged);
             }
