@@ -1,6 +1,6 @@
 //! The flags of the commands. The comments on the items are the help text.
 
-use crate::{CompileOptions, Dialect, Engine, Language, RunOptions};
+use crate::{CompileOptions, Dialect, Engine, Language, Program, RunOptions};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 use mcjit_runtime::Memory;
@@ -59,9 +59,9 @@ pub struct Input {
     /// Define a macro, as 1 unless a value is given; may be repeated
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     pub definitions: Vec<String>,
-    /// The size of the heap of a C program
-    #[arg(long, value_name = "WORDS", default_value_t = CompileOptions::default().heap_words, value_parser = value_parser!(u32).range(1..=900_000_000))]
-    pub heap: u32,
+    /// The size of the heap of a C program [default: 25165824 for a run without --stack, and else 8388608]
+    #[arg(long, value_name = "WORDS", value_parser = value_parser!(u32).range(1..=900_000_000))]
+    pub heap: Option<u32>,
 }
 
 impl Input {
@@ -70,7 +70,7 @@ impl Input {
             language: self.lang,
             dialect: self.dialect.unwrap_or_default(),
             optimise: self.optimise,
-            heap_words: self.heap,
+            heap_words: self.heap.unwrap_or(CompileOptions::default().heap_words),
             include_folders: self.include_folders.clone(),
             definitions: self.definitions.clone(),
             ..CompileOptions::default()
@@ -85,6 +85,33 @@ impl Input {
     /// Returns the first file, followed by `more` and the file of instructions.
     pub fn files(&self, more: &[PathBuf]) -> Vec<PathBuf> {
         [&self.file].into_iter().chain(more).chain(&self.declared.instructions).cloned().collect()
+    }
+}
+
+#[derive(Args)]
+pub struct MemorySize {
+    /// The size of the machine's memory [default: 16777216, or more if the globals of a C program need it]
+    #[arg(long, value_name = "WORDS", value_parser = stack_sizes())]
+    stack: Option<usize>,
+}
+
+impl MemorySize {
+    /// The heap of a run whose memory is free to grow with it. Code that is written to a file must fit the default memory.
+    const ROOMY_HEAP: u32 = 3 << 23;
+    /// What such a memory leaves for the frames.
+    const ABOVE_GLOBALS: usize = 1 << 23;
+
+    /// Returns the options for source that is to run in this memory.
+    pub fn options(&self, input: &Input) -> CompileOptions {
+        let options = input.hosted_options();
+        let is_free = self.stack.is_none() && input.heap.is_none();
+        CompileOptions { heap_words: if is_free { Self::ROOMY_HEAP } else { options.heap_words }, ..options }
+    }
+
+    pub fn words(&self, program: &Program) -> usize {
+        let is_c = program.language == Some(Language::C);
+        let needed = if is_c { program.debug.global_words() + Self::ABOVE_GLOBALS } else { 0 };
+        self.stack.unwrap_or(needed.clamp(RunOptions::default().stack_words, Memory::MAX_WORDS))
     }
 }
 
@@ -124,9 +151,8 @@ pub struct Invocation {
     /// Let the program read and write the files in this folder; may be repeated
     #[arg(long = "dir", value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub folders: Vec<PathBuf>,
-    /// The size of the machine's memory
-    #[arg(long, value_name = "WORDS", default_value_t = RunOptions::default().stack_words, value_parser = stack_sizes())]
-    pub stack: usize,
+    #[command(flatten)]
+    pub memory: MemorySize,
 }
 
 impl Invocation {
@@ -267,9 +293,8 @@ pub struct Build {
     /// Let the program read and write the files in this folder, taken from where it is started; may be repeated
     #[arg(long = "dir", value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub folders: Vec<PathBuf>,
-    /// The size of the machine's memory
-    #[arg(long, value_name = "WORDS", default_value_t = RunOptions::default().stack_words, value_parser = stack_sizes())]
-    pub stack: usize,
+    #[command(flatten)]
+    pub memory: MemorySize,
     #[command(flatten)]
     pub execution: Execution,
 }

@@ -33,15 +33,16 @@ struct Bundle {
 pub fn build(flags: &Build) -> Status {
     let Sources { input, more } = &flags.sources;
     let path = destination(&input.file, flags.output.as_deref())?;
-    let Program { code, debug, language, .. } =
-        files::build(input, files::read(&input.file)?, more, &input.hosted_options())?;
+    let program = files::build(input, files::read(&input.file)?, more, &flags.memory.options(input))?;
+    let stack_words = flags.memory.words(&program);
+    let Program { code, debug, language, .. } = program;
     // Whoever gets the executable could not follow the advice of its stack overflow.
-    if debug.global_words() > flags.stack {
+    if debug.global_words() > stack_words {
         let heap = if debug.has_heap() { ", or a smaller --heap" } else { "" };
         return Err(Error::usage(format!(
             "the globals take {} words, and the memory has {}; give a larger --stack{heap}",
             debug.global_words(),
-            flags.stack
+            stack_words
         )));
     }
     let bundle = Bundle {
@@ -51,7 +52,7 @@ pub fn build(flags: &Build) -> Status {
         language: language.map(|language| language.to_string()),
         debug,
         execution: flags.execution,
-        stack_words: flags.stack,
+        stack_words,
         folders: flags.folders.iter().map(OsString::from).collect(),
         is_quiet: input.quiet,
     };

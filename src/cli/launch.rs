@@ -28,7 +28,7 @@ pub fn prepare(invocation: &Invocation) -> Result<Launch, Error> {
     let (more, words): (Vec<_>, Vec<_>) =
         mixed.iter().cloned().partition(|word| is_source && loader::has_source_name(Path::new(word)));
     let more: Vec<PathBuf> = more.into_iter().map(PathBuf::from).collect();
-    let program = files::build(input, first, &more, &input.hosted_options())?;
+    let program = files::build(input, first, &more, &invocation.memory.options(input))?;
 
     let argv = [&[input.file.clone().into()], &words[..], literal].concat();
     let args = arguments::integers(&program, &argv[1..])?;

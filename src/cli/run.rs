@@ -15,7 +15,7 @@ pub fn run(flags: &Run) -> Status {
     let invocation = &flags.invocation;
     let Launch { program, args, host, .. } = launch::prepare(invocation)?;
     let disabled_passes = flags.passes.options().disabled_passes;
-    let options = RunOptions { disabled_passes, ..flags.execution.options(invocation.stack) };
+    let options = RunOptions { disabled_passes, ..flags.execution.options(invocation.memory.words(&program)) };
     // The statistics give the reason for a slow run themselves.
     let (status, stats) = execute(&program, &args, host, &options, flags.stats || invocation.input.quiet)?;
     if flags.time {
@@ -71,8 +71,8 @@ fn observe<O: Observer>(
     })
 }
 
-fn limited(invocation: &Invocation, max_steps: Option<u64>) -> RunOptions {
-    RunOptions { stack_words: invocation.stack, max_steps, ..RunOptions::default() }
+fn limited(invocation: &Invocation, program: &Program, max_steps: Option<u64>) -> RunOptions {
+    RunOptions { stack_words: invocation.memory.words(program), max_steps, ..RunOptions::default() }
 }
 
 pub fn trace(flags: &Trace) -> Status {
@@ -84,11 +84,18 @@ pub fn trace(flags: &Trace) -> Status {
     }
     let steps = flags.max_steps.map(|steps| steps.saturating_add(flags.from));
     let tracer = Tracer::new(&program.debug, flags.from, flags.frames);
-    observe(&program, &args, host, &limited(&flags.invocation, steps), tracer, |_| String::new())
+    observe(&program, &args, host, &limited(&flags.invocation, &program, steps), tracer, |_| String::new())
 }
 
 pub fn profile(flags: &Profile) -> Status {
     let Launch { program, args, host, .. } = launch::prepare(&flags.invocation)?;
     let summary = |profiler: Profiler| format!("\n{}", profiler.report(&program.code, &program.debug));
-    observe(&program, &args, host, &limited(&flags.invocation, flags.max_steps), Profiler::new(&program.code), summary)
+    observe(
+        &program,
+        &args,
+        host,
+        &limited(&flags.invocation, &program, flags.max_steps),
+        Profiler::new(&program.code),
+        summary,
+    )
 }

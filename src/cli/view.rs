@@ -20,8 +20,9 @@ pub fn view(flags: &View) -> Status {
         None => (launch::prepare(invocation)?, None),
     };
     let Launch { program, files: inputs, args, mut host } = launch;
+    let stack_words = invocation.memory.words(&program);
     #[cfg(jit)]
-    let options = crate::RunOptions { stack_words: invocation.stack, ..flags.passes.options() };
+    let options = crate::RunOptions { stack_words, ..flags.passes.options() };
     #[cfg(jit)]
     let native = crate::jit::describe_with_passes(&crate::engine::job(&program.code, &args, &options), &program.debug)
         .map_err(|reason| reason.to_string());
@@ -38,7 +39,7 @@ pub fn view(flags: &View) -> Status {
         code: &program.code,
         debug: &program.debug,
         args: &args,
-        stack_words: invocation.stack,
+        stack_words,
         from,
         focus,
         verdict: verdict.as_ref(),

@@ -112,3 +112,13 @@ fn every_block_is_aligned_for_a_double() {
     }"#;
     program(text).run("run a.c").prints("0");
 }
+
+#[test]
+fn the_memory_grows_with_the_globals_unless_its_size_is_given() {
+    let source = "#include <stdio.h>\n#include <stdlib.h>\nstatic double table[3000][3000];
+        int main(void) { table[2999][2999] = 2; printf(\"%d %g\", malloc(80 << 20) != 0, table[2999][2999]); }";
+    let folder = Folder::with("a.c", source);
+    folder.run("run a.c").prints("1 2");
+    folder.run("run a.c --heap 30000000").prints("1 2");
+    folder.run("run a.c --stack 30000000 -w").prints("0 2");
+}
