@@ -6,7 +6,7 @@
 //! and lets the instruction run again. Neither engine needs a check of its own for that.
 //!
 //! The kernel raises no exception for its own accesses, so these bytes must not be the buffer of a
-//! system call. A host call copies its buffer anyway, since the machine has words and not bytes.
+//! system call. A host call copies its buffer.
 
 #![allow(unsafe_code)]
 
