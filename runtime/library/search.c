@@ -20,20 +20,28 @@ char *strrchr(const char *text, int c) {
   return 0;
 }
 
-#define PAIR(end) (((end)[0] + 8 * (end)[-1]) & 255)
+// Mixes the last `width` of the four characters in a word.
+#define HASH(word) (((word) >> (32 - 8 * width)) * 2654435761u >> 22)
 
-// Horspool's search: the last two characters under the part tell how far it can move on.
+// Horspool's search, but the last few characters under the part tell how far it can move on, and not one alone. So
+// nearly every move is the longest, and the processor can run ahead. Three characters must lie before `text`.
 static char *skip_to(const unsigned char *text, const unsigned char *part, int length) {
-  static unsigned char moves[256];
-  int last = length - 1, most = last < 255 ? last : 255;
+  static unsigned char moves[1024];
+  int last = length - 1, width = length < 8 ? 2 : 4, most = length - width < 255 ? length - width + 1 : 255;
+  int after_miss = most;
+  unsigned word = 0;
   __mem_fill(moves, most, sizeof moves);
-  for (int i = last - most + 1; i < last; i++) moves[PAIR(part + i)] = last - i;
-  int final = PAIR(part + last), after_miss = moves[final];
-  moves[final] = 0;
+  for (int i = 0; i <= last; i++) {
+    word = word >> 8 | (unsigned)part[i] << 24;
+    if (last - i < most) after_miss = moves[HASH(word)], moves[HASH(word)] = last - i;
+  }
   for (int at = last, known = 0, more; (more = __mem_scan(text + known, 0, 4 * STRETCH));)
     for (known += more; at < known;) {
-      int move = moves[PAIR(text + at)];
-      if (move) at += move;
+      int move = moves[HASH(*(const unsigned *)(text + at - 3))];
+      if (move == most) {
+        do at += most;
+        while (at < known && moves[HASH(*(const unsigned *)(text + at - 3))] == most);
+      } else if (move) at += move;
       else if (text[at - last] != *part || __mem_compare(text + at - last, part, length)) at += after_miss;
       else return (char *)text + at - last;
     }

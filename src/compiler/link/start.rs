@@ -108,7 +108,7 @@ mod tests {
             let Ok(compiled) = compile(Source::new("a.c", text), &CompileOptions::default()) else { panic!("{name}") };
             let links = |file: &str| compiled.debug.sources.iter().any(|source| source.name == file);
             let has_host = !compiled.warnings.to_string().contains("is dropped");
-            assert_eq!(has_host, links("<stream.c>") || links("<clock.c>"), "{name}");
+            assert_eq!(has_host, ["<stream.c>", "<file.c>", "<posix.c>", "<clock.c>"].into_iter().any(links), "{name}");
             hosted.extend(has_host.then_some(name));
         }
         assert!(hosted.contains(&"fclose") && !hosted.contains(&"fprintf"));
