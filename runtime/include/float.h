@@ -31,8 +31,8 @@
 #define LDBL_MAX_EXP DBL_MAX_EXP
 #define LDBL_MIN_10_EXP DBL_MIN_10_EXP
 #define LDBL_MAX_10_EXP DBL_MAX_10_EXP
-#define LDBL_MIN DBL_MIN
-#define LDBL_MAX DBL_MAX
-#define LDBL_EPSILON DBL_EPSILON
-#define LDBL_TRUE_MIN DBL_TRUE_MIN
+#define LDBL_MIN ((long double)DBL_MIN)
+#define LDBL_MAX ((long double)DBL_MAX)
+#define LDBL_EPSILON ((long double)DBL_EPSILON)
+#define LDBL_TRUE_MIN ((long double)DBL_TRUE_MIN)
 #define LDBL_DECIMAL_DIG DBL_DECIMAL_DIG

@@ -30,7 +30,7 @@ int system(const char *);
 double atof(const char *);
 double strtod(const char *, char **);
 float strtof(const char *, char **);
-double strtold(const char *, char **);
+long double strtold(const char *, char **);
 typedef struct { long long quot, rem; } lldiv_t;
 lldiv_t lldiv(long long, long long);
 long long llabs(long long);

@@ -2,60 +2,60 @@
 
 #include <math.h>
 
-double acosl(double x) { return acos(x); }
-double acoshl(double x) { return acosh(x); }
-double asinl(double x) { return asin(x); }
-double asinhl(double x) { return asinh(x); }
-double atanl(double x) { return atan(x); }
-double atanhl(double x) { return atanh(x); }
-double cbrtl(double x) { return cbrt(x); }
-double ceill(double x) { return ceil(x); }
-double cosl(double x) { return cos(x); }
-double coshl(double x) { return cosh(x); }
-double erfl(double x) { return erf(x); }
-double erfcl(double x) { return erfc(x); }
-double expl(double x) { return exp(x); }
-double exp2l(double x) { return exp2(x); }
-double expm1l(double x) { return expm1(x); }
-double fabsl(double x) { return fabs(x); }
-double floorl(double x) { return floor(x); }
-double lgammal(double x) { return lgamma(x); }
-double logl(double x) { return log(x); }
-double log10l(double x) { return log10(x); }
-double log1pl(double x) { return log1p(x); }
-double log2l(double x) { return log2(x); }
-double logbl(double x) { return logb(x); }
-double nearbyintl(double x) { return nearbyint(x); }
-double rintl(double x) { return rint(x); }
-double roundl(double x) { return round(x); }
-double sinl(double x) { return sin(x); }
-double sinhl(double x) { return sinh(x); }
-double sqrtl(double x) { return sqrt(x); }
-double tanl(double x) { return tan(x); }
-double tanhl(double x) { return tanh(x); }
-double tgammal(double x) { return tgamma(x); }
-double truncl(double x) { return trunc(x); }
-double atan2l(double x, double y) { return atan2(x, y); }
-double copysignl(double x, double y) { return copysign(x, y); }
-double fdiml(double x, double y) { return fdim(x, y); }
-double fmaxl(double x, double y) { return fmax(x, y); }
-double fminl(double x, double y) { return fmin(x, y); }
-double fmodl(double x, double y) { return fmod(x, y); }
-double hypotl(double x, double y) { return hypot(x, y); }
-double nextafterl(double x, double y) { return nextafter(x, y); }
-double powl(double x, double y) { return pow(x, y); }
-double remainderl(double x, double y) { return remainder(x, y); }
-long lroundl(double x) { return lround(x); }
-long lrintl(double x) { return lrint(x); }
-long long llroundl(double x) { return llround(x); }
-long long llrintl(double x) { return llrint(x); }
-int ilogbl(double x) { return ilogb(x); }
-double frexpl(double x, int *exponent) { return frexp(x, exponent); }
-double ldexpl(double x, int shift) { return ldexp(x, shift); }
-double scalbnl(double x, int shift) { return scalbn(x, shift); }
-double scalblnl(double x, long shift) { return scalbln(x, shift); }
-double nanl(const char *tag) { return nan(tag); }
-double remquol(double x, double y, int *quotient) { return remquo(x, y, quotient); }
-double modfl(double x, double *whole) { return modf(x, whole); }
-double fmal(double x, double y, double z) { return fma(x, y, z); }
-double nexttowardl(double x, double y) { return nexttoward(x, y); }
+long double acosl(long double x) { return acos(x); }
+long double acoshl(long double x) { return acosh(x); }
+long double asinl(long double x) { return asin(x); }
+long double asinhl(long double x) { return asinh(x); }
+long double atanl(long double x) { return atan(x); }
+long double atanhl(long double x) { return atanh(x); }
+long double cbrtl(long double x) { return cbrt(x); }
+long double ceill(long double x) { return ceil(x); }
+long double cosl(long double x) { return cos(x); }
+long double coshl(long double x) { return cosh(x); }
+long double erfl(long double x) { return erf(x); }
+long double erfcl(long double x) { return erfc(x); }
+long double expl(long double x) { return exp(x); }
+long double exp2l(long double x) { return exp2(x); }
+long double expm1l(long double x) { return expm1(x); }
+long double fabsl(long double x) { return fabs(x); }
+long double floorl(long double x) { return floor(x); }
+long double lgammal(long double x) { return lgamma(x); }
+long double logl(long double x) { return log(x); }
+long double log10l(long double x) { return log10(x); }
+long double log1pl(long double x) { return log1p(x); }
+long double log2l(long double x) { return log2(x); }
+long double logbl(long double x) { return logb(x); }
+long double nearbyintl(long double x) { return nearbyint(x); }
+long double rintl(long double x) { return rint(x); }
+long double roundl(long double x) { return round(x); }
+long double sinl(long double x) { return sin(x); }
+long double sinhl(long double x) { return sinh(x); }
+long double sqrtl(long double x) { return sqrt(x); }
+long double tanl(long double x) { return tan(x); }
+long double tanhl(long double x) { return tanh(x); }
+long double tgammal(long double x) { return tgamma(x); }
+long double truncl(long double x) { return trunc(x); }
+long double atan2l(long double x, long double y) { return atan2(x, y); }
+long double copysignl(long double x, long double y) { return copysign(x, y); }
+long double fdiml(long double x, long double y) { return fdim(x, y); }
+long double fmaxl(long double x, long double y) { return fmax(x, y); }
+long double fminl(long double x, long double y) { return fmin(x, y); }
+long double fmodl(long double x, long double y) { return fmod(x, y); }
+long double hypotl(long double x, long double y) { return hypot(x, y); }
+long double nextafterl(long double x, long double y) { return nextafter(x, y); }
+long double powl(long double x, long double y) { return pow(x, y); }
+long double remainderl(long double x, long double y) { return remainder(x, y); }
+long lroundl(long double x) { return lround(x); }
+long lrintl(long double x) { return lrint(x); }
+long long llroundl(long double x) { return llround(x); }
+long long llrintl(long double x) { return llrint(x); }
+int ilogbl(long double x) { return ilogb(x); }
+long double frexpl(long double x, int *exponent) { return frexp(x, exponent); }
+long double ldexpl(long double x, int shift) { return ldexp(x, shift); }
+long double scalbnl(long double x, int shift) { return scalbn(x, shift); }
+long double scalblnl(long double x, long shift) { return scalbln(x, shift); }
+long double nanl(const char *tag) { return nan(tag); }
+long double remquol(long double x, long double y, int *quotient) { return remquo(x, y, quotient); }
+long double modfl(long double x, long double *whole) { return modf(x, (double *)whole); }
+long double fmal(long double x, long double y, long double z) { return fma(x, y, z); }
+long double nexttowardl(long double x, long double y) { return nexttoward(x, y); }

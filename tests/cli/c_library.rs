@@ -58,6 +58,16 @@ fn printing_a_double_leaves_the_output_and_a_restart_alone() {
 }
 
 #[test]
+fn the_functions_on_long_double_have_that_type() {
+    let source = r#"#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+int main(void) { long double whole; printf("%Lg %Lg %Lg", sqrtl(6.25), modfl(1.5, &whole), strtold("2", NULL)); }"#;
+    let done = Folder::with("a.c", source).run("run a.c");
+    assert!(done.stdout == "2.5 0.5 2" && done.stderr.matches("warning").count() == 1, "{done:?}");
+}
+
+#[test]
 fn a_well_known_header_is_refused_by_name_unless_the_program_has_it() {
     for (header, reason) in
         [("complex", "complex"), ("pthread", "threads"), ("stdatomic", "atomics"), ("sys/socket", "POSIX")]
