@@ -1,6 +1,7 @@
 //! The syntax tree of both languages. Nodes live in an arena, so even a very deep tree is freed
 //! without recursion.
 
+pub use super::literal::FloatType;
 use super::literal::Integer;
 use crate::diagnostic::Span;
 
@@ -97,14 +98,6 @@ pub enum IntType {
     UnsignedLong,
     LongLong,
     UnsignedLongLong,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum FloatType {
-    Float,
-    Double,
-    /// It is a type of its own, but has the values of a `double`.
-    LongDouble,
 }
 
 #[derive(Clone, Copy)]

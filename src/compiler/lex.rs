@@ -88,17 +88,12 @@ pub fn looks_like_c(text: &str) -> bool {
 }
 
 fn initialises_with_string(tokens: &[Token<'_>]) -> bool {
-    let declarations = tokens.split(|token| token.text == "char").skip(1);
-    declarations
-        .map(|rest| {
-            rest.iter().skip_while(|token| {
-                matches!(token.kind, Kind::Word | Kind::Number) || matches!(token.text, "*" | "[" | "]")
-            })
-        })
-        .any(|mut rest| {
-            rest.next().is_some_and(|token| token.text == "=")
-                && rest.next().is_some_and(|token| token.kind == Kind::String)
-        })
+    let is_declarator =
+        |token: &Token<'_>| matches!(token.kind, Kind::Word | Kind::Number) || matches!(token.text, "*" | "[" | "]");
+    tokens.split(|token| token.text == "char").skip(1).any(|rest| {
+        let declarator = rest.iter().take_while(|token| is_declarator(token)).count();
+        matches!(rest[declarator..], [Token { text: "=", .. }, Token { kind: Kind::String, .. }, ..])
+    })
 }
 
 /// Tells whether `name` occurs outside all braces, where it can only be something declared.

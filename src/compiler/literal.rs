@@ -1,6 +1,5 @@
 //! The values of number, character and string tokens.
 
-use super::ast::FloatType;
 use super::{Language, Result, lex::Token};
 use crate::{diagnostic::Diagnostic, text::excerpt};
 
@@ -11,6 +10,14 @@ pub struct Integer {
     pub is_long: bool,
     /// C gives the literal the type `long long`, which has 64 bits.
     pub is_wide: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FloatType {
+    Float,
+    Double,
+    /// It is a type of its own, but has the values of a `double`.
+    LongDouble,
 }
 
 impl Integer {

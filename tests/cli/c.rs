@@ -33,6 +33,14 @@ fn programs_print_what_they_do_under_gcc() {
 }
 
 #[test]
+fn the_size_of_what_a_pointer_will_point_to_does_not_read_it() {
+    let text =
+        "#include <stdlib.h>\nint main(int n) { short (*m)[n] = malloc(n * sizeof *m); free(m); return sizeof m[1]; }";
+    let done = Folder::with("a.c", text).run("run a.c 5 --check");
+    assert_eq!((done.status, &*done.stderr), (10, ""));
+}
+
+#[test]
 fn a_full_second_stack_ends_the_run() {
     let folder = Folder::with("a.c", "#pragma once\nint main(int n) {\n  int a[n];\n  return a[n - 1] = 7;\n}");
     assert_eq!(folder.run("run a.c 2097152").status, 7);

@@ -1,12 +1,12 @@
 //! What is known about the function being checked.
 
-use super::switch::Switch;
 use crate::code::symbolic::Label;
 use crate::compiler::lint::Unset;
-use crate::compiler::tree::{E, Object, Role, Variable};
+use crate::compiler::tree::{Case, E, Object, Role, Variable};
 use crate::compiler::types::Type;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// Where `break` or `continue` goes, and how many words the frame has there.
@@ -15,6 +15,16 @@ pub struct Exit {
     pub label: Label,
     pub words: i32,
     pub is_used: bool,
+}
+
+/// The cases found so far in a `switch`.
+pub struct Switch<'a> {
+    pub ty: Type<'a>,
+    /// By their least values.
+    pub cases: BTreeMap<i64, (Case, Span)>,
+    pub default: Option<(Label, Span)>,
+    /// The number of regions around it.
+    pub regions: usize,
 }
 
 /// A label that the source names.
@@ -84,6 +94,10 @@ pub struct Regions<'a> {
     pub gotos: Vec<(&'a str, Span)>,
     /// For each region, which of those stand in it.
     pub extents: Vec<Range<usize>>,
+}
+
+pub fn enters_region(span: Span) -> Box<Diagnostic> {
+    Diagnostic::error(span, "this jumps into the scope of a variable-length array, or into a statement expression")
 }
 
 impl<'a> Regions<'a> {

@@ -5,7 +5,7 @@
 //! pointer to the further arguments of a variadic function.
 
 use super::declare::placeholder;
-use super::frame::Frame;
+use super::frame::{Frame, enters_region};
 use super::{Checker, Meaning, Operand};
 use crate::code::debug::TypeInfo;
 use crate::compiler::Result;
@@ -219,7 +219,7 @@ impl<'a> Checker<'a, '_> {
         for (index, &(name, span)) in frame.regions.gotos.iter().enumerate() {
             let target = frame.labels[name];
             if target.region.is_some_and(|region| !frame.regions.extents[region].contains(&index)) {
-                self.report.add(super::stmt::enters_region(span).related(target.span, "the label is here"));
+                self.report.add(enters_region(span).related(target.span, "the label is here"));
             }
         }
         if frame.hoisted_words > crate::compiler::MAX_OBJECT_WORDS.into() {

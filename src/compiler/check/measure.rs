@@ -2,6 +2,7 @@
 
 use super::{Checker, Form, Operand};
 use crate::compiler::ast::{self, ExprKind, TypeName};
+use crate::compiler::dag::share::is_pure;
 use crate::compiler::types::Type;
 use crate::compiler::{Result, lint};
 use crate::diagnostic::{Diagnostic, Span};
@@ -30,8 +31,12 @@ impl<'a> Checker<'a, '_> {
         if !ty.is_variably_modified() || self.uses.is_unevaluated {
             return Ok(Type { bit_field: None, ..ty });
         }
-        let Operand { ty, expr, .. } = self.operand(operand)?;
-        self.frame.lengths.push(expr);
+        // Only its effects matter. In `int (*m)[n] = malloc(sizeof *m)`, nobody means to read `m`.
+        let unset = std::mem::take(&mut self.frame.unset);
+        let checked = self.operand(operand);
+        self.frame.unset = unset;
+        let Operand { ty, expr, .. } = checked?;
+        self.frame.lengths.extend((!is_pure(expr)).then_some(expr));
         Ok(ty)
     }
 

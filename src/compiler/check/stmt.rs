@@ -237,7 +237,3 @@ impl<'a> Checker<'a, '_> {
         }))
     }
 }
-
-pub(super) fn enters_region(span: Span) -> Box<Diagnostic> {
-    Diagnostic::error(span, "this jumps into the scope of a variable-length array, or into a statement expression")
-}

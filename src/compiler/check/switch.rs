@@ -1,8 +1,7 @@
 //! Checks `switch`. Its value is kept in a nameless local, so it is evaluated once.
 
-use super::stmt::enters_region;
+use super::frame::{Switch, enters_region};
 use super::{Checker, Operand};
-use crate::code::symbolic::Label;
 use crate::compiler::Result;
 use crate::compiler::ast::{self, StmtKind as Syntax};
 use crate::compiler::build::low_mask;
@@ -11,16 +10,6 @@ use crate::compiler::tree::{Case, Object, Stmt, StmtKind, Variable};
 use crate::compiler::types::Type;
 use crate::diagnostic::{Diagnostic, Span};
 use std::collections::BTreeMap;
-
-/// The cases found so far in a `switch`.
-pub struct Switch<'a> {
-    ty: Type<'a>,
-    /// By their least values.
-    cases: BTreeMap<i64, (Case, Span)>,
-    default: Option<(Label, Span)>,
-    /// The number of regions around it.
-    regions: usize,
-}
 
 impl<'a> Checker<'a, '_> {
     pub(super) fn switch(&mut self, value: &'a ast::Expr<'a>, body: &'a ast::Stmt<'a>, span: Span) -> Result<Stmt<'a>> {

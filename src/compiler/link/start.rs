@@ -98,7 +98,7 @@ mod tests {
 
     /// Otherwise a program could use `HOST` and still lose its `stderr`.
     #[test]
-    fn a_program_has_a_host_exactly_if_it_links_the_streams_or_the_clock() {
+    fn a_program_has_a_host_exactly_if_it_links_the_streams_the_files_or_the_clock() {
         let headers = ["stdio.h", "stdlib.h", "time.h"];
         let lines = headers.iter().flat_map(|header| library::header(header).unwrap().lines());
         let names = lines.filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next());
