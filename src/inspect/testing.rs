@@ -59,7 +59,7 @@ impl<A: Observer, B: Observer> Observer for (&mut A, &mut B) {
 pub fn any_code() -> impl Strategy<Value = Code> {
     let odd =
         prop::sample::select(vec![30, 31, 40, 41, 60, 61, 62, 70, 71, 80, 81, 86, 100, 101, 1000, i32::MIN, i32::MAX]);
-    let word = prop_oneof![8 => -2..27, 4 => 0..3, 3 => odd, 1 => any::<i32>()];
+    let word = prop_oneof![8 => -2..27, 4 => 0..3, 3 => odd, 3 => 1001..1014, 1 => any::<i32>()];
     let dialect = prop::sample::select(Dialect::ALL.to_vec());
     (prop::collection::vec(word, 1..40), dialect).prop_map(|(words, dialect)| Code::new(words, Some(dialect)))
 }

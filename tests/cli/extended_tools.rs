@@ -24,3 +24,39 @@ fn a_course_may_keep_its_own_instructions_and_labels() {
     folder.pipe("asm -", &format!("{own}; BYTEPTR 4")).fails(1, "`LDP` is declared with its opcode, 1001");
     folder.pipe("run -", "Opg 3\nCSTI 3\nPRINTI\nSTOP").prints("3 ");
 }
+
+const SHARE: &str = "#include <stddef.h>
+struct pot { char tag; int total; };
+long long share(double scale, char mark, int people) {
+  struct pot pot;
+  pot.total = scale * 2.5;
+  return pot.total / (long long)people;
+}
+int main(void) { long long (*f)(double, char, int) = share; return f(1.5, -3, 0); }";
+
+#[test]
+fn each_tool_shows_values_by_their_types() {
+    let folder = Folder::with("a.c", SHARE);
+    for engine in crate::ENGINES {
+        folder.run(&format!("run {engine} a.c")).fails(3, "in share(scale=1.5, mark=-3, people=0), called at a.c:8");
+    }
+    let trace = folder.run("trace --frames a.c").stdout;
+    assert!(trace.contains("f=share | share: ") && trace.contains("scale=1.5 mark=-3 people=0 pot=( "), "{trace}");
+    let listing = folder.run("compile --extended --emit listing a.c -o -").stdout;
+    for part in ["function share(scale, mark, people)", "| &pot+4 scale*2.5 ^", "| pot.total", "| tolong(pot.total) ^"]
+    {
+        assert!(listing.contains(part), "no `{part}` in\n{listing}");
+    }
+}
+
+#[test]
+fn bytes_are_no_mistake_in_code_without_its_source() {
+    let source = "#include <stddef.h>
+        struct padded { char c; short s; int i; };
+        int main(void) { struct padded a, b; char text[6]; text[5] = a.c = 1; b = a; return text[5] - b.c; }";
+    let folder = Folder::with("a.c", source);
+    for flag in ["", "--extended"] {
+        folder.run(&format!("compile {flag} a.c -o a.out")).prints("");
+        folder.run("run --check a.out").prints("");
+    }
+}

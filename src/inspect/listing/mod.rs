@@ -84,8 +84,10 @@ impl Listing<'_> {
         let Some(Label { name, arity }) = self.labels.get(&pc) else { return String::new() };
         let title = match (self.debug.function(pc), *arity) {
             (Some(function), _) => {
-                let mut params: Vec<_> = function.params.iter().take(SHOWN_PARAMS).map(|param| short(param)).collect();
-                params.extend(function.params.get(SHOWN_PARAMS).map(|_| "…".to_owned()));
+                // The upper word of a wide parameter has no name.
+                let mut names = function.params.iter().filter(|name| !name.is_empty());
+                let mut params: Vec<_> = names.by_ref().take(SHOWN_PARAMS).map(|param| short(param)).collect();
+                params.extend(names.next().map(|_| "…".to_owned()));
                 format!("{}({})", short(&function.name), params.join(", "))
             }
             (None, Some(arity)) => format!("{name}, called with {}", count(arity as usize, "argument")),

@@ -310,6 +310,10 @@ impl<'a> Shadow<'a> {
             // Whatever lies above the stack is a leftover.
             _ if !is_sound && i64::from(address) >= sp => Shade::number(Content::FromUnset),
             content if !is_sound => Shade::number(content.min(Content::FromUnset)),
+            // C that is compiled for a stock machine reads a whole word to store one byte, at a pointer divided by 4.
+            Content::Unset if !self.debug.has_source() && self.pages.get(sp).content == Content::FromAddress => {
+                Shade::number(Content::FromUnset)
+            }
             Content::Unset | Content::CopyOfUnset(_) if self.may_copy_record(pointer, state) => {
                 Shade::number(self.copy_of_unset(found.content, None, state))
             }

@@ -34,6 +34,16 @@ fn the_leaking_branch_is_blamed_and_the_return_is_not() {
 }
 
 #[test]
+fn wide_results_and_pointers_must_match_their_functions() {
+    check("CALL2 0 f; STOP; f: CSTI 1; RET 0", WrongDepth, 6, &["returns 1 word, but the call expects 2"]);
+    check("CALL2 0 f; STOP; f: CSTI 1; DUP; DUP; RET2 0", WrongDepth, 8, &["`RET2 1`"]);
+    check("CALL 0 f; CALL2 0 f; STOP; f: CSTI 1; RET 0", ArgumentCounts, 3, &["is to return 2 words here, but 1"]);
+    check("FUNPTR f; STOP; f: RET -1", ArgumentCounts, 0, &["no `FUNSIG`"]);
+    check("FUNPTR f; STOP; f: FUNSIG 1 1; RET 1", WrongDepth, 6, &["needs depth 2"]);
+    check("CSTI 1; OPI sin; STOP", NoInstruction, 2, &["`OPI` has no such operand"]);
+}
+
+#[test]
 fn returns_and_tail_calls_must_match_their_frame() {
     check("CALL 0 f; STOP; f: CSTI 1; DUP; RET 0", WrongDepth, 7, &["needs depth 1, but finds depth 2", "`RET 1`"]);
     check("CALL 0 f; STOP; f: RET 0", WrongDepth, 4, &["1 word too few", "`RET -1`"]);
