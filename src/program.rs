@@ -14,7 +14,6 @@ pub struct Program {
     pub(crate) for_stock_machine: Option<Code>,
     pub(crate) debug: DebugInfo,
     /// Code that was not compiled here has none.
-    #[cfg_attr(not(tools), expect(dead_code, reason = "only the tools ask"))]
     pub(crate) language: Option<Language>,
     pub(crate) warnings: Diagnostics,
     text_of_warnings: OnceLock<String>,

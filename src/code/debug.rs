@@ -13,7 +13,6 @@ pub type TypeId = u32;
 /// As much of a type as a picture of the memory needs.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
 pub struct TypeInfo {
     /// The type as a cast spells it.
     pub name: String,
@@ -47,7 +46,6 @@ pub enum TypeKind {
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
 pub struct Member {
     /// It is empty for an anonymous structure or union.
     pub name: String,
@@ -114,7 +112,6 @@ pub struct Variable {
     /// It is a string literal of C, which the program must not change. Its name does not matter.
     pub is_literal: bool,
     /// For an array or structure, the type of all its elements together.
-    #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
     pub ty: TypeId,
     /// The index of the source that declares it.
     #[cfg_attr(not(tools), expect(dead_code, reason = "only messages and listings read it"))]
@@ -140,7 +137,6 @@ impl Variable {
 pub struct FunctionInfo {
     pub name: String,
     pub entry: Pc,
-    #[cfg_attr(not(tools), expect(dead_code, reason = "only messages and listings read it"))]
     pub params: Vec<String>,
 }
 
@@ -152,11 +148,9 @@ pub struct DebugInfo {
     /// Each instruction's address and origin, in order.
     pub origins: Vec<(Pc, Origin)>,
     pub variables: Vec<Variable>,
-    #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
     pub types: Vec<TypeInfo>,
     /// The calls whose result is a `void *` that is at once converted, each with the type that it then points to.
     /// That is all that C says about the type of a block of the heap.
-    #[cfg_attr(not(tools), expect(dead_code, reason = "only the page reads it"))]
     pub allocations: Vec<(Span, TypeId)>,
     /// The latest global.
     pub globals: Option<VariableId>,
