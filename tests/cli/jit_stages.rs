@@ -5,9 +5,9 @@ use crate::Folder;
 /// `square` is inlined, and the loop's index is known to stay in the array.
 const SOURCE: &str = "int square(int x) { return x * x; }
 void main(int n) {
-  int i; int a[8];
-  for (i = 0; i < 8; i = i + 1) a[i] = square(i + n);
-  print a[7];
+  int i; int a[40];
+  for (i = 0; i < 20; i = i + 1) a[2 * i] = square(i + n);
+  print a[14];
 }
 ";
 

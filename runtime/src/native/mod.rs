@@ -11,12 +11,12 @@ mod system;
 
 pub use system::{has_room_for, probe_executable_memory};
 
-use crate::bytes::{self, Bulk};
+use crate::bytes::{self, Bulk, Footprint};
 use crate::host::{HostError, HostOp};
 use crate::{Memory, Output, World, pages::Pages};
 use corosensei::{Coroutine, CoroutineResult, Yielder, stack::DefaultStack};
 use residents::Residents;
-use std::{cell::Cell, io, mem::ManuallyDrop, ops::Range, ptr};
+use std::{cell::Cell, io, mem::ManuallyDrop, ptr};
 
 /// Stack bytes for the functions of this module, on top of what native code needs.
 const HEADROOM: usize = 256 << 10;
@@ -42,15 +42,15 @@ pub enum Service {
     Expose,
     /// `(start, end)`: they no longer do.
     Hide,
-    /// `(exit, address, reach)`: the slow path of a tag check. It returns if the words of that [`Reach`] at the
-    /// address live in memory, and leaves otherwise.
+    /// `(exit, address, reach, lowest)`: the slow path of a tag check. It returns if the words of that [`Reach`] at the
+    /// address live in memory and the address is at least `lowest`, and leaves otherwise.
     CheckTag,
     /// `(exit, k, a, b, c)`: does what `HOST k` does. It leaves if that would fault, or if a word of
     /// the buffer does not live in memory.
     Host,
-    /// `(a, b, c, exit, k, resident)`: does what `OPMEM k` does. It leaves if that would fault, if the time is up, or if it
+    /// `(a, b, c, exit, resident)`: does what `OPMEM` does. It leaves if that would fault, if the time is up, or if it
     /// touches a word that does not live in memory. Those below `resident` all do.
-    Bulk,
+    Bulk(Bulk),
     /// Is [`apply_numbered`](crate::operator::apply_numbered).
     Operate,
     /// `(exit, word)`: ends the run.
@@ -59,17 +59,26 @@ pub enum Service {
 
 impl Service {
     /// Every service, in the order of declaration.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 13] = [
         Self::PrintInt,
         Self::PrintChar,
         Self::Expose,
         Self::Hide,
         Self::CheckTag,
         Self::Host,
-        Self::Bulk,
+        Self::Bulk(Bulk::Copy),
+        Self::Bulk(Bulk::Fill),
+        Self::Bulk(Bulk::Compare),
+        Self::Bulk(Bulk::Scan),
+        Self::Bulk(Bulk::CompareText),
         Self::Operate,
         Self::Leave,
     ];
+
+    /// Returns the place in [`ALL`](Self::ALL).
+    pub fn number(self) -> usize {
+        Self::ALL.iter().position(|&service| service == self).expect("every service is listed")
+    }
 
     /// Returns the address to call.
     pub fn address(self) -> *const u8 {
@@ -80,7 +89,7 @@ impl Service {
             Self::Hide => hide as _,
             Self::CheckTag => check_tag as _,
             Self::Host => host as _,
-            Self::Bulk => bulk as _,
+            Self::Bulk(kind) => [bulk::<0>, bulk::<1>, bulk::<2>, bulk::<3>, bulk::<4>][kind as usize] as _,
             Self::Operate => crate::operator::apply_numbered as _,
             Self::Leave => leave as _,
         }
@@ -94,18 +103,16 @@ pub struct Reach {
     pub unit: u8,
     /// How many bytes are moved.
     pub bytes: u8,
-    /// The code is right only for addresses from this one up.
-    pub lowest: u16,
 }
 
 impl Reach {
     /// Returns the argument for [`Service::CheckTag`].
     pub fn encode(self) -> i32 {
-        i32::from(self.unit) | i32::from(self.bytes) << 8 | i32::from(self.lowest) << 16
+        i32::from(self.unit) | i32::from(self.bytes) << 8
     }
 
     fn decode(word: i32) -> Self {
-        Self { unit: word as u8, bytes: (word >> 8) as u8, lowest: (word >> 16) as u16 }
+        Self { unit: word as u8, bytes: (word >> 8) as u8 }
     }
 }
 
@@ -254,34 +261,33 @@ extern "C" fn hide(start: u32, end: u32) {
     with_residents(|residents| residents.hide(start as usize..end as usize));
 }
 
-extern "C" fn check_tag(exit: u32, address: i32, reach: i32) {
-    let Reach { unit, bytes, lowest } = Reach::decode(reach);
+extern "C" fn check_tag(exit: u32, address: i32, reach: i32, lowest: i32) {
+    let Reach { unit, bytes } = Reach::decode(reach);
     let first = address as u32 as usize * usize::from(unit);
     let words = bytes::words_holding(&(first..first + usize::from(bytes)));
-    if address < lowest.into()
-        || !with_residents(|residents| words.end <= residents.words() && residents.has_all(words))
-    {
+    if address < lowest || !with_residents(|residents| words.end <= residents.words() && residents.has_all(words)) {
         leave(exit, address);
     }
 }
 
-extern "C" fn bulk(a: i32, b: i32, c: i32, exit: u32, k: i32, resident: u32) -> i32 {
-    let running = running();
+/// Each kind gets a copy of this function, in which the kind is a constant.
+extern "C" fn bulk<const KIND: usize>(a: i32, b: i32, c: i32, exit: u32, resident: u32) -> i32 {
+    let (running, bulk) = (running(), Bulk::ALL[KIND]);
     // SAFETY: see `Running`; no other reference exists while a service runs.
     let (memory, world) = unsafe { (bytes::of_mut(&mut *running.memory), &*running.world) };
-    let Some(bulk) = Bulk::from_number(k) else { leave(exit, a) };
     // A search may have looked at words that live in registers, but then they are in its footprint.
     let Ok(footprint) = bulk.footprint([a, b, c], memory) else { leave(exit, a) };
-    let lives_in_memory = |bytes: &Range<usize>| {
-        bytes.end <= 4 * resident as usize || with_residents(|residents| residents.has_all(bytes::words_holding(bytes)))
-    };
-    if !lives_in_memory(&footprint.first)
-        || !lives_in_memory(&footprint.second)
-        || (footprint.is_long() && world.is_past_deadline())
-    {
+    let is_plain = footprint.first.end.max(footprint.second.end) <= 4 * resident as usize && !footprint.is_long();
+    if !is_plain && (!lives_in_memory(&footprint, resident) || (footprint.is_long() && world.is_past_deadline())) {
         leave(exit, a);
     }
     bulk.perform([a, b, c], footprint, memory)
+}
+
+#[inline(never)]
+fn lives_in_memory(Footprint { first, second }: &Footprint, resident: u32) -> bool {
+    let mut parts = [first, second].into_iter().map(bytes::words_holding);
+    with_residents(|residents| parts.all(|words| words.end <= resident as usize || residents.has_all(words)))
 }
 
 extern "C" fn host(exit: u32, k: i32, a: i32, b: i32, c: i32) -> i32 {

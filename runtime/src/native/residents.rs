@@ -9,6 +9,8 @@ use std::{io, ops::Range};
 
 /// How many words around a miss are tagged at once.
 const CHUNK: usize = 256;
+/// So few words may be those of one access, which is quicker the next time if they get their tags.
+const FEW: usize = 3;
 
 pub(crate) struct Residents {
     tags: Pages,
@@ -48,9 +50,19 @@ impl Residents {
     }
 
     /// Tells whether all these words of the memory live there.
-    pub fn has_all(&mut self, mut words: Range<usize>) -> bool {
-        memchr::memchr(0, &self.tags[words.clone()]).is_none()
-            || words.all(|word| self.tags[word] != 0 || self.tag_if_resident(word))
+    pub fn has_all(&mut self, words: Range<usize>) -> bool {
+        let after = self.objects.partition_point(|object| object.words.start <= words.start);
+        if self.objects[..after].last().is_some_and(|object| words.end <= object.words.end) && words.len() > FEW {
+            return true;
+        }
+        let mut start = words.start;
+        while let Some(untagged) = self.tags[start..words.end].iter().position(|&tag| tag == 0) {
+            start += untagged;
+            if !self.tag_if_resident(start) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Tags `address` and returns true if it lies in a registered object.

@@ -281,7 +281,7 @@ impl<'a> PointsTo<'a> {
                     Op::Typed(op, a, b) if keeps_pointer(op) => {
                         [a, b].into_iter().for_each(|operand| self.flow(id, operand, dest, Way::Same));
                     }
-                    Op::Bulk(Bulk::Copy, [target, source, _]) => {
+                    Op::Bulk(Bulk::Copy, [target, source, _], _) => {
                         let copied = self.new_node();
                         self.indirect(id, source, copied, Direction::Load);
                         self.indirect(id, target, copied, Direction::Store);

@@ -97,7 +97,13 @@ impl Walker {
     fn range(&self, value: Value) -> Interval {
         match value {
             Value::Const(constant) => Interval::just(constant),
-            Value::Reg(reg) => self.current[reg],
+            // More may have been learnt about the term of a sum since that was computed.
+            Value::Reg(reg) => match self.definitions.split(value) {
+                (Value::Reg(term), offset) if term != reg => {
+                    self.current[reg].meet(Interval::apply(BinOp::Add, self.current[term], Interval::just(offset)))
+                }
+                _ => self.current[reg],
+            },
             Value::Typed(_) => Interval::ALL,
         }
     }
@@ -195,7 +201,7 @@ impl Walker {
     fn learn(&mut self, op: &Op) {
         let known = match (op, op.access()) {
             (&Op::Require(value, range), _) => Some((value, range)),
-            (_, Some(access)) if !access.region.is_anywhere() => {
+            (_, Some(access)) if !access.region.has_tags() => {
                 access.ranges().reduce(Extent::hull).map(|hull| (access.address, hull))
             }
             _ => None,

@@ -88,6 +88,7 @@ pub fn binary(out: &mut impl Emit, op: BinOp, a: Value, b: Value) -> Value {
             binary(out, And, inner, b)
         }
         (Eq | Ne, _, Const(constant)) if i != 0 && constant != 0 => binary(out, op, x, Const(constant.wrapping_sub(i))),
+        (Eq | Ne, Value::Reg(_), Value::Reg(_)) if x == y => binary(out, op, Const(i), Const(j)),
         (Extend, ..) if left.is_some_and(|(inner, _, bits)| inner == Extend && bits == b) => a,
         (Eq | Ne, _, Const(0)) => match test(out, a) {
             (value, is_negated)

@@ -56,6 +56,11 @@ fn by_constant(out: &mut impl Emit, Operator { ty, kind }: Operator, a: Value, b
         (I64, Add | Sub | Or | Xor | Shl | Shr | UShr, 0) | (I64, Mul | Div | UDiv, 1) | (I64, And, u64::MAX) => {
             return Some(a);
         }
+        (I64, Mul | And, 0) => return Some(Value::zero(Type::I64)),
+        (I64, And, 0xFFFF_FFFF) => {
+            let low = typed(out, TypedOp::LOW, a, NONE);
+            return Some(typed(out, UNSIGNED, low, NONE));
+        }
         (I64, Mul, _) if bits.is_power_of_two() => (Shl, count),
         (I64, UDiv, _) if bits.is_power_of_two() => (UShr, count),
         (I64, URem, _) if bits.is_power_of_two() => (And, Value::from_bits(Type::I64, bits - 1)),

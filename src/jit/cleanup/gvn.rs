@@ -273,6 +273,7 @@ impl Simplifier {
                 Some(value)
             }
             Op::Store(mut access, value) => {
+                let value = self.with_low_half(&mut access, value).unwrap_or(value);
                 let value = self.as_stored(value, &mut access.mode.element);
                 if self.recall(&mut access) != Some(value) {
                     self.effect(Op::Store(access.clone(), value));
@@ -298,6 +299,25 @@ impl Simplifier {
             None if self.regs.type_of(value) == element.ty() => value,
             None => fold_typed::typed(self, TypedOp::Bitcast(element.ty()), value, Value::Const(0)),
         }
+    }
+
+    /// If the high word of a value is stored right after its low word, takes that store back, widens this one, and
+    /// returns the whole. A later load of the whole then need not wait for two stores.
+    fn with_low_half(&mut self, access: &mut Access, high: Value) -> Option<Value> {
+        let ((TypedOp::High, whole, none), Op::Store(below, low)) =
+            (self.definitions.typed(high)?, &self.insts.last()?.op)
+        else {
+            return None;
+        };
+        let word =
+            access.address.constant().filter(|_| access.is_direct() && access.mode == Mode::WORD)?.checked_sub(1)?;
+        (*below == Access::direct(word, access.bp, Mode::WORD)
+            && self.definitions.typed(*low)? == (TypedOp::LOW, whole, none))
+            .then_some(())?;
+        self.insts.pop();
+        *access = Access::direct(word, access.bp, Mode { unit: 4, element: Element::I64 });
+        self.memory.retain(|(known, _)| !known.same_place(access));
+        Some(whole)
     }
 
     /// Returns the simplest value that a store can take in place of `value`, and adapts the element to it.

@@ -4,10 +4,10 @@
 //! lowering knows of, such as base addresses, are shared within a block or a loop without calls.
 
 use super::layout::{Likely, predictions};
-use super::nans::{seen_floats, shows_bits};
 use super::polls::polled_blocks;
+use super::seen_bits::{seen_floats, shows_bits};
 use super::symbol::{Data, Symbol};
-use super::typed::native_type;
+use super::types::native_type;
 use crate::code::Pc;
 use crate::jit::analysis::Definitions;
 use crate::jit::ir::Exit;
@@ -194,7 +194,7 @@ pub fn lower(
 /// Makes the function behind [`Symbol::CheckTagStub`].
 pub fn check_tag_stub(isa: &dyn TargetIsa) -> clif::Function {
     let (mut target, mut context) =
-        (empty(Symbol::CheckTagStub, &[I32; 3], Type::I32, isa), FunctionBuilderContext::new());
+        (empty(Symbol::CheckTagStub, &[I32; 4], Type::I32, isa), FunctionBuilderContext::new());
     let source =
         Function { entry: 0, blocks: PrimaryMap::new(), regs: Default::default(), depth: 0, result: Type::I32 };
     let mut this = start(&mut target, &mut context, &source, isa, Limits::new(0, None, None));
@@ -292,16 +292,18 @@ impl Lowering<'_> {
                 let value = self.value(value);
                 self.call(Symbol::Service(service), &[value])
             }
-            Op::Host(call, [a, b, c]) => {
+            Op::Host(call, [a, b, c], ref region) => {
+                self.check_buffer(b, c, region);
                 self.check_steps();
                 let exit = Value::Const(Exit::Speculation.encode(inst.pc) as i32);
                 let args = [exit, Value::Const(call.number()), a, b, c].map(|arg| self.value(arg));
                 self.call(Symbol::Service(Service::Host), &args)
             }
-            Op::Bulk(bulk, [a, b, c]) => {
-                let known = [Exit::Speculation.encode(inst.pc) as i32, bulk as i32, self.resident].map(Value::Const);
+            Op::Bulk(bulk, [a, b, c], ref region) => {
+                self.check_buffer(a, c, region);
+                let known = [Exit::Speculation.encode(inst.pc) as i32, self.resident].map(Value::Const);
                 let args: Vec<_> = [a, b, c].into_iter().chain(known).map(|arg| self.value(arg)).collect();
-                self.call(Symbol::Service(Service::Bulk), &args)
+                self.call(Symbol::Service(Service::Bulk(bulk)), &args)
             }
             Op::Require(value, range) => {
                 let is_inside = self.is_inside(value, range);

@@ -5,7 +5,7 @@
 
 use super::lower::{Derived, Extension, Lowering};
 use super::symbol::{Data, Symbol};
-use super::typed::native_type;
+use super::types::native_type;
 use crate::jit::ir::Exit;
 use crate::jit::ir::{Access, Check, Element, Extent, Mode, Region, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -140,7 +140,7 @@ impl Lowering<'_> {
     /// Returns a number below which the address cannot be after the check, if its windows do not say more.
     fn check(&mut self, access: &Access) -> i32 {
         let exit = if access.check == Check::Required { Exit::Address } else { Exit::Speculation };
-        if access.region == Region::Anywhere {
+        if access.region.has_tags() {
             return self.check_anywhere(access, exit);
         }
         let (passed, leaving) = (self.builder.create_block(), self.exit_from(access, exit));
@@ -155,7 +155,9 @@ impl Lowering<'_> {
     }
 
     fn check_anywhere(&mut self, access: &Access, exit: Exit) -> i32 {
-        let (passed, mut lowest) = (self.builder.create_block(), 0);
+        // The only region of this kind that an access has is that of all frames.
+        let frames = access.region.windows().first().map_or(0, |&frames| access.mode.addresses(frames).start);
+        let (passed, mut lowest) = (self.builder.create_block(), frames);
         let (term, offset) = self.definitions.split(access.address);
         let at_hand = access.likely.map(|_| self.at_hand.clone());
         if let Some(range) = access.ranges().next() {
@@ -180,7 +182,7 @@ impl Lowering<'_> {
     fn check_tags(&mut self, access: &Access, exit: Exit, lowest: i32, passed: clif::Block) {
         let (Mode { unit, element }, address) = (access.mode, access.address);
         let (tags, missed) = (self.address_of(Data::Tags), self.cold_block());
-        let (place, displacement) = if access.mode == Mode::WORD && access.likely.is_none() {
+        let (place, displacement) = if access.mode == Mode::WORD && access.likely.is_none() && lowest == 0 {
             let in_memory = self.is_inside(address, Extent { start: 0, end: self.words });
             self.guard(in_memory, exit, [address, Value::Const(0)]);
             self.element(tags, address, 0, 0)
@@ -210,14 +212,37 @@ impl Lowering<'_> {
         };
         self.builder.ins().brif(is_tagged, passed, &[], missed, &[]);
         self.builder.switch_to_block(missed);
-        let reach = Reach { unit, bytes: element.bytes() as u8, lowest: lowest as u16 };
+        let reach = Reach { unit, bytes: element.bytes() as u8 };
         let args = [
             self.constant(exit.encode(self.pc) as i32),
             self.sum([address, Value::Const(0)]),
             self.constant(reach.encode()),
+            self.constant(lowest),
         ];
         self.call(Symbol::CheckTagStub, &args);
         self.builder.ins().jump(passed, &[]);
+    }
+
+    /// Gives up unless the `length` bytes at `pointer` lie in one window of the region.
+    pub fn check_buffer(&mut self, pointer: Value, length: Value, region: &Region) {
+        if region.is_anywhere() {
+            return;
+        }
+        let (start, length, passed) = (self.widened(pointer), self.widened(length), self.builder.create_block());
+        let end = self.builder.ins().iadd(start, length);
+        for window in region.windows() {
+            let [begins, otherwise] = [(); 2].map(|()| self.builder.create_block());
+            let is_above =
+                self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, start, 4 * i64::from(window.start));
+            self.builder.ins().brif(is_above, begins, &[], otherwise, &[]);
+            self.builder.switch_to_block(begins);
+            let is_below = self.builder.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, end, 4 * i64::from(window.end));
+            self.builder.ins().brif(is_below, passed, &[], otherwise, &[]);
+            self.builder.switch_to_block(otherwise);
+        }
+        let leaving = self.exit(Exit::Speculation, [Value::Const(0); 2]);
+        self.builder.ins().brif(length, leaving, &[], passed, &[]);
+        self.builder.switch_to_block(passed);
     }
 
     pub fn tag(&mut self, start: Value, len: i32, is_set: bool) {

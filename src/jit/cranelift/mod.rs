@@ -16,8 +16,10 @@ mod memory;
 mod nans;
 pub mod operator;
 mod polls;
+mod seen_bits;
 mod symbol;
 mod typed;
+mod types;
 mod vector;
 
 #[cfg(feature = "cli")]

@@ -5,48 +5,10 @@
 
 use super::lower::Lowering;
 use super::operator::may_give_any_nan;
-use crate::jit::ir::{End, Function, Op, Reg, Type, TypedOp, Value};
+use crate::jit::ir::{Type, Value};
 use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
-use cranelift_entity::EntitySet;
 use mcjit_runtime::operator::{NAN_F32, NAN_F64};
-
-/// Returns the floats whose bits can be seen, as they are or in a value that they become.
-pub fn seen_floats(function: &Function) -> EntitySet<Reg> {
-    let (mut seen, mut changed) = (EntitySet::new(), true);
-    while std::mem::take(&mut changed) {
-        let mut see = |seen: &mut EntitySet<Reg>, value: Value| {
-            changed |= value.reg().is_some_and(|reg| function.regs.type_of(value).is_float() && seen.insert(reg));
-        };
-        for block in function.blocks.values().rev() {
-            if let End::Return(result) = block.end {
-                see(&mut seen, result);
-            }
-            for edge in block.end.edges() {
-                for (&arg, &param) in edge.args.iter().zip(&function.blocks[edge.to].params) {
-                    if seen.contains(param) {
-                        see(&mut seen, arg);
-                    }
-                }
-            }
-            for inst in block.insts.iter().rev() {
-                if shows_bits(&inst.op, inst.dest.is_some_and(|dest| seen.contains(dest))) {
-                    inst.op.operands().into_iter().for_each(|operand| see(&mut seen, operand));
-                }
-            }
-        }
-    }
-    seen
-}
-
-/// Tells whether an operation lets the bits of its operands be seen.
-pub fn shows_bits(op: &Op, is_result_seen: bool) -> bool {
-    match *op {
-        Op::Typed(TypedOp::Apply(operator), ..) => is_result_seen && !may_give_any_nan(operator),
-        Op::Copy(_) | Op::Select(..) => is_result_seen,
-        _ => true,
-    }
-}
 
 impl Lowering<'_> {
     /// Tells whether the value's register may hold another NaN than the machine's. Those that are seen hold no other

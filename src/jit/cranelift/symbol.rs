@@ -33,7 +33,7 @@ impl Symbol {
     /// The module numbers functions and data in the order in which they are declared.
     pub fn name(self) -> UserExternalName {
         let (namespace, index) = match self {
-            Self::Service(service) => (0, service as usize),
+            Self::Service(service) => (0, service.number()),
             Self::CheckTagStub => (0, Service::ALL.len()),
             Self::Function(id) => (0, Service::ALL.len() + 1 + id.as_u32() as usize),
             Self::Data(data) => (1, data as usize),
@@ -57,7 +57,7 @@ impl Symbol {
         let (call_conv, results) = match self {
             Self::CheckTagStub => (CallConv::PreserveAll, 0),
             Self::Function(id) if id != FuncId::TOP_LEVEL => (CallConv::Tail, 1),
-            Self::Service(Service::Host | Service::Bulk | Service::Operate) => (isa.default_call_conv(), 1),
+            Self::Service(Service::Host | Service::Bulk(_) | Service::Operate) => (isa.default_call_conv(), 1),
             _ => (isa.default_call_conv(), 0),
         };
         Signature {

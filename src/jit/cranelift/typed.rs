@@ -3,22 +3,13 @@
 use super::lower::Lowering;
 use super::operator;
 use super::symbol::Symbol;
-use crate::jit::ir::{Exit, Type, TypedOp, Value};
+use super::types::native_type;
+use crate::jit::ir::{Exit, TypedOp, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F32, F64, I32, I32X4, I64};
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use mcjit_runtime::native::Service;
 use mcjit_runtime::operator::{Kind, Operator};
-
-pub fn native_type(ty: Type) -> clif::Type {
-    match ty {
-        Type::I32 => I32,
-        Type::I64 => I64,
-        Type::F32 => F32,
-        Type::F64 => F64,
-        Type::I32x4 => I32X4,
-    }
-}
 
 impl Lowering<'_> {
     /// `is_seen` says that the bits of the operands can be seen.

@@ -3,21 +3,16 @@
 //! A pointer into the frame is followed as an address is. An access through it is one to the slots that it covers, so
 //! wide scalars and small structures live in registers. A narrow access takes its slot's word apart.
 
-use super::frame::Known;
+use super::frame::{Known, object_at};
 use super::operators::Words;
 use super::translate::{Translator, Word};
 use super::unfold::Slot;
-use crate::jit::ir::{BinOp, Check, Element, Exit, Extent, FrameOp, Mode, Op, Value};
+use crate::jit::ir::{BinOp, Check, Element, Exit, FrameOp, Mode, Op, Region, Value};
 use mcjit_runtime::bytes::Bulk;
 use smallvec::smallvec;
 
 /// A copy or fill of up to this many bytes becomes loads and stores.
 const SHORT: i32 = 64;
-
-/// Returns the words of an object of `size` bytes.
-pub fn object_at(start: Slot, size: i32) -> Extent {
-    Extent { start, end: start.saturating_add((size.max(0) as u32).div_ceil(4) as i32) }
-}
 
 impl Translator<'_> {
     pub(super) fn byte_pointer(&mut self, slot: Slot, size: i32) {
@@ -66,7 +61,7 @@ impl Translator<'_> {
             }
             _ => {
                 let args = args.map(|word| self.escape(word));
-                let result = self.compute(Op::Bulk(bulk, args));
+                let result = self.compute(Op::Bulk(bulk, args, Region::Anywhere));
                 self.write(first, if bulk.writes() { target } else { Word::Value(result) });
                 return Ok(());
             }

@@ -127,10 +127,10 @@ impl Translator<'_> {
     /// Moves the older variables of a crowded frame to memory.
     pub(super) fn thin_out(&mut self) {
         const GROUP: Slot = 64;
-        if self.is_top_level || self.variables.len() <= CROWD {
+        if self.is_top_level || self.variables.len() <= CROWD * self.scale {
             return;
         }
-        let older = self.slots_in(Extent { start: 0, end: self.frame.depth }).rev().skip(CROWD);
+        let older = self.slots_in(Extent { start: 0, end: self.frame.depth }).rev().skip(CROWD * self.scale);
         let crowded: Vec<Slot> = older.take_while(|&slot| !self.frame.in_memory(slot)).collect();
         for start in crowded.into_iter().map(|slot| slot - slot % GROUP) {
             self.expose(Extent { start, end: start + GROUP });
@@ -154,6 +154,9 @@ impl Translator<'_> {
             self.expose(array);
             start = array.end + 1;
         }
+        // What an earlier call has left above the globals is an object of its own, so that it can be popped alone.
+        let earlier = Extent { start, end: self.layout.globals.words };
+        let start = if earlier.len() > 0 && earlier.is_within(&self.frame.exposed) { earlier.end } else { start };
         self.expose(Extent { start, end: self.frame.depth });
         // Exposing a pointer to a pointer word has made that word an ordinary one.
         arrays.retain(|array| !self.frame.in_memory(array.end));

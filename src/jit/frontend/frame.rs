@@ -94,6 +94,11 @@ impl Change {
     }
 }
 
+/// Returns the words of an object of `size` bytes.
+pub fn object_at(start: Slot, size: i32) -> Extent {
+    Extent { start, end: start.saturating_add((size.max(0) as u32).div_ceil(4) as i32) }
+}
+
 /// Tells whether `extent` has a return address or saved `bp` of the inlined frames at these bases.
 pub fn has_link(extent: Extent, frames: &[Slot]) -> bool {
     frames.iter().any(|&base| extent.overlaps(Extent { start: base - 2, end: base }))

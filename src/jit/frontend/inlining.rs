@@ -25,6 +25,10 @@ const SHARES: [usize; 5] = [100, 70, 50, 35, 25];
 /// How far a recursive function may grow by inlining itself.
 const LARGEST_UNFOLDED: usize = 700;
 const LARGEST_BASE_CASE: usize = 80;
+/// A function of C that is no larger than this takes less than its call, so it is inlined everywhere.
+const TINY: usize = 48;
+/// C says the same in more instructions than micro-C, and its programs are larger.
+const SCALE_OF_C: usize = 3;
 const DEEPEST: usize = 6;
 const DEEPEST_RECURSION: usize = 3;
 
@@ -62,6 +66,8 @@ pub struct Plan<'a> {
     pub families: Families,
     pub counts_steps: bool,
     share: usize,
+    /// How much larger the limits are than for micro-C.
+    pub scale: usize,
 }
 
 impl<'a> Plan<'a> {
@@ -90,10 +96,12 @@ impl<'a> Plan<'a> {
             facts[id].base_case = facts[id].base_case.filter(|_| !job.counts_steps());
             facts[id].intrinsic = Intrinsic::recognise(job, function);
         }
-        let mut plan = Self { flow, facts, families, counts_steps: job.counts_steps(), share: 0 };
+        let mut nodes = flow.functions.values().flat_map(|function| function.nodes.values());
+        let scale = if nodes.any(|node| node.instr.is_extended()) { SCALE_OF_C } else { 1 };
+        let mut plan = Self { flow, scale, facts, families, counts_steps: job.counts_steps(), share: 0 };
         for share in SHARES {
             plan.share = share;
-            if plan.growth(&calls) <= BUDGET {
+            if plan.growth(&calls) <= BUDGET * scale {
                 break;
             }
         }
@@ -114,11 +122,15 @@ impl<'a> Plan<'a> {
                     Inlining::Whole => self.flow.functions[callee].nodes.len().saturating_add(added[callee]),
                     Inlining::BaseCase => facts.base_case.unwrap_or(0),
                 };
-                added[id] = added[id].saturating_add(size).min(BUDGET);
+                added[id] = added[id].saturating_add(size).min(BUDGET * self.scale);
                 total += if facts.call_sites > 1 { size } else { 0 };
             }
         }
         total
+    }
+
+    pub fn is_tiny(&self, function: FunctionId) -> bool {
+        self.scale > 1 && self.flow.functions[function].nodes.len() <= TINY && !self.facts[function].has_loop
     }
 
     /// Decides about the call at a node, which may run often and is `level` inlined calls deep in `root`.
@@ -134,10 +146,12 @@ impl<'a> Plan<'a> {
         let share = if in_loop { self.share } else { self.share * self.share / 100 };
         let largest = match (facts.has_loop, facts.call_sites) {
             (false, 1) if in_loop && level == 0 => LARGEST_CALLED_ONCE,
-            (false, _) => LARGEST * share / 100,
-            (true, _) => LARGEST_WITH_LOOP * share / 100,
+            (_, 1) if self.scale > 1 && !facts.has_loop => LARGEST_CALLED_ONCE,
+            (false, _) => LARGEST * self.scale.min(2) * share / 100,
+            (true, _) => LARGEST_WITH_LOOP * self.scale.min(2) * share / 100,
         };
         match facts.is_recursive {
+            false if self.is_tiny(callee) && level < 2 * DEEPEST => Inlining::Whole,
             true if callee == root && level < facts.levels && size <= largest => Inlining::Whole,
             false if size <= largest && level < DEEPEST => Inlining::Whole,
             _ if facts.base_case.is_some_and(|size| size <= LARGEST_BASE_CASE * share / 100) => Inlining::BaseCase,

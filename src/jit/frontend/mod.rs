@@ -10,6 +10,7 @@ mod escapes;
 mod frame;
 mod globals;
 mod inlining;
+mod likely_callees;
 mod operators;
 mod pointers;
 mod size_limits;
@@ -71,7 +72,7 @@ fn functions(
     passes: &PassManager<'_>,
 ) -> Result<Program, Refusal> {
     // How many instructions inlining may add to the program.
-    let mut budget = if passes.is_enabled(INLINING) { 2 * job.code.words().len() + 10_000 } else { 0 };
+    let mut budget = if passes.is_enabled(INLINING) { 2 * job.code.words().len() + 10_000 * plan.scale } else { 0 };
     let mut layout = GlobalLayout::new(pointer_words);
     let mut callees = Callees { sources: vec![FunctionId::TOP_LEVEL].into(), numbers: SecondaryMap::new() };
     let mut functions = PrimaryMap::new();

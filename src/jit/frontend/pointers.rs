@@ -1,18 +1,22 @@
 //! Calls through pointers to functions, which all become direct calls.
 //!
-//! A `CALLP` can only reach a function that has its signature, and that some `FUNPTR` points to. If there are few, the
-//! call compares its pointer with each. Otherwise it calls a *dispatcher*, which is made here for each signature: that
+//! A `CALLP` can only reach a function that has its signature, and that some `FUNPTR` points to. If there are few, or a few
+//! are likely, the call compares its pointer with each. Otherwise it calls a *dispatcher*, which is made here for each signature: that
 //! hashes the pointer into a jump table, and makes a tail call. So the call graph stays exact, and no pass needs to
 //! know of pointers to functions. Any other pointer gives up.
 
-use crate::code::flow::{Flow, FunctionId};
+use super::likely_callees;
+use crate::code::flow::{Flow, FunctionId, NodeId};
 use crate::code::{Effect, Pc};
 use crate::jit::ir::{
     BinOp, Block, BlockId, Call, Edge, End, Exit, FuncId, Function, Op, Reg, Region, Regs, Switch, Type, Value,
 };
 use cranelift_entity::EntityRef;
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+/// A call compares its pointer with no more functions than these.
+const FEW: usize = 3;
 /// A jump table has at most 2 to the power of this many entries.
 const MOST_BITS: u32 = 11;
 /// So many factors are tried for the hash.
@@ -30,8 +34,11 @@ pub struct Family {
     pc: Pc,
 }
 
-/// The families, ordered by signature.
-pub struct Families(Vec<Family>);
+pub struct Families {
+    /// Ordered by signature.
+    all: Vec<Family>,
+    likely: FxHashMap<(FunctionId, NodeId), BTreeSet<i32>>,
+}
 
 impl Families {
     pub fn of(flow: &Flow) -> Self {
@@ -55,21 +62,37 @@ impl Families {
             dispatcher: FunctionId::new(number),
             pc,
         };
-        Self(calls.into_iter().zip(flow.functions.len()..).map(family).collect())
+        Self {
+            all: calls.into_iter().zip(flow.functions.len()..).map(family).collect(),
+            likely: likely_callees::of(flow, FEW),
+        }
     }
 
     /// Returns the family of a `CALLP` that the code has.
     pub fn called(&self, params: i32, results: i32) -> &Family {
-        &self.0[self.0.partition_point(|family| (family.params, family.results) < (params, results))]
+        &self.all[self.all.partition_point(|family| (family.params, family.results) < (params, results))]
+    }
+
+    /// Returns the members that a call compares its pointer with, before it turns to the dispatcher.
+    pub fn compared(&self, family: &Family, call: (FunctionId, NodeId)) -> Vec<(i32, FunctionId)> {
+        if family.members.len() <= FEW {
+            return family.members.iter().map(|(&entry, &member)| (entry, member)).collect();
+        }
+        self.likely
+            .get(&call)
+            .into_iter()
+            .flatten()
+            .filter_map(|&entry| Some((entry, *family.members.get(&entry)?)))
+            .collect()
     }
 
     /// Returns the family whose dispatcher this is, if it is one.
     pub fn dispatched_by(&self, id: FunctionId) -> Option<&Family> {
-        self.0.get(id.index().checked_sub(self.0.first()?.dispatcher.index())?)
+        self.all.get(id.index().checked_sub(self.all.first()?.dispatcher.index())?)
     }
 
     pub fn members(&self) -> impl Iterator<Item = FunctionId> {
-        self.0.iter().flat_map(|family| family.members.values().copied())
+        self.all.iter().flat_map(|family| family.members.values().copied())
     }
 }
 

@@ -22,7 +22,7 @@ use super::frame::Known;
 use super::translate::{Translator, Word};
 use super::unfold::{Slot, depth_after};
 use crate::code::{Effect, Instr};
-use crate::jit::ir::{BinOp, Exit, FrameOp, Inst, Op, Value};
+use crate::jit::ir::{BinOp, Exit, FrameOp, Inst, Op, Region, Value};
 use crate::machine::NO_FRAME;
 use mcjit_runtime::native::Service;
 
@@ -111,7 +111,7 @@ impl Translator<'_> {
     fn numbered(&mut self, effect: Effect, first: Slot) -> Result<(), Exit> {
         if let Effect::Host(call) = effect {
             let args = [0, 1, 2].map(|index| self.read(first + index)).map(|word| self.escape(word));
-            let result = self.compute(Op::Host(call, args));
+            let result = self.compute(Op::Host(call, args, Region::Anywhere));
             self.write(first, Word::Value(result));
         } else if let Effect::LoadBytes(width) = effect {
             self.load_pointee(first, width.into());

@@ -2,8 +2,7 @@
 //!
 //! `slots.rs` translates the instructions, and `escapes.rs` deals with addresses.
 
-use super::bytes::object_at;
-use super::frame::{Change, Frame, Known};
+use super::frame::{Change, Frame, Known, object_at};
 use super::globals::GlobalLayout;
 use super::pointers::Families;
 use super::size_limits;
@@ -50,6 +49,7 @@ pub struct Translator<'a> {
     families: &'a Families,
     pub layout: &'a mut GlobalLayout,
     pub is_top_level: bool,
+    pub scale: usize,
     pub frame: Frame,
     /// The bases of the inlined frames around the current block.
     pub frames: &'a [Slot],
@@ -79,6 +79,7 @@ pub fn translate<'a>(
         variables,
         layout,
         is_top_level,
+        scale: body.scale,
         frame,
         frames: &[],
         held_back: BTreeMap::new(),
@@ -120,7 +121,7 @@ pub fn translate<'a>(
             }
         }
     }
-    translator.reconcile(&exits, &entries);
+    translator.reconcile(body, &exits, &entries);
     restore_ssa(&mut translator.function);
     Ok(translator.function)
 }
@@ -128,13 +129,14 @@ pub fn translate<'a>(
 /// Returns the slots that steps name, and the small groups of words that are allocated at once.
 fn register_slots(body: &Body, params: i32) -> BTreeSet<Slot> {
     let (mut slots, large): (BTreeSet<Slot>, _) = ((-2..params).collect(), large_objects(body));
+    let many = if body.is_top_level { MANY_SCALARS } else { MANY_SCALARS * body.scale as Slot };
     for block in body.blocks.values() {
         for (index, &(step, _)) in block.steps.iter().enumerate() {
             let next = block.steps.get(index + 1).map(|&(next, _)| next);
             let named = match step {
                 Step::Instr(instr, depth) if let Effect::Allocate(words) = instr.effect() => {
                     let array = if let Some(Step::Array(_, len)) = next { len } else { 0 };
-                    let allocated = depth..(depth + words - array).min(depth + MANY_SCALARS);
+                    let allocated = depth..(depth + words - array).min(depth + many);
                     slots.extend(allocated.filter(|&slot| Extent::containing(&large, slot).is_none()));
                     0..0
                 }
@@ -162,6 +164,15 @@ fn register_slots(body: &Body, params: i32) -> BTreeSet<Slot> {
         }
     }
     slots
+}
+
+/// Tells whether a block returns, and makes no call and no access on its way.
+fn only_returns(block: &unfold::Block) -> bool {
+    let only_pushes = |&(step, _): &(Step, Pc)| match step {
+        Step::Instr(instr, _) => matches!(instr.effect(), Effect::Constant(_) | Effect::Allocate(_)),
+        _ => matches!(step, Step::Spend(_)),
+    };
+    matches!(block.finish.0, Finish::Return(_)) && block.steps.iter().all(only_pushes)
 }
 
 /// Returns the slots that some `BYTEPTR` takes for a part of an object that is too large for registers.
@@ -200,6 +211,7 @@ impl<'a> Translator<'a> {
     /// Adds to each edge what makes the objects in memory those that its target expects.
     fn reconcile(
         &mut self,
+        body: &Body,
         exits: &SecondaryMap<BlockId, Option<Frame>>,
         entries: &SecondaryMap<BlockId, Option<Frame>>,
     ) {
@@ -208,7 +220,9 @@ impl<'a> Translator<'a> {
                 let target = self.function.blocks[block].end.edges()[index].to;
                 let Some(entry) = &entries[target] else { continue };
                 let change = Change::between(&exit.exposed, &entry.exposed);
-                if !change.is_empty() {
+                // The memory has every word that is spilled, so only a pointer would miss an object that is not exposed.
+                let is_needless = change.hidden.is_empty() && only_returns(&body.blocks[target]);
+                if !change.is_empty() && !is_needless {
                     (self.frame, self.pc) = (entry.clone(), self.function.blocks[block].pc);
                     self.frame.untouched = exit.untouched.clone();
                     self.apply(change);

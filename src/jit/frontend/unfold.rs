@@ -21,9 +21,6 @@ const MAX_GROWTH: usize = 2500;
 /// A call with more arguments is left to the baseline tier.
 pub const MAX_PARAMS: usize = 2000;
 
-/// A call through a pointer compares that with each function that it can reach, if they are no more than these.
-const FEW_FUNCTIONS: usize = 3;
-
 /// Writing the slot just above the top is a push.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
@@ -97,6 +94,8 @@ pub struct Body {
     pub blocks: PrimaryMap<BlockId, Block>,
     pub depth: i32,
     pub inlined: usize,
+    /// See [`Plan::scale`].
+    pub scale: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -156,11 +155,12 @@ pub fn unfold(plan: &Plan<'_>, function: FunctionId, args: &[i32], budget: &mut 
         blocks: vec![prologue].into(),
         depth: source.params,
         inlined: 0,
+        scale: plan.scale,
     };
     let mut unfolder = Unfolder {
         plan,
         args,
-        budgets: (budget, MAX_GROWTH),
+        budgets: (budget, MAX_GROWTH * plan.scale),
         contexts: vec![root].into(),
         body,
         starts: FxHashMap::default(),
@@ -285,7 +285,7 @@ impl<'a> Unfolder<'a> {
             Jump | Branch { .. } => Some(self.jump(context, node, node.instr, free)),
             Declared => self.declared(context, node, free),
             Call { arity } => self.call(context, id, node.callee.expect("a call has its callee"), free - arity, arity),
-            CallPointer { arity, results } => self.call_pointer(context, id, top, arity, results),
+            CallPointer { arity, results } => Some(self.call_pointer(context, id, top, arity, results)),
             TailCall { arity, .. } => Some(self.tail_call(context, node, free - arity, arity)),
             Return { locals } => Some(self.leave(context, base + locals)),
             Arguments(Some(count)) if count as usize != self.args.len() => Some(Finish::Leave(Exit::WrongArguments)),
@@ -387,7 +387,7 @@ impl<'a> Unfolder<'a> {
         let size = self.plan.flow.functions[callee].nodes.len();
         let fits = size.max(1) <= self.budgets.1.min(*self.budgets.0)
             && i64::from(base) + i64::from(facts.depth) < Memory::MAX_WORDS as i64;
-        let inlining = if is_hot && fits && !self.body.is_top_level {
+        let inlining = if (is_hot || self.plan.is_tiny(callee)) && fits && !self.body.is_top_level {
             self.plan.inlining((here.function, id), callee, self.contexts[ROOT].function, here.frames.len())
         } else {
             Inlining::None
@@ -408,27 +408,31 @@ impl<'a> Unfolder<'a> {
     }
 
     // s, v1..vm, f -> s, r, b, v1..vm
-    fn call_pointer(&mut self, context: ContextId, id: NodeId, top: Slot, params: i32, results: i32) -> Option<Finish> {
+    fn call_pointer(&mut self, context: ContextId, id: NodeId, top: Slot, params: i32, results: i32) -> Finish {
         let (family, first) = (self.plan.families.called(params, results), top - params);
-        if family.members.len() > FEW_FUNCTIONS {
-            self.emit(Step::TakePointer(top));
-            self.emit(Step::Pop(top));
-            return self.call(context, id, family.dispatcher, first, params);
-        }
+        let compared = self.plan.families.compared(family, (self.contexts[context].function, id));
         self.spend();
         let (before, next) =
             (std::mem::take(&mut self.steps), self.node(context, id).next.expect("a call has a successor"));
-        let mut others = self.close(context, Finish::Leave(Exit::NoFunction));
-        for (&entry, &member) in &family.members {
-            self.emit(Step::Pop(top));
-            let finish = self.call(context, id, member, first, params);
-            let finish = finish.unwrap_or_else(|| Finish::Jump(self.block(context, next)));
+        let call = |this: &mut Self, callee| {
+            this.emit(Step::Pop(top));
+            this.call(context, id, callee, first, params).unwrap_or_else(|| Finish::Jump(this.block(context, next)))
+        };
+        let finish = if compared.len() == family.members.len() {
+            Finish::Leave(Exit::NoFunction)
+        } else {
+            self.emit(Step::TakePointer(top));
+            call(self, family.dispatcher)
+        };
+        let mut others = self.close(context, finish);
+        for (entry, member) in compared {
+            let finish = call(self, member);
             let arm = self.close(context, finish);
             self.emit(Step::IsFunction(top, entry));
             others = self.close(context, Finish::Branch([arm, others]));
         }
         self.steps = before;
-        Some(Finish::Jump(others))
+        Finish::Jump(others)
     }
 
     /// Makes a block of the steps so far.

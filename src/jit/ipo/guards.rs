@@ -15,8 +15,9 @@ use crate::jit::ir::{
 };
 use crate::jit::pass_manager::POINTS_TO;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use mcjit_runtime::bytes::Bulk;
+use mcjit_runtime::{bytes::Bulk, host};
 use rustc_hash::FxHashSet;
+use smallvec::smallvec;
 
 /// A pointer with more windows has its tag tested.
 const MAX_WINDOWS: usize = 4;
@@ -104,16 +105,20 @@ impl Guards<'_> {
                     Op::Frame(FrameOp::Store(indirect, value)) => {
                         Op::Store(computed(&indirect, Direction::Store), value)
                     }
-                    Op::Bulk(bulk, [first, second, _]) => {
+                    Op::Bulk(bulk, args @ [first, second, _], _) => {
                         self.tag_targets(id, first, true);
                         if !matches!(bulk, Bulk::Fill | Bulk::Scan) {
                             self.tag_targets(id, second, true);
                         }
-                        inst.op
+                        Op::Bulk(bulk, args, if bulk.writes() { self.buffer(id, first) } else { Region::Anywhere })
                     }
-                    Op::Host(call, [_, buffer, _]) if call.call.access().is_some() => {
+                    Op::Host(call, args @ [.., Value::Const(0)], _) if call.is_packed => {
+                        Op::Host(call, args, Region::Windows(smallvec![]))
+                    }
+                    Op::Host(call, args @ [_, buffer, _], _) if call.call.access().is_some() => {
                         self.tag_targets(id, buffer, call.is_packed);
-                        inst.op
+                        let is_bounded = call.is_packed && call.call.access() != Some(host::Access::Reads);
+                        Op::Host(call, args, if is_bounded { self.buffer(id, buffer) } else { Region::Anywhere })
                     }
                     other => other,
                 };
@@ -147,7 +152,30 @@ impl Guards<'_> {
         let likely = Some(self.globals.all())
             .filter(|&all| mode != Mode::WORD && is_in_function && may_be_global && self.globals.is_writable(all));
         self.tag_targets(id, address, mode != Mode::WORD);
-        Access { address, bp: None, mode, region: Region::Anywhere, likely, check }
+        let is_in_frames = mode != Mode::WORD && is_in_function && !may_be_global;
+        let region = if is_in_frames { Region::Tagged(smallvec![self.frames()]) } else { Region::Anywhere };
+        Access { address, bp: None, mode, region, likely, check }
+    }
+
+    fn frames(&self) -> Extent {
+        Extent { start: self.globals.words, end: i32::MAX }
+    }
+
+    /// Returns the region of a buffer of bytes that is written.
+    fn buffer(&self, id: FuncId, pointer: Value) -> Region {
+        let is_known = |origins: &&Origins| id != FuncId::TOP_LEVEL && !origins.is_incomplete() && !origins.is_empty();
+        let Some(origins) = self.origins(id, pointer).filter(is_known) else { return Region::Anywhere };
+        let is_global = |object: &Object| object.owner == FuncId::TOP_LEVEL && self.globals.all().covers(object.words);
+        let objects = || origins.targets().map(|origin| origin.object);
+        let mut windows: Vec<Extent> = objects().filter(is_global).map(|object| object.words).collect();
+        Extent::coalesce(&mut windows);
+        let rest = windows.drain(windows.len().min(MAX_WINDOWS - 1)..).reduce(Extent::hull);
+        let windows = windows.into_iter().chain(rest);
+        if objects().all(|object| is_global(&object)) {
+            Region::Windows(windows.collect())
+        } else {
+            Region::Tagged(windows.chain([self.frames()]).collect())
+        }
     }
 
     /// Sees to it that the objects that a pointer may come from set their tags.

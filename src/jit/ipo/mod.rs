@@ -4,6 +4,7 @@
 //! functions whose every access has its region and check, so that each can be compiled on its own.
 
 mod constant_arguments;
+mod constant_globals;
 mod dead_arguments;
 mod dead_pushes;
 mod guards;
@@ -51,6 +52,8 @@ pub const PASSES: &[Pass] = &[
     Pass { name: "retyping", run: retyping::run, is_required: false },
     // After the first clean-up, which makes the addresses and values of initialisers constant.
     Pass { name: "static-data", run: static_data::run, is_required: false },
+    // After that, since a word that the top level still stores to is no constant.
+    Pass { name: "constant-globals", run: constant_globals::run, is_required: false },
 ];
 
 pub fn optimise(program: &mut Program, job: &Job<'_>, passes: &PassManager<'_>) -> Result<CallGraph, Refusal> {

@@ -20,6 +20,7 @@ pub fn run(program: &mut Program, &Context { calls, .. }: &Context<'_>) -> usize
         let region = union(insts.filter_map(|inst| match inst.op.effects().writes {
             // An access with a `bp` stays in the function's own frame.
             Touch::Words(access) => access.bp.is_none().then_some(&access.region),
+            Touch::Region(region) => Some(region),
             Touch::Callee(call) => Some(&written[call.callee]),
             Touch::Memory => Some(&Region::Anywhere),
             Touch::Nothing | Touch::Tags | Touch::Output => None,
@@ -39,14 +40,16 @@ pub fn run(program: &mut Program, &Context { calls, .. }: &Context<'_>) -> usize
 }
 
 fn union<'a>(regions: impl Iterator<Item = &'a Region>) -> Region {
-    let mut windows = Vec::new();
+    let (mut windows, mut has_tags) = (Vec::new(), false);
     for region in regions {
         if region.is_anywhere() {
             return Region::Anywhere;
         }
+        has_tags |= region.has_tags();
         windows.extend(region.windows());
     }
     Extent::coalesce(&mut windows);
     let rest = windows.drain(windows.len().min(MAX_WINDOWS)..).reduce(Extent::hull);
-    Region::Windows(windows.into_iter().chain(rest).collect())
+    let windows = windows.into_iter().chain(rest).collect();
+    if has_tags { Region::Tagged(windows) } else { Region::Windows(windows) }
 }

@@ -3,74 +3,16 @@
 //! An access carries its own check, so no pass can move one without the other. And since the check
 //! enforces the region, two accesses with disjoint regions surely do not alias.
 
-use super::{Mode, Value};
+use super::{Extent, Mode, Value};
 use smallvec::{SmallVec, smallvec};
-
-/// The words from `start` up to, but not including, `end`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Extent {
-    pub start: i32,
-    pub end: i32,
-}
-
-impl Extent {
-    pub fn word(at: i32) -> Self {
-        Self { start: at, end: at.saturating_add(1) }
-    }
-
-    pub fn len(self) -> i32 {
-        self.end - self.start
-    }
-
-    pub fn contains(self, word: i32) -> bool {
-        (self.start..self.end).contains(&word)
-    }
-
-    pub fn covers(self, other: Self) -> bool {
-        self.start <= other.start && other.end <= self.end
-    }
-
-    pub fn overlaps(self, other: Self) -> bool {
-        self.start < other.end && other.start < self.end
-    }
-
-    pub fn hull(self, other: Self) -> Self {
-        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
-    }
-
-    pub fn shifted(self, by: i32) -> Self {
-        Self { start: self.start.saturating_add(by), end: self.end.saturating_add(by) }
-    }
-
-    /// Returns the one of some ordered, disjoint extents that contains `word`.
-    pub fn containing(extents: &[Self], word: i32) -> Option<Self> {
-        extents
-            .get(extents.partition_point(|extent| extent.end <= word))
-            .copied()
-            .filter(|extent| extent.contains(word))
-    }
-
-    /// Tells whether one of some ordered, disjoint extents covers this one.
-    pub fn is_within(self, extents: &[Self]) -> bool {
-        Self::containing(extents, self.start).is_some_and(|extent| extent.covers(self))
-    }
-
-    /// Orders extents and joins those that touch.
-    pub fn coalesce(extents: &mut Vec<Self>) {
-        extents.sort_unstable();
-        extents.dedup_by(|next, kept| {
-            let touches = next.start <= kept.end;
-            *kept = if touches { kept.hull(*next) } else { *kept };
-            touches
-        });
-    }
-}
 
 /// The words that an access may touch.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Region {
     /// The likeliest window comes first.
     Windows(SmallVec<[Extent; 2]>),
+    /// Any word in these windows whose tag is set.
+    Tagged(SmallVec<[Extent; 2]>),
     /// Any word whose tag is set.
     Anywhere,
 }
@@ -84,8 +26,13 @@ impl Region {
         *self == Self::Anywhere
     }
 
+    /// Tells whether the region is told by tags, so that it may have words of any frame.
+    pub fn has_tags(&self) -> bool {
+        !matches!(self, Self::Windows(_))
+    }
+
     pub fn windows(&self) -> &[Extent] {
-        if let Self::Windows(windows) = self { windows } else { &[] }
+        if let Self::Windows(windows) | Self::Tagged(windows) = self { windows } else { &[] }
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {
@@ -126,7 +73,7 @@ impl Access {
 
     /// Returns the windows in which the access passes its check without a look at the tags.
     pub fn windows(&self) -> &[Extent] {
-        if self.region.is_anywhere() { self.likely.as_slice() } else { self.region.windows() }
+        if self.region.has_tags() { self.likely.as_slice() } else { self.region.windows() }
     }
 
     /// Returns, for each of those windows, the addresses that lie in it.
@@ -141,8 +88,11 @@ impl Access {
 
     pub fn may_alias(&self, other: &Self) -> bool {
         // A window without `bp` lies below the frame of a function that has one.
-        let same_space = self.bp.is_some() == other.bp.is_some();
-        self.region.is_anywhere() || other.region.is_anywhere() || (same_space && self.region.overlaps(&other.region))
+        if self.bp.is_some() == other.bp.is_some() {
+            self.region.overlaps(&other.region)
+        } else {
+            self.region.has_tags() || other.region.has_tags()
+        }
     }
 
     /// Tells whether both touch just the same bytes, and have the same check to pass.

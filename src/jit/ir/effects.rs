@@ -12,6 +12,8 @@ pub enum Touch<'a> {
     Nothing,
     /// Words in the region of this access.
     Words(&'a Access),
+    /// Words in this region, which counts from word 0.
+    Region(&'a Region),
     /// The frames of this call, and the words in its summary.
     Callee(&'a Call),
     /// The tags, which say what words live in memory.
@@ -65,11 +67,13 @@ impl Op {
                 (Nothing, Words(access), checked(access))
             }
             Self::Print(..) | Self::Spend(_) => (Nothing, Output, Pinned),
-            Self::Host(call, _) if call.call.access().is_some_and(|access| access != host::Access::Reads) => {
-                (Memory, Memory, MayLeave)
+            Self::Host(call, _, region) if call.call.access().is_some_and(|access| access != host::Access::Reads) => {
+                (Memory, Touch::Region(region), MayLeave)
             }
             Self::Host(..) => (Memory, Output, MayLeave),
-            Self::Bulk(bulk, _) => (Memory, if bulk.writes() { Memory } else { Nothing }, MayLeave),
+            Self::Bulk(bulk, _, region) => {
+                (Memory, if bulk.writes() { Touch::Region(region) } else { Nothing }, MayLeave)
+            }
             Self::Call(call) => (Memory, Callee(call), MayLeave),
             Self::Tag { .. } => (Nothing, Tags, Pinned),
             Self::CheckStack(..) | Self::Require(..) => (Nothing, Nothing, MayLeave),
@@ -100,7 +104,7 @@ impl Op {
         match self.effects().reads {
             Touch::Nothing | Touch::Tags | Touch::Output => false,
             Touch::Words(source) => source.may_alias(access),
-            Touch::Callee(_) | Touch::Memory => true,
+            Touch::Region(_) | Touch::Callee(_) | Touch::Memory => true,
         }
     }
 
@@ -109,9 +113,11 @@ impl Op {
         match self.effects().writes {
             Touch::Nothing | Touch::Tags | Touch::Output => false,
             Touch::Words(target) => target.may_alias(access),
+            Touch::Region(region) if access.bp.is_some() => region.has_tags(),
+            Touch::Region(region) => region.overlaps(&access.region),
             // A callee reaches its caller's frame only through a pointer whose tag it tests.
             Touch::Callee(call) if access.bp.is_some() => {
-                call.writes.is_anywhere() || access.region.overlaps(&Region::of(call.base, i32::MAX))
+                call.writes.has_tags() || access.region.overlaps(&Region::of(call.base, i32::MAX))
             }
             Touch::Callee(call) => call.writes.overlaps(&access.region),
             Touch::Memory => true,
@@ -121,6 +127,6 @@ impl Op {
     /// Tells whether the check of `access` may come out differently after the operation. A call
     /// cannot do that: it clears all the tags that it sets.
     pub fn may_change_check(&self, access: &Access) -> bool {
-        matches!(self.effects().writes, Touch::Tags) && access.region.is_anywhere()
+        matches!(self.effects().writes, Touch::Tags) && access.region.has_tags()
     }
 }

@@ -10,6 +10,7 @@
 mod access;
 mod effects;
 mod exit;
+mod extent;
 mod function;
 mod globals;
 pub mod graph;
@@ -23,11 +24,13 @@ pub mod print;
 mod round_trip;
 mod typed;
 mod types;
+mod typing;
 mod vector;
 
-pub use access::{Access, Check, Extent, Region};
+pub use access::{Access, Check, Region};
 pub use effects::Touch;
 pub use exit::Exit;
+pub use extent::Extent;
 pub use function::{Block, Edge, End, Function, Switch};
 pub use globals::Globals;
 pub use mode::{Element, Mode};

@@ -39,10 +39,11 @@ pub enum Op {
     Lookup(Value, Arc<[i32]>),
     Vector(VectorOp),
     Print(Service, Value),
-    /// Calls the host. It gives up unless every word of the buffer has its tag set.
-    Host(HostOp, [Value; 3]),
-    /// Does what `OPMEM` does. It gives up unless every word that it touches lives in memory.
-    Bulk(Bulk, [Value; 3]),
+    /// Calls the host. It gives up unless every word of the buffer has its tag set, and is in the region if
+    /// it is written.
+    Host(HostOp, [Value; 3], Region),
+    /// Does what `OPMEM` does. It gives up as a call of the host does.
+    Bulk(Bulk, [Value; 3], Region),
     Call(Box<Call>),
     /// Sets or clears the tags of `len` words. A tag says that its word lives in memory.
     Tag {
@@ -127,7 +128,7 @@ macro_rules! for_operands {
             | Op::Divide { dividend: a, divisor: b, .. }
             | Op::Typed(_, a, b)
             | Op::Frame(FrameOp::Store(Indirect { address: a, .. }, b)) => [a, b].into_iter().for_each($visit),
-            Op::Select(a, b, c) | Op::Host(_, [a, b, c]) | Op::Bulk(_, [a, b, c]) => {
+            Op::Select(a, b, c) | Op::Host(_, [a, b, c], _) | Op::Bulk(_, [a, b, c], _) => {
                 [a, b, c].into_iter().for_each($visit)
             }
             Op::Load(Access { address, bp, .. }) | Op::Vector(VectorOp::Load(Access { address, bp, .. })) => {

@@ -176,12 +176,20 @@ impl<'a> Parser<'a> {
         if self.eat(keyword) { self.list(Self::extent) } else { Ok(Vec::new()) }
     }
 
-    // region = "anywhere" | "nothing" | list(extent)
+    // region = "anywhere" | "nothing" | [ "tagged" ] list(extent)
     fn region(&mut self) -> Parsed<Region> {
         if self.eat("anywhere") {
             return Ok(Region::Anywhere);
         }
+        if self.eat("tagged") {
+            return Ok(Region::Tagged(self.list(Self::extent)?.into()));
+        }
         Ok(Region::Windows(if self.eat("nothing") { Vec::new() } else { self.list(Self::extent)? }.into()))
+    }
+
+    // writes = [ "writes" region ]
+    fn writes(&mut self) -> Parsed<Region> {
+        if self.eat("writes") { self.region() } else { Ok(Region::Anywhere) }
     }
 
     // place = [ ELEMENT ] "[" [ value "+" ] value [ "by" NUMBER ] "]"
@@ -323,7 +331,11 @@ impl<'a> Parser<'a> {
             "bulk" => {
                 let bulk = self
                     .token("a bulk operation", |name| Bulk::ALL.into_iter().find(|bulk| format!("{bulk:?}") == name))?;
-                Op::Bulk(bulk, self.in_brackets(Self::value)?.try_into().map_err(|_| "expected three arguments")?)
+                Op::Bulk(
+                    bulk,
+                    self.in_brackets(Self::value)?.try_into().map_err(|_| "expected three arguments")?,
+                    self.writes()?,
+                )
             }
             "copy" => Op::Copy(self.value()?),
             "select" => Op::Select(self.value()?, self.expect(",")?.value()?, self.expect(",")?.value()?),
@@ -343,6 +355,7 @@ impl<'a> Parser<'a> {
                 Op::Host(
                     HostOp { call, is_packed },
                     self.in_brackets(Self::value)?.try_into().map_err(|_| "expected three arguments")?,
+                    self.writes()?,
                 )
             }
             "call" | "tail_call" => {

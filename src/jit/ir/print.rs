@@ -104,10 +104,10 @@ fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
             format!("{} {value}", if *service == Service::PrintInt { "print_int" } else { "print_char" })
         }
         Op::Spend(steps) => format!("spend {steps}"),
-        Op::Host(op, args) => {
-            format!("host {}{:?}({})", if op.is_packed { "packed " } else { "" }, op.call, list(args))
+        Op::Host(op, args, region) => {
+            format!("host {}{:?}({}){}", if op.is_packed { "packed " } else { "" }, op.call, list(args), writes(region))
         }
-        Op::Bulk(bulk, args) => format!("bulk {bulk:?}({})", list(args)),
+        Op::Bulk(bulk, args, region) => format!("bulk {bulk:?}({}){}", list(args), writes(region)),
         Op::Call(call) => {
             let Call { callee, args, result, base, is_tail, exposed, writes } = &**call;
             let (keyword, name) = (if *is_tail { "tail_call" } else { "call" }, legend.name(*callee));
@@ -125,6 +125,10 @@ fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
 /// Address 0 is left out, so that IR that is written by hand needs no addresses.
 fn at(pc: Pc) -> String {
     if pc == 0 { String::new() } else { format!(" @{pc}") }
+}
+
+fn writes(region: &Region) -> String {
+    if region.is_anywhere() { String::new() } else { format!(" writes {region}") }
 }
 
 fn returns(result: Type) -> String {
@@ -197,6 +201,7 @@ impl Display for Region {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Anywhere => f.write_str("anywhere"),
+            Self::Tagged(windows) => write!(f, "tagged {}", list(windows)),
             Self::Windows(windows) if windows.is_empty() => f.write_str("nothing"),
             Self::Windows(windows) => f.write_str(&list(windows)),
         }

@@ -53,7 +53,11 @@ fn exposed() -> impl Strategy<Value = Exposed> {
 }
 
 fn region() -> impl Strategy<Value = Region> {
-    prop_oneof![Just(Region::Anywhere), vec(extent(), 0..3).prop_map(|windows| Region::Windows(windows.into()))]
+    prop_oneof![
+        Just(Region::Anywhere),
+        vec(extent(), 0..3).prop_map(|windows| Region::Windows(windows.into())),
+        vec(extent(), 1..3).prop_map(|windows| Region::Tagged(windows.into()))
+    ]
 }
 
 fn access() -> BoxedStrategy<Access> {
@@ -113,7 +117,8 @@ fn op() -> impl Strategy<Value = Op> {
         } else {
             Op::unary(op, a)
         }),
-        (select(&Bulk::ALL), [value(), value(), value()]).prop_map(|(bulk, args)| Op::Bulk(bulk, args)),
+        (select(&Bulk::ALL), [value(), value(), value()], region())
+            .prop_map(|(bulk, args, region)| Op::Bulk(bulk, args, region)),
         (value(), extent()).prop_map(|(value, range)| Op::Require(value, range)),
         access().prop_map(Op::Load),
         (access(), value()).prop_map(|(access, value)| Op::Store(access, value)),
@@ -121,8 +126,8 @@ fn op() -> impl Strategy<Value = Op> {
         vector_op().prop_map(Op::Vector),
         value().prop_map(Op::Spend),
         (select(&[Service::PrintInt, Service::PrintChar]), value()).prop_map(|(how, value)| Op::Print(how, value)),
-        (select(&HostCall::ALL), select(&[false, true]), [value(), value(), value()])
-            .prop_map(|(call, is_packed, args)| Op::Host(HostOp { call, is_packed }, args)),
+        (select(&HostCall::ALL), select(&[false, true]), [value(), value(), value()], region())
+            .prop_map(|(call, is_packed, args, region)| Op::Host(HostOp { call, is_packed }, args, region)),
         call.prop_map(|(callee, args, result, base, is_tail, exposed, writes)| {
             Op::Call(Box::new(Call { callee: FuncId::from_u32(callee), args, result, base, is_tail, exposed, writes }))
         }),

@@ -23,7 +23,7 @@ pub fn run(function: &mut Function) -> usize {
             if let Op::Load(access) | Op::Store(access, _) = &mut inst.op
                 && let unit @ 2.. = access.mode.element.bytes().min(4)
                 && access.mode.unit == 1
-                && !access.region.is_anywhere()
+                && !access.region.has_tags()
                 && is_multiple(&definitions, access.address, unit, DEEPEST)
             {
                 let mut emit = |op| {

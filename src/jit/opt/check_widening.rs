@@ -46,7 +46,11 @@ pub fn run(function: &mut Function) -> usize {
     for (id, block) in &function.blocks {
         for (index, inst) in block.insts.iter().enumerate() {
             calls += usize::from(inst.op.is_call());
-            let Some(access) = inst.op.access().filter(|access| access.check != Check::Proven) else { continue };
+            let Some(access) =
+                inst.op.access().filter(|access| access.check != Check::Proven && !access.region.has_tags())
+            else {
+                continue;
+            };
             let ((term @ Value::Reg(_), offset), &[window]) =
                 (definitions.split(access.address), access.region.windows())
             else {

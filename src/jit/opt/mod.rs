@@ -6,6 +6,7 @@
 mod address_scaling;
 mod bounds_check_elimination;
 mod check_widening;
+mod full_unrolling;
 mod if_conversion;
 mod jump_threading;
 mod licm;
@@ -40,6 +41,11 @@ const BOUNDS_CHECK_ELIMINATION: Step = step("bounds-check-elimination", bounds_c
 
 const LICM: Step = step("licm", licm::run);
 
+const ROTATION: Step = step("loop-rotation", loop_rotation::run);
+
+/// Each round undoes one level of a nest.
+const FULL_UNROLLING: Step = Step { rounds: 3, ..step("full-unrolling", full_unrolling::run) };
+
 pub const PIPELINE: &[Step] = &[
     // First, because the others read conditions off branches. Each round undoes one level of `&&` and `||`.
     Step { rounds: 6, ..step("jump-threading", jump_threading::run) },
@@ -52,7 +58,14 @@ pub const PIPELINE: &[Step] = &[
     // Before the loop passes, since a loop without branches is one block, which can be unrolled.
     step("if-conversion", if_conversion::run),
     // Before the other loop passes: they want a body that surely runs, and the test at its bottom.
-    step("loop-rotation", loop_rotation::run),
+    ROTATION,
+    // Before the loop passes below, for which the loop around is then the innermost. Loops that lay too deep
+    // to be analysed then come into view.
+    FULL_UNROLLING,
+    ROTATION,
+    FULL_UNROLLING,
+    // Before promotion, which needs the address of a place outside the loop.
+    LICM,
     step("scalar-promotion", scalar_promotion::run),
     // After promotion, which takes away the loads. Before vectorisation, which allows no such store.
     step("store-sinking", store_sinking::run),
