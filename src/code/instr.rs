@@ -188,6 +188,10 @@ instructions! {
         (i64::from(m) + 1, n) Effect::CallPointer { arity: m, results: n },
         "s, v1..vm, f → s, r, b, v1..vm"
         "Pops f, and calls the function at that address with m arguments. That must start with FUNSIG m n.";
+    Zeros(n) "ZEROS" [1014, 1014, _]
+        (0, n.max(0)) if (0..=MOST_ZEROS).contains(&n) { Effect::Allocate(n) } else { Effect::Invalid },
+        "s → s, 0..0"
+        "Makes room for n words of variables, as INCSP does, and clears them. They still count as unset.";
     // The last two are what the decoder makes of a word that cannot run. That word is their operand.
     Unknown(word) ".word" [_, _, _]
         (0, 0) Effect::Invalid,
@@ -363,6 +367,9 @@ impl<T> Instr<T> {
         format!("{form}{separator}{}\n{meaning}", row.picture)
     }
 }
+
+/// The largest operand of `ZEROS`.
+pub const MOST_ZEROS: i32 = 256;
 
 /// A frame starts with its link: the return address and the saved `bp`.
 pub const LINK_WORDS: i32 = 2;

@@ -15,7 +15,7 @@ pub mod symbolic;
 
 pub use declared::Instructions;
 pub use dialect::Dialect;
-pub use instr::{Instr, LINK_WORDS};
+pub use instr::{Instr, LINK_WORDS, MOST_ZEROS};
 pub use row::Effect;
 
 use std::fmt;

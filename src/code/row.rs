@@ -47,7 +47,7 @@ pub enum Effect {
     Store,
     BasePointer,
     StackPointer,
-    /// Moves `sp` by this many words, and writes none.
+    /// Moves `sp` by this many words, which hold no value of the program's. `INCSP` writes none, and `ZEROS` clears them.
     Allocate(i32),
     Jump,
     /// Computes a truth from the words that it takes, and jumps if that is `jumps_if`.

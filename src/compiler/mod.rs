@@ -50,6 +50,8 @@ const MAX_OBJECT_WORDS: i32 = 1_000_000_000;
 
 /// How many bytes an object of C may take.
 const MAX_OBJECT_BYTES: i32 = i32::MAX;
+/// A larger heap is cut to this size, since no object of C has 2 GB.
+const MAX_HEAP_WORDS: u32 = 500_000_000;
 
 const USE_C: &str = crate::text::flag_or(
     "that is C, not micro-C: pass `--lang c`, or start the file with an `#include`",
@@ -151,7 +153,7 @@ impl<'a> Session<'a> {
 
     fn lowered(&mut self) -> Option<tree::Program<'a>> {
         let (files, arena) = (self.syntax()?, self.arena);
-        let heap = format!("__HEAP_WORDS={}", self.options.heap_words);
+        let heap = format!("__HEAP_WORDS={}", self.options.heap_words.min(MAX_HEAP_WORDS));
         let mut load = |name: &str, text: &str, macros: &[&str]| {
             let file = self.sources.len() as u32;
             self.sources.push(Source::new(format!("<{name}>"), text.to_owned()));

@@ -5,7 +5,7 @@
 
 use super::extended;
 use super::state::{Halt, Interrupt, Observer, Registers, State};
-use crate::code::{Code, Instr, Pc};
+use crate::code::{Code, Instr, MOST_ZEROS, Pc};
 use mcjit_runtime::host::HostError;
 use mcjit_runtime::operator::Scalar;
 use mcjit_runtime::{Fault, FaultKind, World};
@@ -303,7 +303,13 @@ fn run_built_in(
                 sp -= 1;
                 call!(m, entry);
             }
-            Instr::CallP(..) => fault!(FaultKind::BadOperand),
+            Instr::Zeros(n @ 0..=MOST_ZEROS) => {
+                for _ in 0..n {
+                    push!(0);
+                }
+                jump!(pc + 2);
+            }
+            Instr::CallP(..) | Instr::Zeros(_) => fault!(FaultKind::BadOperand),
             Instr::Declared(_) | Instr::DeclaredJump(..) => {
                 *registers = Registers { pc: pc as Pc, sp: sp as i32, bp, is_booting: entry.is_some() };
                 return Exit::Declared;

@@ -67,7 +67,7 @@ pub fn results(state: State<'_>) -> Range<i32> {
 /// Returns the same as distances from `sp`.
 pub fn result_offsets(instr: Instr, args: usize) -> Range<i64> {
     let (taken, left) = match instr.effect() {
-        Effect::Allocate(_) | Effect::Declared => (0, 0),
+        Effect::Allocate(_) | Effect::Declared if !matches!(instr, Instr::Zeros(_)) => (0, 0),
         Effect::Stop => (0, args as i64),
         _ => instr.step_effect(args),
     };

@@ -208,11 +208,13 @@ impl<'a> Reader<'a, '_> {
     fn part(&mut self, word: Token<'a>, kind: Instr) -> Result<Part> {
         use Effect::*;
         match kind.effect() {
-            Constant(_) | Allocate(_) | Jump | Branch { .. } => {}
+            Constant(_) | Jump | Branch { .. } => {}
+            Allocate(_) if !kind.is_extended() => {}
             Compute(_) | Divide(_) | Rearrange(_) | Load | Store | BasePointer | StackPointer | Print => {
                 return Ok(part(kind, Term::Constant(0)));
             }
-            Call { .. }
+            Allocate(_)
+            | Call { .. }
             | TailCall { .. }
             | Return { .. }
             | Arguments(_)

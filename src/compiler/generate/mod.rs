@@ -7,6 +7,7 @@ mod stmt;
 use super::build::Builder;
 use super::tree::{Body, E, FuncId, Global, Object, Program, Role, Variable};
 use crate::code::Instr::{self, *};
+use crate::code::MOST_ZEROS;
 use crate::code::debug::{self, Origin, VariableId};
 use crate::code::routine::Operation;
 use crate::code::symbolic::{Item, Label};
@@ -194,6 +195,16 @@ impl<'a, 'p> Generator<'a, 'p> {
         self.depth - object.words() + object.elements().unwrap_or(0)
     }
 
+    /// Makes room for variables that have no value yet. `INCSP` would uncover what earlier calls have left there, and
+    /// then the JIT must really store all that they push. So C clears all but large ones.
+    fn allocate(&mut self, words: i32) {
+        self.emit(if self.program.is_hosted && (1..=MOST_ZEROS).contains(&words) {
+            Zeros(words)
+        } else {
+            IncSp(words)
+        });
+    }
+
     /// Pushes the word that points to the `elements` words below it.
     fn point_to_elements(&mut self, elements: i32) {
         self.emit_all(&[GetSp, Csti(elements - 1), Sub]);
@@ -294,7 +305,7 @@ impl<'a, 'p> Generator<'a, 'p> {
     fn return_junk(&mut self) {
         self.release_all();
         if self.is_wide {
-            self.emit(IncSp(2));
+            self.allocate(2);
         }
         self.origin.returns_junk = true;
         self.emit(if self.is_wide { Ret2(self.depth - 2) } else { Ret(self.depth - 1) });

@@ -108,7 +108,7 @@ impl<'a> Generator<'a, '_> {
                 self.emit(IncSp(elements));
                 self.point_to_elements(elements);
             }
-            (None, None) => self.emit(IncSp(object.words())),
+            (None, None) => self.allocate(object.words()),
         }
         self.locals[id].1 = self.name_words(object);
     }

@@ -98,6 +98,7 @@ impl Expander<'_> {
             Ret2(locals) => return self.emit(&[Csti(0), Swap, Sti, IncSp(-1), Ret(locals)], note),
             FunPtr(entry) => return self.emit(&[Csti(number(entry))], note),
             FunSig(..) => return,
+            Zeros(words) => return self.emit(&[IncSp(words)], note),
             Call2(_, entry) => entry,
             CallP(arity, results) => {
                 let fresh = self.out.new_label();

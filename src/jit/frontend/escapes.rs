@@ -124,6 +124,18 @@ impl Translator<'_> {
         }
     }
 
+    /// Raises the depth, and writes 0 to the slots from `first` up to `end`.
+    pub(super) fn clear(&mut self, first: Slot, end: Slot) {
+        for slot in first..end {
+            if self.variables.contains_key(&slot) {
+                self.write(slot, Word::Value(Value::Const(0)));
+            } else {
+                self.effect(Op::Frame(FrameOp::Spill(slot, Value::Const(0))));
+            }
+        }
+        self.frame.depth = end;
+    }
+
     /// Moves the older variables of a crowded frame to memory.
     pub(super) fn thin_out(&mut self) {
         const GROUP: Slot = 64;

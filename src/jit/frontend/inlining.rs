@@ -212,8 +212,10 @@ fn base_case(function: &Function, is_base: &SecondaryMap<NodeId, bool>) -> Optio
     }
     let reached = postorder([NodeId::FIRST], |node| nodes[node].successors().filter(|&next| is_base[next]));
     // Parameters and the variables declared first must stay as they are.
-    let declarations =
-        nodes.values().take_while(|node| matches!(node.instr, Instr::IncSp(0..) | Instr::FunSig(..))).count();
+    let declarations = nodes
+        .values()
+        .take_while(|node| matches!(node.instr, Instr::IncSp(0..) | Instr::Zeros(_) | Instr::FunSig(..)))
+        .count();
     let floor = nodes.get(NodeId::new(declarations)).map_or(0, |node| i64::from(node.depth));
     let acts = |index: NodeId| {
         let (node, is_declaration) = (&nodes[index], index.index() < declarations);

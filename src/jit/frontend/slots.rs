@@ -65,6 +65,7 @@ impl Translator<'_> {
             }
             Instr::GetBp if self.is_top_level => self.write(free, Word::constant(NO_FRAME)),
             Instr::GetBp => self.write(free, Word::Known(Known::Base(self.frames.last().copied().unwrap_or(0)))),
+            Instr::Zeros(words) => self.clear(free, free + words),
             Instr::IncSp(words @ 1..) => self.uncover(free, free + words),
             Instr::IncSp(_) | Instr::FunSig(..) => {}
             Instr::IfZero(_) | Instr::IfNzro(_) => self.truth = self.value(top),

@@ -20,6 +20,7 @@ pub const RET2: i32 = 1010;
 const FUNPTR: i32 = 1011;
 pub const FUNSIG: i32 = 1012;
 const CALLP: i32 = 1013;
+const ZEROS: i32 = 1014;
 
 impl Assembler {
     pub fn extended(&mut self, opcode: i32, operands: &[i32]) -> &mut Self {
@@ -72,7 +73,7 @@ fn operator_on(dice: &mut Dice, ty: Scalar) -> Operator {
 pub fn arbitrary_instruction(dice: &mut Dice, code: &mut Assembler, target: Label, count: i32) {
     let (width, results) = (dice.between(-1, 6), dice.pick(&[1, 1, 2, 2, 0, 3]));
     match dice.roll(12) {
-        0 => _ = code.extended(BYTEPTR, &[dice.word()]),
+        0 => _ = code.extended(dice.pick(&[BYTEPTR, ZEROS]), &[dice.word()]),
         1 | 2 => _ = code.push(dice.between(-1, 70)).extended(LDP, &[width]),
         3 => _ = code.push(dice.between(-1, 70)).push(dice.word()).extended(STP, &[width]),
         4 => _ = code.extended(dice.pick(&[LDP, STP, OPMEM]), &[width]),
@@ -94,7 +95,12 @@ pub fn arbitrary_instruction(dice: &mut Dice, code: &mut Assembler, target: Labe
 impl Writer {
     pub(super) fn compute_extended(&mut self) {
         let (ty, width) = (self.dice.pick(&Scalar::ALL), self.dice.pick(&Width::ALL));
-        match self.dice.roll(16) {
+        match self.dice.roll(17) {
+            16 => {
+                let words = self.dice.pick(&[1, 2, 3, 4, 0, 20, 70]);
+                self.code.extended(ZEROS, &[words]);
+                self.depth += words;
+            }
             // The operands are whatever lies on the stack.
             0 | 1 => {
                 let operator = operator_on(&mut self.dice, ty);

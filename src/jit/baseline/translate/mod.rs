@@ -198,6 +198,7 @@ impl Translator<'_> {
             Instr::Ret(locals) => self.leave_frame(locals, 1),
             Instr::Ret2(locals) => self.leave_frame(locals, 2),
             Instr::FunSig(..) => {}
+            Instr::Zeros(words) => (0..words).for_each(|_| self.push_constant(0)),
             Instr::BytePtr(_) => {
                 let [address] = self.pop();
                 self.stack.push(self.builder.ins().ishl_imm_u(address, 2));
