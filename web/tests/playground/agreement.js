@@ -21,6 +21,7 @@ const OWN_HELP = new RegExp(
     "pass `--lang c`|choose C under Language",
     "(?<=on your own machine with ).*",
     "; `--dialect` chooses another",
+    "; `--heap WORDS` makes it larger",
     "declare it (in a file for `--instructions`|with `.instruction`)",
   ].join("|"),
   "g",

@@ -108,6 +108,8 @@ test("a dropped file opens as people save it", async () => {
     mimeType: "text/plain",
     buffer: Buffer.from("0 8 22 25"),
   });
+  await page.shows("#notice", "prog is compared with seven.c");
+  await page.page.getByRole("button", { name: "Run it alone" }).click();
   await page.shows("#printed", "8");
 });
 
