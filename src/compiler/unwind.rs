@@ -133,17 +133,29 @@ impl Unwinder<'_> {
             }
         }
         let ending = instrs().rfind(|instr| matches!(instr.effect(), Effect::Return { .. }));
-        for (depth, (exit, note)) in exits {
+        // All ways out meet at one depth, so that the code grows with the sites plus the depths, not with their product.
+        let landing = sites.iter().map(|site| site.variables).max().map(|depth| (self.out.new_label(), depth));
+        for (&depth, &(exit, note)) in &exits {
             self.note = Note { origin: Origin { scope: None, ..note.origin }, ..Note::default() };
             self.place(exit);
-            if has_sites {
-                self.land(&sites, depth);
+            match landing {
+                Some((label, common)) => self.emit(&[IncSp(common - depth), Goto(label)]),
+                None => self.leave(ending, depth),
             }
-            match ending {
-                Some(Ret2(_)) => self.emit(&[Csti(0), Csti(0), Ret2(depth)]),
-                Some(_) => self.emit(&[Csti(0), Ret(depth)]),
-                None => self.emit(&[Csti(ABORTED), Stop]),
-            }
+        }
+        if let Some((label, depth)) = landing.filter(|_| !exits.is_empty()) {
+            self.place(label);
+            self.land(&sites, depth);
+            self.leave(ending, depth);
+        }
+    }
+
+    /// Returns from a function whose last return is `ending`. The top level has none.
+    fn leave(&mut self, ending: Option<Instr<Label>>, depth: i32) {
+        match ending {
+            Some(Ret2(_)) => self.emit(&[Csti(0), Csti(0), Ret2(depth)]),
+            Some(_) => self.emit(&[Csti(0), Ret(depth)]),
+            None => self.emit(&[Csti(ABORTED), Stop]),
         }
     }
 

@@ -362,3 +362,15 @@ fn rare_parts_of_the_library() {
         printf("%d %d %s %d %d %d", n, length, b, isascii(200), toascii(200), (int)strlen(__DATE__ __TIME__));"#;
     check("#include <ctype.h>", body, " (nil)|7 2 ab 0 72 19");
 }
+
+#[test]
+fn the_code_for_setjmp_is_linear_in_its_calls() {
+    let words = |calls: usize| {
+        let body: String = (0..calls).map(|n| format!("int v{n} = 1; if (!setjmp(b)) leave(); sum += v{n};")).collect();
+        let start = "#include <setjmp.h>\njmp_buf b; int sum; void leave(void) { longjmp(b, 1); }";
+        let folder = Folder::with("a.c", format!("{start} int main(void) {{ {body} print sum; }}"));
+        folder.run("run a.c --check").prints(&format!("{calls} "));
+        folder.run("disasm a.c").stdout.lines().count()
+    };
+    assert!(words(40) < 2 * words(20));
+}
