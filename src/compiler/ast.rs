@@ -68,6 +68,8 @@ pub enum Base<'a> {
     Floating(FloatType),
     /// `typeof` of a type is parsed as `typeof` of [`ExprKind::Type`].
     Typeof(&'a Expr<'a>),
+    /// `__auto_type`, which is the type of the first value.
+    Inferred,
     Named(Name<'a>),
     Record {
         is_union: bool,
@@ -162,6 +164,8 @@ impl Initializer<'_> {
 #[derive(Clone, Copy)]
 pub enum Designator<'a> {
     Index(&'a Expr<'a>),
+    /// `[first ... last]`
+    Range(&'a Expr<'a>, &'a Expr<'a>),
     Member(Name<'a>),
 }
 
@@ -254,6 +258,8 @@ pub enum UnaryOp {
     AddressOf,
     Sizeof,
     Alignof,
+    /// GNU's `__alignof__`, which differs for numbers of 8 bytes.
+    PreferredAlignof,
     Print,
     PrintChar,
 }

@@ -29,6 +29,7 @@ const C_KEYWORDS: &[&str] = &[
     "__alignof",
     "__alignof__",
     "__attribute__",
+    "__auto_type",
     "__complex__",
     "__int128",
     "__int128_t",

@@ -30,11 +30,18 @@ impl<'a> Checker<'a, '_> {
     /// Checks the call if `name` is such a function.
     pub(super) fn built_in(&mut self, name: &str, args: Args<'a, '_>, span: Span) -> Result<Option<Operand<'a>>> {
         if let ("alloca" | "__builtin_alloca", [size]) = (name, args)
-            && self.unit.linked.get(name).is_none_or(|linked| linked.definition.is_none())
-            && self.unit.names.get(name).is_none_or(|symbol| matches!(symbol.meaning, Meaning::Function(..)))
+            && self.is_left_to_library(name)
         {
             let size = self.converted(size, Type::unsigned())?;
             return Ok(Some(self.alloca(size, span)));
+        }
+        // As in gcc, a global may start as `4 * atan(1)`.
+        if self.uses.is_static
+            && !self.uses.is_unevaluated
+            && self.is_left_to_library(name)
+            && let Some(result) = self.folding(name, args, span)?
+        {
+            return Ok(Some(result));
         }
         let Some(rest) = name.strip_prefix("__") else { return Ok(None) };
         let (ty, kind) = match (rest.split_once('_').unwrap_or((rest, "")), args) {
@@ -155,22 +162,33 @@ impl<'a> Checker<'a, '_> {
             (_, [a, b, target]) if let Some(stem) = name.strip_suffix("_overflow") => {
                 return self.overflow(stem, [a, b, target], span);
             }
-            (_, [first, others @ ..]) => {
-                let (stem, ty) = name
-                    .strip_suffix('f')
-                    .filter(|_| name != "erf")
-                    .map_or((name, Scalar::F64), |stem| (stem, Scalar::F32));
-                let stem = match stem {
-                    "fabs" => "abs",
-                    "fmod" => "rem",
-                    _ if operator_named(ty, stem).is_some_and(|operator| operator.kind > Does::Abs) => stem,
-                    _ => return Ok(None),
-                };
-                let first = Operand::value(type_for(ty), self.converted(first, type_for(ty))?, span);
-                self.instruction(stem, first, others, span)?
-            }
-            _ => return Ok(None),
+            _ => return self.folding(name, args, span),
         }))
+    }
+
+    /// Checks a call of a library function in such a way that constant arguments give a constant, if there is one.
+    fn folding(&mut self, name: &str, args: Args<'a, '_>, span: Span) -> Result<Option<Operand<'a>>> {
+        let [first, others @ ..] = args else { return Ok(None) };
+        if let ("strlen", ast::ExprKind::String(bytes), []) = (name, first.kind, others) {
+            let length = bytes.iter().take_while(|&&byte| byte != 0).count();
+            return Ok(Some(Operand::value(Type::unsigned(), self.at(span).constant(length as i32), span)));
+        }
+        let (stem, ty) =
+            name.strip_suffix('f').filter(|_| name != "erf").map_or((name, Scalar::F64), |stem| (stem, Scalar::F32));
+        let stem = match stem {
+            "fabs" => "abs",
+            "fmod" => "rem",
+            _ if operator_named(ty, stem).is_some_and(|operator| operator.kind > Does::Abs) => stem,
+            _ => return Ok(None),
+        };
+        let first = Operand::value(type_for(ty), self.converted(first, type_for(ty))?, span);
+        self.instruction(stem, first, others, span).map(Some)
+    }
+
+    /// Tells whether the program has given `name` no meaning of its own so far.
+    fn is_left_to_library(&self, name: &str) -> bool {
+        self.unit.linked.get(name).is_none_or(|linked| linked.definition.is_none())
+            && self.unit.names.get(name).is_none_or(|symbol| matches!(symbol.meaning, Meaning::Function(..)))
     }
 
     fn floating(&self, ty: Scalar, bits: u64, span: Span) -> Operand<'a> {

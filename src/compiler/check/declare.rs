@@ -1,8 +1,11 @@
 //! Checks declarations of variables, types and prototypes, and joins those that share a name.
 
+use super::initializer::Contents;
 use super::typename::{too_large, too_many_bytes};
 use super::{Checker, Linked, Meaning, Symbol};
-use crate::compiler::ast::{self, Declaration, Declarator, Initializer, Layer, Name, Params, Specifiers, Storage};
+use crate::compiler::ast::{
+    self, Base, Declaration, Declarator, Initializer, Layer, Name, Params, Specifiers, Storage,
+};
 use crate::compiler::tree::{FuncId, Function, Global, Object, Op, Role, Stmt, StmtKind, Variable};
 use crate::compiler::types::{Shape, Type};
 use crate::compiler::{MAX_OBJECT_WORDS, Result};
@@ -16,6 +19,13 @@ impl<'a> Checker<'a, '_> {
             Declaration::Names(specifiers, declarators) => (specifiers, declarators),
             Declaration::StaticAssert(condition) => return self.static_assert(condition),
         };
+        if let (Base::Inferred, None | Some(Storage::Auto)) = (specifiers.base, specifiers.storage)
+            && let [(Declarator { name: Some(name), layers: [], .. }, Some(Initializer::Expr(value)))] = *declarators
+            && !self.unit.names.is_outermost()
+        {
+            let result = self.declare_inferred(name, specifiers.is_const, value, code);
+            return self.note_failure(name, result);
+        }
         let base = self.base_type(&specifiers, declarators.is_empty());
         if let Err(error) = &base {
             self.report.add(error.clone());
@@ -25,16 +35,18 @@ impl<'a> Checker<'a, '_> {
             let result = base
                 .clone()
                 .and_then(|base| self.declarator(name, &specifiers, base, declarator, initializer.as_ref(), code));
-            if let Err(error) = result {
-                if self.unit.names.get_here(name.text).is_none() {
-                    self.unit.names.bind(
-                        name.text,
-                        Symbol { meaning: Meaning::Broken(error.span.unwrap_or(name.span)), span: name.span },
-                    );
-                }
-                self.report.add(error);
-            }
+            self.note_failure(name, result);
         }
+    }
+
+    /// Reports an error in the declaration of `name`, so that its uses cause no further ones.
+    fn note_failure(&mut self, name: Name<'a>, result: Result<()>) {
+        let Err(error) = result else { return };
+        if self.unit.names.get_here(name.text).is_none() {
+            let meaning = Meaning::Broken(error.span.unwrap_or(name.span));
+            self.unit.names.bind(name.text, Symbol { meaning, span: name.span });
+        }
+        self.report.add(error);
     }
 
     pub(super) fn static_assert(&mut self, condition: &'a ast::Expr<'a>) {
@@ -160,7 +172,10 @@ impl<'a> Checker<'a, '_> {
         };
         self.bind(name, Meaning::Variable(Variable::Global(id), ty))?;
         if let Some(initializer) = initializer {
-            ty = self.initialize_global(id, ty, initializer)?;
+            let initialized = self.initialize_global(id, ty, initializer);
+            // After an error in its value, its uses must not be told that it has no definition.
+            self.program.globals[id].is_defined |= initialized.is_err();
+            ty = initialized?;
         }
         self.program.globals[id].alignment = self.program.globals[id].alignment.max(ty.alignment());
         if initializer.is_some() || storage != Some(Storage::Extern) {
@@ -271,7 +286,34 @@ impl<'a> Checker<'a, '_> {
             self.bind(name, Meaning::Variable(variable, ty))?;
         }
         self.frame.locals[id] = self.object(name, ty)?;
-        let (contents, build) = (contents.transpose()?, self.at(name.span));
+        self.start_local(id, name, contents.transpose()?, code)
+    }
+
+    /// Declares `__auto_type name = value`.
+    fn declare_inferred(
+        &mut self,
+        name: Name<'a>,
+        is_const: bool,
+        value: &'a ast::Expr<'a>,
+        code: &mut Vec<Stmt<'a>>,
+    ) -> Result<()> {
+        let operand = self.value(value)?;
+        let ty = Type { is_const, bit_field: None, aligned: None, ..operand.ty };
+        let (contents, object) = (Contents::whole(ty, self.convert(operand, ty)?), self.object(name, ty)?);
+        let id = self.frame.add_local(object);
+        self.bind(name, Meaning::Variable(Variable::Local(id), ty))?;
+        self.start_local(id, name, Some(contents), code)
+    }
+
+    /// Appends what gives a local its room and its first value.
+    fn start_local(
+        &mut self,
+        id: usize,
+        name: Name<'a>,
+        contents: Option<Contents<'a>>,
+        code: &mut Vec<Stmt<'a>>,
+    ) -> Result<()> {
+        let (variable, build) = (Variable::Local(id), self.at(name.span));
         contents.iter().for_each(|contents| self.note_constant(variable, contents));
         // A first value is simply pushed, unless it needs the variable to exist.
         let pushed = contents

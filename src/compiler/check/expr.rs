@@ -164,7 +164,7 @@ impl<'a> Checker<'a, '_> {
                 Ok(Operand::value(place.ty.pointer(self.arena), place.expr, span))
             }
             UnaryOp::Sizeof => self.size_of(operand, span),
-            UnaryOp::Alignof => self.alignment_of(operand, span),
+            UnaryOp::Alignof | UnaryOp::PreferredAlignof => self.alignment_of(op, operand, span),
             UnaryOp::Print | UnaryOp::PrintChar => {
                 let value = self.scalar(operand)?;
                 if value.ty.pointee().is_some_and(Type::is_char) {

@@ -4,7 +4,7 @@ use super::Checker;
 use super::access::parts;
 use super::initializer::{Contents, Part};
 use crate::compiler::Result;
-use crate::compiler::ast::{self, ExprKind, Initializer, IntType};
+use crate::compiler::ast::{Initializer, IntType};
 use crate::compiler::build::{low_mask, pieces};
 use crate::compiler::tree::{E, Kind, Op, Variable};
 use crate::compiler::types::{Shape, Type};
@@ -103,19 +103,10 @@ impl<'a> Checker<'a, '_> {
         ty: Type<'a>,
         initializer: &Initializer<'a>,
     ) -> Result<Type<'a>> {
-        // As in gcc, `= (struct s){…}` means `= {…}`.
-        let initializer = match initializer {
-            Initializer::Expr(ast::Expr { kind: ExprKind::Compound(name, list), .. })
-                if ty.is_record() && self.type_name(name)?.matches(ty) =>
-            {
-                list
-            }
-            _ => initializer,
-        };
         // A `static` local is initialised even if it stands in an operand that is not evaluated.
-        let is_unevaluated = std::mem::take(&mut self.uses.is_unevaluated);
-        let contents = self.contents(ty, initializer);
-        self.uses.is_unevaluated = is_unevaluated;
+        let outer = (std::mem::take(&mut self.uses.is_unevaluated), std::mem::replace(&mut self.uses.is_static, true));
+        let contents = self.unwrapped(ty, *initializer).and_then(|initializer| self.contents(ty, &initializer));
+        (self.uses.is_unevaluated, self.uses.is_static) = outer;
         let (contents, variable, build) =
             (contents?, Variable::Global(id), self.at(self.program.globals[id].object.span));
         let not_constant = |value: E<'a>| {

@@ -2,12 +2,16 @@
 
 use super::{Checker, Operand};
 use crate::compiler::ast::{self, Designator, ExprKind, Initializer};
+use crate::compiler::dag::share::is_pure;
 use crate::compiler::tree::E;
 use crate::compiler::types::{Shape, Type};
 use crate::compiler::{Result, with_stack};
 use crate::diagnostic::{Diagnostic, Span};
 use std::collections::BTreeMap;
 use std::ops::Range;
+
+/// The ranges in a program's initialisers may stand for this many values, each of which takes the compiler room.
+const MAX_REPEATED: usize = 1 << 21;
 
 /// The first value of a variable. Parts that it does not mention are zero.
 pub struct Contents<'a> {
@@ -20,6 +24,13 @@ pub struct Contents<'a> {
 }
 
 impl<'a> Contents<'a> {
+    /// Makes the contents of a scalar or a record that gets one value.
+    pub fn whole(ty: Type<'a>, value: E<'a>) -> Self {
+        let mut contents = Self { ty, scalars: BTreeMap::new(), copies: BTreeMap::new() };
+        contents.set(Part { ty, offset: 0 }, value);
+        contents
+    }
+
     /// Returns the value of a variable that is a scalar.
     pub fn scalar(&self) -> Option<E<'a>> {
         self.scalars.get(&0).map(|&(_, value)| value).filter(|_| self.ty.is_scalar())
@@ -79,6 +90,12 @@ impl Part<'_> {
 /// The way from a braced part down to the next part to fill: each level with its current index.
 type Path<'a> = Vec<(Part<'a>, usize)>;
 
+/// The elements that a range designator names, of which the path leads to the last.
+struct Run {
+    count: usize,
+    element_size: i32,
+}
+
 impl<'a> Checker<'a, '_> {
     pub(super) fn contents(&mut self, mut ty: Type<'a>, initializer: &Initializer<'a>) -> Result<Contents<'a>> {
         // In micro-C, an array without a length is a pointer.
@@ -130,13 +147,14 @@ impl<'a> Checker<'a, '_> {
         }
         let (mut path, mut len) = (vec![(whole, 0)], 0);
         for &(designators, item) in items {
+            let mut runs = Vec::new();
             if !designators.is_empty() {
-                path = self.designate(whole, designators)?;
+                (path, runs) = self.designate(whole, designators)?;
             }
             let mut part = next_part(&mut path)
                 .ok_or_else(|| Diagnostic::error(item.span(), format!("{} has no room for this value", whole.ty)))?;
             len = len.max(path[0].1 as i32 + 1);
-            match item {
+            match self.unwrapped(part.ty, item)? {
                 Initializer::List(items, span) => _ = with_stack(|| self.list(part, items, span, contents))?,
                 Initializer::Expr(expr) => {
                     // Without braces of its own, an aggregate takes as many values as it needs.
@@ -152,9 +170,54 @@ impl<'a> Checker<'a, '_> {
                     }
                 }
             }
+            if !runs.is_empty() {
+                self.replicate(part, &runs, item.span(), contents)?;
+            }
             path.last_mut().into_iter().for_each(|(parent, index)| *index = parent.after(*index));
         }
         Ok(len)
+    }
+
+    /// As in gcc, `(struct s){…}` means `{…}` for a global of that type, or such a part of one.
+    pub(super) fn unwrapped(&mut self, ty: Type<'a>, initializer: Initializer<'a>) -> Result<Initializer<'a>> {
+        Ok(match initializer {
+            Initializer::Expr(&ast::Expr { kind: ExprKind::Compound(name, list), .. })
+                if self.uses.is_static && ty.is_record() && self.type_name(name)?.matches(ty) =>
+            {
+                *list
+            }
+            _ => initializer,
+        })
+    }
+
+    /// Gives what `last` has got to the same part of the earlier elements of `runs`.
+    fn replicate(&mut self, last: Part<'a>, runs: &[Run], span: Span, contents: &mut Contents<'a>) -> Result<()> {
+        let copies = contents.copies.range(last.bits()).filter(|(_, (copy, _))| copy.bits().end <= last.bits().end);
+        let values: Vec<_> = copies.chain(contents.scalars.range(last.bits())).map(|(_, &value)| value).collect();
+        if !values.iter().all(|&(_, value)| is_pure(value)) {
+            return Err(Diagnostic::error(span, "the value for a range cannot have an effect")
+                .hint("put it in a variable first"));
+        }
+        let added = runs.iter().fold(values.len().max(1), |added, run| added.saturating_mul(run.count));
+        if added > MAX_REPEATED - self.uses.repeated {
+            return Err(Diagnostic::error(
+                span,
+                format!("the ranges in initialisers give more than {MAX_REPEATED} values"),
+            )
+            .hint("use a loop"));
+        }
+        self.uses.repeated += added;
+        let mut distances = vec![0];
+        for run in runs.iter().filter(|run| run.count > 1) {
+            let within = |outer: i32| (0..run.count as i32).map(move |index| outer + index * run.element_size);
+            distances = distances.into_iter().flat_map(within).collect();
+        }
+        for &distance in &distances[1..] {
+            let moved = |part: Part<'a>| Part { offset: part.offset - distance, ..part };
+            contents.clear(moved(last));
+            values.iter().for_each(|&(part, value)| contents.set(moved(part), value));
+        }
+        Ok(())
     }
 
     fn unless_literal(&mut self, expr: &'a ast::Expr<'a>) -> Result<Option<Operand<'a>>> {
@@ -165,8 +228,8 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    fn designate(&mut self, mut part: Part<'a>, designators: &[Designator<'a>]) -> Result<Path<'a>> {
-        let mut path = Vec::new();
+    fn designate(&mut self, mut part: Part<'a>, designators: &[Designator<'a>]) -> Result<(Path<'a>, Vec<Run>)> {
+        let (mut path, mut runs) = (Vec::new(), Vec::new());
         for designator in designators {
             let mut descend = |part: Part<'a>, index: Option<usize>, span| {
                 let found = index.and_then(|index| Some((index, part.child(index)?)));
@@ -176,9 +239,16 @@ impl<'a> Checker<'a, '_> {
                 Result::Ok(child)
             };
             match *designator {
-                Designator::Index(expr) => {
+                Designator::Index(expr) | Designator::Range(_, expr) => {
                     let index = usize::try_from(self.integer_constant(expr)?).ok();
                     part = descend(part, index.filter(|_| matches!(part.ty.shape, Shape::Array(..))), expr.span)?;
+                    if let (Designator::Range(first, _), Some(last)) = (*designator, index) {
+                        let start = usize::try_from(self.integer_constant(first)?).ok().filter(|&start| start <= last);
+                        let start = start.ok_or_else(|| {
+                            Diagnostic::error(first.span, format!("this range must start from 0 to {last}"))
+                        })?;
+                        runs.push(Run { count: last - start + 1, element_size: part.ty.size().unwrap_or(0) });
+                    }
                 }
                 Designator::Member(name) => loop {
                     let (layout, index) =
@@ -190,7 +260,7 @@ impl<'a> Checker<'a, '_> {
                 },
             }
         }
-        Ok(path)
+        Ok((path, runs))
     }
 
     /// Fills an array of characters from a string, if that is what they are. Returns its length.

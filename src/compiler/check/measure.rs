@@ -1,7 +1,7 @@
 //! Checks what asks about the type of an expression without evaluating it: `sizeof`, `_Alignof`, `typeof` and `_Generic`.
 
 use super::{Checker, Form, Operand};
-use crate::compiler::ast::{self, ExprKind, TypeName};
+use crate::compiler::ast::{self, ExprKind, FloatType, TypeName, UnaryOp};
 use crate::compiler::dag::share::is_pure;
 use crate::compiler::types::Type;
 use crate::compiler::{Result, lint};
@@ -56,12 +56,21 @@ impl<'a> Checker<'a, '_> {
         Ok(Operand::value(Type::unsigned(), size, span))
     }
 
-    pub(super) fn alignment_of(&mut self, operand: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
+    pub(super) fn alignment_of(&mut self, op: UnaryOp, operand: &'a ast::Expr<'a>, span: Span) -> Result<Operand<'a>> {
         let (ty, _) = self.with_lengths(|checker| checker.type_of(operand))?;
         if ty.innermost().size().is_none() {
             return Err(Diagnostic::error(span, format!("{ty} has no alignment")));
         }
-        Ok(Operand::value(Type::unsigned(), self.at(span).constant(ty.alignment()), span))
+        // gcc asks for 4 bytes for a `double` or a `long long`, but prefers 8 where it is not a member.
+        let is_preferred = match operand.kind {
+            ExprKind::Type(_) => op == UnaryOp::PreferredAlignof,
+            kind => !matches!(kind, ExprKind::Member(..)),
+        };
+        let number = ty.innermost();
+        let is_long_double = number.matches(Type::floating(FloatType::LongDouble));
+        let is_raised = is_preferred && number.is_arithmetic() && number.size() == Some(8) && !is_long_double;
+        let alignment = if is_raised && ty.aligned.or(number.aligned).is_none() { 8 } else { ty.alignment() };
+        Ok(Operand::value(Type::unsigned(), self.at(span).constant(alignment), span))
     }
 
     pub(super) fn generic(

@@ -23,6 +23,9 @@ impl<'a> Checker<'a, '_> {
             Base::Integer(_) | Base::ImplicitInt => Type::int(),
             Base::Floating(float) => Type::floating(float),
             Base::Typeof(operand) => with_stack(|| self.type_of(operand))?,
+            Base::Inferred => {
+                return Err(Diagnostic::error(specifiers.span, "`__auto_type` needs one local variable with a value"));
+            }
             Base::Named(name) => match self.unit.names.get(name.text) {
                 Some(Symbol { meaning: Meaning::Typedef(ty), .. }) => ty,
                 Some(Symbol { meaning: Meaning::Broken(span), .. }) => return Err(already_reported(span)),

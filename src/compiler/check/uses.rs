@@ -46,6 +46,10 @@ pub struct Uses<'a> {
     pub calls: Vec<Call>,
     /// Uses within `sizeof` do not count.
     pub is_unevaluated: bool,
+    /// The initialiser of a global or static variable is being checked, in which gcc folds more than C demands.
+    pub is_static: bool,
+    /// The number of values that ranges in initialisers have added.
+    pub repeated: usize,
     /// The first use of `stderr`, and of the parameters of `main`.
     pub stderr: Option<Span>,
     pub arguments: Option<Span>,

@@ -245,15 +245,14 @@ impl<'a> Parser<'a, '_> {
         Ok(Initializer::List(items, self.since(opening.span)))
     }
 
-    // designators = { "[" conditional "]" | "." NAME }
+    // designators = { "[" conditional ["..." conditional] "]" | "." NAME }
     fn designators(&mut self) -> Result<&'a [Designator<'a>]> {
         let mut designators = Vec::new();
         loop {
             if self.eat("[") {
-                designators.push(Designator::Index(self.conditional()?));
-                if self.sees("...") {
-                    return Err(Diagnostic::error(self.peek().span, "ranges in initialisers are not supported"));
-                }
+                let first = self.conditional()?;
+                let last = if self.eat("...") { Some(self.conditional()?) } else { None };
+                designators.push(last.map_or(Designator::Index(first), |last| Designator::Range(first, last)));
                 self.expect("]")?;
             } else if self.eat(".") {
                 designators.push(Designator::Member(self.name()?));

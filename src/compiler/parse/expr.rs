@@ -84,7 +84,8 @@ impl<'a> Parser<'a, '_> {
             "*" => UnaryOp::Deref,
             "&" => UnaryOp::AddressOf,
             "sizeof" if is_c => UnaryOp::Sizeof,
-            "_Alignof" | "__alignof" | "__alignof__" if is_c => UnaryOp::Alignof,
+            "_Alignof" if is_c => UnaryOp::Alignof,
+            "__alignof" | "__alignof__" if is_c => UnaryOp::PreferredAlignof,
             "&&" if is_c && self.is_name(self.ahead(1)) => return Err(computed_goto(token.span)),
             "print" if self.prints("print") => UnaryOp::Print,
             "printc" if self.has_printc => UnaryOp::PrintChar,
@@ -101,7 +102,7 @@ impl<'a> Parser<'a, '_> {
         };
         self.take();
         let operand = match op {
-            UnaryOp::Sizeof | UnaryOp::Alignof if self.sees("(") && self.starts_type(1) => {
+            UnaryOp::Sizeof | UnaryOp::Alignof | UnaryOp::PreferredAlignof if self.sees("(") && self.starts_type(1) => {
                 return self.nested(|parser| parser.cast(Some(op)));
             }
             UnaryOp::Print | UnaryOp::PrintChar => self.nested(Self::conditional)?,

@@ -64,6 +64,7 @@ impl<'a> Parser<'a, '_> {
             || UNSUPPORTED.contains(&word)
             || TYPEOF.contains(&word)
             || matches!(word, "const" | "inline" | "_Alignas" | "__attribute__" | "struct" | "union" | "enum")
+            || word == "__auto_type"
             || storage(word).is_some();
         token.kind == Kind::Word && ((is_specifier && self.language.is_keyword(word)) || self.is_typedef_name(word))
     }
@@ -112,6 +113,7 @@ impl<'a> Parser<'a, '_> {
                 "inline" => is_inline = true,
                 "_Alignas" => self.nested(|parser| parser.alignas(&mut attributes))?,
                 word if TYPEOF.contains(&word) => compound.push(Base::Typeof(self.nested(Self::type_or_value)?)),
+                "__auto_type" => compound.push(Base::Inferred),
                 "struct" | "union" => compound.push(self.nested(|parser| parser.record(token.text == "union"))?),
                 "enum" => compound.push(self.nested(Self::enumeration)?),
                 word if UNSUPPORTED.contains(&word) => {

@@ -14,6 +14,12 @@ const DEFINITIONS: &[&str] = &[
     "__STDC_NO_ATOMICS__ 1", "__STDC_NO_COMPLEX__ 1", "__STDC_NO_THREADS__ 1", "__STDC_UTF_16__ 1", "__STDC_UTF_32__ 1",
     "__DATE__ \"Jan  1 1970\"", "__TIME__ \"00:00:00\"", "__VERSION__ \"mcjit\"",
     "__extension__ ",
+    // The caller lays the extra arguments out in whole words, and `__varargs` points to the first.
+    "__builtin_va_list __typeof__(char *)",
+    "__builtin_va_start(list, ...) ((void)((list) = (char *)__varargs))",
+    "__builtin_va_arg(list, type) (*(__typeof__(type) *)(((list) += (sizeof(type) + 3) / 4 * 4) - (sizeof(type) + 3) / 4 * 4))",
+    "__builtin_va_copy(target, source) ((void)((target) = (source)))",
+    "__builtin_va_end(list) ((void)0)",
     "__ORDER_LITTLE_ENDIAN__ 1234", "__ORDER_BIG_ENDIAN__ 4321", "__ORDER_PDP_ENDIAN__ 3412",
     "__BYTE_ORDER__ 1234", "__FLOAT_WORD_ORDER__ 1234", "__CHAR_BIT__ 8",
     "__SIZEOF_SHORT__ 2", "__SIZEOF_INT__ 4", "__SIZEOF_LONG__ 4", "__SIZEOF_LONG_LONG__ 8", "__SIZEOF_POINTER__ 4",

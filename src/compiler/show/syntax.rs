@@ -89,6 +89,7 @@ impl Outline {
             Base::ImplicitInt => "implicit int".to_owned(),
             Base::Floating(float) => float.name().to_owned(),
             Base::Typeof(_) => "typeof".to_owned(),
+            Base::Inferred => "__auto_type".to_owned(),
             Base::Named(name) => name.text.to_owned(),
             Base::Record { is_union, tag, .. } => tagged(if is_union { "union" } else { "struct" }, tag),
             Base::Enum { tag, .. } => tagged("enum", tag),
@@ -134,6 +135,7 @@ impl Outline {
                 for (designators, item) in items {
                     designators.iter().for_each(|designator| match *designator {
                         Designator::Index(index) => outline.exprs("At", [index]),
+                        Designator::Range(first, last) => outline.exprs("Range", [first, last]),
                         Designator::Member(name) => outline.exprs(&format!("At .{}", name.text), None),
                     });
                     outline.initializer(item);

@@ -9,6 +9,5 @@ int main(void) {
   __asm__ volatile("" ::: "memory");
   void *p = &&end;
   goto *p;
-  int all[9] = {[0 ... 8] = 1};
   int inner(void) { return 1; }
 }
