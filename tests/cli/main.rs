@@ -23,6 +23,7 @@ mod manual;
 mod messages;
 mod optimise;
 mod pipelines;
+mod predictions;
 mod running;
 mod source_of_view;
 mod sources;

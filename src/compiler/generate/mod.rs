@@ -198,11 +198,11 @@ impl<'a, 'p> Generator<'a, 'p> {
     /// Makes room for variables that have no value yet. `INCSP` would uncover what earlier calls have left there, and
     /// then the JIT must really store all that they push. So C clears all but large ones.
     fn allocate(&mut self, words: i32) {
-        self.emit(if self.program.is_hosted && (1..=MOST_ZEROS).contains(&words) {
-            Zeros(words)
-        } else {
-            IncSp(words)
-        });
+        const LARGEST_CLEARED: i32 = 4096;
+        if !self.program.is_hosted || !(1..=LARGEST_CLEARED).contains(&words) {
+            return self.emit(IncSp(words));
+        }
+        (0..words).step_by(MOST_ZEROS as usize).for_each(|done| self.emit(Zeros((words - done).min(MOST_ZEROS))));
     }
 
     /// Pushes the word that points to the `elements` words below it.

@@ -17,9 +17,10 @@ use super::rewrite::sweep;
 /// Dead-code elimination removes what only computes values that nothing needs.
 pub const DCE: Pass = Pass { name: "dce", run: |function| sweep(function, &Liveness::of(function)) };
 
+pub const SIMPLIFY_CFG: Pass = Pass { name: "simplify-cfg", run: simplify_cfg::run };
+
 /// Each makes work for the next: folding leaves dead code, and that leaves empty blocks.
-pub const PASSES: [Pass; 3] =
-    [Pass { name: "gvn", run: gvn::run }, DCE, Pass { name: "simplify-cfg", run: simplify_cfg::run }];
+pub const PASSES: [Pass; 3] = [Pass { name: "gvn", run: gvn::run }, DCE, SIMPLIFY_CFG];
 
 /// Another round seldom finds more after this many.
 const ROUNDS: usize = 3;

@@ -281,6 +281,10 @@ impl Lowering<'_> {
                 self.store(access, value);
                 None
             }
+            Op::Clear(ref access) => {
+                self.clear(access);
+                None
+            }
             Op::Lookup(index, ref table) => Some(self.lookup(index, table)),
             Op::Vector(ref op) => self.vector(op),
             Op::Spend(steps) => {

@@ -9,7 +9,7 @@ use super::types::native_type;
 use crate::jit::ir::Exit;
 use crate::jit::ir::{Access, Check, Element, Extent, Mode, Region, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I16, I32, I64};
+use cranelift_codegen::ir::types::{I8, I8X16, I16, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use mcjit_runtime::native::{Reach, Service};
 
@@ -114,6 +114,19 @@ impl Lowering<'_> {
             2 => ins.istore16(flags, value, address, displacement),
             _ => ins.store(flags, value, address, displacement),
         };
+    }
+
+    pub fn clear(&mut self, access: &Access) {
+        let ((address, displacement), flags) = (self.place(access), MemFlagsData::new().with_notrap());
+        let (bytes, mut done) = (4 * access.region.windows()[0].len(), 0);
+        let zeros = self.builder.func.dfg.constants.insert(vec![0_u8; 16].into());
+        let (vector, word) = (self.builder.ins().vconst(I8X16, zeros), self.constant(0));
+        for (zero, size) in [(vector, 16), (word, 4)] {
+            while bytes - done >= size {
+                self.builder.ins().store(flags, zero, address, displacement + done);
+                done += size;
+            }
+        }
     }
 
     /// The table stays where it is for as long as the code: see `Native`.

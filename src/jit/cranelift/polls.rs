@@ -41,7 +41,7 @@ fn most_operations(
 ) -> Option<u64> {
     let is_quick = |op: &Op| {
         !op.is_observable()
-            && !matches!(op, Op::Tag { .. } | Op::Bulk(..))
+            && !matches!(op, Op::Tag { .. } | Op::Clear(_) | Op::Bulk(..))
             && !matches!(op, Op::Typed(op, ..) if op.is_slow())
     };
     (the_loop.is_innermost && the_loop.insts(function).all(|inst| is_quick(&inst.op))).then_some(())?;

@@ -9,7 +9,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use mcjit_runtime::native::Service;
-use mcjit_runtime::operator::{Kind, Operator};
+use mcjit_runtime::operator::{Kind, Operator, Scalar};
 
 impl Lowering<'_> {
     /// `is_seen` says that the bits of the operands can be seen.
@@ -18,6 +18,10 @@ impl Lowering<'_> {
             let whole = self.value(whole);
             return self.builder.ins().rotr_imm_u(whole, i64::from(bits));
         }
+        // Cranelift would make a double shift of it, which is slow on AMD's processors. The bits do not meet.
+        let is_funnel =
+            op == TypedOp::of(Scalar::I64, Kind::Or) && (self.are_funnelled(a, b) || self.are_funnelled(b, a));
+        let op = if is_funnel { TypedOp::of(Scalar::I64, Kind::Add) } else { op };
         let x = self.exact_if(is_seen, a);
         let y = if op.types().1.is_some() { self.value(b) } else { x };
         match op {
@@ -51,6 +55,14 @@ impl Lowering<'_> {
         let other = (TypedOp::of(ty, Kind::Shl), whole, Value::Const(64 - bits));
         (ty.words() == 2 && shift == TypedOp::of(ty, Kind::UShr) && self.definitions.typed(high)? == other)
             .then_some((whole, bits))
+    }
+
+    /// Tells whether the values are `x >> n` and `y << 64 - n`.
+    fn are_funnelled(&self, low: Value, high: Value) -> bool {
+        let count = |value, kind| {
+            self.definitions.typed(value).filter(|&(op, ..)| op == TypedOp::of(Scalar::I64, kind))?.2.constant()
+        };
+        count(low, Kind::UShr).is_some_and(|bits| (1..64).contains(&bits) && count(high, Kind::Shl) == Some(64 - bits))
     }
 
     fn divide_typed(&mut self, operator: Operator, x: clif::Value, y: clif::Value, divisor: Value) -> clif::Value {

@@ -126,13 +126,12 @@ impl Translator<'_> {
 
     /// Raises the depth, and writes 0 to the slots from `first` up to `end`.
     pub(super) fn clear(&mut self, first: Slot, end: Slot) {
-        for slot in first..end {
-            if self.variables.contains_key(&slot) {
-                self.write(slot, Word::Value(Value::Const(0)));
-            } else {
-                self.effect(Op::Frame(FrameOp::Spill(slot, Value::Const(0))));
-            }
+        let cleared = Extent { start: first, end };
+        let in_registers: Vec<Slot> = self.slots_in(cleared).collect();
+        if in_registers.len() < cleared.len() as usize {
+            self.effect(Op::Frame(FrameOp::Clear(cleared)));
         }
+        in_registers.into_iter().for_each(|slot| self.write(slot, Word::Value(Value::Const(0))));
         self.frame.depth = end;
     }
 

@@ -51,6 +51,16 @@ impl Words {
         true
     }
 
+    /// Removes a run, and tells whether any of it was there.
+    fn take_all(&mut self, gone: Extent) -> bool {
+        let was_there = self.0.iter().any(|run| run.overlaps(gone));
+        let rest = |&run: &Extent| {
+            [Extent { end: run.end.min(gone.start), ..run }, Extent { start: run.start.max(gone.end), ..run }]
+        };
+        self.0 = self.0.iter().flat_map(rest).filter(|part| part.start < part.end).collect();
+        was_there
+    }
+
     fn shifted(&self, by: i32) -> impl Iterator<Item = Extent> {
         // A run without end has none from any frame.
         self.0.iter().map(move |&run| {
@@ -120,8 +130,10 @@ pub fn run(Program { functions, .. }: &mut Program, &Context { calls, .. }: &Con
         }
         pending.extend(affected.into_iter().map(|other| rank[other]));
     }
-    let spills =
-        functions.values().flat_map(Function::insts).filter(|inst| matches!(inst.op, Op::Frame(FrameOp::Spill(..))));
+    let spills = functions
+        .values()
+        .flat_map(Function::insts)
+        .filter(|inst| matches!(inst.op, Op::Frame(FrameOp::Spill(..) | FrameOp::Clear(_))));
     let count = spills.count() - states.values().map(|state| state.kept.len()).sum::<usize>();
     functions.iter_mut().for_each(|(id, function)| rewrite(function, &states[id], &states));
     count
@@ -181,6 +193,9 @@ fn propagate(
             let mut needed = if inst.op.has_effect() { inst.op.operands() } else { Default::default() };
             match inst.op {
                 Op::Frame(FrameOp::Spill(slot, _)) if seen.take(slot) => _ = states[id].kept.insert((index, place)),
+                Op::Frame(FrameOp::Clear(slots)) if seen.here.take_all(slots) | seen.later.take_all(slots) => {
+                    states[id].kept.insert((index, place));
+                }
                 Op::Frame(FrameOp::Spill(..)) => needed.clear(),
                 Op::Frame(FrameOp::Write(slot, _)) => _ = seen.take(slot),
                 Op::Frame(FrameOp::Read(slot)) if is_used => _ = seen.here.add([Extent::word(slot)]),
@@ -223,7 +238,8 @@ fn rewrite(function: &mut Function, state: &State, states: &States) {
         let mut places = 0..;
         block.insts.retain(|inst| {
             let place = places.next().unwrap_or_default();
-            !matches!(inst.op, Op::Frame(FrameOp::Spill(..))) || state.kept.contains(&(index, place))
+            !matches!(inst.op, Op::Frame(FrameOp::Spill(..) | FrameOp::Clear(_)))
+                || state.kept.contains(&(index, place))
         });
         if let (End::Return(result), false) = (&mut block.end, state.is_result_used) {
             *result = Value::zero(function.result);

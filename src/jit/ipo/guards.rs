@@ -99,6 +99,10 @@ impl Guards<'_> {
                 inst.op = match inst.op {
                     Op::Frame(FrameOp::Address { slot, .. }) => Op::Binary(BinOp::Add, bp, Value::Const(slot)),
                     Op::Frame(FrameOp::GlobalAddress { address, .. }) => Op::Copy(Value::Const(address)),
+                    Op::Frame(FrameOp::Clear(slots)) => {
+                        let words = slots.shifted(base.unwrap_or(0));
+                        Op::Clear(Access { region: Region::of(words.start, words.end), ..slot(slots.start) })
+                    }
                     Op::Frame(FrameOp::Read(at)) => Op::Load(slot(at)),
                     Op::Frame(FrameOp::Write(at, value) | FrameOp::Spill(at, value)) => Op::Store(slot(at), value),
                     Op::Frame(FrameOp::Load(indirect)) => Op::Load(computed(&indirect, Direction::Load)),

@@ -66,6 +66,7 @@ impl Op {
             Self::Store(access, _) | Self::Vector(VectorOp::Store(access, _)) => {
                 (Nothing, Words(access), checked(access))
             }
+            Self::Clear(access) => (Nothing, Words(access), Pinned),
             Self::Print(..) | Self::Spend(_) => (Nothing, Output, Pinned),
             Self::Host(call, _, region) if call.call.access().is_some_and(|access| access != host::Access::Reads) => {
                 (Memory, Touch::Region(region), MayLeave)
@@ -79,7 +80,7 @@ impl Op {
             Self::CheckStack(..) | Self::Require(..) => (Nothing, Nothing, MayLeave),
             Self::Frame(FrameOp::Address { .. } | FrameOp::GlobalAddress { .. }) => (Nothing, Nothing, Pinned),
             Self::Frame(FrameOp::Read(_)) => (Memory, Nothing, Pinned),
-            Self::Frame(FrameOp::Write(..) | FrameOp::Spill(..)) => (Nothing, Memory, Pinned),
+            Self::Frame(FrameOp::Write(..) | FrameOp::Spill(..) | FrameOp::Clear(_)) => (Nothing, Memory, Pinned),
             Self::Frame(FrameOp::Expose(_) | FrameOp::Hide(_)) => (Nothing, Tags, Pinned),
             Self::Frame(FrameOp::Load(..)) => (Memory, Nothing, MayLeave),
             Self::Frame(FrameOp::Store(..)) => (Nothing, Memory, MayLeave),

@@ -35,6 +35,8 @@ pub enum Op {
     Typed(TypedOp, Value, Value),
     Load(Access),
     Store(Access, Value),
+    /// Writes 0 to the one window of the region, at whose start the access points.
+    Clear(Access),
     /// The entry of a table of constants. An index past its end, or below 0, gives the last entry.
     Lookup(Value, Arc<[i32]>),
     Vector(VectorOp),
@@ -79,6 +81,8 @@ pub enum FrameOp {
     Write(i32, Value),
     /// A write to a slot that lives in a register. It is kept only if something can see it.
     Spill(i32, Value),
+    /// Writes 0 to these slots in memory.
+    Clear(Extent),
     /// From here on the words live in memory, with whatever it holds for them.
     Expose(Extent),
     /// From here on they no longer do.
@@ -131,7 +135,9 @@ macro_rules! for_operands {
             Op::Select(a, b, c) | Op::Host(_, [a, b, c], _) | Op::Bulk(_, [a, b, c], _) => {
                 [a, b, c].into_iter().for_each($visit)
             }
-            Op::Load(Access { address, bp, .. }) | Op::Vector(VectorOp::Load(Access { address, bp, .. })) => {
+            Op::Clear(Access { address, bp, .. })
+            | Op::Load(Access { address, bp, .. })
+            | Op::Vector(VectorOp::Load(Access { address, bp, .. })) => {
                 [address].into_iter().chain(bp).for_each($visit)
             }
             Op::Store(Access { address, bp, .. }, value)
@@ -143,7 +149,7 @@ macro_rules! for_operands {
                 $visit(a)
             }
             Op::Frame(FrameOp::Address { .. } | FrameOp::GlobalAddress { .. }) => {}
-            Op::Frame(FrameOp::Read(_) | FrameOp::Expose(_) | FrameOp::Hide(_)) => {}
+            Op::Frame(FrameOp::Read(_) | FrameOp::Clear(_) | FrameOp::Expose(_) | FrameOp::Hide(_)) => {}
         }
     };
 }

@@ -339,6 +339,7 @@ impl<'a> Parser<'a> {
             }
             "copy" => Op::Copy(self.value()?),
             "select" => Op::Select(self.value()?, self.expect(",")?.value()?, self.expect(",")?.value()?),
+            "clear" => Op::Clear(self.access()?),
             "load" => Op::Load(self.access()?),
             "store" | "vstore" => {
                 let (value, access) = (self.value()?, self.expect(",")?.access()?);
@@ -424,6 +425,7 @@ impl<'a> Parser<'a> {
                 let (value, slot) = (self.value()?, self.expect(",")?.number()?);
                 if name == "write" { FrameOp::Write(slot, value) } else { FrameOp::Spill(slot, value) }
             }
+            "clear_slots" => FrameOp::Clear(self.extent()?),
             "expose" => FrameOp::Expose(self.extent()?),
             "hide" => FrameOp::Hide(self.extent()?),
             "ldi" => FrameOp::Load(self.indirect()?),

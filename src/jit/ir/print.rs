@@ -96,6 +96,7 @@ fn instruction(inst: &Inst, regs: &Regs, legend: &dyn Legend) -> String {
         }
         Op::Typed(op, a, b) if op.types().1.is_some() => format!("{op} {a}, {b}"),
         Op::Typed(op, a, _) => format!("{op} {a}"),
+        Op::Clear(access) => format!("clear {access}"),
         Op::Load(access) => format!("load {access}"),
         Op::Store(access, value) => format!("store {value}, {access}"),
         Op::Lookup(index, table) => format!("lookup {index}, {}", list(table.iter())),
@@ -234,6 +235,7 @@ impl Display for FrameOp {
             Self::Read(slot) => write!(f, "read {slot}"),
             Self::Write(slot, value) => write!(f, "write {value}, {slot}"),
             Self::Spill(slot, value) => write!(f, "spill {value}, {slot}"),
+            Self::Clear(slots) => write!(f, "clear_slots {slots}"),
             Self::Expose(object) => write!(f, "expose {object}"),
             Self::Hide(object) => write!(f, "hide {object}"),
             Self::Load(indirect) => write!(f, "ldi {indirect}"),

@@ -79,6 +79,7 @@ fn frame_op() -> impl Strategy<Value = FrameOp> {
         (number(), value()).prop_map(|(slot, value)| FrameOp::Spill(slot, value)),
         extent().prop_map(FrameOp::Expose),
         extent().prop_map(FrameOp::Hide),
+        extent().prop_map(FrameOp::Clear),
         indirect().prop_map(FrameOp::Load),
         (indirect(), value()).prop_map(|(indirect, value)| FrameOp::Store(indirect, value)),
     ]
@@ -121,6 +122,7 @@ fn op() -> impl Strategy<Value = Op> {
             .prop_map(|(bulk, args, region)| Op::Bulk(bulk, args, region)),
         (value(), extent()).prop_map(|(value, range)| Op::Require(value, range)),
         access().prop_map(Op::Load),
+        access().prop_map(Op::Clear),
         (access(), value()).prop_map(|(access, value)| Op::Store(access, value)),
         (value(), vec(number(), 1..4)).prop_map(|(index, table)| Op::Lookup(index, table.into())),
         vector_op().prop_map(Op::Vector),

@@ -25,9 +25,10 @@ impl Op {
             | Self::Print(..)
             | Self::Spend(_)
             | Self::Tag { .. }
+            | Self::Clear(_)
             | Self::Require(..)
             | Self::CheckStack(..) => None,
-            Self::Frame(F::Write(..) | F::Spill(..) | F::Expose(_) | F::Hide(_) | F::Store(..)) => None,
+            Self::Frame(F::Write(..) | F::Spill(..) | F::Clear(_) | F::Expose(_) | F::Hide(_) | F::Store(..)) => None,
         }
     }
 
@@ -48,7 +49,9 @@ impl Op {
             Self::Vector(V::ByWord(..) | V::Widen(..) | V::Reverse(_) | V::Any(_) | V::Reduce(..)) => smallvec![I32x4],
             Self::Vector(V::Store(..)) => smallvec![I32, I32x4],
             Self::Vector(V::Series(..) | V::Load(_)) | Self::Binary(..) | Self::Divide { .. } => SmallVec::new(),
-            Self::Load(_) | Self::Bulk(..) | Self::Lookup(..) | Self::Print(..) | Self::Host(..) => SmallVec::new(),
+            Self::Load(_) | Self::Clear(_) | Self::Bulk(..) | Self::Lookup(..) | Self::Print(..) | Self::Host(..) => {
+                SmallVec::new()
+            }
             Self::Require(..) | Self::Tag { .. } | Self::CheckStack(..) | Self::Spend(_) | Self::Frame(_) => {
                 SmallVec::new()
             }

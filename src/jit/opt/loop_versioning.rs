@@ -9,11 +9,13 @@
 
 use crate::jit::analysis::{Definitions, Inductions, Loop};
 use crate::jit::ir::Value::{self, Const};
-use crate::jit::ir::{Access, BinOp, BlockId, Check, End, Function, Op};
+use crate::jit::ir::{Access, BinOp, BlockId, Check, End, Extent, Function, Op};
 use crate::jit::rewrite::{Expander, canonical_loops, restore_ssa};
 use cranelift_entity::EntityRef;
 
 const LARGEST: usize = 120;
+/// Addresses no further apart than this are checked together.
+const WIDEST: i32 = 256;
 
 pub fn run(function: &mut Function) -> usize {
     let (loops, definitions) = (canonical_loops(function).1, Definitions::of(function));
@@ -46,8 +48,8 @@ fn version(function: &mut Function, the_loop: &Loop, definitions: &Definitions) 
     }
     let mut before = Expander { function, inductions: &inductions };
     let (last, mut is_safe) = before.last_round(&test);
-    for access in &accesses {
-        let stays = stays_inside(&mut before, access, last);
+    for (access, spread) in neighbours(accesses, definitions) {
+        let stays = stays_inside(&mut before, &access, spread, last);
         is_safe = before.emit(BinOp::And, is_safe, stays);
     }
     let first_copy = function.blocks.len();
@@ -69,12 +71,34 @@ fn version(function: &mut Function, the_loop: &Loop, definitions: &Definitions) 
     Some(())
 }
 
-/// Emits whether an access stays in one of its windows up to round `last`.
-fn stays_inside(before: &mut Expander<'_>, access: &Access, last: Value) -> Value {
+/// Groups the accesses that differ only by small constants. Returns the lowest of each group, and how far above that
+/// the highest is.
+fn neighbours(mut accesses: Vec<Access>, definitions: &Definitions) -> Vec<(Access, i32)> {
+    accesses.sort_by_key(|access| definitions.split(access.address).1);
+    let mut groups: Vec<(Access, i32)> = Vec::new();
+    for access in accesses {
+        let (term, offset) = definitions.split(access.address);
+        let joins = |(lowest, spread): &mut (Access, i32)| {
+            let (other_term, first) = definitions.split(lowest.address);
+            let is_alike = (other_term, lowest.bp, lowest.mode, lowest.windows())
+                == (term, access.bp, access.mode, access.windows());
+            let distance = offset.checked_sub(first).filter(|&distance| is_alike && distance <= WIDEST);
+            distance.map(|distance| *spread = distance).is_some()
+        };
+        if !groups.iter_mut().any(joins) {
+            groups.push((access, 0));
+        }
+    }
+    groups
+}
+
+/// Emits whether an access, and those up to `spread` above it, stay in one of their windows up to round `last`.
+fn stays_inside(before: &mut Expander<'_>, access: &Access, spread: i32, last: Value) -> Value {
+    let shortened = |range: Extent| Extent { end: range.end.saturating_sub(spread).max(range.start), ..range };
     let stride =
         before.inductions.constant_stride(access.address).filter(|stride| stride.unsigned_abs().is_power_of_two());
     if let (Some(stride), &[window]) = (stride, access.windows()) {
-        let window = access.mode.addresses(window);
+        let window = shortened(access.mode.addresses(window));
         // It is enough that the window has room for all the rounds, from the first address on.
         let first = before.in_round(access.address, Const(0));
         let (a, b) = if stride > 0 { (Const(window.end - 1), first) } else { (first, Const(window.start)) };
@@ -100,7 +124,7 @@ fn stays_inside(before: &mut Expander<'_>, access: &Access, last: Value) -> Valu
     let is_plain = emit(BinOp::And, is_unit, is_few);
     let is_straight = emit(BinOp::Or, is_plain, is_short);
     let mut in_some = Const(0);
-    for window in access.ranges() {
+    for window in access.ranges().map(shortened) {
         let [first, last] = ends.map(|address| {
             let index = emit(BinOp::Sub, address, Const(window.start));
             emit(BinOp::ULt, index, Const(window.len()))

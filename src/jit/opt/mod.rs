@@ -106,4 +106,6 @@ pub fn optimise(id: FuncId, function: &mut Function, passes: &PassManager<'_>) {
             idle.clear();
         }
     }
+    // A pass that has found nothing may still have added preheaders.
+    passes.run(cleanup::SIMPLIFY_CFG, id, function);
 }

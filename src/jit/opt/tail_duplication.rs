@@ -15,10 +15,9 @@ const LARGEST_LATCH: usize = 3;
 /// The most operations before the branch. In a longer round, a jump is lost in the rest.
 const LARGEST_HEADER: usize = 6;
 
-pub fn run(original: &mut Function) -> usize {
-    // The pass runs last, so preheaders that it added in vain would stay in the final IR.
-    let (mut function, mut count) = (original.clone(), 0);
-    for the_loop in canonical_loops(&mut function).1 {
+pub fn run(function: &mut Function) -> usize {
+    let mut count = 0;
+    for the_loop in canonical_loops(function).1 {
         let (header, &[latch]) = (&function.blocks[the_loop.header], &the_loop.latches[..]) else { continue };
         let skips =
             matches!(header.end, End::Branch(..)) && header.successors().filter(|&next| next == latch).count() == 1;
@@ -26,7 +25,7 @@ pub fn run(original: &mut Function) -> usize {
             let insts: &Vec<_> = &function.blocks[block].insts;
             insts.len() <= largest && !insts.iter().any(|inst| inst.op.is_call())
         };
-        let is_heavy = !the_loop.is_innermost || the_loop.insts(&function).any(|inst| inst.op.is_call());
+        let is_heavy = !the_loop.is_innermost || the_loop.insts(function).any(|inst| inst.op.is_call());
         if skips
             && is_heavy
             && the_loop.blocks.len() > 2
@@ -39,8 +38,7 @@ pub fn run(original: &mut Function) -> usize {
         }
     }
     if count > 0 {
-        restore_ssa(&mut function);
-        *original = function;
+        restore_ssa(function);
     }
     count
 }
