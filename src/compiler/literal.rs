@@ -170,6 +170,8 @@ pub fn units(token: Token<'_>, bits: u32) -> Result<Vec<u32>> {
             Some(b't') => Some(9),
             Some(b'v') => Some(11),
             Some(byte @ (b'\\' | b'\'' | b'"' | b'?')) => Some(u32::from(byte)),
+            // gcc takes these without a warning, and many write `\%` for a format.
+            Some(byte @ (b'%' | b'(' | b'[' | b'{')) => Some(u32::from(byte)),
             _ => return Err(Diagnostic::error(token.span, "unknown escape sequence")),
         });
         rest = &rest[1..];

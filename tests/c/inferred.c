@@ -1,5 +1,6 @@
 // Ranges in initialisers, what gcc folds for a global, and types that are inferred.
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -32,6 +33,14 @@ double apply(int count, ...) {
   return sum;
 }
 
+int call_next(int n, ...) {
+  va_list list;
+  va_start(list, n);
+  n = va_arg(list, int (*)(int))(n);
+  va_end(list);
+  return n;
+}
+
 int main(void) {
   printf("%d %d %d\n", distances[0], distances[3], distances[999]);
   printf("%d %d %d %d %d\n", (int)sizeof classes, classes['/'], classes['0'], classes[':'], classes['b']);
@@ -48,6 +57,7 @@ int main(void) {
   static float root = sqrtf(2);
   printf("%.15f %.15f %d %d %f\n", PI, HALF_TURN, length, kilo, root);
   printf("%g\n", apply(2, 1.25, negate));
+  printf("%d\%% \(\[\{\n", call_next(3, negate));
 
   const char letter = 'a';
   __auto_type next = letter;

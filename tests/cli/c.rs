@@ -214,6 +214,8 @@ fn floating_point_that_is_never_used_leaves_the_code_stock() {
         listing.contains("CALL") && !["OPD", "LDP", "HOST"].iter().any(|extended| listing.contains(extended))
     };
     assert!(is_stock(r#"printf("%d", s.n + 4000000000u);"#));
+    assert!(is_stock(r#"double *p = 0; printf("%d", p == 0);"#));
+    assert!(!is_stock(r#"double d[1]; return sscanf("1.5", "%lf", d);"#));
     assert!(!is_stock("return half(s.n);") && !is_stock("return outer();"));
 }
 

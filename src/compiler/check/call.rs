@@ -71,6 +71,9 @@ impl<'a> Checker<'a, '_> {
         for (index, &arg) in args.iter().enumerate() {
             let operand = self.value(arg)?;
             types.push(operand.ty);
+            if let (None, Some(target)) = (params.get(index), operand.ty.pointee()) {
+                self.note_type(target.innermost(), arg.span);
+            }
             match (params.get(index), operand.ty.layout()) {
                 (Some(&param), _) => words.push(self.convert(operand, param)?),
                 (None, Some(layout)) if signature.is_variadic => {

@@ -132,9 +132,8 @@ impl<'a> Checker<'a, '_> {
         build.address(Variable::Global(id))
     }
 
-    /// Notes that an expression has the type `ty`.
-    pub(super) fn note_type(&mut self, ty: Type<'a>, span: Span) {
-        let number = ty.pointee().unwrap_or(ty).innermost();
+    /// Notes that an expression has the type `number`, or that a variadic function may store one.
+    pub(super) fn note_type(&mut self, number: Type<'a>, span: Span) {
         if (number.is_floating() || number.is_wide()) && !self.unit.is_library && !self.uses.is_unevaluated {
             self.uses.needs.add(Needs { floats: number.is_floating(), long_long: number.is_integer() });
             self.warn_of_long_double(number, span);
