@@ -150,10 +150,10 @@ mod tests {
             int main(void) { struct pair p, q; p.a = 1; q = p; return 0; }";
         let run = run(source, 0);
         let addresses = numbers(&run["writes"]["address"]);
-        let unset: Vec<_> = numbers(&run["writes"]["unset"]).iter().map(|&write| addresses[write as usize]).collect();
-        let bp = numbers(&run["frames"]["bp"])[1];
-        let [a, b] = [bp + 2, bp + 3];
-        assert!(unset.contains(&b) && addresses.contains(&a) && !unset.contains(&a), "{bp}: {unset:?}");
+        let (unset, bp) = (numbers(&run["writes"]["unset"]), numbers(&run["frames"]["bp"])[1]);
+        // The first write of each word of `q` is that of `ZEROS`.
+        let copies = [bp + 2, bp + 3].map(|word| addresses.iter().rposition(|&address| address == word).unwrap());
+        assert_eq!(copies.map(|write| unset.contains(&(write as _))), [false, true]);
     }
 
     #[test]
