@@ -287,6 +287,8 @@ impl<'a> Unfolder<'a> {
             Call { arity } => self.call(context, id, node.callee.expect("a call has its callee"), free - arity, arity),
             CallPointer { arity, results } => Some(self.call_pointer(context, id, top, arity, results)),
             TailCall { arity, .. } => Some(self.tail_call(context, node, free - arity, arity)),
+            // `RET2 -2` gives the return address, which optimised code is not passed.
+            Return { locals: ..-1 } => Some(Finish::Leave(Exit::WrongFrame)),
             Return { locals } => Some(self.leave(context, base + locals)),
             Arguments(Some(count)) if count as usize != self.args.len() => Some(Finish::Leave(Exit::WrongArguments)),
             Stop if node.next.is_none() && self.body.is_top_level && free == 0 => Some(Finish::Leave(Exit::StopEmpty)),
