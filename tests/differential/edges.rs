@@ -21,7 +21,9 @@ fn heads(beyond: i32) -> Vec<String> {
 
 /// Returns the loop over a global array, a local one and a parameter, each between two variables.
 fn programs(repetition: &str) -> [String; 3] {
-    let (variables, start) = (format!("int before, a[{LEN}], after;"), "before = n + 5; after = n + 6;");
+    let variables = format!("int before, a[{LEN}], after;");
+    // A global that is never written would be a constant.
+    let start = "before = n + 5; after = n + 6; zero[0] = 3; while (zero[0] * zero[0]) zero[0]--;";
     let (work, show) = (format!("int sum = 0; {repetition} print sum;"), "print before; print after; print a[0];");
     [
         format!("int zero[1]; {variables} void main(int n) {{ {start} {work} {show} }}"),
