@@ -67,10 +67,10 @@ int main(void) {
   options(":b:", (char[]){"x -b"});
   options("+a", (char[]){"-a x -a"});
 
-  TRY(signal(SIGINT, on_signal) == SIG_DFL);
-  TRY(raise(SIGINT));
-  TRY(signal(SIGINT, SIG_IGN) == on_signal);
-  TRY(raise(SIGINT));
+  TRY(signal(SIGTERM, on_signal) == SIG_DFL);
+  TRY(raise(SIGTERM));
+  TRY(signal(SIGTERM, SIG_IGN) == on_signal);
+  TRY(raise(SIGTERM));
   TRY(signal(SIGKILL, on_signal) == SIG_ERR);
   TRY(sleep(0));
 
