@@ -78,7 +78,7 @@ int main(void) {
   const page = await view("heap.c", source);
   await page.clickRow("#source", "return");
   assert.ok((await page.cells()).includes("[500] = 77"));
-  assert.match((await page.texts(".fold")).join(), /8,\d{3},\d{3} more words/);
+  assert.match((await page.texts(".fold")).join(), /25,\d{3},\d{3} more words/);
   await checkIsLight(context, page);
 });
 
