@@ -16,8 +16,8 @@ use std::{
     time::Duration,
 };
 
-/// A case takes milliseconds. One that is still running after this long will never end.
-const PATIENCE: Duration = Duration::from_secs(120);
+/// A case takes milliseconds, or a minute under an emulator. One that is still running after this long will never end.
+const PATIENCE: Duration = Duration::from_secs(600);
 
 /// What is wrong, if anything.
 pub type Checked<T = ()> = Result<T, String>;
