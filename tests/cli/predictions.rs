@@ -42,3 +42,17 @@ fn pointers_that_travel_cause_no_restart() {
     done.prints("145\n");
     assert!(done.stderr.contains("tier: optimised") && !done.stderr.contains("recompiled"), "{}", done.stderr);
 }
+
+#[test]
+fn an_index_that_is_counted_from_a_large_number_causes_no_restart() {
+    let source = "#include <stdio.h>
+        int a[64], zero[2];
+        int main(void) {
+          zero[0] = 3; while (zero[0] * zero[0]) zero[0]--;
+          for (int k = 2147483500; k != 2147483540 + zero[0]; k++) { int i = k - 2147483500; a[i] += k % 7; }
+          print a[39];
+        }";
+    let done = Folder::with("a.c", source).run("run a.c --jit --stats");
+    done.prints("5 ");
+    assert!(done.stderr.contains("tier: optimised") && !done.stderr.contains("recompiled"), "{}", done.stderr);
+}

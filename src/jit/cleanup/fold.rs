@@ -63,7 +63,8 @@ pub fn binary(out: &mut impl Emit, op: BinOp, a: Value, b: Value) -> Value {
         (Mul, _, Const(factor)) if let Some((Mul, inner, Const(first))) = left => {
             binary(out, Mul, inner, Const(first.wrapping_mul(factor)))
         }
-        (Mul, _, Const(factor @ 0..NARROWING)) if i != 0 => {
+        // An offset that has wrapped around would mislead `address-scaling`.
+        (Mul, _, Const(factor @ 0..NARROWING)) if i != 0 && i.checked_mul(factor).is_some() => {
             let product = binary(out, Mul, x, b);
             binary(out, Add, product, Const(i.wrapping_mul(factor)))
         }
